@@ -1,0 +1,1 @@
+"""The firing rule, and what a run gives back."""

@@ -1,0 +1,160 @@
+"""When a transition is enabled, and if it is not, why."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from petri.engine.evaluation import Evaluation, describe_tokens
+from petri.engine.marking import Held, StrictTokens, Tokens
+from petri.net.checked import CheckedNet, CheckedTransition, Inhibitor, Input
+from petri.net.values import Token
+
+Selection = tuple[Sequence[Held], ...]
+"""The tokens that serve each input arc."""
+
+_MOST_BINDINGS_EXPLAINED = 3
+
+
+@dataclass(frozen=True)
+class Binding:
+    """One way to fire a transition: a token for each of its names."""
+
+    transition: str
+    tokens: Mapping[str, Token]
+    _selection: Selection = field(repr=False, compare=False)
+    _moment: object = field(repr=False, compare=False)
+
+    def __str__(self) -> str:
+        return f"{self.transition}({describe_tokens(self.tokens)})"
+
+
+class Enabling:
+    """The conditions of one transition, tested against a marking."""
+
+    def __init__(
+        self,
+        net: CheckedNet,
+        transition: CheckedTransition,
+        places: Mapping[str, Tokens],
+        promised: Mapping[str, int],
+    ) -> None:
+        self.transition = transition
+        self._net = net
+        self._places = places
+        self._promised = promised
+        self._needed: Counter[str] = Counter()
+        self._taken: Counter[str] = Counter()
+        self._put: Counter[str] = Counter()
+        for arc in transition.inputs:
+            self._needed[arc.place] += arc.count.value
+            self._taken[arc.place] += arc.count.value * arc.consumes
+        for output in transition.outputs:
+            if output.fixed_count and net.places[output.place].capacity is not None:
+                self._put[output.place] += output.fixed_count.value
+
+    def selections(self, time: float) -> Iterator[Selection]:
+        """The enabled bindings, in the order in which the firing rule tries them."""
+        if self._short_place() or self._blocking_count() or self._full_place():
+            return
+        for selection in self._candidates(self.transition.inputs, ()):
+            if self._objection(selection, time) is None:
+                yield selection
+
+    def named(self, selection: Selection) -> dict[str, Token]:
+        arcs = zip(self.transition.inputs, selection, strict=True)
+        return {arc.name: tokens[0].attributes for arc, tokens in arcs if arc.name}
+
+    def why_not(self, time: float) -> str | None:
+        if name := self._short_place():
+            return self._explain_shortage(name)
+        if arc := self._blocking_count():
+            held = self._places[arc.place].available
+            return (
+                f"{arc.place!r} holds {held} available token(s), "
+                f"and its inhibitor arc blocks at {arc.count.value}."
+            )
+        if name := self._full_place():
+            return (
+                f"{name!r} has no room for {self._put[name]} more: its capacity is "
+                f"{self._net.places[name].capacity}, it holds {len(self._places[name])}, "
+                f"and running firings will put {self._promised[name]}."
+            )
+        if next(self.selections(time), None) is not None:
+            return None
+        tried = self._candidates(self.transition.inputs, ())
+        reasons = [self._explain(s, time) for s in islice(tried, _MOST_BINDINGS_EXPLAINED)]
+        others = "; the other bindings fail too" if next(tried, None) is not None else ""
+        return f"{'; '.join(reasons)}{others}."
+
+    def _short_place(self) -> str | None:
+        for name, count in self._needed.items():
+            if not self._places[name].can_offer(count):
+                return name
+        return None
+
+    def _blocking_count(self) -> Inhibitor | None:
+        for arc in self.transition.inhibitors:
+            if arc.where is None and self._places[arc.place].available >= arc.count.value:
+                return arc
+        return None
+
+    def _full_place(self) -> str | None:
+        for name, count in self._put.items():
+            place, capacity = self._places[name], self._net.places[name].capacity
+            leaving = place.available if name in self.transition.resets else self._taken[name]
+            if capacity is not None and len(place) - leaving + self._promised[name] + count > capacity:
+                return name
+        return None
+
+    def _candidates(self, arcs: Sequence[Input], chosen: Selection) -> Iterator[Selection]:
+        """Every way to serve the arcs. Only a named arc has a choice, so only it recurses."""
+        for position, arc in enumerate(arcs):
+            used = {token for tokens in chosen for token in tokens}
+            choices = self._places[arc.place].choices(arc.name, arc.count.value, used)
+            if arc.name:
+                for choice in choices:
+                    yield from self._candidates(arcs[position + 1 :], (*chosen, choice))
+                return
+            chosen = (*chosen, next(choices))
+        yield chosen
+
+    def _objection(self, selection: Selection, time: float) -> Inhibitor | str | None:
+        """What stands against a binding: its guard, an inhibitor arc, or nothing."""
+        guard = self.transition.guard
+        if guard and not self._evaluation(self.named(selection), time).holds(guard):
+            return guard.text
+        for arc in self.transition.inhibitors:
+            if arc.name and self._blocks(arc, arc.name, self.named(selection), time):
+                return arc
+        return None
+
+    def _blocks(self, arc: Inhibitor, name: str, tokens: dict[str, Token], time: float) -> bool:
+        matches = 0
+        for token in self._places[arc.place].in_order():
+            matches += self._evaluation({**tokens, name: token.attributes}, time).holds(arc.where)
+            if matches == arc.count.value:
+                return True
+        return False
+
+    def _evaluation(self, tokens: Mapping[str, Token], time: float) -> Evaluation:
+        return Evaluation(self._net, self.transition, tokens, time)
+
+    def _explain_shortage(self, name: str) -> str:
+        place, needed = self._places[name], self._needed[name]
+        if isinstance(place, StrictTokens) and len(place) >= needed:
+            return (
+                f"{name!r} is strict, and the token whose turn it is "
+                f"is not available until time {place.first_late().at:g}."
+            )
+        later = ""
+        if coming := len(place.late) + self._promised[name]:
+            later = f" {coming} more will arrive later."
+        return f"it needs {needed} token(s) from {name!r}, which has {place.available}.{later}"
+
+    def _explain(self, selection: Selection, time: float) -> str:
+        objection, tokens = self._objection(selection, time), self.named(selection)
+        binding = f" for {describe_tokens(tokens)}" if tokens else ""
+        if isinstance(objection, Inhibitor) and objection.where:
+            return f"{objection.place!r} holds token(s) where {objection.where.text}{binding}"
+        return f"the guard {objection!r} is false{binding}"

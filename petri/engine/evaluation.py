@@ -1,0 +1,99 @@
+"""Evaluating a transition's expressions for one binding. Every run-time error is worded here."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from petri.engine.results import Firing
+from petri.errors import RunError, brief, describe_path
+from petri.net.checked import CheckedNet, CheckedTransition, Formula
+from petri.net.functions import FunctionError
+from petri.net.values import Token
+
+FAULTS = (ArithmeticError, IndexError, ValueError, FunctionError)
+"""What evaluating an expression may raise."""
+
+
+class Delivery(NamedTuple):
+    place: str
+    token: Token
+    count: int  # type: ignore[assignment]
+
+
+class Outcome(NamedTuple):
+    """Everything that a firing computes. Nothing has changed yet."""
+
+    firing: Firing
+    deliveries: list[Delivery]
+    measures: dict[str, float]
+
+
+class Evaluation:
+    """A transition with tokens bound to its names, at a time."""
+
+    def __init__(
+        self,
+        net: CheckedNet,
+        transition: CheckedTransition,
+        tokens: Mapping[str, Token],
+        time: float,
+    ) -> None:
+        self._transition = transition
+        self._tokens = tokens
+        self._time = time
+        self._scope: dict[str, Any] = {**net.parameters, **tokens}
+
+    def value(self, formula: Formula) -> Any:
+        try:
+            return formula.expression.evaluate(self._scope)
+        except FAULTS as fault:
+            raise self._error(formula, _describe(fault)) from fault.__cause__
+
+    def holds(self, condition: Formula | None) -> bool:
+        return condition is None or bool(self.value(condition))
+
+    def outcome(self) -> Outcome:
+        transition, scope, start = self._transition, self._scope, self._time
+        scope["start"] = start
+        values = {}
+        for name, formula in transition.lets.items():
+            scope[name] = values[name] = self.value(formula)
+        duration = self.value(transition.duration)
+        end = start + duration
+        if not (duration >= 0 and end < math.inf):
+            cause = f"the duration is {duration:g}, but must be finite and not negative"
+            raise self._error(transition.duration, cause)
+        scope.update(duration=duration, end=end)
+        deliveries = []
+        for arc in transition.outputs:
+            if self.holds(arc.when) and (count := self.value(arc.count)):
+                token = {name: self.value(formula) for name, formula in arc.attributes.items()}
+                deliveries.append(Delivery(arc.place, token, count))
+        measures = {measure.name: self.value(measure.formula) for measure in transition.measures}
+        tokens = {name: dict(token) for name, token in self._tokens.items()}
+        return Outcome(Firing(transition.name, start, end, tokens, values), deliveries, measures)
+
+    def _error(self, formula: Formula, cause: str) -> RunError:
+        where = describe_path(formula.path)
+        binding = f", with {describe_tokens(self._tokens)}" if self._tokens else ""
+        return RunError(
+            f"transition {self._transition.name!r}, {where}: {cause}, "
+            f"in {brief(formula.text)} at time {self._time:g}{binding}."
+        )
+
+
+def describe_tokens(tokens: Mapping[str, Token]) -> str:
+    def describe(token: Token) -> str:
+        return ", ".join(f"{name}: {brief(value)}" for name, value in token.items())
+
+    return ", ".join(f"{name} = {{{describe(token)}}}" for name, token in tokens.items())
+
+
+def _describe(fault: Exception) -> str:
+    if isinstance(fault, ZeroDivisionError):
+        return "division by zero"
+    text = str(fault).rstrip(".")
+    return {
+        "math domain error": "a function got a value outside its domain",
+        "math range error": "the result is too large for a float",
+    }.get(text, text)

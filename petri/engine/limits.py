@@ -1,0 +1,88 @@
+"""When a run stops: the user's limits, and a watch for runs that would never end."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from petri.errors import InputError, RunError
+from petri.net.checked import CheckedNet
+from petri.net.tokens import to_time
+from petri.net.values import to_scalar
+
+MOST_FIRINGS_AT_ONE_TIME = 1_000_000
+MOST_NEW_TOKENS = 2_000_000
+MOST_FIRINGS_WITHOUT_LIMIT = 100_000_000
+LONGEST_STRETCH = 65_536  # firings between two checks
+
+_ALLOWANCE_PER_TOKEN = 20
+_MEND = "If that is meant, give a limit: --max-firings (max_firings= in Python)"
+
+
+@dataclass(frozen=True)
+class Limits:
+    until: float | None = None
+    max_firings: int | None = None
+
+    @staticmethod
+    def checked(until: object, max_firings: object) -> "Limits":
+        name = "until"
+        try:
+            time = None if until in (None, float("inf")) else to_time(until)
+            name = "max_firings"
+            firings = None if max_firings is None else int(to_scalar(max_firings, "int"))
+            if firings is not None and firings < 0:
+                raise ValueError(f"must be 0 or more, not {firings}.")
+        except ValueError as error:
+            raise InputError(f"{name} {error}") from None
+        return Limits(time, firings)
+
+
+class Watchdog:
+    """Ends a run that would hang. Every back end consults it after the same firings."""
+
+    def __init__(self, net: CheckedNet, limits: Limits) -> None:
+        self._limits = limits
+        self._stored = [name for name, place in net.places.items() if not place.is_plain]
+        tokens = sum(place.initial_count for place in net.places.values())
+        self._most_tokens = MOST_NEW_TOKENS + _ALLOWANCE_PER_TOKEN * tokens
+        self._note_progress(0.0, 0, tokens)
+
+    def next_check(self, firings: int) -> int:
+        """Checks come often at first, to catch fast growth, and then rarely, to cost nothing."""
+        planned = firings + min(max(firings, 16), LONGEST_STRETCH)
+        most = self._limits.max_firings
+        return planned if most is None else min(planned, most)
+
+    def check(self, time: float, firings: int, marking: Mapping[str, int], running: int) -> None:
+        if self._limits.max_firings is not None:
+            return
+        tokens = sum(marking.values())
+        if time != self._time:
+            self._note_progress(time, firings, tokens)
+        elif firings > self._most_firings:
+            raise RunError(
+                f"the clock has stood at time {time:g} for over {MOST_FIRINGS_AT_ONE_TIME:,} "
+                "firings. Look for a cycle of transitions with no duration, or a transition that "
+                f"takes no token. {_MEND}."
+            )
+        if self._limits.until is not None:
+            return
+        # Plain tokens cost no memory, so a large count alone is no sign of trouble early on.
+        if firings < MOST_FIRINGS_AT_ONE_TIME:
+            tokens = sum(marking[name] for name in self._stored)
+        if tokens + running > self._most_tokens:
+            fullest = max(marking, key=marking.__getitem__)
+            raise RunError(
+                f"tokens seem to grow without bound: at time {time:g}, place {fullest!r} holds "
+                f"{marking[fullest]:,} and {running:,} firings are running. {_MEND} or --until."
+            )
+        if firings >= MOST_FIRINGS_WITHOUT_LIMIT:
+            raise RunError(
+                f"the net is still alive after {MOST_FIRINGS_WITHOUT_LIMIT:,} firings, at time "
+                f"{time:g}, and may never die. {_MEND} or --until."
+            )
+
+    def _note_progress(self, time: float, firings: int, tokens: int) -> None:
+        # Working through many tokens at one time is progress, so each token buys more firings.
+        allowance = min(_ALLOWANCE_PER_TOKEN * tokens, MOST_FIRINGS_WITHOUT_LIMIT)
+        self._time = time
+        self._most_firings = firings + MOST_FIRINGS_AT_ONE_TIME + allowance

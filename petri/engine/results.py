@@ -1,0 +1,67 @@
+"""What a run gives back, the same on every back end."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from petri.net.checked import CheckedNet
+from petri.net.parts import Aggregate
+from petri.net.values import Token, Value
+
+Stopped = Literal["dead", "until", "max_firings"]
+Backend = Literal["auto", "interpreter", "python", "native"]
+
+START_VALUES: dict[Aggregate, float] = {"sum": 0.0, "mean": 0.0, "min": math.inf, "max": -math.inf}
+
+
+class Firing(NamedTuple):
+    """One firing: its bound tokens and its `let` values, by name."""
+
+    transition: str
+    start: float
+    end: float
+    tokens: Mapping[str, Token]
+    values: Mapping[str, Value]
+
+
+Listener = Callable[[Firing], object]
+
+
+@dataclass(frozen=True)
+class Run:
+    """The outcome of a run."""
+
+    end_time: float
+    firings: int
+    stopped: Stopped
+    marking: dict[str, int]
+    measures: dict[str, float | None]
+    backend: Backend
+    run_seconds: float
+    """The run alone, without loading or compiling."""
+    trace: list[Firing] | None = field(repr=False)
+    """Every firing, if the run was started with `trace=True`."""
+    _net: CheckedNet = field(repr=False, compare=False)
+    _read_tokens: Callable[[str], list[Token]] = field(repr=False, compare=False)
+
+    def tokens(self, place: str) -> list[Token]:
+        """The tokens that a place holds at the end. One that is not available yet has an `at`."""
+        return self._read_tokens(self._net.place(place).name)
+
+
+def measure_value(aggregate: Aggregate, gathered: float, firings: int) -> float | None:
+    """A measure, from its running sum or extreme."""
+    if aggregate == "sum":
+        return gathered
+    if firings == 0:
+        return None
+    return gathered / firings if aggregate == "mean" else gathered
+
+
+def split_trace(trace: bool | Listener) -> tuple[list[Firing] | None, Listener | None]:
+    """From the `trace` argument of a run: the list to keep, and the function to call."""
+    if callable(trace):
+        return None, trace
+    kept: list[Firing] = []
+    return (kept, kept.append) if trace else (None, None)

@@ -1,0 +1,229 @@
+"""The interpreter. It defines the firing rule, which compiled code must match."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import count, islice
+from time import perf_counter
+from typing import Any
+
+from petri.engine.enabling import Binding, Enabling, Selection
+from petri.engine.evaluation import Delivery, Evaluation
+from petri.engine.limits import Limits, Watchdog
+from petri.engine.marking import Held, tokens_for
+from petri.engine.results import (
+    START_VALUES,
+    Firing,
+    Listener,
+    Run,
+    Stopped,
+    measure_value,
+    split_trace,
+)
+from petri.errors import InputError
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.model import Net, checked
+from petri.net.values import Token
+
+
+class Simulation:
+    """A marking of a net and a clock, to step through by hand or to run."""
+
+    def __init__(self, net: Net | CheckedNet) -> None:
+        self._net = net = net if isinstance(net, CheckedNet) else checked(net)
+        self._time = 0.0
+        self._firings = 0
+        self._moment = object()  # replaced at each change, which outdates earlier bindings
+        self._places = {name: tokens_for(place) for name, place in net.places.items()}
+        self._promised: Counter[str] = Counter()
+        self._enabling = {
+            transition.name: Enabling(net, transition, self._places, self._promised)
+            for transition in net.transitions
+        }
+        self._gathered = {measure.name: START_VALUES[measure.aggregate] for measure in net.measures}
+        self._measured: Counter[str] = Counter()
+        # The serial number makes ties repeatable: what was scheduled first is delivered first.
+        self._due: list[tuple[float, int, Any]] = []
+        self._serials = count()
+        self._running = 0
+        for name, place in net.places.items():
+            for row in place.listed:
+                self._place_initial(name, place.token(row), at=row[-1])
+
+    @property
+    def time(self) -> float:
+        return self._time
+
+    @property
+    def firings(self) -> int:
+        return self._firings
+
+    @property
+    def marking(self) -> dict[str, int]:
+        """How many tokens each place holds, without the outputs of running firings."""
+        return {name: len(place) for name, place in self._places.items()}
+
+    @property
+    def measures(self) -> dict[str, float | None]:
+        return {
+            m.name: measure_value(m.aggregate, self._gathered[m.name], self._measured[m.name])
+            for m in self._net.measures
+        }
+
+    def tokens(self, place: str) -> list[Token]:
+        """A place's tokens in its order. One that is not available yet has an `at`."""
+        return self._places[self._net.place(place).name].listing(self._time)
+
+    def bindings(self, transition: str | None = None, *, limit: int | None = None) -> list[Binding]:
+        """The enabled bindings of one transition or of all. The firing rule picks the first."""
+        return [
+            Binding(
+                enabling.transition.name,
+                {name: dict(token) for name, token in enabling.named(selection).items()},
+                selection,
+                self._moment,
+            )
+            for enabling, selection in islice(self._enabled(transition), limit)
+        ]
+
+    def why_not(self, transition: str) -> str | None:
+        """Why a transition is not enabled now, or `None` if it is."""
+        return self._enabling[self._net.transition(transition).name].why_not(self._time)
+
+    def fire(self, choice: Binding | str) -> Firing:
+        """Fire one of `bindings()`, or the first binding of a transition. Priority is ignored."""
+        if isinstance(choice, Binding):
+            if choice._moment is not self._moment:
+                raise InputError(f"{choice} is from another marking. Call bindings() again.")
+            return self._fire(self._enabling[choice.transition], choice._selection)
+        for enabling, selection in self._enabled(choice):
+            return self._fire(enabling, selection)
+        raise InputError(f"transition {choice!r} is not enabled: {self.why_not(choice)}")
+
+    def advance(self) -> bool:
+        """Move the clock to the next due token and deliver it. False if there is none."""
+        if not self._due:
+            return False
+        self._time = self._due[0][0]
+        self._deliver()
+        return True
+
+    def step(self) -> Firing | None:
+        """Make the next firing, moving the clock as far as it takes. `None` if the net is dead."""
+        return self._step(until=math.inf)
+
+    def run(
+        self,
+        *,
+        until: float | None = None,
+        max_firings: int | None = None,
+        trace: bool | Listener = False,
+    ) -> Run:
+        """Go on until the net dies, the clock passes `until`, or `max_firings` more have fired."""
+        limits = Limits.checked(until, max_firings)
+        if limits.until is not None and limits.until < self._time:
+            raise InputError(f"until is {limits.until:g}, but the clock is at {self._time:g}.")
+        kept, listener = split_trace(trace)
+        began = perf_counter()
+        stopped = self._run(limits, listener)
+        seconds, time = perf_counter() - began, self._time
+        # Copies, so that later steps leave this result as it is.
+        places = {name: place.copy() for name, place in self._places.items()}
+        return Run(
+            time,
+            self._firings,
+            stopped,
+            self.marking,
+            self.measures,
+            "interpreter",
+            seconds,
+            kept,
+            self._net,
+            lambda place: places[place].listing(time),
+        )
+
+    def _run(self, limits: Limits, listener: Listener | None) -> Stopped:
+        watchdog = Watchdog(self._net, limits)
+        until = math.inf if limits.until is None else limits.until
+        fired, check_at = 0, watchdog.next_check(0)
+        while fired != limits.max_firings:
+            if fired == check_at:
+                watchdog.check(self._time, fired, self.marking, self._running)
+                check_at = watchdog.next_check(fired)
+            firing = self._step(until)
+            if firing is None:
+                return "until" if self._due else "dead"
+            fired += 1
+            if listener:
+                listener(firing)
+        return "max_firings"
+
+    def _step(self, until: float) -> Firing | None:
+        """The firing rule."""
+        while True:
+            for enabling, selection in self._enabled():
+                return self._fire(enabling, selection)
+            if self._due and self._due[0][0] > until:
+                self._time = until
+                return None
+            if not self.advance():
+                return None
+
+    def _enabled(self, only: str | None = None) -> Iterator[tuple[Enabling, Selection]]:
+        transitions = self._net.transitions if only is None else [self._net.transition(only)]
+        for transition in transitions:
+            enabling = self._enabling[transition.name]
+            for selection in enabling.selections(self._time):
+                yield enabling, selection
+
+    def _fire(self, enabling: Enabling, selection: Selection) -> Firing:
+        transition = enabling.transition
+        # Everything is computed before anything changes, so an error leaves the marking whole.
+        firing, deliveries, measures = Evaluation(
+            self._net, transition, enabling.named(selection), self._time
+        ).outcome()
+        for arc, tokens in zip(transition.inputs, selection, strict=True):
+            if arc.consumes:
+                self._places[arc.place].remove(tokens, arc.count.value)
+        for name in transition.resets:
+            self._places[name].clear()
+        if deliveries:
+            for delivery in deliveries:
+                self._promised[delivery.place] += delivery.count
+            self._running += 1
+            heapq.heappush(self._due, (firing.end, next(self._serials), deliveries))
+        self._gather(transition, measures)
+        self._firings += 1
+        self._deliver()
+        return firing
+
+    def _deliver(self) -> None:
+        self._moment = object()
+        while self._due and self._due[0][0] <= self._time:
+            event: list[Delivery] | tuple[str, Held] = heapq.heappop(self._due)[2]
+            if isinstance(event, tuple):
+                self._places[event[0]].release(event[1])
+                continue
+            self._running -= 1
+            for place, token, copies in event:
+                self._promised[place] -= copies
+                self._places[place].add(token, copies)
+
+    def _place_initial(self, place: str, token: Token, at: float) -> None:
+        if at == 0:
+            self._places[place].add(token, 1)
+        else:
+            late = Held(token, at, available=False)
+            self._places[place].hold(late)
+            heapq.heappush(self._due, (at, next(self._serials), (place, late)))
+
+    def _gather(self, transition: CheckedTransition, values: dict[str, float]) -> None:
+        for measure in transition.measures:
+            so_far, value = self._gathered[measure.name], values[measure.name]
+            self._measured[measure.name] += 1
+            if measure.aggregate in ("sum", "mean"):
+                self._gathered[measure.name] = so_far + value
+            else:
+                extreme = min if measure.aggregate == "min" else max
+                self._gathered[measure.name] = extreme(so_far, value)

@@ -1,0 +1,91 @@
+"""The errors that the toolkit raises, and the wording that they share."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+KeyPath = tuple[str | int, ...]
+"""The keys and list positions that lead to a value in a document."""
+
+_MOST_PROBLEMS_SHOWN = 20
+_MOST_CHOICES_SHOWN = 12
+_SECTIONS = {
+    "places": "place",
+    "transitions": "transition",
+    "measures": "measure",
+    "parameters": "parameter",
+    "functions": "function",
+}
+
+
+class PetriError(Exception):
+    """The root of every error that the toolkit raises on purpose."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake in the input, and where it stands."""
+
+    message: str
+    path: KeyPath = ()
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        source = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        return ": ".join(part for part in (source, describe_path(self.path), self.message) if part)
+
+
+class InputError(PetriError):
+    """A net, a file or an argument is wrong. `problems` lists every mistake that was found."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(Problem(p) if isinstance(p, str) else p for p in problems)
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if hidden := len(self.problems) - len(lines):
+            lines.append(f"... and {hidden} more")
+        return "\n".join(lines)
+
+
+class RunError(PetriError):
+    """A run could not go on: an expression failed, or the run would never end."""
+
+
+class BackendError(PetriError):
+    """The back end that was asked for cannot run this net."""
+
+
+def describe_path(path: KeyPath) -> str:
+    """Spell a path for people: `transition 'stamp', put 2, token`. Positions count from 1."""
+    parts: list[str] = []
+    if len(path) >= 2 and path[0] in _SECTIONS:
+        parts.append(f"{_SECTIONS[str(path[0])]} {path[1]!r}")
+        path = path[2:]
+    for key in path:
+        if isinstance(key, int) and parts:
+            parts[-1] = f"{parts[-1].removesuffix('s')} {key + 1}"
+        else:
+            parts.append(str(key))
+    return ", ".join(parts)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to a message: the nearest known word, or else all of them."""
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1):
+        return f" Did you mean {by_lower_case[nearest[0]]!r}?"
+    if 0 < len(choices) <= _MOST_CHOICES_SHOWN:
+        return f" Choose from: {', '.join(choices)}."
+    return ""
+
+
+def brief(value: object) -> str:
+    """A value as a message shows it, cut short if it is large."""
+    shortener = reprlib.Repr()
+    shortener.maxstring = 80
+    return "nothing" if value is None else shortener.repr(value)

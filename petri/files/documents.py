@@ -1,0 +1,66 @@
+"""YAML and JSON documents, whose mistakes are reported with their file and line."""
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from petri.errors import InputError, Problem
+from petri.files.text import FilePath, format_of, read_text, write_text
+from petri.files.yaml_text import YamlTree, to_yaml
+
+Model = TypeVar("Model")
+
+
+def read_document(path: FilePath, build: Callable[[dict[str, Any]], Model]) -> Model:
+    """Read a document and hand it to `build`, whose input errors gain their file and line."""
+    text = read_text(path)
+    tree: YamlTree | None = None
+    try:
+        if Path(path).suffix.lower() == ".json":
+            data = _parse_json(text)
+        else:
+            tree = YamlTree(text)
+            data = tree.data
+        if not isinstance(data, dict):
+            found = "is empty" if data is None else "holds no keys"
+            raise InputError(f"the file {found}. It should start with 'format: 1'.")
+        return build(data)
+    except InputError as error:
+        if tree is None and any(problem.path for problem in error.problems):
+            # JSON is YAML too, and only the YAML parser knows lines.
+            with suppress(InputError):
+                tree = YamlTree(text)
+        raise InputError(*(_locate(problem, path, tree) for problem in error.problems)) from None
+
+
+def write_document(data: Mapping[str, Any], path: FilePath) -> None:
+    if format_of(path, ("yaml", "yml", "json")) == "json":
+        write_text(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
+    else:
+        write_text(path, to_yaml(data))
+
+
+def _locate(problem: Problem, path: FilePath, tree: YamlTree | None) -> Problem:
+    if problem.file:
+        return problem
+    line = problem.line or (tree.line_of(problem.path) if tree else None)
+    return replace(problem, file=str(path), line=line)
+
+
+def _parse_json(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        mapping = dict(pairs)
+        if len(mapping) < len(pairs):
+            YamlTree(text)  # raises with the key and its lines
+            raise InputError("a key is repeated.")
+        return mapping
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(Problem(f"not valid JSON: {error.msg}.", line=error.lineno)) from None
+    except (RecursionError, ValueError):
+        raise InputError("not valid JSON: it nests too deeply or holds a huge number.") from None

@@ -1,0 +1,145 @@
+"""A net after its checks, as the interpreter and the compiler see it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from petri.errors import InputError, KeyPath, suggest
+from petri.net.expressions import Expression
+from petri.net.parts import Aggregate
+from petri.net.values import ScalarType, Table, Token, Value
+
+TokenRow = tuple[Any, ...]
+"""A token's attribute values in their declared order, then its `at`."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An expression with its text and its key in the transition, for messages."""
+
+    expression: Expression
+    text: str
+    path: KeyPath
+
+
+@dataclass(frozen=True)
+class Count:
+    """A number of tokens that only the parameters decide. Compiled code uses the expression."""
+
+    value: int
+    expression: Expression
+
+
+@dataclass(frozen=True)
+class CheckedPlace:
+    name: str
+    attributes: Mapping[str, ScalarType]
+    order: Literal["fifo", "lifo", "strict", "by"]
+    by: str | None
+    capacity: int | None
+    counted: int  # initial tokens given as a count
+    listed: tuple[TokenRow, ...]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its tokens cannot be told apart, so that a count describes them."""
+        return not self.attributes and self.order != "strict"
+
+    @property
+    def initial_count(self) -> int:
+        return self.counted + len(self.listed)
+
+    @cached_property
+    def release_times(self) -> list[float]:
+        """The times after 0 at which initial tokens become available, in rising order."""
+        return sorted(row[-1] for row in self.listed if row[-1] > 0)
+
+    def token(self, row: TokenRow) -> Token:
+        return dict(zip(self.attributes, row, strict=False))
+
+
+@dataclass(frozen=True)
+class Input:
+    place: str
+    name: str | None
+    count: Count
+    consumes: bool
+
+
+@dataclass(frozen=True)
+class Inhibitor:
+    place: str
+    name: str | None
+    where: Formula | None
+    count: Count
+
+
+@dataclass(frozen=True)
+class Output:
+    place: str
+    attributes: Mapping[str, Formula]
+    count: Formula
+    fixed_count: Count | None  # None where the count depends on the firing
+    when: Formula | None
+
+
+@dataclass(frozen=True)
+class CheckedMeasure:
+    name: str
+    aggregate: Aggregate
+    formula: Formula
+
+
+@dataclass(frozen=True)
+class CheckedTransition:
+    name: str
+    inputs: tuple[Input, ...]  # take arcs, then read arcs
+    inhibitors: tuple[Inhibitor, ...]
+    resets: tuple[str, ...]
+    guard: Formula | None
+    lets: Mapping[str, Formula]
+    duration: Formula
+    outputs: tuple[Output, ...]
+    measures: tuple[CheckedMeasure, ...]
+
+    @cached_property
+    def bound(self) -> dict[str, str]:
+        """The place of each named token."""
+        return {arc.name: arc.place for arc in self.inputs if arc.name}
+
+    def firing_formulas(self) -> Iterator[Formula]:
+        """Everything that is computed once a binding is chosen."""
+        yield from self.lets.values()
+        yield self.duration
+        for arc in self.outputs:
+            yield from (arc.when,) if arc.when else ()
+            yield arc.count
+            yield from arc.attributes.values()
+        yield from (measure.formula for measure in self.measures)
+
+    def expressions(self) -> Iterator[Expression]:
+        conditions = (self.guard, *(arc.where for arc in self.inhibitors))
+        yield from (f.expression for f in (*conditions, *self.firing_formulas()) if f)
+        yield from (arc.count.expression for arc in self.inputs + self.inhibitors)
+
+
+@dataclass(frozen=True)
+class CheckedNet:
+    parameters: Mapping[str, Value | Table]
+    places: Mapping[str, CheckedPlace]
+    transitions: tuple[CheckedTransition, ...]  # in the order in which they are tried
+    measures: tuple[CheckedMeasure, ...]
+
+    def place(self, name: str) -> CheckedPlace:
+        """Look up a place that a user named."""
+        if name not in self.places:
+            raise InputError(f"there is no place {name!r}.{suggest(str(name), self.places)}")
+        return self.places[name]
+
+    def transition(self, name: str) -> CheckedTransition:
+        """Look up a transition that a user named."""
+        by_name = {transition.name: transition for transition in self.transitions}
+        if name not in by_name:
+            raise InputError(f"there is no transition {name!r}.{suggest(str(name), by_name)}")
+        return by_name[name]

@@ -1,0 +1,133 @@
+"""Checked expressions: trees in which every node has a type, and every conversion is spelled out."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+from petri.net.values import Value, ValueType
+
+Scope = Mapping[str, Any]
+"""Values by name: parameters, bound tokens, `let` values and the times of a firing."""
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A function that expressions apply. `name` is its symbol or its name in generated code."""
+
+    name: str
+    function: Callable[..., Any]
+    can_fail: bool = True
+    python_only: str = ""  # what to call it when saying that native code cannot run it
+    registered: bool = False
+
+
+@dataclass(frozen=True)
+class Expression:
+    type: ValueType
+    operands: tuple["Expression", ...] = field(default=(), kw_only=True)
+
+    def evaluate(self, scope: Scope) -> Any:
+        raise NotImplementedError
+
+    def walk(self) -> Iterator["Expression"]:
+        yield self
+        for operand in self.operands:
+            yield from operand.walk()
+
+    def tokens(self) -> frozenset[str]:
+        """The names of the tokens that this looks at."""
+        return frozenset(node.token for node in self.walk() if isinstance(node, Attribute))
+
+    def can_fail(self) -> bool:
+        return any(isinstance(node, Call) and node.operator.can_fail for node in self.walk())
+
+    def about(self, token: str) -> Self:
+        """The same expression, looking at `token` in place of the one token that it names."""
+        return replace(self, operands=tuple(operand.about(token) for operand in self.operands))
+
+
+@dataclass(frozen=True)
+class Constant(Expression):
+    value: Value
+
+    def evaluate(self, scope: Scope) -> Any:
+        return self.value
+
+
+@dataclass(frozen=True)
+class Variable(Expression):
+    """A `let` value, or `start`, `end` or `duration`."""
+
+    name: str
+
+    def evaluate(self, scope: Scope) -> Any:
+        return scope[self.name]
+
+
+@dataclass(frozen=True)
+class Parameter(Variable):
+    """A value that stays the same for a whole run."""
+
+
+@dataclass(frozen=True)
+class Attribute(Expression):
+    token: str
+    name: str
+
+    def evaluate(self, scope: Scope) -> Any:
+        return scope[self.token][self.name]
+
+    def about(self, token: str) -> Self:
+        return replace(self, token=token)
+
+
+@dataclass(frozen=True)
+class Call(Expression):
+    operator: Operator
+
+    def evaluate(self, scope: Scope) -> Any:
+        return self.operator.function(*[operand.evaluate(scope) for operand in self.operands])
+
+
+@dataclass(frozen=True)
+class Comparison(Expression):
+    """A chain such as `a < b <= c`, whose operands share one type."""
+
+    symbols: tuple[str, ...]
+
+    def evaluate(self, scope: Scope) -> Any:
+        left = self.operands[0].evaluate(scope)
+        for symbol, operand in zip(self.symbols, self.operands[1:], strict=True):
+            right = operand.evaluate(scope)
+            if not COMPARISONS[symbol](left, right):
+                return False
+            left = right
+        return True
+
+
+@dataclass(frozen=True)
+class Logical(Expression):
+    word: Literal["and", "or"]
+
+    def evaluate(self, scope: Scope) -> Any:
+        values = (operand.evaluate(scope) for operand in self.operands)
+        return all(values) if self.word == "and" else any(values)
+
+
+@dataclass(frozen=True)
+class Choice(Expression):
+    """`then if condition else otherwise`, with the operands in the order of evaluation."""
+
+    def evaluate(self, scope: Scope) -> Any:
+        condition, then, otherwise = self.operands
+        return (then if condition.evaluate(scope) else otherwise).evaluate(scope)

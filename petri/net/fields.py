@@ -1,0 +1,147 @@
+"""The kinds of value that the keys of a net file hold, each with its check and its schema."""
+
+import keyword
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, WithJsonSchema
+
+from petri.errors import brief, suggest
+from petri.files.records import FrozenDict, invalid
+from petri.net.values import (
+    SCALAR_TYPES,
+    ScalarType,
+    Table,
+    Value,
+    require_unicode,
+    scalar_type,
+    to_parameter,
+    to_scalar,
+)
+
+Item = TypeVar("Item")
+Key = TypeVar("Key")
+
+_ORDERS = ("fifo", "lifo", "strict")
+_TYPE_SYNONYMS = {"integer": "int", "number": "float", "string": "str", "text": "str"}
+
+
+def _checked_by(check: Callable[[Any], Any]) -> PlainValidator:
+    def validate(value: Any) -> Any:
+        try:
+            return check(value)
+        except ValueError as error:
+            raise invalid(str(error)) from None
+
+    return PlainValidator(validate)
+
+
+def _name(value: Any) -> str:
+    if scalar_type(value) == "int":
+        return str(value)  # a key such as `1:` is text, so `from: 1` means that place
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"must be a name, not {brief(value)}.")
+    require_unicode(value)
+    return value
+
+
+def _identifier(value: Any) -> str:
+    name = _name(value)
+    if keyword.iskeyword(name):
+        raise ValueError(f"{name!r} is a Python keyword, which expressions cannot use as a name.")
+    if not name.isidentifier() or unicodedata.normalize("NFKC", name) != name:
+        raise ValueError(
+            f"expressions cannot use {brief(name)} as a name. "
+            "Use letters, digits and '_', and start with a letter."
+        )
+    return name
+
+
+def _source(value: Any) -> Value:
+    value_type = scalar_type(value)
+    if value_type is None:
+        raise ValueError(f"must be a number or an expression, not {brief(value)}.")
+    return to_scalar(value, value_type)
+
+
+def to_amount(value: Any) -> int | str:
+    return to_scalar(value, "str" if isinstance(value, str) else "int")  # type: ignore[return-value]
+
+
+def _type_name(value: Any) -> ScalarType:
+    for name, python_type in SCALAR_TYPES.items():
+        if value is python_type or (isinstance(value, str) and value == name):
+            return name
+    meant = _TYPE_SYNONYMS.get(str(value), str(value))
+    raise ValueError(f"unknown type {brief(value)}.{suggest(meant, SCALAR_TYPES)}")
+
+
+def _order(value: Any) -> Any:
+    if isinstance(value, Mapping) and list(value) == ["by"]:
+        return FrozenDict(by=_name(value["by"]))
+    if isinstance(value, str) and value in _ORDERS:
+        return value
+    choices = (*_ORDERS, "{by: ATTRIBUTE}")
+    raise ValueError(f"unknown order {brief(value)}.{suggest(str(value), choices)}")
+
+
+def _inscription(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, Mapping):
+        raise invalid(f"must give attributes or name a bound token, not {brief(value)}.")
+    inscription = {}
+    for name, source in value.items():
+        try:
+            # A stray key with no value is left for the net's check, which knows the attributes.
+            inscription[str(name)] = "" if source is None else _source(source)
+        except ValueError as error:
+            raise invalid(str(error), str(name)) from None
+    return FrozenDict(inscription)
+
+
+def _one_or_many(value: Any) -> Any:
+    if value is None:
+        return ()
+    return (value,) if isinstance(value, str | Mapping) else value
+
+
+def _schema(*options: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema(options[0] if len(options) == 1 else {"anyOf": list(options)})
+
+
+def _object(**properties: Any) -> dict[str, Any]:
+    closed = {"required": list(properties), "additionalProperties": False}
+    return {"type": "object", "properties": properties, **closed}
+
+
+_TEXT = {"type": "string"}
+_SCALAR = {"type": ["string", "number", "boolean"]}
+_AMOUNT = {"type": ["integer", "string"], "minimum": 0}
+_ATTRIBUTE_VALUES = {"type": "object", "additionalProperties": _SCALAR}
+
+Name = Annotated[str, _checked_by(_name), _schema(_TEXT)]
+Identifier = Annotated[str, _checked_by(_identifier), _schema(_TEXT)]
+Source = Annotated[Value, _checked_by(_source), _schema(_SCALAR)]
+Amount = Annotated[int | str, _checked_by(to_amount), _schema(_AMOUNT)]
+TypeName = Annotated[ScalarType, _checked_by(_type_name), _schema({"enum": list(SCALAR_TYPES)})]
+ParameterValue = Annotated[
+    Value | Table, _checked_by(to_parameter), _schema(_SCALAR, {"type": "array"})
+]
+Order = Annotated[
+    Literal["fifo", "lifo", "strict"] | Mapping[str, str],
+    _checked_by(_order),
+    _schema({"enum": list(_ORDERS)}, _object(by=_TEXT)),
+]
+Inscription = Annotated[
+    str | Mapping[str, Value], PlainValidator(_inscription), _schema(_TEXT, _ATTRIBUTE_VALUES)
+]
+TOKENS_SCHEMA = _schema(_AMOUNT, {"type": "array", "items": _ATTRIBUTE_VALUES}, _object(file=_TEXT))
+
+Many = Annotated[tuple[Item, ...], BeforeValidator(_one_or_many)]
+Keyed = Annotated[
+    Mapping[Key, Item],
+    BeforeValidator(lambda value: {} if value is None else value),
+    AfterValidator(FrozenDict),
+]

@@ -1,0 +1,223 @@
+"""From the text of an expression to a checked tree. Nothing here runs the text."""
+
+import ast
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from petri.errors import brief, suggest
+from petri.net import operators
+from petri.net.expressions import Attribute, Choice, Comparison, Constant, Expression, Logical
+from petri.net.operators import ExpressionError, Function, apply, convert, unify
+from petri.net.values import ScalarType, Value, describe_type, is_table, scalar_type, to_scalar
+
+MOST_CHARACTERS = 10_000
+MOST_DEPTH = 80
+
+_ARITHMETIC = {
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.FloorDiv: "//",
+    ast.Mod: "%",
+    ast.Pow: "**",
+}
+_COMPARISONS = {
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+}
+_INSTEAD = {ast.BitXor: "'**' for a power", ast.BitAnd: "'and'", ast.BitOr: "'or'"}
+_TOO_DEEP = f"the expression nests more than {MOST_DEPTH} levels deep. Split it with 'let'."
+
+
+@dataclass(frozen=True)
+class Names:
+    """What an expression may mention at one point of a net."""
+
+    values: Mapping[str, Expression]
+    functions: Mapping[str, Function]
+    tokens: Mapping[str, Mapping[str, ScalarType]] = field(default_factory=dict)
+    out_of_reach: Mapping[str, str] = field(default_factory=dict)  # name: why not here
+
+
+def parse(source: Value, names: Names) -> Expression:
+    """Check an expression. A number or truth value stands for itself; text is parsed."""
+    if not isinstance(source, str):
+        return _constant(source)
+    expression = _Checker(names).check(_syntax_tree(source.strip()))
+    if _depth(expression) > MOST_DEPTH + 1:
+        raise ExpressionError(_TOO_DEEP)
+    return expression
+
+
+def _depth(expression: Expression) -> int:
+    level, depth = [expression], 0
+    while level:
+        level, depth = [operand for node in level for operand in node.operands], depth + 1
+    return depth
+
+
+def _syntax_tree(source: str) -> ast.expr:
+    if len(source) > MOST_CHARACTERS:
+        raise ExpressionError(f"the expression is longer than {MOST_CHARACTERS:,} characters.")
+    if not source:
+        raise ExpressionError("the expression is empty.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(f"({source}\n)" if "\n" in source else source, mode="eval").body
+    except (SyntaxError, ValueError) as error:
+        hint = " Compare with '=='." if " = " in source else ""
+        if "&&" in source or "||" in source:
+            hint = " Join conditions with 'and' and 'or'."
+        reason = str(getattr(error, "msg", error)).rstrip(".")
+        raise ExpressionError(f"cannot read {brief(source)}: {reason}.{hint}") from None
+    except (RecursionError, MemoryError):
+        raise ExpressionError(_TOO_DEEP) from None
+
+
+def _constant(value: object) -> Constant:
+    value_type = scalar_type(value)
+    if value_type is None:
+        raise ExpressionError(f"{value!r} is not a number, text or a truth value.")
+    try:
+        return Constant(value_type, to_scalar(value, value_type))
+    except ValueError as error:
+        raise ExpressionError(str(error)) from None
+
+
+class _Checker:
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._depth = 0
+
+    def check(self, node: ast.expr) -> Expression:
+        self._depth += 1
+        if self._depth > MOST_DEPTH:
+            raise ExpressionError(_TOO_DEEP)
+        expression = self._dispatch(node)
+        self._depth -= 1
+        return expression
+
+    def _dispatch(self, node: ast.expr) -> Expression:
+        match node:
+            case ast.Constant(value):
+                return _constant(value)
+            case ast.UnaryOp(ast.USub(), ast.Constant(int() | float() as value)):
+                return _constant(-value)
+            case ast.Name(name):
+                return self._value(name)
+            case ast.Attribute(ast.Name(token), attribute):
+                return self._attribute(token, attribute)
+            case ast.Subscript(table, index):
+                return self._look_up(table, index)
+            case ast.Call(ast.Name(name), arguments, keywords=[]):
+                return self._call(name, arguments)
+            case ast.Call(ast.Attribute(ast.Name("math"), name)):
+                raise ExpressionError(f"write {name}(...) without 'math.'.")
+            case ast.BinOp(left, op, right) if type(op) in _ARITHMETIC:
+                return operators.binary(_ARITHMETIC[type(op)], self.check(left), self.check(right))
+            case ast.BinOp(op=op) if type(op) in _INSTEAD:
+                raise ExpressionError(f"bit operators are not allowed. Use {_INSTEAD[type(op)]}.")
+            case ast.UnaryOp(ast.USub(), operand):
+                return operators.negate(self.check(operand))
+            case ast.UnaryOp(ast.UAdd(), operand):
+                return operators.as_number(self.check(operand), "what follows '+'")
+            case ast.UnaryOp(ast.Not(), operand):
+                return apply(operators.NOT, "bool", self._truth(operand, "what follows 'not'"))
+            case ast.BoolOp(op, parts):
+                word: Literal["and", "or"] = "and" if isinstance(op, ast.And) else "or"
+                checked = (self._truth(part, f"each side of {word!r}") for part in parts)
+                return Logical("bool", word, operands=tuple(checked))
+            case ast.IfExp(condition, then, otherwise):
+                branches = unify([self.check(then), self.check(otherwise)], "choose between")
+                test = self._truth(condition, "what follows 'if'")
+                return Choice(branches[0].type, operands=(test, *branches))
+            case ast.Compare(
+                left, [ast.In() | ast.NotIn() as test_op], [ast.Tuple(items) | ast.List(items)]
+            ) if items:
+                values = unify([self.check(part) for part in (left, *items)], "compare")
+                among = apply(operators.AMONG, "bool", *values)
+                return among if isinstance(test_op, ast.In) else apply(operators.NOT, "bool", among)
+            case ast.Compare(left, ops, rest) if all(type(op) in _COMPARISONS for op in ops):
+                values = unify([self.check(part) for part in (left, *rest)], "compare")
+                symbols = tuple(_COMPARISONS[type(op)] for op in ops)
+                return Comparison("bool", symbols, operands=values)
+        raise ExpressionError(
+            f"{_quote(node)} is not allowed. An expression holds numbers, text, token.attribute, "
+            "parameters, table[index], arithmetic, comparisons and the listed functions."
+        )
+
+    def _truth(self, node: ast.expr, role: str) -> Expression:
+        return convert(self.check(node), "bool", role)
+
+    def _value(self, name: str) -> Expression:
+        names = self._names
+        if name in names.values:
+            return names.values[name]
+        if name in names.tokens:
+            example = next(iter(names.tokens[name]), "attribute")
+            raise ExpressionError(f"{name!r} is a token. Name an attribute: {name}.{example}.")
+        if name in names.out_of_reach:
+            raise ExpressionError(names.out_of_reach[name])
+        if name in operators.CONSTANTS:
+            return operators.CONSTANTS[name]
+        for token, attributes in names.tokens.items():
+            if name in attributes:
+                raise ExpressionError(f"unknown name {name!r}. Did you mean '{token}.{name}'?")
+        hint = " The clock is 'start'." if name in ("now", "time", "clock") else ""
+        hint = hint or suggest(name, names.values)
+        if "Choose from" in hint or not hint:
+            hint += f" Text needs quotes of its own: \"'{name}'\"."
+        raise ExpressionError(f"unknown name {name!r}.{hint}")
+
+    def _attribute(self, token: str, name: str) -> Expression:
+        tokens = self._names.tokens
+        if token not in tokens:
+            if token in self._names.out_of_reach:
+                raise ExpressionError(self._names.out_of_reach[token])
+            hint = suggest(token, tokens) or " Name one on an arc, with 'as'."
+            raise ExpressionError(f"no token is named {token!r}.{hint}")
+        if name not in tokens[token]:
+            raise ExpressionError(
+                f"{token!r} has no attribute {name!r}.{suggest(name, tokens[token])}"
+            )
+        return Attribute(tokens[token][name], token, name)
+
+    def _look_up(self, table_node: ast.expr, index_node: ast.expr) -> Expression:
+        table = self.check(table_node)
+        if not is_table(table.type):
+            found = describe_type(table.type)
+            raise ExpressionError(f"{_quote(table_node)} is {found}, not a table.")
+        if isinstance(index_node, ast.Tuple):
+            raise ExpressionError("give each index its own brackets, as in 'table[i][j]'.")
+        index = convert(self.check(index_node), "int", "an index")
+        return apply(operators.ITEM, table.type.removesuffix("[]"), table, index)
+
+    def _call(self, name: str, nodes: list[ast.expr]) -> Expression:
+        functions = self._names.functions
+        if name not in functions:
+            if name in operators.RANDOM_DRAWS:
+                raise ExpressionError(f"{name}() is a random draw, which this version lacks.")
+            raise ExpressionError(f"unknown function {name!r}.{suggest(name, functions)}")
+        function = functions[name]
+        if not function.fewest <= len(nodes) <= function.most:
+            wanted = " to ".join(map(str, sorted({function.fewest, function.most})))
+            raise ExpressionError(f"{name}() takes {wanted} argument(s), not {len(nodes)}.")
+        arguments = [self.check(node) for node in nodes]
+        try:
+            return function.build(*arguments)
+        except ExpressionError as error:
+            raise ExpressionError(f"in {name}(), {error}") from None
+
+
+def _quote(node: ast.expr) -> str:
+    try:
+        return brief(ast.unparse(node))
+    except RecursionError:
+        return "this"

@@ -1,0 +1,84 @@
+"""A place's initial tokens: a count, a list or a file, checked against its attributes."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from petri.errors import brief
+from petri.files.records import FrozenDict, invalid, unknown_key_hint
+from petri.files.tables import CellError, Row, read_table
+from petri.net.fields import to_amount
+from petri.net.values import ScalarType, Token, Value, to_scalar
+
+Attributes = Mapping[str, ScalarType]
+InitialTokens = int | str | tuple[Mapping[str, Value], ...]
+
+
+def initial_tokens(given: Any, attributes: Attributes, folder: Path) -> InitialTokens:
+    if isinstance(given, Mapping):
+        if list(given) != ["file"] or not isinstance(given["file"], str):
+            raise invalid("must be a count, a list or {file: NAME}. One token is a list of one.")
+        given = _read_tokens(given["file"], attributes, folder)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(_token(token, position, attributes) for position, token in enumerate(given))
+    try:
+        count = to_amount(0 if given is None else given)
+    except ValueError:
+        raise invalid(f"must be a count, a list or {{file: NAME}}, not {brief(given)}.") from None
+    if attributes and count != 0:
+        example = ", ".join(f"{name}: ..." for name in attributes)
+        raise invalid(f"these tokens have attributes, so list them: [{{{example}}}].")
+    return count
+
+
+def to_time(value: Any) -> float:
+    time = float(to_scalar(value, "float"))
+    if not 0 <= time < math.inf:
+        raise ValueError(f"must be a finite time from 0 on, not {time:g}.")
+    return time + 0.0  # turns -0.0 into 0.0
+
+
+def _token(given: Any, position: int, attributes: Attributes) -> FrozenDict[str, Value]:
+    if not isinstance(given, dict | Mapping):
+        raise invalid(f"must be attributes and their values, not {brief(given)}.", position)
+    for name in given:
+        if name not in attributes and name != "at":
+            hint = unknown_key_hint(str(name), [*attributes, "at"])
+            raise invalid(f"the place has no attribute {name!r}.{hint}", position)
+    token: Token = {}
+    try:
+        for name, value_type in attributes.items():
+            token[name] = to_scalar(given[name], value_type)
+        if (name := "at") in given:
+            token[name] = to_time(given[name])
+    except KeyError:
+        raise invalid(f"the attribute {name!r} is missing.", position) from None
+    except ValueError as error:
+        raise invalid(str(error), position, name) from None
+    return FrozenDict(token)
+
+
+def _read_tokens(name: str, attributes: Attributes, folder: Path) -> list[Token]:
+    # A net from someone else must not be able to read the user's other files.
+    if "\x00" in name or not (folder / name).resolve().is_relative_to(folder.resolve()):
+        raise invalid(f"{name!r} must lie in or below the net's folder.", "file")
+    if not (folder / name).is_file():
+        raise invalid(f"there is no file {str(folder / name)!r}.", "file")
+
+    def parse(row: Row) -> Token:
+        readers = {"int": row.integer, "float": row.number, "bool": row.truth}
+        token: Token = {}
+        try:
+            for column, kind in attributes.items():
+                value = row.cells.get(column, "") if kind == "str" else readers[kind](column)
+                token[column] = to_scalar(value, kind)
+            if row.has(column := "at"):
+                token[column] = to_time(row.number(column))
+        except ValueError as error:
+            raise CellError(f"{column}: {error}") from None
+        return token
+
+    if not attributes:
+        return read_table(folder / name, parse, required=["at"])
+    return read_table(folder / name, parse, required=list(attributes), optional=["at"])

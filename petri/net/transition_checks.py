@@ -1,0 +1,263 @@
+"""The checks of one transition: its arcs, its names and the types of its expressions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from petri.errors import suggest
+from petri.files.records import unknown_key_hint
+from petri.net import operators
+from petri.net.checked import (
+    CheckedMeasure,
+    CheckedPlace,
+    CheckedTransition,
+    Count,
+    Formula,
+    Inhibitor,
+    Input,
+    Output,
+)
+from petri.net.expressions import Attribute, Call, Choice, Constant, Expression, Parameter, Variable
+from petri.net.functions import FunctionError
+from petri.net.operators import ExpressionError, apply, convert
+from petri.net.parser import Names, parse
+from petri.net.parts import InhibitorArc, InputArc, Measure, OutputArc, Transition
+from petri.net.values import ScalarType, Table, Value, is_table
+
+FIRING_TIMES = ("start", "end", "duration")
+MOST_PLAIN_TOKENS = 10**12
+MOST_COPIES = 10**6  # of a token that takes memory
+MOST_NAMED_TOKENS = 100
+
+
+class Mistake(Exception):
+    """A mistake at a path within the part that is being checked."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = path
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the whole net offers to each of its parts."""
+
+    parameters: Mapping[str, Value | Table]
+    names: Names
+    places: Mapping[str, CheckedPlace]
+
+    def place(self, name: str, *path: str | int) -> CheckedPlace:
+        if name not in self.places:
+            raise Mistake(f"there is no place {name!r}.{suggest(name, self.places)}", *path)
+        return self.places[name]
+
+    def count(self, source: int | str, least: int, *path: str | int) -> Count:
+        expression = _formula(source, self.names, "int", *path).expression
+        try:
+            value = expression.evaluate(self.parameters)
+        except (ArithmeticError, LookupError, ValueError, FunctionError) as error:
+            raise Mistake(f"cannot compute {source!r}: {error}.", *path) from None
+        if not least <= value <= MOST_PLAIN_TOKENS:
+            raise Mistake(f"must be from {least} to {MOST_PLAIN_TOKENS:,}, not {value}.", *path)
+        return Count(value, expression)
+
+
+def check_transition(
+    name: str, transition: Transition, measures: Mapping[str, Measure], context: Context
+) -> CheckedTransition:
+    checker = _TransitionChecker(transition, context)
+    inputs = [checker.input(arc, "take", i) for i, arc in enumerate(transition.take)]
+    inputs += [checker.input(arc, "read", i) for i, arc in enumerate(transition.read)]
+    inhibitors = [checker.inhibitor(arc, i) for i, arc in enumerate(transition.unless)]
+    resets = [context.place(place, "reset", i).name for i, place in enumerate(transition.reset)]
+    guard = checker.condition(transition.guard, "guard")
+    checker.reveal("start")
+    lets = {let: checker.let(let, source) for let, source in transition.let.items()}
+    duration = checker.duration()
+    checker.reveal("end")
+    checker.reveal("duration")
+    return CheckedTransition(
+        name,
+        tuple(inputs),
+        tuple(inhibitors),
+        tuple(dict.fromkeys(resets)),
+        guard,
+        lets,
+        duration,
+        tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
+        tuple(checker.measure(*named) for named in measures.items()),
+    )
+
+
+def _formula(source: Value, names: Names, wanted: str | None, *path: str | int) -> Formula:
+    try:
+        expression = parse(source, names)
+        if wanted or is_table(expression.type):
+            expression = convert(expression, wanted or "float")
+    except ExpressionError as error:
+        raise Mistake(str(error), *path) from None
+    return Formula(expression, " ".join(str(source).split()), path)
+
+
+def _without_nan(formula: Formula) -> Formula:
+    if not may_be_nan(formula.expression):
+        return formula
+    return replace(formula, expression=apply(operators.NUMBER, "float", formula.expression))
+
+
+def may_be_nan(expression: Expression) -> bool:
+    match expression:
+        case Expression(type=kind) if kind != "float":
+            return False
+        case Constant() | Attribute() | Parameter():
+            return False
+        case Variable(name=name):
+            return name not in FIRING_TIMES
+        case Call(operator=applied) if applied in (operators.ITEM, operators.WIDEN["float"]):
+            return False
+        case Choice(operands=operands):
+            return any(map(may_be_nan, operands))
+    return True
+
+
+class _TransitionChecker:
+    """Checks a transition's keys in the order of a firing, as more names come into reach."""
+
+    def __init__(self, transition: Transition, context: Context) -> None:
+        self._transition = transition
+        self._context = context
+        self._tokens: dict[str, Mapping[str, ScalarType]] = {}
+        self._values = dict(context.names.values)
+        too_early = "is not known yet: a guard sees only the bound tokens and the parameters."
+        out_of_reach = {
+            **{
+                arc.name: f"{arc.name!r} is known only in the 'where' of its own arc."
+                for arc in transition.unless
+                if arc.name
+            },
+            **{
+                name: f"{name!r} is not known yet: 'let' values follow the guard, in order."
+                for name in transition.let
+            },
+            "start": f"'start' {too_early}",
+            "end": "'end' is known only in 'put' and in measures.",
+            "duration": "'duration' is known only in 'put' and in measures.",
+        }
+        self._names = Names(self._values, context.names.functions, self._tokens, out_of_reach)
+
+    def reveal(self, time: str) -> None:
+        self._values[time] = Variable("float", time)
+
+    def input(self, arc: InputArc, key: str, position: int) -> Input:
+        place = self._context.place(arc.place, key, position)
+        if arc.name:
+            self._require_free(arc.name, key, position, "as")
+            self._tokens[arc.name] = place.attributes
+            if len(self._tokens) > MOST_NAMED_TOKENS:
+                raise Mistake(f"a transition names at most {MOST_NAMED_TOKENS} tokens.", key)
+        count = self._context.count(arc.count, 1, key, position, "count")
+        return Input(place.name, arc.name, count, consumes=key == "take")
+
+    def inhibitor(self, arc: InhibitorArc, position: int) -> Inhibitor:
+        path = ("unless", position)
+        place = self._context.place(arc.place, *path)
+        count = self._context.count(arc.count, 1, *path, "count")
+        if arc.name is None or arc.where is None:
+            return Inhibitor(place.name, None, None, count)
+        self._require_free(arc.name, *path, "as")
+        if not place.attributes:
+            raise Mistake(f"the tokens of {place.name!r} have no attributes to match.", *path)
+        names = replace(self._names, tokens={**self._tokens, arc.name: place.attributes})
+        return Inhibitor(
+            place.name, arc.name, _formula(arc.where, names, "bool", *path, "where"), count
+        )
+
+    def condition(self, source: Value | None, *path: str | int) -> Formula | None:
+        return None if source is None else _formula(source, self._names, "bool", *path)
+
+    def let(self, name: str, source: Value) -> Formula:
+        self._require_free(name, "let", name)
+        formula = _formula(source, self._names, None, "let", name)
+        self._values[name] = Variable(formula.expression.type, name)
+        return formula
+
+    def duration(self) -> Formula:
+        formula = _formula(self._transition.duration, self._names, "float", "duration")
+        fixed = formula.expression
+        if isinstance(fixed, Constant) and not 0 <= float(fixed.value) < math.inf:
+            raise Mistake(f"must be finite and not negative, not {formula.text}.", "duration")
+        return formula
+
+    def output(self, arc: OutputArc, position: int) -> Output:
+        path = ("put", position)
+        place = self._context.place(arc.place, *path)
+        count = _formula(arc.count, self._names, "int", *path, "count")
+        most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
+        fixed_count = None
+        if all(
+            isinstance(node, Parameter) or not isinstance(node, Attribute | Variable)
+            for node in count.expression.walk()
+        ):
+            fixed_count = self._context.count(arc.count, 0, *path, "count")
+            if fixed_count.value > most:
+                raise Mistake(f"must be at most {most:,}.", *path, "count")
+        elif place.capacity is not None:
+            raise Mistake(
+                f"{place.name!r} has a capacity, so the count may depend on parameters only.",
+                *path,
+                "count",
+            )
+        else:
+            limited = apply(operators.COUNT_UP_TO, "int", count.expression, Constant("int", most))
+            count = replace(count, expression=limited)
+        attributes = {
+            name: _without_nan(
+                _formula(source, self._names, place.attributes[name], *path, "token", name)
+            )
+            for name, source in self._inscription(arc, place, *path, "token").items()
+        }
+        when = self.condition(arc.when, *path, "when")
+        return Output(place.name, attributes, count, fixed_count, when)
+
+    def measure(self, name: str, measure: Measure) -> CheckedMeasure:
+        source = getattr(measure, measure.aggregate)
+        formula = _formula(source, self._names, "float", "measures", name, measure.aggregate)
+        return CheckedMeasure(name, measure.aggregate, _without_nan(formula))
+
+    def _inscription(
+        self, arc: OutputArc, place: CheckedPlace, *path: str | int
+    ) -> dict[str, Value]:
+        """The source of each attribute of the new token, in the place's order."""
+        given = arc.token or {}
+        if isinstance(given, str):
+            if given not in self._tokens:
+                raise Mistake(f"no token is named {given!r}.{suggest(given, self._tokens)}", *path)
+            for name in place.attributes:
+                if name not in self._tokens[given]:
+                    raise Mistake(
+                        f"{given!r} has no attribute {name!r}, which {place.name!r} needs. "
+                        "Give each attribute an expression.",
+                        *path,
+                    )
+            return {name: f"{given}.{name}" for name in place.attributes}
+        for name in given:
+            if name == "at":
+                raise Mistake("a new token is due at 'end'. Delay it with 'duration'.", *path, name)
+            if name not in place.attributes:
+                hint = unknown_key_hint(name, list(place.attributes))
+                raise Mistake(f"{place.name!r} has no attribute {name!r}.{hint}", *path, name)
+        if missing := [name for name in place.attributes if name not in given]:
+            raise Mistake(f"{place.name!r} needs a value for: {', '.join(missing)}.", *path)
+        return {name: given[name] for name in place.attributes}
+
+    def _require_free(self, name: str, *path: str | int) -> None:
+        if name in FIRING_TIMES:
+            meaning = "a time of the firing"
+        elif name in self._tokens:
+            meaning = "a token"
+        elif name in self._values:
+            meaning = "a parameter"
+        else:
+            return
+        raise Mistake(f"{name!r} already names {meaning}. Choose another name.", *path)
