@@ -1,0 +1,40 @@
+"""Declare a timed predicate/transition net, then draw it, step through it or run it.
+
+>>> net = NetBuilder("press")
+>>> jobs = net.place("jobs", attributes={"work": float}, tokens=[{"work": 5}, {"work": 3}])
+>>> press = net.place("press", tokens=1)
+>>> stamp = net.transition("stamp").take(jobs, "job").take(press).duration("job.work").put(press)
+>>> simulate(net.build()).end_time
+8.0
+"""
+
+from petri.compiler.batch import Batch
+from petri.compiler.compiled import CompiledNet, simulate
+from petri.engine.enabling import Binding
+from petri.engine.results import Firing, Run
+from petri.engine.simulation import Simulation
+from petri.errors import BackendError, InputError, PetriError, RunError
+from petri.formats.net_file import load_net, net_schema, save_net
+from petri.net.builder import NetBuilder, PlaceHandle, TransitionBuilder
+from petri.net.model import Net
+
+__all__ = [
+    "BackendError",
+    "Batch",
+    "Binding",
+    "CompiledNet",
+    "Firing",
+    "InputError",
+    "Net",
+    "NetBuilder",
+    "PetriError",
+    "PlaceHandle",
+    "Run",
+    "RunError",
+    "Simulation",
+    "TransitionBuilder",
+    "load_net",
+    "net_schema",
+    "save_net",
+    "simulate",
+]

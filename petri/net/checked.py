@@ -1,12 +1,12 @@
 """A net after its checks, as the interpreter and the compiler see it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
 from petri.errors import InputError, KeyPath, suggest
-from petri.net.expressions import Expression
+from petri.net.expressions import Call, Expression, Operator
 from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
 
@@ -50,12 +50,7 @@ class CheckedPlace:
     def initial_count(self) -> int:
         return self.counted + len(self.listed)
 
-    @cached_property
-    def release_times(self) -> list[float]:
-        """The times after 0 at which initial tokens become available, in rising order."""
-        return sorted(row[-1] for row in self.listed if row[-1] > 0)
-
-    def token(self, row: TokenRow) -> Token:
+    def token(self, row: Sequence[Any]) -> Token:
         return dict(zip(self.attributes, row, strict=False))
 
 
@@ -130,6 +125,13 @@ class CheckedNet:
     places: Mapping[str, CheckedPlace]
     transitions: tuple[CheckedTransition, ...]  # in the order in which they are tried
     measures: tuple[CheckedMeasure, ...]
+
+    def operators(self) -> Iterator[tuple[CheckedTransition, Operator]]:
+        """Each operator that a run may apply, with its transition."""
+        for transition in self.transitions:
+            for expression in transition.expressions():
+                calls = (node for node in expression.walk() if isinstance(node, Call))
+                yield from ((transition, call.operator) for call in calls)
 
     def place(self, name: str) -> CheckedPlace:
         """Look up a place that a user named."""

@@ -6,12 +6,12 @@ from typing import Any
 
 from petri.errors import InputError, KeyPath, Problem, suggest
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, TokenRow
-from petri.net.expressions import Parameter
+from petri.net.expressions import FIRING_TIMES, Parameter
 from petri.net.functions import register
 from petri.net.operators import FUNCTIONS, RANDOM_DRAWS, ExpressionError
 from petri.net.parser import Names
 from petri.net.parts import Measure, Place, Transition
-from petri.net.transition_checks import FIRING_TIMES, MOST_COPIES, Context, Mistake, check_transition
+from petri.net.transition_checks import MOST_COPIES, Context, Mistake, check_transition
 from petri.net.values import Table, Value, parameter_type
 
 

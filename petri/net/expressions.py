@@ -10,6 +10,7 @@ from petri.net.values import Value, ValueType
 Scope = Mapping[str, Any]
 """Values by name: parameters, bound tokens, `let` values and the times of a firing."""
 
+FIRING_TIMES = ("start", "end", "duration")
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -131,3 +132,19 @@ class Choice(Expression):
     def evaluate(self, scope: Scope) -> Any:
         condition, then, otherwise = self.operands
         return (then if condition.evaluate(scope) else otherwise).evaluate(scope)
+
+
+def may_be_nan(expression: Expression) -> bool:
+    """Only float arithmetic makes NaN: tokens, parameters and times never hold one."""
+    match expression:
+        case Expression(type=kind) if kind != "float":
+            return False
+        case Constant() | Attribute() | Parameter():
+            return False
+        case Variable(name=name):
+            return name not in FIRING_TIMES
+        case Call(operator=Operator(name="item" | "float", registered=False)):
+            return False
+        case Choice(operands=operands):
+            return any(map(may_be_nan, operands))
+    return True

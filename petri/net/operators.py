@@ -74,7 +74,7 @@ def convert(value: Expression, wanted: ValueType, role: str = "the value") -> Ex
     if wanted in WIDEN and value.type in ("bool", "int"):
         if isinstance(value, Constant):
             return Constant(wanted, WIDEN[wanted].function(value.value))
-        return apply(WIDEN[wanted], wanted, value)
+        return apply(WIDEN[wanted], wanted, convert(value, "int") if wanted == "float" else value)
     found, hint = describe_type(value.type), ""
     if (value.type, wanted) == ("float", "int"):
         found, hint = "a float", " Use round(), floor(), ceil() or //."

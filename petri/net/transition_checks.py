@@ -17,14 +17,13 @@ from petri.net.checked import (
     Input,
     Output,
 )
-from petri.net.expressions import Attribute, Call, Choice, Constant, Expression, Parameter, Variable
+from petri.net.expressions import FIRING_TIMES, Attribute, Constant, Parameter, Variable, may_be_nan
 from petri.net.functions import FunctionError
 from petri.net.operators import ExpressionError, apply, convert
 from petri.net.parser import Names, parse
 from petri.net.parts import InhibitorArc, InputArc, Measure, OutputArc, Transition
 from petri.net.values import ScalarType, Table, Value, is_table
 
-FIRING_TIMES = ("start", "end", "duration")
 MOST_PLAIN_TOKENS = 10**12
 MOST_COPIES = 10**6  # of a token that takes memory
 MOST_NAMED_TOKENS = 100
@@ -104,21 +103,6 @@ def _without_nan(formula: Formula) -> Formula:
     if not may_be_nan(formula.expression):
         return formula
     return replace(formula, expression=apply(operators.NUMBER, "float", formula.expression))
-
-
-def may_be_nan(expression: Expression) -> bool:
-    match expression:
-        case Expression(type=kind) if kind != "float":
-            return False
-        case Constant() | Attribute() | Parameter():
-            return False
-        case Variable(name=name):
-            return name not in FIRING_TIMES
-        case Call(operator=applied) if applied in (operators.ITEM, operators.WIDEN["float"]):
-            return False
-        case Choice(operands=operands):
-            return any(map(may_be_nan, operands))
-    return True
 
 
 class _TransitionChecker:

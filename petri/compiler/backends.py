@@ -1,0 +1,98 @@
+"""The programs of one net, and the choice between them."""
+
+from typing import Literal
+
+from petri.compiler.driver import Progress
+from petri.compiler.machine import Program
+from petri.compiler.python.program import PythonProgram
+from petri.engine.results import Backend
+from petri.errors import BackendError
+from petri.net.checked import CheckedNet
+
+Entry = Literal["advance", "evaluate"]
+"""The function of a native module that serves single runs, and the one that serves batches."""
+
+# Rough costs of going native, in seconds. A poor estimate costs time but changes no result.
+_LEAST_WORTH_A_THOUGHT = 0.05
+_TO_LOAD = 0.5
+_TO_COMPILE = 2.0
+_TO_COMPILE_A_LINE = 0.008
+_TO_COPY_A_TOKEN = 2e-6
+
+
+class GoNative(Exception):
+    """Ends a run in Python, so that it starts again in native code."""
+
+
+class Backends:
+    def __init__(self, net: CheckedNet, asked: Backend) -> None:
+        self.net = net
+        self.may_go_native = asked == "auto"
+        self._backend: Backend = "python" if asked == "auto" else asked
+        self._programs: dict[tuple[str, bool], Program] = {}
+        self._native_entries: set[Entry] = set()
+        self._python_seconds = {"advance": 0.0, "evaluate": 0.0}
+        try:
+            if asked != "interpreter":
+                self.program(self._backend, speculates=True)
+        except BackendError:
+            if asked != "auto":
+                raise
+            self._backend, self.may_go_native = "interpreter", False
+
+    def current(self, entry: Entry) -> Backend:
+        return "native" if entry in self._native_entries else self._backend
+
+    def program(self, backend: Backend, speculates: bool) -> Program:
+        if (backend, speculates) not in self._programs:
+            build: type[Program] = PythonProgram
+            if backend == "native":
+                from petri.compiler.native.program import NativeProgram as build
+            self._programs[backend, speculates] = build(self.net, speculates)
+        return self._programs[backend, speculates]
+
+    def goes_native(self, entry: Entry, spent: float, to_come: float) -> bool:
+        """Count more seconds spent in Python, and decide whether native code now pays.
+
+        Going native once Python has cost as much as compiling is at most twice as slow as knowing
+        the future. A forecast of what is `to_come` allows it sooner.
+        """
+        self._python_seconds[entry] += spent
+        total = self._python_seconds[entry]
+        if not self.may_go_native or max(total, to_come) < _LEAST_WORTH_A_THOUGHT:
+            return False
+        try:
+            cost = self._cost_of_native(entry)
+        except BackendError:
+            self.may_go_native = False
+            return False
+        # A single run may die long before its limit, so its forecast must be earned.
+        is_trusted = entry == "evaluate" or total > cost / 4
+        if total > cost or (is_trusted and to_come > cost):
+            self._native_entries.add(entry)
+        return entry in self._native_entries
+
+    def stopwatch(self) -> Progress:
+        """A progress function for one run, which raises `GoNative` when that pays."""
+        elapsed = 0.0
+
+        def progress(seconds: float, share_done: float | None) -> None:
+            nonlocal elapsed
+            elapsed += seconds
+            is_forecast = share_done is not None and elapsed >= _LEAST_WORTH_A_THOUGHT
+            to_come = elapsed / share_done - elapsed if is_forecast and share_done else 0.0
+            if self.goes_native("advance", seconds, to_come):
+                raise GoNative
+
+        return progress
+
+    def _cost_of_native(self, entry: Entry) -> float:
+        from petri.compiler.native import cache
+
+        source = self.program("native", speculates=True).source
+        cost = _TO_COPY_A_TOKEN * sum(len(place.listed) for place in self.net.places.values())
+        if cache.is_loaded(source, entry):
+            return cost
+        if cache.is_on_disk(source, entry):
+            return cost + _TO_LOAD
+        return cost + _TO_COMPILE + _TO_COMPILE_A_LINE * source.count("\n")

@@ -1,0 +1,105 @@
+"""A net that is compiled once and run many times, on the back end that suits the work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Literal, get_args
+
+from petri.compiler.backends import Backends, GoNative
+from petri.compiler.driver import Driver
+from petri.engine.limits import Limits
+from petri.engine.results import Backend, Listener, Run, split_trace
+from petri.engine.simulation import Simulation
+from petri.errors import InputError, suggest
+from petri.net.model import Net, checked
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from petri.compiler.batch import Batch
+
+
+class CompiledNet:
+    """A net and its generated code. Raises `BackendError` if the back end cannot run the net.
+
+    With `auto`, runs start in Python and move to native code once the time that they have taken,
+    or will take, exceeds the time to compile. The results are the same on every back end.
+    """
+
+    def __init__(self, net: Net, backend: Backend = "auto") -> None:
+        _require_backend(backend, get_args(Backend))
+        self._net = checked(net)
+        self._backends = Backends(self._net, backend)
+
+    def source(self, backend: Literal["python", "native"] = "python") -> str:
+        """The generated code."""
+        _require_backend(backend, ("python", "native"))
+        return self._backends.program(backend, speculates=True).source
+
+    def run(
+        self,
+        *,
+        until: float | None = None,
+        max_firings: int | None = None,
+        trace: bool | Listener = False,
+    ) -> Run:
+        """Run from the initial marking. See `simulate`."""
+        backends = self._backends
+        backend = backends.current("advance")
+        if backend == "interpreter":
+            return Simulation(self._net).run(until=until, max_firings=max_firings, trace=trace)
+        kept, listener = split_trace(trace)
+        driver = Driver(self._net, Limits.checked(until, max_firings), listener)
+        # A traced run spends its time on Python objects, which native code would not save.
+        if backends.may_go_native and backend == "python" and listener is None:
+            with suppress(GoNative):
+                return driver.run(partial(backends.program, backend), kept, backends.stopwatch())
+            backend = "native"
+        return driver.run(partial(backends.program, backend), kept)
+
+    def evaluate(
+        self,
+        orders: Mapping[str, ArrayLike] | None = None,
+        columns: Mapping[str, Mapping[str, ArrayLike]] | None = None,
+        *,
+        until: float | None = None,
+        max_firings: int | None = None,
+        jobs: int | None = None,
+    ) -> Batch:
+        """Run the net once for each row of some arrays, on `jobs` cores (default: all).
+
+        `columns[place][attribute][row, i]` replaces that attribute, or `at`, of initial token `i`.
+        `orders[place][row]` then lists the place's initial tokens, by index, in a new order.
+        An array with one row, or with one dimension, serves every row.
+        """
+        from petri.compiler.evaluation import evaluate_batch
+        from petri.compiler.variants import check_variants
+
+        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+            raise InputError(f"jobs must be 1 or more, not {jobs!r}.")
+        variants = check_variants(
+            self._net, {} if orders is None else orders, {} if columns is None else columns
+        )
+        return evaluate_batch(self._backends, variants, Limits.checked(until, max_firings), jobs)
+
+
+def simulate(
+    net: Net,
+    *,
+    until: float | None = None,
+    max_firings: int | None = None,
+    backend: Backend = "auto",
+    trace: bool | Listener = False,
+) -> Run:
+    """Run a net until it dies, the clock passes `until`, or `max_firings` have fired.
+
+    `trace=True` keeps every firing in `Run.trace`. A function is called with each one instead.
+    """
+    return CompiledNet(net, backend).run(until=until, max_firings=max_firings, trace=trace)
+
+
+def _require_backend(backend: str, known: tuple[str, ...]) -> None:
+    if backend not in known:
+        raise InputError(f"unknown back end {backend!r}.{suggest(str(backend), known)}")

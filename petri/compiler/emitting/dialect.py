@@ -1,0 +1,168 @@
+"""What the emitter asks of a back end."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple
+
+from petri.compiler.emitting.layout import Cell, Layout
+from petri.compiler.emitting.writer import Names, Writer, identifiers
+from petri.net.checked import CheckedNet
+from petri.net.expressions import Operator
+from petri.net.values import ValueType
+
+_FIXED_NAMES = (
+    *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
+    *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
+    *("token", "at", "row", "position", "relay", "shut", "matches", "line", "record", "functions"),
+    "following",
+)
+
+
+class Code(NamedTuple):
+    """A piece of generated code with a value."""
+
+    text: str
+    type: ValueType
+
+
+class Dialect(ABC):
+    """A module being written. Subclasses say how their back end stores values and events."""
+
+    title: str
+    has_deques: bool
+    library: Mapping[str, str]
+    """The module of each name that generated code may use."""
+
+    def __init__(self) -> None:
+        self.write = Writer()
+        self.names = Names([*_FIXED_NAMES, *self.library])
+        self.layout = Layout()
+        self._constants: dict[str, int] = {}
+        self._functions: list[list[str]] = []
+
+    def constant(self, hint: str, value: int) -> str:
+        name = self.names.fresh(hint.upper())
+        self._constants[name] = value
+        return name
+
+    def reserve(self, hint: str, words: int) -> tuple[str, int]:
+        """Set memory aside, and name its address."""
+        address = self.layout.reserve(words)
+        return self.constant(hint, address), address
+
+    def declare(
+        self,
+        name: str,
+        value_type: ValueType,
+        initial: Callable[[CheckedNet], Any] | None = None,
+        changes: bool = True,
+    ) -> str:
+        """A variable that lasts from one call of the loop to the next."""
+        if name not in self.layout.cells:
+            self.layout.cells[name] = Cell(name, self.layout.reserve(1), value_type, changes, initial)
+        return name
+
+    @contextmanager
+    def function(self, name: str, purpose: str, *more: str, result: str = "") -> Iterator[None]:
+        """Write a function that loads the cells it uses, and stores those that it may change."""
+        outer, self.write = self.write, Writer()
+        yield
+        body, self.write = self.write.lines, outer
+        cells = [self.layout.cells[n] for n in identifiers(body) & self.layout.cells.keys()]
+        cells.sort(key=lambda cell: cell.address)
+        loads = [f"{c.name} = {self.load(str(c.address), c.type)}" for c in cells]
+        stores = [f"{self.cell(str(c.address), c.type)} = {c.name}" for c in cells if c.changes]
+        lines = [*loads, *([""] if len(loads) > 3 else []), *body, *stores]
+        lines = [*self.prologue(lines), *lines, *([f"return {result}"] if result else [])]
+        writer = Writer()
+        writer(*self.decorators())
+        with writer.block(f"def {name}({', '.join(['memory', *more])})"):
+            writer(f"# {purpose}", *lines)
+        self._functions.append(writer.lines)
+
+    def source(self) -> str:
+        body = [line for lines in self._functions for line in ("", "", *lines)]
+        body += self.epilogue()
+        used = identifiers(body)
+        imports: dict[str, list[str]] = {}
+        for name in sorted(used & self.library.keys()):
+            imports.setdefault(self.library[name], []).append(name)
+        return "\n".join(
+            [
+                f'"""{self.title}"""',
+                "",
+                *(f"from {module} import {', '.join(imports[module])}" for module in sorted(imports)),
+                "",
+                *(f"{name} = {value}" for name, value in self._constants.items() if name in used),
+                *body,
+                "",
+            ]
+        )
+
+    def decorators(self) -> list[str]:
+        return []
+
+    def prologue(self, body: list[str]) -> list[str]:
+        return []
+
+    def epilogue(self) -> list[str]:
+        return []
+
+    @abstractmethod
+    def cell(self, address: str, value_type: ValueType) -> str:
+        """What to assign to, to store a value."""
+
+    def load(self, address: str, value_type: ValueType) -> str:
+        return self.cell(address, value_type)
+
+    @abstractmethod
+    def text(self, value: str) -> str:
+        """A text constant."""
+
+    @abstractmethod
+    def call(self, operator: Operator, arguments: Sequence[str], result: ValueType) -> str:
+        """A call of an operator that has a name, not a symbol."""
+
+    @abstractmethod
+    def rank(self, value: Code) -> str:
+        """A word that sorts and compares as the value does."""
+
+    @abstractmethod
+    def key(self, index: str, parts: Sequence[Code]) -> str:
+        """A key in the hash index."""
+
+    @abstractmethod
+    def each_initial(self, tokens: str, into: Sequence[Code]) -> AbstractContextManager[None]:
+        """Loop over a place's initial tokens, with each one's attributes and `at` in variables."""
+
+    @abstractmethod
+    def schedule(self, kind: int, time: str, payload: Sequence[Code]) -> None:
+        """Add an event."""
+
+    @abstractmethod
+    def pop_event(self) -> str:
+        """Take the first event and update `due`. Returns the code for the event's kind."""
+
+    @abstractmethod
+    def unpack_event(self, payload: Sequence[Code]) -> None:
+        """Put the event's payload back in the variables that it came from."""
+
+    @abstractmethod
+    def note(self, site: int, tokens: Sequence[str]) -> None:
+        """Say which site runs next, so that a failure in it can be explained."""
+
+    @abstractmethod
+    def record(self, values: Sequence[Code]) -> None:
+        """Add a firing to the trace."""
+
+
+def library_of(*modules: Any) -> dict[str, str]:
+    """The public names that some modules define."""
+    return {
+        name: module.__name__
+        for module in modules
+        for name, value in vars(module).items()
+        if not name.startswith("_")
+        and (name.isupper() or getattr(value, "__module__", None) == module.__name__)
+    }

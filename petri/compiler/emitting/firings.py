@@ -1,0 +1,185 @@
+"""The code of one firing: compute everything, then change the marking."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.events import Events
+from petri.compiler.emitting.pending import Pending
+from petri.compiler.emitting.places import PlaceCode
+from petri.compiler.emitting.printer import Printer, attributes_in
+from petri.compiler.emitting.searches import BindingCode
+from petri.engine.results import START_VALUES
+from petri.net.checked import CheckedMeasure, CheckedTransition, Output
+from petri.net.expressions import Attribute, Constant, Expression, Parameter, Variable
+
+
+@dataclass(frozen=True)
+class _Product:
+    """What a put arc has computed."""
+
+    place: PlaceCode
+    values: list[Code]
+    count: str
+    is_certain: bool  # it puts at least one token at every firing
+
+
+@dataclass(frozen=True)
+class FiringCode:
+    transition: CheckedTransition
+    position: int
+    binding: BindingCode
+    places: Mapping[str, PlaceCode]
+    events: Events
+    pending: Pending
+    dialect: Dialect
+    printer: Printer
+
+    def write(self) -> None:
+        transition, write = self.transition, self.dialect.write
+        expressions = [formula.expression for formula in transition.firing_formulas()]
+        for name, place in transition.bound.items():
+            self.places[place].load(name, attributes_in(expressions, name))
+        if not self._is_instant or any(expression.can_fail() for expression in expressions):
+            self.binding.note(None)
+        self._write_times({node for expression in expressions for node in expression.walk()})
+        products = [self._product(arc, number) for number, arc in enumerate(transition.outputs)]
+        for measure in transition.measures:
+            self._write_measure(measure)
+        with write.when("tracing"):
+            self._write_record()
+        self._write_removals()
+        self._write_outputs(products)
+        write("firings += 1", "continue")
+
+    @property
+    def _is_instant(self) -> bool:
+        return self.transition.duration.expression == Constant("float", 0.0)
+
+    def _lets(self) -> dict[Variable, Expression]:
+        lets = self.transition.lets.items()
+        return {Variable(let.expression.type, name): let.expression for name, let in lets}
+
+    def _write_times(self, nodes: set[Expression]) -> None:
+        write, duration = self.dialect.write, self.transition.duration.expression
+        used = {node.name for node in nodes if type(node) is Variable}
+        if "start" in used:
+            write("start = now")
+        for variable, expression in self._lets().items():
+            write(f"{self.printer(variable)} = {self.printer(expression)}")
+        if self._is_instant:
+            write(*([f"duration = {self.printer(duration)}"] if "duration" in used else []))
+            write(*(["end = now"] if "end" in used else []))
+            return
+        write(f"duration = {self.printer(duration)}", "end = now + duration")
+        with write.when("not (duration >= 0.0 and end < inf)"):
+            write("raise ValueError('the duration must be finite and not negative')")
+
+    def _product(self, arc: Output, number: int) -> _Product:
+        write, count = self.dialect.write, arc.count.expression
+        expressions = {name: formula.expression for name, formula in arc.attributes.items()}
+        is_certain = arc.when is None and isinstance(count, Constant) and bool(count.value)
+        counter = self.printer(count)
+        if not is_certain:
+            condition = f" if {self.printer.condition(arc.when.expression)} else 0" if arc.when else ""
+            counter = self.dialect.names.of(("count", arc.place, number), f"{arc.place}_count")
+            write(f"{counter} = {self.printer.total([count])}{condition}")
+        values = {
+            name: Code(self._variable(arc, number, name), e.type)
+            if e.operands
+            else self.printer.code(e)
+            for name, e in expressions.items()
+        }
+        computed = {name: e for name, e in expressions.items() if e.operands}
+        if computed and not is_certain:
+            for name, expression in computed.items():
+                write(f"{values[name].text} = {self._placeholder(expression)}")
+        with write.when(*([counter] if computed and not is_certain else [])):
+            write(*(f"{values[name].text} = {self.printer(e)}" for name, e in computed.items()))
+        return _Product(self.places[arc.place], list(values.values()), counter, is_certain)
+
+    def _variable(self, arc: Output, number: int, name: str) -> str:
+        return self.dialect.names.of(("put", arc.place, number, name), f"{arc.place}_{name}")
+
+    def _placeholder(self, expression: Expression) -> str:
+        return {"float": "0.0", "bool": "False"}.get(expression.type, "0")
+
+    def _write_measure(self, measure: CheckedMeasure) -> None:
+        dialect, value = self.dialect, self.printer(measure.formula.expression)
+        start = START_VALUES[measure.aggregate]
+        total = dialect.declare(dialect.names.fresh(measure.name), "float", lambda _: start)
+        if measure.aggregate in ("sum", "mean"):
+            dialect.write(f"{total} += {value}")
+        else:
+            extreme = "smaller" if measure.aggregate == "min" else "larger"
+            dialect.write(f"{total} = {extreme}({total}, {value})")
+        firings = 0  # the first word of memory, which stays 0; a sum needs no count
+        if measure.aggregate != "sum":
+            counter = dialect.declare(dialect.names.fresh(f"{measure.name}_firings"), "int")
+            dialect.write(f"{counter} += 1")
+            firings = dialect.layout.address(counter)
+        dialect.layout.measures[measure.name] = (dialect.layout.address(total), firings)
+
+    def _write_record(self) -> None:
+        values: list[Expression] = []
+        for name, place in self.transition.bound.items():
+            types = self.places[place].place.attributes
+            attributes = [Attribute(kind, name, attribute) for attribute, kind in types.items()]
+            self.places[place].load(name, attributes)
+            values += attributes
+        head = [Code(str(self.position), "int"), Code("now", "float")]
+        head.append(Code("now" if self._is_instant else "end", "float"))
+        record = [*head, *map(self.printer.code, [*values, *self._lets()])]
+        layout = self.dialect.layout
+        layout.longest_record = max(layout.longest_record, len(record))
+        self.dialect.record(record)
+
+    def _write_removals(self) -> None:
+        write = self.dialect.write
+        takes = [arc for arc in self.transition.inputs if arc.consumes]
+        # Named tokens go first, which leaves those that unnamed arcs claimed at the front.
+        for arc in sorted(takes, key=lambda arc: arc.name is None):
+            place, count = self.places[arc.place], self.printer.total([arc.count.expression])
+            if arc.name:
+                place.remove(arc.name)
+            else:
+                place.drop(count)
+            if place.room:
+                write(f"{place.room} += {count}")
+        for name in self.transition.resets:
+            if room := self.places[name].room:
+                write(f"{room} += {self.places[name].available()}")
+            self.places[name].clear()
+        emptied = [*(arc.place for arc in takes), *self.transition.resets]
+        self.pending.after_removal(emptied, still_pending=self.position)
+
+    def _write_outputs(self, products: list[_Product]) -> None:
+        write = self.dialect.write
+        for product in products:
+            if product.place.room:
+                write(f"{product.place.room} -= {product.count}")
+
+        def deliver(still_pending: int | None = None) -> None:
+            for product in products:
+                with self.dialect.write.when(*([] if product.is_certain else [product.count])):
+                    product.place.add(product.values, product.count)
+            self.pending.after_arrival([p.place.place.name for p in products], still_pending)
+
+        if self._is_instant:
+            deliver(still_pending=self.position)
+        elif products:
+            # A firing that puts no token does not move the clock.
+            counts = [product.count for product in products]
+            is_certain = any(product.is_certain for product in products)
+            with write.when(*([] if is_certain else [" or ".join(counts)])):
+                purpose = f"{self.transition.name!a} ends"
+                self.events.schedule(purpose, "end", self._payload(products), deliver)
+
+    def _payload(self, products: list[_Product]) -> list[Code]:
+        """The variables that the delivery needs. Constants and parameters stay as they are."""
+        payload = [Code(product.count, "int") for product in products if not product.is_certain]
+        for arc, product in zip(self.transition.outputs, products, strict=True):
+            for formula, value in zip(arc.attributes.values(), product.values, strict=True):
+                if not isinstance(formula.expression, Constant | Parameter):
+                    payload.append(value)
+        return list(dict.fromkeys(payload))

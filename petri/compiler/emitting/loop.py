@@ -1,0 +1,149 @@
+"""The two functions of a generated module: `load` places the initial tokens, `run` fires."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.events import Events
+from petri.compiler.emitting.firings import FiringCode
+from petri.compiler.emitting.indexes import Indexes, indexed_places
+from petri.compiler.emitting.pending import Pending
+from petri.compiler.emitting.places import CountedPlace, DequePlace, LinkedPlace, PlaceCode
+from petri.compiler.emitting.printer import Printer
+from petri.compiler.emitting.searches import BindingCode
+from petri.compiler.emitting.writer import Writer
+from petri.compiler.planning.plan import Plan
+from petri.compiler.planning.planner import plan_net
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import Constant, Expression
+
+
+def emit(net: CheckedNet, dialect: Dialect, speculates: bool) -> str:
+    """The source of a net's module. `dialect.layout` then describes its memory."""
+    _Emitter(net, plan_net(net, speculates), dialect).write_module()
+    return dialect.source()
+
+
+class _Emitter:
+    def __init__(self, net: CheckedNet, plan: Plan, dialect: Dialect) -> None:
+        self._plan = plan
+        self._dialect = dialect
+        self._print = Printer(dialect)
+        dialect.declare("now", "float", lambda _: 0.0)
+        dialect.declare("due", "float", lambda _: math.inf)
+        dialect.declare("firings", "int")
+        for name, value_type in (("until", "float"), ("pause_at", "int"), ("tracing", "bool")):
+            dialect.declare(name, value_type, changes=False)
+        most_tokens = max((len(transition.bound) for transition in net.transitions), default=0)
+        dialect.layout.note = dialect.layout.reserve(most_tokens + 3)
+        linked = indexed_places(plan) | set(_beyond_a_deque(net))
+        self._places: dict[str, PlaceCode] = {}
+        for name, place in net.places.items():
+            storage = DequePlace if dialect.has_deques and name not in linked else LinkedPlace
+            self._places[name] = (CountedPlace if place.is_plain else storage)(
+                place, dialect, self._print
+            )
+        self._indexes = Indexes(net, plan, self._places, dialect, self._print)
+        self._pending = Pending(plan, dialect)
+        self._events = Events(dialect)
+
+    def write_module(self) -> None:
+        dialect = self._dialect
+        self._indexes.write_functions()
+        with dialect.function("load", "Place the initial tokens, or schedule them."):
+            for place in self._places.values():
+                self._write_loading(place)
+        with dialect.function("run", "Fire until `pause_at`, `until` or death.", result="status"):
+            self._write_loop()
+
+    def _write_loading(self, place: PlaceCode) -> None:
+        dialect, name = self._dialect, place.place.name
+        values = [
+            Code(dialect.names.of(("initial", attribute, kind), f"new_{attribute}"), kind)
+            for attribute, kind in place.place.attributes.items()
+        ]
+        with dialect.each_initial(place.initial, [*values, Code("at", "float")]):
+            with dialect.write.when("at == 0.0"):
+                place.add(values)
+            with dialect.write.block("else"):
+                payload = place.hold(values)
+                dialect.write(f"{place.late} += 1")
+
+                def deliver() -> None:
+                    dialect.write(f"{place.late} -= 1")
+                    place.release(payload)
+                    self._pending.after_arrival([name])
+
+                self._events.schedule(f"an initial token of {name!a} is due", "at", payload, deliver)
+
+    def _write_loop(self) -> None:
+        dialect = self._dialect
+        # The transitions are written first, since the delivery must know their events.
+        loop, dialect.write = dialect.write, Writer()
+        for word, positions in self._pending.groups.items():
+            with dialect.write.when(*([word] if len(self._pending.groups) > 1 else [])):
+                for position in positions:
+                    self._write_transition(position)
+        transitions, dialect.write = dialect.write.lines, loop
+        with loop.block("while True"):
+            self._events.write_delivery()
+            with loop.when("firings == pause_at"):
+                loop("status = PAUSED", "break")
+            loop(*transitions, "", "# Nothing is enabled: move the clock.")
+            with loop.when("due > until"):
+                loop("status = DEAD if due == inf else UNTIL", "break")
+            loop("now = due")
+
+    def _write_transition(self, position: int) -> None:
+        plan, write = self._plan.transitions[position], self._dialect.write
+        transition = plan.transition
+        binding = BindingCode(plan, self._places, self._indexes, self._dialect, self._print)
+        write("", f"# Transition {transition.name!a}")
+        with write.when(self._pending.test(position)):
+            with write.when(*self._count_tests(transition)), binding.bound():
+                FiringCode(
+                    transition,
+                    position,
+                    binding,
+                    self._places,
+                    self._events,
+                    self._pending,
+                    self._dialect,
+                    self._print,
+                ).write()
+            self._pending.clear(position)
+
+    def _count_tests(self, transition: CheckedTransition) -> Iterator[str]:
+        """What counts alone decide: enough tokens, plain inhibitors and capacities."""
+        total = self._print.total
+        for name, amounts in _needs(transition).items():
+            yield self._places[name].has(total(amounts))
+        for arc in transition.inhibitors:
+            if arc.where is None:
+                yield f"{self._places[arc.place].available()} < {total([arc.count.expression])}"
+        for name in dict.fromkeys(arc.place for arc in transition.outputs):
+            place = self._places[name]
+            if place.room:
+                put = total(a.count.expression for a in transition.outputs if a.place == name)
+                takes = [a for a in transition.inputs if a.place == name and a.consumes]
+                freed = total(arc.count.expression for arc in takes)
+                freed = place.available() if name in transition.resets else freed
+                yield f"{place.room} >= {put}" if freed == "0" else f"{place.room} + {freed} >= {put}"
+
+
+def _needs(transition: CheckedTransition) -> dict[str, list[Expression]]:
+    needs = defaultdict(list)
+    for arc in transition.inputs:
+        needs[arc.place].append(arc.count.expression)
+    return needs
+
+
+def _beyond_a_deque(net: CheckedNet) -> Iterator[str]:
+    """Places that are sorted, or strict with more asked of them than their first token."""
+    yield from (name for name, place in net.places.items() if place.by)
+    for transition in net.transitions:
+        several = (name for name, n in _needs(transition).items() if n != [Constant("int", 1)])
+        for name in (*several, *transition.resets):
+            if net.places[name].order == "strict":
+                yield name

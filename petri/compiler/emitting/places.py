@@ -1,0 +1,256 @@
+"""The code that keeps a place's tokens: a count, a deque, or a line in memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.layout import TOKENS, Stored
+from petri.compiler.emitting.printer import Printer
+from petri.compiler.emitting.writer import as_tuple
+from petri.compiler.runtime.addresses import LINE_WORDS, LINK_WORDS, MAIN, SIZE, TREE_LINK_WORDS
+from petri.net.checked import CheckedPlace
+from petri.net.expressions import Attribute
+
+QUEUE = "queue"
+"""The type of a cell that holds a deque."""
+
+
+class PlaceCode(ABC):
+    def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
+        self.place = place
+        self.is_strict = place.order == "strict"
+        self._dialect = dialect
+        self._print = printer
+        name, fresh = place.name, dialect.names.fresh
+        self.initial = dialect.declare(
+            fresh(f"{name}_initial"), TOKENS, lambda net: net.places[name], changes=False
+        )
+        self.room = ""
+        if place.capacity is not None:
+            self.room = dialect.declare(
+                fresh(f"{name}_room"),
+                "int",
+                lambda net: (net.places[name].capacity or 0) - net.places[name].initial_count,
+            )
+        # Initial tokens whose `at` has not come. Only a strict place has them in its line.
+        late, self._late_address = dialect.reserve(f"{name}_late", 1)
+        self.late = f"memory[{late}]"
+
+    def available(self) -> str:
+        return f"({self.size()} - {self.late})" if self.is_strict else self.size()
+
+    def has(self, count: str) -> str:
+        """Whether `count` tokens can be taken."""
+        return self.size() if count == "1" else f"{self.size()} >= {count}"
+
+    @abstractmethod
+    def size(self) -> str: ...
+
+    @abstractmethod
+    def add(self, values: Sequence[Code], count: str = "1") -> None: ...
+
+    @abstractmethod
+    def drop(self, count: str) -> None:
+        """Remove tokens from the front."""
+
+    @abstractmethod
+    def clear(self) -> None:
+        """Remove the available tokens."""
+
+    def bind_front(self, name: str, offset: str) -> None:
+        """Set a token's variable."""
+        return
+
+    def load(self, name: str, attributes: Sequence[Attribute]) -> None:
+        """Make sure that the variables of some attributes of a bound token are set."""
+        return
+
+    def remove(self, name: str) -> None:
+        self.drop("1")
+
+    def hold(self, values: Sequence[Code]) -> list[Code]:
+        """Keep an initial token that is not available before `at`. Returns its event's payload."""
+        return list(values)
+
+    def release(self, payload: Sequence[Code]) -> None:
+        """Make a held token available."""
+        self.add(payload)
+
+    def _store(self, address: int, offsets: dict[str, int] | None = None) -> None:
+        layout = self._dialect.layout
+        initial = layout.address(self.initial)
+        size = address if offsets is None else address + SIZE
+        layout.places[self.place.name] = Stored(address, size, self._late_address, initial, offsets)
+
+    def _repeat(self, count: str, *lines: str) -> None:
+        if count == "1":
+            self._dialect.write(*lines)
+        else:
+            with self._dialect.write.block(f"for _ in range({count})"):
+                self._dialect.write(*lines)
+
+
+class CountedPlace(PlaceCode):
+    def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
+        super().__init__(place, dialect, printer)
+        name = place.name
+        self._count = dialect.declare(
+            dialect.names.fresh(name), "int", lambda net: net.places[name].counted
+        )
+        self._store(dialect.layout.address(self._count))
+
+    def size(self) -> str:
+        return self._count
+
+    def add(self, values: Sequence[Code], count: str = "1") -> None:
+        self._dialect.write(f"{self._count} += {count}")
+
+    def drop(self, count: str) -> None:
+        self._dialect.write(f"{self._count} -= {count}")
+
+    def clear(self) -> None:
+        self._dialect.write(f"{self._count} = 0")
+
+
+class DequePlace(PlaceCode):
+    """Tuples in a deque: much the fastest way in Python, for a place that is never searched."""
+
+    def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
+        super().__init__(place, dialect, printer)
+        self.queue = dialect.declare(dialect.names.fresh(place.name), QUEUE, changes=False)
+        self._store(dialect.layout.address(self.queue))
+
+    def size(self) -> str:
+        return f"len({self.queue})"
+
+    def has(self, count: str) -> str:
+        if self.is_strict:
+            return f"{self.queue} and {self.queue}[0][-1] <= now"
+        return self.queue if count == "1" else super().has(count)
+
+    def add(self, values: Sequence[Code], count: str = "1", at: str = "0.0") -> None:
+        method = "appendleft" if self.place.order == "lifo" else "append"
+        self._repeat(count, f"{self.queue}.{method}({as_tuple([*(v.text for v in values), at])})")
+
+    def drop(self, count: str) -> None:
+        self._repeat(count, f"{self.queue}.popleft()")
+
+    def clear(self) -> None:
+        self._dialect.write(f"{self.queue}.clear()")
+
+    def bind_front(self, name: str, offset: str) -> None:
+        token = self._print.token(name)
+        attributes = [Attribute(kind, name, a) for a, kind in self.place.attributes.items()]
+        unpacked = as_tuple([*map(self._print, attributes), "_"])[1:-1]
+        self._dialect.write(f"{unpacked} = {token} = {self.queue}[{offset}]")
+
+    def hold(self, values: Sequence[Code]) -> list[Code]:
+        if not self.is_strict:
+            return super().hold(values)
+        self.add(values, at="at")
+        return []
+
+    def release(self, payload: Sequence[Code]) -> None:
+        if not self.is_strict:
+            super().release(payload)
+
+
+class LinkedPlace(PlaceCode):
+    """Blocks of memory in a line. A token can leave from the middle, and stand in other lines."""
+
+    def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
+        super().__init__(place, dialect, printer)
+        self.line, address = dialect.reserve(place.name, LINE_WORDS)
+        self._free, _ = dialect.reserve(f"{place.name}_free", 1)
+        self._words = MAIN + (TREE_LINK_WORDS if place.by else LINK_WORDS)
+        names = [*place.attributes, *(["at"] if self.is_strict else [])]
+        self._offsets = {name: self.extend(1) for name in names}
+        self._store(address, self._offsets)
+        self.on_arrival = self.on_removal = ""  # the functions that keep its other lines
+
+    def extend(self, words: int) -> int:
+        """Make each token larger. Returns the offset of the new words."""
+        self._words += words
+        return self._words - words
+
+    def size(self) -> str:
+        return f"memory[{self.line} + SIZE]"
+
+    def has(self, count: str) -> str:
+        if self.is_strict:
+            return f"front_is_ready(memory, {self.line}, {self._offsets['at']}, {count})"
+        return super().has(count)
+
+    def add(self, values: Sequence[Code], count: str = "1") -> None:
+        if count != "1":
+            with self._dialect.write.block(f"for _ in range({count})"):
+                return self.add(values)
+        self._create(values)
+        return self._notify(self.on_arrival, "token")
+
+    def drop(self, count: str) -> None:
+        self._repeat(count, f"token = memory[{self.line} + FIRST]", *self._removal("token"))
+
+    def clear(self) -> None:
+        write = self._dialect.write
+        write(f"token = memory[{self.line} + FIRST]")
+        with write.block(f"while {self.available()}"):
+            write("following = memory[token + MAIN + NEXT]")
+            with write.when(*([f"{self._at('token')} == 0.0"] if self.is_strict else [])):
+                write(*self._removal("token"))
+            write("token = following")
+
+    def bind_front(self, name: str, offset: str) -> None:
+        front = f"memory[{self.line} + FIRST]"
+        token = front if offset == "0" else f"behind(memory, {self.line}, {offset})"
+        self._dialect.write(f"{self._print.token(name)} = {token}")
+
+    def load(self, name: str, attributes: Sequence[Attribute]) -> None:
+        for attribute in attributes:
+            address = f"{self._print.token(name)} + {self._offsets[attribute.name]}"
+            value = self._dialect.load(address, attribute.type)
+            self._dialect.write(f"{self._print(attribute)} = {value}")
+
+    def remove(self, name: str) -> None:
+        self._dialect.write(*self._removal(self._print.token(name)))
+
+    def hold(self, values: Sequence[Code]) -> list[Code]:
+        if not self.is_strict:
+            return super().hold(values)
+        self._create(values)
+        self._dialect.write(f"{self._at('token')} = at")
+        return [Code("token", "int")]
+
+    def release(self, payload: Sequence[Code]) -> None:
+        if not self.is_strict:
+            return super().release(payload)
+        self._dialect.write(f"{self._at('token')} = 0.0")
+        return self._notify(self.on_arrival, "token")
+
+    def _at(self, token: str) -> str:
+        return self._dialect.cell(f"{token} + {self._offsets['at']}", "float")
+
+    def _create(self, values: Sequence[Code]) -> None:
+        write, place = self._dialect.write, self.place
+        write(f"token = allocate(memory, {self._free}, {self._words})")
+        for name, value in zip(place.attributes, values, strict=True):
+            cell = self._dialect.cell(f"token + {self._offsets[name]}", value.type)
+            write(f"{cell} = {value.text}")
+            if name == place.by:
+                write(f"memory[token + RANK] = {self._dialect.rank(value)}")
+        if place.by or self.on_arrival:
+            sign = "-" if place.order == "lifo" else ""
+            write(f"memory[token + SERIAL] = {sign}next_serial(memory)")
+        join = {"by": "insert", "lifo": "prepend"}.get(place.order, "append")
+        write(f"{join}(memory, {self.line}, token, MAIN)")
+
+    def _notify(self, function: str, token: str) -> None:
+        if function:
+            self._dialect.write(f"{function}(memory, {token})")
+
+    def _removal(self, token: str) -> list[str]:
+        return [
+            *([f"{self.on_removal}(memory, {token})"] if self.on_removal else []),
+            f"{'uproot' if self.place.by else 'unlink'}(memory, {self.line}, {token}, MAIN)",
+            f"release(memory, {self._free}, {token})",
+        ]

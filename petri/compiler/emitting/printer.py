@@ -1,0 +1,100 @@
+"""Expressions as code, with no more brackets than they need."""
+
+import math
+from collections.abc import Iterable
+
+from petri.compiler.emitting.dialect import Code, Dialect
+from petri.net.expressions import (
+    FIRING_TIMES,
+    Attribute,
+    Call,
+    Choice,
+    Comparison,
+    Constant,
+    Expression,
+    Logical,
+    Parameter,
+    Variable,
+)
+
+_CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _ATOM = range(9)
+_INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "//": _PRODUCT, "%": _PRODUCT}
+
+
+class Printer:
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+
+    def __call__(self, expression: Expression) -> str:
+        return self._print(expression)[0]
+
+    def code(self, expression: Expression) -> Code:
+        return Code(self(expression), expression.type)
+
+    def condition(self, expression: Expression) -> str:
+        """Code that can stand beside `and`."""
+        return self._within(expression, _AND)
+
+    def total(self, amounts: Iterable[Expression]) -> str:
+        """The sum of some counts, with the constant ones added up."""
+        parts = list(amounts)
+        fixed = sum(int(part.value) for part in parts if isinstance(part, Constant))
+        terms = [self._within(part, _PRODUCT) for part in parts if not isinstance(part, Constant)]
+        text = " + ".join([*terms, str(fixed)] if fixed or not terms else terms)
+        return f"({text})" if " + " in text else text
+
+    def token(self, name: str) -> str:
+        return self._dialect.names.of(("token", name), name)
+
+    def _within(self, expression: Expression, least: int) -> str:
+        text, precedence = self._print(expression)
+        return text if precedence >= least else f"({text})"
+
+    def _print(self, expression: Expression) -> tuple[str, int]:
+        # A name has one type throughout the module, which Numba needs.
+        names = self._dialect.names
+        match expression:
+            case Constant(value=str() as text):
+                return self._dialect.text(text), _ATOM
+            case Constant(value=value):
+                return repr(value), _SIGN if math.copysign(1, float(value)) < 0 else _ATOM
+            case Parameter(name=name, type=value_type):
+                local = names.of(expression, name)
+                self._dialect.declare(local, value_type, lambda net: net.parameters[name], False)
+                return local, _ATOM
+            case Variable(name=name):
+                return name if name in FIRING_TIMES else names.of(expression, name), _ATOM
+            case Attribute(token=token, name=name):
+                return names.of(expression, f"{token}_{name}"), _ATOM
+            case Comparison(symbols=symbols, operands=operands):
+                first, *rest = (self._within(operand, _SUM) for operand in operands)
+                links = (f" {symbol} {side}" for symbol, side in zip(symbols, rest, strict=True))
+                return first + "".join(links), _COMPARISON
+            case Logical(word=word, operands=operands):
+                level = _AND if word == "and" else _OR
+                return f" {word} ".join(self._within(part, level) for part in operands), level
+            case Choice(operands=operands):
+                test, then, otherwise = (self._within(operand, _OR) for operand in operands)
+                return f"{then} if {test} else {otherwise}", _CHOICE
+        assert isinstance(expression, Call)
+        return self._print_call(expression)
+
+    def _print_call(self, call: Call) -> tuple[str, int]:
+        name, operands = call.operator.name, call.operands
+        if not call.operator.registered:
+            if level := _INFIX.get(name):
+                left, right = self._within(operands[0], level), self._within(operands[1], level + 1)
+                return f"{left} {name} {right}", level
+            if name == "not":
+                return f"not {self._within(operands[0], _NOT)}", _NOT
+            if name == "negate":
+                return f"-{self._within(operands[0], _ATOM)}", _SIGN
+            if name == "in":
+                choices = "".join(f"{self._within(choice, _OR)}, " for choice in operands[1:])
+                return f"{self._within(operands[0], _SUM)} in ({choices[:-1]})", _COMPARISON
+        return self._dialect.call(call.operator, [*map(self, operands)], call.type), _ATOM
+
+
+def attributes_in(expressions: Iterable[Expression], token: str) -> list[Attribute]:
+    nodes = (node for expression in expressions for node in expression.walk())
+    return list(dict.fromkeys(n for n in nodes if isinstance(n, Attribute) and n.token == token))

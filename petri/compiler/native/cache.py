@@ -1,0 +1,143 @@
+"""Compiled code on disk, one folder for each net structure.
+
+Numba keeps the machine code. This adds what its cache lacks: a key that covers the library that
+generated code calls, a lock so that two processes compile once, and checksums, because loading
+damaged machine code would crash the process.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import sys
+import threading
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+MOST_ENTRIES = 500
+SIGNATURES = {
+    "advance": "int64(int64[::1], boolean)",
+    "evaluate": "none(int64[::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1])",
+}
+_LOCK_SECONDS = 600
+
+_loaded: dict[tuple[str, str], Any] = {}
+_loading = threading.Lock()
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("PETRI_CACHE_DIR") or user_cache_path("petri-toolkit"))
+
+
+def is_loaded(source: str, entry: str) -> bool:
+    return (source, entry) in _loaded
+
+
+def is_on_disk(source: str, entry: str) -> bool:
+    with suppress(OSError):
+        return (cache_folder() / _key(source, entry) / "checksums.json").is_file()
+    return False
+
+
+def load(source: str, entry: str) -> Any:
+    """One entry function of a generated module as machine code, compiled only if it must be."""
+    with _loading:
+        if not is_loaded(source, entry):
+            try:
+                _loaded[source, entry] = _load_through_disk(source, entry)
+            except OSError:  # a cache that cannot be written costs time, but stops no run
+                _loaded[source, entry] = _compile(source, entry, file=None)
+        return _loaded[source, entry]
+
+
+def _load_through_disk(source: str, entry: str) -> Any:
+    from filelock import FileLock
+
+    root = cache_folder()
+    root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if hasattr(os, "getuid") and root.stat().st_uid != os.getuid():
+        raise PermissionError("another user's cache could hold any code")
+    folder = root / _key(source, entry)
+    with FileLock(folder.with_suffix(".lock"), timeout=_LOCK_SECONDS):
+        file, seal = folder / "net.py", folder / "checksums.json"
+        if not _is_intact(folder, seal):
+            _remove(folder)
+            folder.mkdir(mode=0o700)
+            file.write_text(source, encoding="utf-8")
+            _prune(root)
+        function = _compile(source, entry, file)
+        if function.stats.cache_misses:
+            seal.write_text(json.dumps(_checksums(folder)))
+        os.utime(folder)
+        return function
+
+
+def _compile(source: str, entry: str, file: Path | None) -> Any:
+    import numba
+
+    module = ModuleType(f"petri_net_{_key(source, entry)}")
+    sys.modules[module.__name__] = module  # cached code finds its globals by this name
+    exec(compile(source, str(file or "<petri net>"), "exec"), vars(module))
+    # Numba picks the folder as it wraps a function. Its own setting would escape our checksums.
+    setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(file.parent if file else "")
+    try:
+        function = numba.njit(nogil=True, cache=file is not None)(getattr(module, entry))
+    finally:
+        numba.config.CACHE_DIR = setting
+    function.compile(SIGNATURES[entry])
+    function.disable_compile()
+    return function
+
+
+def _is_intact(folder: Path, seal: Path) -> bool:
+    try:
+        return bool(json.loads(seal.read_bytes()) == _checksums(folder))
+    except (OSError, ValueError):
+        return False
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    return {
+        file.relative_to(folder).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
+        for file in folder.rglob("*")
+        if file.is_file() and file.name != "checksums.json"
+    }
+
+
+def _remove(entry: Path) -> None:
+    if entry.is_dir():
+        shutil.rmtree(entry)
+    else:
+        entry.unlink(missing_ok=True)
+
+
+def _prune(root: Path) -> None:
+    """Drop the entries that were used longest ago. The folder may hold a user's other files."""
+    with suppress(OSError):
+        entries = [seal.parent for seal in root.glob(f"{'[0-9a-f]' * 32}/checksums.json")]
+        for entry in sorted(entries, key=lambda folder: folder.stat().st_mtime)[:-MOST_ENTRIES]:
+            _remove(entry)
+            _remove(entry.with_suffix(".lock"))
+
+
+def _key(source: str, entry: str) -> str:
+    return hashlib.sha256(f"{_toolchain()}\n{entry}\n{source}".encode()).hexdigest()[:32]
+
+
+@cache
+def _toolchain() -> str:
+    """A digest of all that machine code depends on besides the generated source."""
+    package = Path(__file__).parents[2]
+    files = [
+        *sorted(package.glob("compiler/runtime/*.py")),
+        *sorted(package.glob("compiler/native/*.py")),
+        package / "net" / "arithmetic.py",
+    ]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
+    return f"{digest.hexdigest()} {sys.version} {version('numba')} {version('numpy')}"

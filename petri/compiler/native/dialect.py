@@ -1,0 +1,128 @@
+"""How generated native code stores things: every value in a 64-bit word of one array."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from petri.compiler.emitting.dialect import Code, Dialect
+
+from petri.compiler.emitting.writer import as_tuple, identifiers
+from petri.compiler.python.dialect import PythonDialect
+from petri.compiler.runtime.addresses import KIND
+from petri.net.expressions import Operator
+from petri.net.operators import ITEM, LENGTH
+from petri.net.values import ValueType
+
+_OWN_NAMES = (
+    *("native", "as_memory", "as_reals", "float_rank"),
+    *("schedule", "pop_event", "next_due", "begin_row", "end_row"),
+)
+_ENTRIES = """
+
+
+def advance(arena, is_fresh):
+    memory = as_memory(arena)
+    if is_fresh:
+        load(memory)
+    return run(memory)
+
+
+def evaluate(arena, header, targets, values, sources, results):
+    memory = as_memory(arena)
+    for row in range(len(values)):
+        begin_row(memory, header, targets, values, row)
+        load(memory)
+        end_row(memory, run(memory), sources, results, row)"""
+
+
+class NativeDialect(Dialect):
+    title = "A net, compiled for the native back end. Text is stored as its rank among all texts."
+    has_deques = False
+    library = dict.fromkeys([*PythonDialect.library, *_OWN_NAMES], "petri.compiler.native.library")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._free_lists: dict[int, str] = {}
+        self._note = ""
+
+    def decorators(self) -> list[str]:
+        return ["@native"]
+
+    def prologue(self, body: list[str]) -> list[str]:
+        return ["reals = as_reals(memory)"] if "reals" in identifiers(body) else []
+
+    def epilogue(self) -> list[str]:
+        return _ENTRIES.split("\n")[1:]
+
+    def cell(self, address: str, value_type: ValueType) -> str:
+        return f"{'reals' if value_type == 'float' else 'memory'}[{address}]"
+
+    def load(self, address: str, value_type: ValueType) -> str:
+        cell = self.cell(address, value_type)
+        return f"({cell} != 0)" if value_type == "bool" else cell
+
+    def text(self, value: str) -> str:
+        name = self.names.of(("text", value), f"text_{value}")
+        return self.declare(name, "str", lambda _: value, changes=False)
+
+    def call(self, operator: Operator, arguments: Sequence[str], result: ValueType) -> str:
+        if operator is ITEM:
+            return self.load(f"item(memory, {', '.join(arguments)})", result)
+        if operator is LENGTH:
+            return f"memory[{arguments[0]}]"
+        return f"{operator.name}({', '.join(arguments)})"
+
+    def rank(self, value: Code) -> str:
+        function = {"float": "float_rank", "bool": "int"}.get(value.type)
+        return f"{function}({value.text})" if function else value.text
+
+    def key(self, index: str, parts: Sequence[Code]) -> str:
+        self.layout.longest_key = max(self.layout.longest_key, len(parts) + 1)
+        return as_tuple([index, *map(self.rank, parts)])
+
+    @contextmanager
+    def each_initial(self, tokens: str, into: Sequence[Code]) -> Iterator[None]:
+        # The block holds the number of tokens, then their order, then the tokens.
+        with self.write.block(f"for position in range(memory[{tokens}])"):
+            index = f"memory[{tokens} + 1 + position]"
+            self.write(f"row = {tokens} + 1 + memory[{tokens}] + {index} * {len(into)}")
+            self._unpack("row", 0, into)
+            yield
+
+    def schedule(self, kind: int, time: str, payload: Sequence[Code]) -> None:
+        words = KIND + 1 + len(payload)
+        self.write(f"event = schedule(memory, {time}, {kind}, {self._free_list(words)}, {words})")
+        self._pack("event", KIND + 1, payload)
+
+    def pop_event(self) -> str:
+        self.write("event = pop_event(memory)", "due = next_due(memory)")
+        return "memory[event + KIND]"
+
+    def unpack_event(self, payload: Sequence[Code]) -> None:
+        self._unpack("event", KIND + 1, payload)
+        self.write(f"release(memory, {self._free_list(KIND + 1 + len(payload))}, event)")
+
+    def note(self, site: int, tokens: Sequence[str]) -> None:
+        self._note = self._note or self.constant("note", self.layout.note)
+        binding = [Code("now", "float"), *(Code(token, "int") for token in tokens)] if site else []
+        self._pack(self._note, 0, [Code(str(site), "int"), *binding])
+
+    def record(self, values: Sequence[Code]) -> None:
+        self.write("record = memory[TRACE]", f"memory[TRACE] += {len(values)}")
+        self._pack("record", 0, values)
+
+    def _free_list(self, words: int) -> str:
+        if words not in self._free_lists:
+            self._free_lists[words] = self.reserve(f"free_events_{words}", 1)[0]
+        return self._free_lists[words]
+
+    def _pack(self, block: str, first: int, values: Sequence[Code]) -> None:
+        for offset, value in enumerate(values, start=first):
+            self.write(f"{self.cell(_address(block, offset), value.type)} = {value.text}")
+
+    def _unpack(self, block: str, first: int, values: Sequence[Code]) -> None:
+        for offset, value in enumerate(values, start=first):
+            self.write(f"{value.text} = {self.load(_address(block, offset), value.type)}")
+
+
+def _address(block: str, offset: int) -> str:
+    return f"{block} + {offset}" if offset else block

@@ -1,0 +1,41 @@
+"""Everything that a generated native module imports, made known to Numba."""
+
+from collections.abc import Callable
+from inspect import isfunction
+from math import inf
+from types import ModuleType
+from typing import Any
+
+from numba.extending import overload
+
+from petri.compiler.native import arithmetic, intrinsics, storage
+from petri.compiler.runtime import addresses, agendas, blocks, lines
+from petri.net.arithmetic import larger, smaller
+
+_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def native(function: Callable[..., Any], twin: Callable[..., Any] | None = None) -> Any:
+    """Let native code call a function, or compile `twin` in its place."""
+    overload(function, jit_options=_OPTIONS, strict=False)(lambda *_: twin or function)
+    return function
+
+
+def _functions(module: ModuleType) -> dict[str, Callable[..., Any]]:
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if isfunction(value) and value.__module__ == module.__name__
+    }
+
+
+_twins = _functions(storage)
+for _module in (arithmetic, storage, blocks, lines, agendas):
+    for _name, _function in _functions(_module).items():
+        globals()[_name] = native(_function, _twins.get(_name))
+globals().update({name: value for name, value in vars(addresses).items() if name.isupper()})
+native(larger)
+native(smaller)
+as_memory, as_reals = intrinsics.as_memory, intrinsics.as_reals
+
+__all__ = ["inf"]

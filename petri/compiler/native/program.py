@@ -1,0 +1,123 @@
+"""Running generated native code."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from petri.compiler.emitting.loop import emit
+from petri.compiler.machine import Machine, Program, horizon
+from petri.compiler.native import cache
+from petri.compiler.native.dialect import NativeDialect
+from petri.compiler.native.image import Image, Words
+from petri.compiler.native.signals import ArenaFull
+from petri.compiler.runtime.addresses import END, EVENTS, SIZE, TOP, TRACE
+from petri.engine.limits import LONGEST_STRETCH
+from petri.errors import BackendError
+from petri.net.checked import CheckedNet
+from petri.net.values import ValueType
+
+# Pages that are never touched cost nothing, so an arena starts with room to spare.
+_LEAST_SPARE_WORDS = 2**21
+_GROWTH = 4
+
+
+class NativeProgram(Program):
+    backend = "native"
+
+    def __init__(self, net: CheckedNet, speculates: bool) -> None:
+        for transition, operator in net.operators():
+            if operator.python_only:
+                raise BackendError(
+                    f"the native back end cannot run this net: transition {transition.name!r} "
+                    f"uses {operator.python_only}. Use the back end 'python' or 'auto'."
+                )
+        dialect = NativeDialect()
+        self.source = emit(net, dialect, speculates)
+        self.layout = dialect.layout
+        self._spare_words = _LEAST_SPARE_WORDS
+        self._image: Image | None = None
+
+    def image(self, net: CheckedNet) -> Image:
+        image = self._image
+        if image is None or image.net is not net:
+            image = self._image = Image(net, self.layout)
+        return image
+
+    def arena(self, image: Image, until: float | None, more_words: int = 0) -> Words:
+        """Memory for a run, ready for `load`."""
+        size = len(image.words)
+        arena = np.empty(_GROWTH * size + more_words + self._spare_words, np.int64)
+        arena[:size] = image.words
+        arena[END] = len(arena)
+        arena.view(np.float64)[self.layout.address("until")] = horizon(until)
+        return arena
+
+    def start(self, net: CheckedNet, until: float | None, tracing: bool) -> Machine:
+        image = self.image(net)
+        trace_words = tracing * LONGEST_STRETCH * self.layout.longest_record
+        arena = self.arena(image, until, trace_words)
+        arena[self.layout.address("tracing")] = tracing
+        arena[TRACE] = arena[TOP]
+        arena[TOP] += trace_words
+        return _NativeMachine(self, image, arena)
+
+    def make_room(self, arena: Words) -> None:
+        """Give later runs more memory than this arena, which was too small."""
+        self._spare_words = max(self._spare_words, _GROWTH * len(arena))
+
+
+class _NativeMachine(Machine):
+    def __init__(self, program: NativeProgram, image: Image, arena: Words) -> None:
+        super().__init__(image.net, program.layout)
+        self._program = program
+        self._advance = cache.load(program.source, "advance")
+        self._texts = image.texts
+        self._trace_start = len(image.words)
+        self._is_fresh = True
+        self._use(arena)
+
+    def advance(self, pause_at: int) -> int:
+        used = self._words[TOP]
+        if 2 * used > len(self._arena) and not self._is_fresh:
+            larger = np.empty(_GROWTH * used, np.int64)
+            larger[:used] = self._arena[:used]
+            larger[END] = len(larger)
+            self._use(larger)
+        self._words[self._layout.address("pause_at")] = pause_at
+        is_fresh, self._is_fresh = self._is_fresh, False
+        try:
+            return int(self._advance(self._arena, is_fresh))
+        except ArenaFull:
+            self._program.make_room(self._arena)
+            raise
+
+    def _use(self, arena: Words) -> None:
+        # A memoryview gives plain Python numbers, and faster than an array does.
+        self._arena = arena
+        self._words: Any = arena.data
+        self._reals: Any = arena.view(np.float64).data
+
+    def _read(self, address: int, value_type: ValueType) -> Any:
+        if value_type == "float":
+            return self._reals[address]
+        word = self._words[address]
+        if value_type == "str":
+            return self._texts[word]
+        return bool(word) if value_type == "bool" else word
+
+    def _events(self) -> int:
+        return int(self._words[EVENTS + SIZE])
+
+    def _note(self) -> Sequence[Any]:
+        layout = self._layout
+        tokens = self._words[layout.note + 2 : layout.words]
+        return [self._words[layout.note], self._reals[layout.note + 1], *tokens]
+
+    def _drain_trace(self, types: Sequence[Sequence[ValueType]]) -> Iterator[Sequence[Any]]:
+        address, end = self._trace_start, self._words[TRACE]
+        self._words[TRACE] = address
+        while address < end:
+            record_types = types[self._words[address]]
+            yield [*map(self._read, range(address, address + len(record_types)), record_types)]
+            address += len(record_types)

@@ -1,0 +1,154 @@
+"""Native memory: blocks from a fixed arena, a chained hash index, events and batch rows."""
+
+import math
+from typing import Any
+
+from petri.compiler.native.intrinsics import bits_of, real_of
+from petri.compiler.native.signals import ArenaFull
+from petri.compiler.runtime.addresses import (
+    END,
+    EVENTS,
+    FIRST,
+    FREE_LINES,
+    INDEX,
+    INDEX_COUNT,
+    INDEX_SLOTS,
+    KEY,
+    KEY_WORDS,
+    KIND,
+    LINE_WORDS,
+    MAIN,
+    RANK,
+    ROW,
+    SERIAL,
+    TOP,
+)
+from petri.compiler.runtime.blocks import Key, allocate, release
+from petri.compiler.runtime.lines import insert, next_serial, uproot
+
+# A line in the index holds its hash at KEY, then the next line of its slot, then its key.
+_CHAIN = LINE_WORDS
+_KEY_PARTS = LINE_WORDS + 1
+_MIXER = 0x2545F4914F6CDD1D
+_ALL_BUT_SIGN = 2**63 - 1
+
+
+def claim(memory: Any, words: int) -> int:
+    block: int = memory[TOP]
+    if block + words > memory[END]:
+        raise ArenaFull
+    memory[TOP] = block + words
+    for word in range(block, block + words):
+        memory[word] = 0
+    return block
+
+
+def find_line(memory: Any, key: Key) -> int:
+    if memory[INDEX_COUNT] == 0:
+        return 0
+    code = _hash(key)
+    line: int = memory[_slot(memory, code)]
+    while line and not (memory[line + KEY] == code and _has_key(memory, line, key)):
+        line = memory[line + _CHAIN]
+    return line
+
+
+def open_line(memory: Any, key: Key) -> int:
+    line = find_line(memory, key)
+    if line == 0:
+        if memory[INDEX_COUNT] == memory[INDEX_SLOTS]:
+            _grow_index(memory)
+        memory[INDEX_COUNT] += 1
+        line = allocate(memory, FREE_LINES, _KEY_PARTS + memory[KEY_WORDS])
+        memory[line + KEY] = _hash(key)
+        for part in range(len(key)):
+            memory[line + _KEY_PARTS + part] = key[part]
+        _chain(memory, line)
+    return line
+
+
+def close_line(memory: Any, line: int) -> None:
+    pointer = _slot(memory, memory[line + KEY])
+    while memory[pointer] != line:
+        pointer = memory[pointer] + _CHAIN
+    memory[pointer] = memory[line + _CHAIN]
+    memory[INDEX_COUNT] -= 1
+    release(memory, FREE_LINES, line)
+
+
+def _hash(key: Key) -> int:
+    code = 0
+    for part in key:
+        code = (code ^ part) * _MIXER
+        code = (code ^ (code >> 32) & 0xFFFFFFFF) * _MIXER
+    return code | 1  # never 0, which would mark a line without a key
+
+
+def _slot(memory: Any, code: int) -> int:
+    return memory[INDEX] + ((code >> 24) & (memory[INDEX_SLOTS] - 1))  # type: ignore[no-any-return]
+
+
+def _has_key(memory: Any, line: int, key: Key) -> bool:
+    for part in range(len(key)):  # noqa: SIM110 (Numba compiles no generator)
+        if memory[line + _KEY_PARTS + part] != key[part]:
+            return False
+    return True
+
+
+def _chain(memory: Any, line: int) -> None:
+    slot = _slot(memory, memory[line + KEY])
+    memory[line + _CHAIN] = memory[slot]
+    memory[slot] = line
+
+
+def _grow_index(memory: Any) -> None:
+    old, old_slots = memory[INDEX], memory[INDEX_SLOTS]
+    memory[INDEX_SLOTS] = 4 * old_slots if old_slots else 16
+    memory[INDEX] = claim(memory, memory[INDEX_SLOTS])
+    for slot in range(old, old + old_slots):
+        line = memory[slot]
+        while line:
+            following = memory[line + _CHAIN]
+            _chain(memory, line)
+            line = following
+
+
+def float_rank(value: float) -> int:
+    """An integer that sorts as the float does. Adding 0.0 makes -0.0 equal to 0.0."""
+    bits: int = bits_of(value + 0.0)
+    return bits if bits >= 0 else bits ^ _ALL_BUT_SIGN
+
+
+def schedule(memory: Any, time: float, kind: int, free_list: int, words: int) -> int:
+    event = allocate(memory, free_list, words)
+    memory[event + RANK] = bits_of(time)  # times are not negative, so their bits sort as they do
+    memory[event + SERIAL] = next_serial(memory)
+    memory[event + KIND] = kind
+    insert(memory, EVENTS, event, MAIN)
+    return event
+
+
+def pop_event(memory: Any) -> int:
+    event: int = memory[EVENTS + FIRST]
+    uproot(memory, EVENTS, event, MAIN)
+    return event
+
+
+def next_due(memory: Any) -> float:
+    event = memory[EVENTS + FIRST]
+    return real_of(memory[event + RANK]) if event else math.inf  # type: ignore[no-any-return]
+
+
+def begin_row(memory: Any, header: Any, targets: Any, values: Any, row: int) -> None:
+    """Start afresh, with one row of a batch written over the initial tokens."""
+    for word in range(len(header)):
+        memory[word] = header[word]
+    memory[ROW] = row
+    for column in range(len(targets)):
+        memory[targets[column]] = values[row, column]
+
+
+def end_row(memory: Any, status: int, sources: Any, results: Any, row: int) -> None:
+    results[row, 0] = status
+    for column in range(len(sources)):
+        results[row, column + 1] = memory[sources[column]]

@@ -1,0 +1,1 @@
+"""Deciding how each transition finds its binding. No code is written here."""

@@ -1,0 +1,175 @@
+"""From a checked net to its plan. Tokens and parameter values play no part in it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from petri.compiler.planning.conditions import Analysis, conjuncts, connected, split_at_barrier
+from petri.compiler.planning.plan import (
+    TOKEN,
+    Condition,
+    Front,
+    Inhibition,
+    Lookup,
+    Plan,
+    Search,
+    TransitionPlan,
+    View,
+)
+from petri.compiler.planning.searches import SearchPlanner
+from petri.errors import BackendError
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import Expression
+
+# Each of these nests generated code one level deeper, and Python allows 20 nested loops.
+MOST_JOINED_ARCS = 15
+MOST_MATCHING_INHIBITORS = 20
+
+
+def plan_net(net: CheckedNet, speculates: bool) -> Plan:
+    plans = [_plan_transition(net, transition, speculates) for transition in net.transitions]
+    after_arrival: dict[str, set[int]] = {name: set() for name in net.places}
+    after_removal: dict[str, set[int]] = {name: set() for name in net.places}
+    for position, plan in enumerate(plans):
+        for place in _helped_by_arrivals(net, plan):
+            after_arrival[place].add(position)
+        for place in _helped_by_removals(net, plan):
+            after_removal[place].add(position)
+    return Plan(
+        tuple(plans),
+        tuple(dict.fromkeys(view for plan in plans for view in _views(plan))),
+        {place: frozenset(positions) for place, positions in after_arrival.items()},
+        {place: frozenset(positions) for place, positions in after_removal.items()},
+    )
+
+
+def _plan_transition(
+    net: CheckedNet, transition: CheckedTransition, speculates: bool
+) -> TransitionPlan:
+    analysis = Analysis(_names_with_a_choice(net, transition), speculates)
+    guard = conjuncts(transition.guard.expression) if transition.guard else []
+    inhibitions = [
+        analysis.inhibition(arc, arc.name, arc.where)
+        for arc in transition.inhibitors
+        if arc.name and arc.where
+    ]
+    conditions: list[Condition] = [*guard, *inhibitions]
+    free, tail = split_at_barrier(conditions, analysis.is_free)
+    free_parts = [part for part in free if isinstance(part, Expression)]
+    earliest = analysis.earliest_equals(free_parts)
+    keys = [*earliest, *(key for i in inhibitions for key in i.lookup.key)]
+    probes = [key for key in dict.fromkeys(keys) if key.can_fail()]
+
+    def by_earliest(condition: Condition) -> Condition:
+        """Key an inhibitor by the lead where the guard makes that the same."""
+        if isinstance(condition, Expression):
+            return condition
+        key = tuple(
+            first if (first := earliest.get(side, side)).tokens() <= {*analysis.chosen} else side
+            for side in condition.lookup.key
+        )
+        return replace(condition, lookup=Lookup(condition.lookup.view, key))
+
+    free, tail = [by_earliest(c) for c in free], [by_earliest(c) for c in tail]
+    planner = SearchPlanner(net, transition, analysis, earliest)
+    searches = _plan_searches(planner, free, tail)
+    if len(inhibitions) > MOST_MATCHING_INHIBITORS or any(
+        len(search.steps) > MOST_JOINED_ARCS for search in searches
+    ):
+        raise BackendError(
+            f"transition {transition.name!r} is too large to compile: it may join "
+            f"{MOST_JOINED_ARCS} tokens and have {MOST_MATCHING_INHIBITORS} inhibitor arcs with "
+            "'where'. Use the interpreter."
+        )
+    # An inhibitor's own key is tried on every token too, also on those that its filters reject.
+    token_probes = [
+        (inhibition.lookup.view.place, key)
+        for inhibition in inhibitions
+        for key in inhibition.lookup.view.key
+        if key.can_fail()
+    ]
+    token_probes += [
+        (transition.bound[owner], key.about(TOKEN))
+        for key in probes
+        if (owner := analysis.owner(key))
+    ]
+    return TransitionPlan(
+        transition,
+        tuple(_fronts(transition, analysis.chosen)),
+        tuple(key for key in probes if not analysis.owner(key)),
+        tuple(c for c in free if c.tokens().isdisjoint(analysis.chosen)),
+        tuple(searches),
+        () if any(search.tail for search in searches) else tuple(tail),
+        tuple(token_probes),
+    )
+
+
+def _names_with_a_choice(net: CheckedNet, transition: CheckedTransition) -> list[str]:
+    """Named arcs take the front of their place, unless a condition looks at one of them."""
+    tested = {
+        transition.bound[name]
+        for formula in (transition.guard, *(arc.where for arc in transition.inhibitors))
+        if formula
+        for name in formula.expression.tokens()
+        if name in transition.bound
+    }
+    return [
+        name
+        for name, place in transition.bound.items()
+        if place in tested and net.places[place].order != "strict"
+    ]
+
+
+def _fronts(transition: CheckedTransition, chosen: Sequence[str]) -> Iterator[Front]:
+    before: dict[str, tuple[Expression, ...]] = {}
+    for arc in transition.inputs:
+        if arc.name and arc.name not in chosen:
+            yield Front(arc.name, arc.place, before.get(arc.place, ()))
+        before[arc.place] = (*before.get(arc.place, ()), arc.count.expression)
+
+
+def _plan_searches(
+    planner: SearchPlanner, free: Sequence[Condition], tail: Sequence[Condition]
+) -> list[Search]:
+    """Groups of arcs with no condition between them are searched apart, not one inside another."""
+    chosen, bound = planner.analysis.chosen, planner.transition.bound
+
+    def among(*conditions: Condition) -> list[str]:
+        return [name for name in chosen if any(name in c.tokens() for c in conditions)]
+
+    same_place = [[other for other in chosen if bound[other] == bound[name]] for name in chosen]
+    searches = []
+    for group in connected([*same_place, *map(among, free), among(*tail)]):
+        names = [name for name in chosen if name in group]
+        own = [condition for condition in free if not condition.tokens().isdisjoint(names)]
+        has_tail = not set(among(*tail)).isdisjoint(names)
+        searches.append(planner.plan(names, own, tail if has_tail else ()))
+    # An error in the tail is real only if all other arcs have a token, so its search comes last.
+    return sorted(searches, key=lambda search: (bool(search.tail), chosen.index(search.lead.name)))
+
+
+def _inhibitions(plan: TransitionPlan) -> list[Inhibition]:
+    searched = (condition for search in plan.searches for condition in search.conditions())
+    return [c for c in (*plan.opening, *searched, *plan.closing) if isinstance(c, Inhibition)]
+
+
+def _views(plan: TransitionPlan) -> Iterator[View]:
+    yield from (inhibition.lookup.view for inhibition in _inhibitions(plan))
+    for search in plan.searches:
+        # The agenda stands in for the lead's own view.
+        yield from (step.lookup.view for step in search.steps[search.has_agenda :])
+        yield from (watch.view for watch in search.watches if watch.view)
+
+
+def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
+    yield from (arc.place for arc in plan.transition.inputs)
+    yield from (i.lookup.view.place for i in _inhibitions(plan) if i.can_fail())
+    # A token that has arrived can be reset to make room; one on its way cannot.
+    yield from (name for name in plan.transition.resets if net.places[name].capacity is not None)
+
+
+def _helped_by_removals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
+    transition, places = plan.transition, net.places
+    yield from (arc.place for arc in transition.inhibitors)
+    yield from (arc.place for arc in transition.outputs if places[arc.place].capacity is not None)
+    yield from (arc.place for arc in transition.inputs if places[arc.place].order == "strict")
+    yield from (step.place for search in plan.searches for step in search.steps if step.skips)

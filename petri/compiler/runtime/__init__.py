@@ -1,0 +1,5 @@
+"""What generated code calls. Python runs it on a list, and Numba compiles it for an array.
+
+All state lives in one flat `memory`. Tokens and lines are blocks in it, known by their address,
+and address 0 is none. These modules keep to the part of Python that Numba compiles.
+"""

@@ -1,0 +1,180 @@
+"""Lines of tokens: doubly linked lists, with a treap on top where tokens join in any order.
+
+A token stands in several lines at once. `link` says which of its links a line uses.
+"""
+
+from petri.compiler.runtime.addresses import (
+    FIRST,
+    KEY,
+    LAST,
+    LEFT,
+    LINE,
+    MAIN,
+    NEXT,
+    PARENT,
+    PREVIOUS,
+    RANK,
+    RIGHT,
+    ROOT,
+    SEED,
+    SERIAL,
+    SERIALS,
+    SIZE,
+    WEIGHT,
+)
+from petri.compiler.runtime.blocks import Memory, close_line
+
+
+def next_serial(memory: Memory) -> int:
+    serial: int = memory[SERIALS] + 1
+    memory[SERIALS] = serial
+    return serial
+
+
+def precedes(memory: Memory, token: int, other: int) -> bool:
+    rank, other_rank = memory[token + RANK], memory[other + RANK]
+    if rank == other_rank:
+        return memory[token + SERIAL] < memory[other + SERIAL]  # type: ignore[no-any-return]
+    return rank < other_rank  # type: ignore[no-any-return]
+
+
+def append(memory: Memory, line: int, token: int, link: int) -> None:
+    splice(memory, line, token, link, memory[line + LAST], 0)
+
+
+def prepend(memory: Memory, line: int, token: int, link: int) -> None:
+    splice(memory, line, token, link, 0, memory[line + FIRST])
+
+
+def splice(memory: Memory, line: int, token: int, link: int, before: int, after: int) -> None:
+    memory[token + link + LINE] = line
+    memory[token + link + PREVIOUS] = before
+    memory[token + link + NEXT] = after
+    memory[before + link + NEXT if before else line + FIRST] = token
+    memory[after + link + PREVIOUS if after else line + LAST] = token
+    memory[line + SIZE] += 1
+
+
+def unlink(memory: Memory, line: int, token: int, link: int) -> None:
+    """Take a token out of a line that has no tree and no key."""
+    before, after = memory[token + link + PREVIOUS], memory[token + link + NEXT]
+    memory[before + link + NEXT if before else line + FIRST] = after
+    memory[after + link + PREVIOUS if after else line + LAST] = before
+    memory[token + link + LINE] = 0
+    memory[line + SIZE] -= 1
+
+
+def insert(memory: Memory, line: int, token: int, link: int) -> None:
+    """Put a token in its turn by rank and serial."""
+    parent, side = memory[line + LAST], RIGHT
+    if parent and precedes(memory, token, parent):  # most tokens join at the end, with no search
+        below = memory[line + ROOT]
+        while below:
+            parent = below
+            side = LEFT if precedes(memory, token, parent) else RIGHT
+            below = memory[parent + link + side]
+    before = after = parent
+    if side == LEFT:
+        before = memory[parent + link + PREVIOUS]
+    elif parent:
+        after = memory[parent + link + NEXT]
+    splice(memory, line, token, link, before, after)
+
+    # The Park-Miller generator: any well-mixed weights keep the tree shallow.
+    weight = memory[SEED] = memory[SEED] * 48271 % 2147483647
+    memory[token + link + WEIGHT] = weight
+    memory[token + link + LEFT] = memory[token + link + RIGHT] = 0
+    memory[token + link + PARENT] = parent
+    memory[parent + link + side if parent else line + ROOT] = token
+    while parent and weight < memory[parent + link + WEIGHT]:
+        rotate_up(memory, line, token, link)
+        parent = memory[token + link + PARENT]
+
+
+def uproot(memory: Memory, line: int, token: int, link: int) -> None:
+    """Take a token out of a line that has a tree."""
+    left, right = memory[token + link + LEFT], memory[token + link + RIGHT]
+    while left and right:
+        lighter = left if memory[left + link + WEIGHT] < memory[right + link + WEIGHT] else right
+        rotate_up(memory, line, lighter, link)
+        left, right = memory[token + link + LEFT], memory[token + link + RIGHT]
+    replace_node(memory, line, token, left + right, link)
+    unlink(memory, line, token, link)
+
+
+def leave(memory: Memory, token: int, link: int) -> None:
+    """Take a token out of whichever line it stands in by this link, if any."""
+    line = memory[token + link + LINE]
+    if line:
+        if memory[line + ROOT]:
+            uproot(memory, line, token, link)
+        else:
+            unlink(memory, line, token, link)
+        if memory[line + SIZE] == 0 and memory[line + KEY]:
+            close_line(memory, line)
+
+
+def rotate_up(memory: Memory, line: int, token: int, link: int) -> None:
+    parent = memory[token + link + PARENT]
+    side = LEFT if memory[parent + link + LEFT] == token else RIGHT
+    other_side = LEFT + RIGHT - side
+    inner = memory[token + link + other_side]
+    replace_node(memory, line, parent, token, link)
+    memory[parent + link + side] = inner
+    if inner:
+        memory[inner + link + PARENT] = parent
+    memory[token + link + other_side] = parent
+    memory[parent + link + PARENT] = token
+
+
+def replace_node(memory: Memory, line: int, old: int, new: int, link: int) -> None:
+    parent = memory[old + link + PARENT]
+    if new:
+        memory[new + link + PARENT] = parent
+    if parent:
+        memory[parent + link + (LEFT if memory[parent + link + LEFT] == old else RIGHT)] = new
+    else:
+        memory[line + ROOT] = new
+
+
+def first_after(memory: Memory, line: int, link: int, serial: int) -> int:
+    """The first token of a fifo line with a tree that arrived after `serial`."""
+    found: int = memory[line + FIRST]
+    if found == 0 or memory[found + SERIAL] > serial:
+        return found
+    found, token = 0, memory[line + ROOT]
+    while token:
+        if memory[token + SERIAL] > serial:
+            found, token = token, memory[token + link + LEFT]
+        else:
+            token = memory[token + link + RIGHT]
+    return found
+
+
+def behind(memory: Memory, line: int, others: int) -> int:
+    """The token of a place that stands behind so many others."""
+    token: int = memory[line + FIRST]
+    for _ in range(others):
+        token = memory[token + MAIN + NEXT]
+    return token
+
+
+def last_claimed(memory: Memory, line: int, last: int, count: int, used: tuple[int, ...]) -> int:
+    """The last of the next `count` tokens of a place after `last` that are not in `used`."""
+    while count:
+        last = memory[last + MAIN + NEXT if last else line + FIRST]
+        if last not in used:
+            count -= 1
+    return last
+
+
+def front_is_ready(memory: Memory, line: int, at: int, count: int) -> bool:
+    """Whether the first `count` tokens of a strict place are available: their `at` is cleared."""
+    if memory[line + SIZE] < count:
+        return False
+    token = memory[line + FIRST]
+    for _ in range(count):
+        if memory[token + at] != 0:
+            return False
+        token = memory[token + MAIN + NEXT]
+    return True

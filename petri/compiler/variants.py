@@ -1,0 +1,128 @@
+"""The input of a batch: for each row, an order and attribute values for the initial tokens."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from petri.errors import InputError, suggest
+from petri.net.checked import CheckedNet, CheckedPlace
+from petri.net.values import LARGEST_INT, ValueType, describe_type
+
+_DTYPE_KINDS = {"int": "iu", "float": "iuf", "bool": "b", "str": "UOT"}
+_DTYPES = {"int": np.int64, "float": np.float64, "bool": np.bool_, "str": object}
+_CELLS_AT_A_TIME = 2**16  # few enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Variants:
+    """Checked arrays, each with one row for each run and one column for each initial token."""
+
+    rows: int
+    orders: Mapping[str, NDArray[np.int64]]
+    columns: Mapping[tuple[str, str], NDArray[Any]]  # by place and attribute
+
+    def __getitem__(self, rows: slice) -> "Variants":
+        return Variants(
+            len(range(self.rows)[rows]),
+            {place: order[rows] for place, order in self.orders.items()},
+            {key: values[rows] for key, values in self.columns.items()},
+        )
+
+    def net_of(self, net: CheckedNet, row: int) -> CheckedNet:
+        """The net with the initial tokens of one row."""
+        places = dict(net.places)
+        for name in {*self.orders, *(place for place, _ in self.columns)}:
+            place = places[name]
+            tokens = place.listed
+            if tokens and any(changed == name for changed, _ in self.columns):
+                declared = zip([*place.attributes, "at"], zip(*tokens, strict=True), strict=True)
+                columns = [
+                    self.columns[name, key][row].tolist() if (name, key) in self.columns else values
+                    for key, values in declared
+                ]
+                tokens = tuple(zip(*columns, strict=True))
+            if name in self.orders:
+                tokens = tuple(map(tokens.__getitem__, self.orders[name][row].tolist()))
+            places[name] = replace(place, listed=tokens)
+        return replace(net, places=places)
+
+
+def check_variants(
+    net: CheckedNet, orders: Mapping[str, ArrayLike], columns: Mapping[str, Mapping[str, ArrayLike]]
+) -> Variants:
+    if not isinstance(orders, Mapping) or not isinstance(columns, Mapping):
+        raise InputError("orders and columns are mappings by place, as in {'jobs': array}.")
+    checked_orders = {name: _order(net.place(name), given) for name, given in orders.items()}
+    checked_columns = {}
+    for name, attributes in columns.items():
+        if not isinstance(attributes, Mapping):
+            raise InputError(f"the columns of {name!r} must be a mapping by attribute.")
+        for attribute, given in attributes.items():
+            checked_columns[name, attribute] = _column(net.place(name), attribute, given)
+    lengths = {len(array) for array in (*checked_orders.values(), *checked_columns.values())}
+    if not lengths:
+        raise InputError("give at least one order or column to evaluate.")
+    if len(lengths - {1}) > 1:
+        counts = " and ".join(map(str, sorted(lengths - {1})))
+        raise InputError(f"all orders and columns need the same number of rows, not {counts}.")
+    rows = max(lengths - {1}, default=1)
+    return Variants(
+        rows,
+        {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_orders.items()},
+        {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_columns.items()},
+    )
+
+
+def _order(place: CheckedPlace, given: ArrayLike) -> NDArray[np.int64]:
+    what, size = f"the order of {place.name!r}", len(place.listed)
+    order = _array(place, given, "int", what)
+    step = _CELLS_AT_A_TIME // max(size, 1) + 1
+    for first in range(0, len(order) if size else 0, step):
+        block = order[first : first + step]
+        is_valid = (block.view(np.uint64) < size).all(axis=1)
+        if is_valid.all():
+            seen = np.zeros(block.size, bool)
+            seen[block + np.arange(0, block.size, size)[:, None]] = True
+            is_valid = seen.reshape(block.shape).all(axis=1)
+        if not is_valid.all():
+            row = first + int(is_valid.argmin())
+            raise InputError(f"{what}, row {row}: must hold each of 0 to {size - 1} once.")
+    return order
+
+
+def _column(place: CheckedPlace, attribute: str, given: ArrayLike) -> NDArray[Any]:
+    types: dict[str, ValueType] = {**place.attributes, "at": "float"}
+    if attribute not in types:
+        hint = suggest(str(attribute), types)
+        raise InputError(f"place {place.name!r} has no attribute {attribute!r}.{hint}")
+    what = f"the column {attribute!r} of {place.name!r}"
+    values = _array(place, given, types[attribute], what)
+    if attribute == "at" and not ((values >= 0) & (values < np.inf)).all():
+        raise InputError(f"{what} must hold finite times from 0 on.")
+    if types[attribute] == "float" and np.isnan(values).any():
+        raise InputError(f"{what} holds NaN.")
+    if types[attribute] == "str" and not all(isinstance(text, str) for text in values.flat):
+        raise InputError(f"{what} must hold text.")
+    return values
+
+
+def _array(place: CheckedPlace, given: ArrayLike, value_type: ValueType, what: str) -> NDArray[Any]:
+    if place.counted:
+        raise InputError(f"{what}: its tokens are a count, and cannot be told apart.")
+    try:
+        array = np.atleast_2d(np.asarray(given))
+    except ValueError:
+        raise InputError(f"{what} has rows of different lengths.") from None
+    if array.ndim != 2 or array.shape[1] != len(place.listed):
+        raise InputError(
+            f"{what} needs the shape (rows, {len(place.listed)}), with one column for each "
+            f"initial token, not {np.shape(given)}."
+        )
+    if array.size and array.dtype.kind not in _DTYPE_KINDS[value_type]:
+        raise InputError(f"{what}: each value must be {describe_type(value_type)}, not {array.dtype}.")
+    if array.size and array.dtype == np.uint64 and array.max() > LARGEST_INT:
+        raise InputError(f"{what} does not fit in 64-bit integers.")
+    return np.ascontiguousarray(array, _DTYPES[value_type])
