@@ -10,6 +10,7 @@
 
 from petri.compiler.batch import Batch
 from petri.compiler.compiled import CompiledNet, simulate
+from petri.draw.rendering import draw_net
 from petri.engine.enabling import Binding
 from petri.engine.results import Firing, Run
 from petri.engine.simulation import Simulation
@@ -33,6 +34,7 @@ __all__ = [
     "RunError",
     "Simulation",
     "TransitionBuilder",
+    "draw_net",
     "load_net",
     "net_schema",
     "save_net",

@@ -89,3 +89,8 @@ def brief(value: object) -> str:
     shortener = reprlib.Repr()
     shortener.maxstring = 80
     return "nothing" if value is None else shortener.repr(value)
+
+
+def require_known(what: str, name: str, known: tuple[str, ...]) -> None:
+    if name not in known:
+        raise InputError(f"unknown {what} {name!r}.{suggest(str(name), known)}")

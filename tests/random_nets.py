@@ -66,9 +66,16 @@ class _Structure:
 
     def place(self):
         rng = self.rng
-        names = [] if self.chance(0.25) and not self.is_busy else ["k", *rng.sample("nwsb", rng.randint(0, 3))]
+        names = (
+            []
+            if self.chance(0.25) and not self.is_busy
+            else ["k", *rng.sample("nwsb", rng.randint(0, 3))]
+        )
         orders = ["fifo"] * 4 + ["lifo", "strict"] + ([{"by": rng.choice(names)}] if names else [])
-        place = {"attributes": {name: ATTRIBUTES[name] for name in names}, "order": rng.choice(orders)}
+        place = {
+            "attributes": {name: ATTRIBUTES[name] for name in names},
+            "order": rng.choice(orders),
+        }
         return place | ({"capacity": 0} if self.chance(0.15) else {})
 
     def count(self):
@@ -104,7 +111,9 @@ class _Structure:
         timed = length if self.chance(self.risk) else f"min(abs({length}), 4)"
         transition["duration"] = rng.choice([1 if self.is_busy else 0, 1, 0.5, timed])
         known |= {"end": "float", "duration": "float"}
-        returns = [arc["from"] for arc in transition["take"] if self.chance(0.5 + 0.3 * self.is_busy)]
+        returns = [
+            arc["from"] for arc in transition["take"] if self.chance(0.5 + 0.3 * self.is_busy)
+        ]
         targets = returns + rng.choices(list(self.places), k=rng.randint(0, 2))
         transition["put"] = [self.output(place, tokens, known) for place in targets]
         for aggregate in rng.sample(["sum", "mean", "min", "max"], rng.randint(0, 2)):
@@ -181,7 +190,9 @@ class _Structure:
         form = rng.choice(forms).replace("CMP", rng.choice(COMPARISONS))
         kinds = {"I": "int", "F": "float", "S": "str", "B": "bool"}
         return "({})".format(
-            "".join(self.value(kinds[c], tokens, known, depth - 1) if c in kinds else c for c in form)
+            "".join(
+                self.value(kinds[c], tokens, known, depth - 1) if c in kinds else c for c in form
+            )
         )
 
 
@@ -203,8 +214,26 @@ SAFE_FORMS = {
     ],
 }
 RISKY_FORMS = {
-    "int": ["I + I", "I - 1", "I * I", "6 // I", "I % I", "I ** I", "grid[I][I]", "round(F * 4e18)"],
-    "float": ["F / F", "1 / I", "sqrt(F)", "log(F)", "F ** F", "sizes[I - 1]", "F * inf", "exp(F * 400)"],
+    "int": [
+        "I + I",
+        "I - 1",
+        "I * I",
+        "6 // I",
+        "I % I",
+        "I ** I",
+        "grid[I][I]",
+        "round(F * 4e18)",
+    ],
+    "float": [
+        "F / F",
+        "1 / I",
+        "sqrt(F)",
+        "log(F)",
+        "F ** F",
+        "sizes[I - 1]",
+        "F * inf",
+        "exp(F * 400)",
+    ],
     "str": ["words[I + 1]"],
     "bool": ["3 / I > 1", "I + I > 2", "grid[I][I] > 0", "F // F < 2"],
 }

@@ -12,7 +12,7 @@ from petri.compiler.driver import Driver
 from petri.engine.limits import Limits
 from petri.engine.results import Backend, Listener, Run, split_trace
 from petri.engine.simulation import Simulation
-from petri.errors import InputError, suggest
+from petri.errors import InputError, require_known
 from petri.net.model import Net, checked
 
 if TYPE_CHECKING:
@@ -29,13 +29,13 @@ class CompiledNet:
     """
 
     def __init__(self, net: Net, backend: Backend = "auto") -> None:
-        _require_backend(backend, get_args(Backend))
+        require_known("back end", backend, get_args(Backend))
         self._net = checked(net)
         self._backends = Backends(self._net, backend)
 
     def source(self, backend: Literal["python", "native"] = "python") -> str:
         """The generated code."""
-        _require_backend(backend, ("python", "native"))
+        require_known("back end", backend, ("python", "native"))
         return self._backends.program(backend, speculates=True).source
 
     def run(
@@ -98,8 +98,3 @@ def simulate(
     `trace=True` keeps every firing in `Run.trace`. A function is called with each one instead.
     """
     return CompiledNet(net, backend).run(until=until, max_firings=max_firings, trace=trace)
-
-
-def _require_backend(backend: str, known: tuple[str, ...]) -> None:
-    if backend not in known:
-        raise InputError(f"unknown back end {backend!r}.{suggest(str(backend), known)}")

@@ -41,7 +41,9 @@ class Driver:
                 assert speculates, "code that does not speculate failed outside its sites"
                 speculates = False
 
-    def _attempt(self, program: Program, trace: list[Firing] | None, progress: Progress | None) -> Run:
+    def _attempt(
+        self, program: Program, trace: list[Firing] | None, progress: Progress | None
+    ) -> Run:
         limits = self._limits
         machine = program.start(self._net, limits.until, tracing=self._listener is not None)
         watchdog = Watchdog(self._net, limits)

@@ -20,7 +20,9 @@ _SECONDS_TO_FORECAST = 0.02
 _SECONDS_WORTH_PROCESSES = 3.0
 
 
-def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs: int | None) -> Batch:
+def evaluate_batch(
+    backends: Backends, variants: Variants, limits: Limits, jobs: int | None
+) -> Batch:
     backend, jobs = backends.current("evaluate"), jobs or _cores()
     if backend == "native" and variants.rows:
         return _in_native_code(backends, variants, limits, jobs)
@@ -34,7 +36,11 @@ def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs:
         if backends.goes_native("evaluate", last - previous, to_come) and left:
             return _in_native_code(backends, variants, limits, jobs)
         # Starting processes is wasted if native code is about to take over.
-        if to_come > _SECONDS_WORTH_PROCESSES and min(jobs, left) > 1 and not backends.may_go_native:
+        if (
+            to_come > _SECONDS_WORTH_PROCESSES
+            and min(jobs, left) > 1
+            and not backends.may_go_native
+        ):
             _on_processes(batch, backends.net, variants, row + 1, limits, jobs)
             break
     return batch
@@ -77,7 +83,12 @@ def _run_part(
 
 
 def _run_row(
-    backends: Backends, backend: Backend, variants: Variants, row: int, limits: Limits, offset: int = 0
+    backends: Backends,
+    backend: Backend,
+    variants: Variants,
+    row: int,
+    limits: Limits,
+    offset: int = 0,
 ) -> Run:
     net = variants.net_of(backends.net, row)
     try:

@@ -122,7 +122,9 @@ def _array(place: CheckedPlace, given: ArrayLike, value_type: ValueType, what: s
             f"initial token, not {np.shape(given)}."
         )
     if array.size and array.dtype.kind not in _DTYPE_KINDS[value_type]:
-        raise InputError(f"{what}: each value must be {describe_type(value_type)}, not {array.dtype}.")
+        raise InputError(
+            f"{what}: each value must be {describe_type(value_type)}, not {array.dtype}."
+        )
     if array.size and array.dtype == np.uint64 and array.max() > LARGEST_INT:
         raise InputError(f"{what} does not fit in 64-bit integers.")
     return np.ascontiguousarray(array, _DTYPES[value_type])

@@ -103,7 +103,10 @@ class Enabling:
         for name, count in self._put.items():
             place, capacity = self._places[name], self._net.places[name].capacity
             leaving = place.available if name in self.transition.resets else self._taken[name]
-            if capacity is not None and len(place) - leaving + self._promised[name] + count > capacity:
+            if (
+                capacity is not None
+                and len(place) - leaving + self._promised[name] + count > capacity
+            ):
                 return name
         return None
 

@@ -4,18 +4,29 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from petri.errors import InputError, Problem
 from petri.files.documents import read_document, write_document
 from petri.files.records import Record
 from petri.files.text import FilePath
 from petri.net.model import Net
 from petri.net.parts import InhibitorArc, InputArc, OutputArc
+from petri.net.tokens import TokenFolder
 
 _ARCS = (InputArc, InhibitorArc, OutputArc)
 
 
 def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) -> Net:
     """Read and check a net file. Its expressions may call the Python `functions` by name."""
+    return read_net(path, functions)[0]
+
+
+def read_net(
+    path: FilePath, functions: Iterable[Callable[..., Any]] = ()
+) -> tuple[Net, list[Path]]:
+    """A net, and the token files that it names."""
+    folder = TokenFolder(Path(path).parent)
 
     def build(data: dict[str, Any]) -> Net:
         if "functions" in data:
@@ -25,10 +36,10 @@ def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) ->
         named = {function.__name__: function for function in functions}
         return Net.model_validate(
             {"name": Path(path).stem, **data, "functions": named},
-            context={"folder": Path(path).parent},
+            context=folder,
         )
 
-    return read_document(path, build)
+    return read_document(path, build), folder.opened
 
 
 def save_net(net: Net, path: FilePath) -> None:
@@ -58,9 +69,13 @@ def _is_default(value: object, default: object) -> bool:
     return type(value) is type(default) and value == default
 
 
+class _WithoutEmptyDefaults(GenerateJsonSchema):
+    ignored_warning_kinds = {"skipped-choice", "non-serializable-default"}  # noqa: RUF012
+
+
 def net_schema() -> dict[str, Any]:
     """The JSON Schema of a net file, with which editors complete and check keys."""
-    schema = Net.model_json_schema()
+    schema = Net.model_json_schema(schema_generator=_WithoutEmptyDefaults)
     parts = schema["$defs"]
     for name, part in parts.items():
         is_arc = name in [arc.__name__ for arc in _ARCS]

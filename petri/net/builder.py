@@ -50,11 +50,15 @@ class TransitionBuilder:
         self._keys = keys
         self._origins = origins
 
-    def take(self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1) -> Self:
+    def take(
+        self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1
+    ) -> Self:
         """Consume one token and name it, or consume the first `count` tokens."""
         return self._append("take", {"from": _name_of(place), "as": as_, "count": count})
 
-    def read(self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1) -> Self:
+    def read(
+        self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1
+    ) -> Self:
         """Like `take`, but the tokens stay."""
         return self._append("read", {"from": _name_of(place), "as": as_, "count": count})
 

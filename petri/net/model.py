@@ -68,7 +68,9 @@ class Net(Document):
         return self.model_validate, (dict(self),)
 
     def __repr__(self) -> str:
-        return f"<Net {self.name!r}: {len(self.places)} places, {len(self.transitions)} transitions>"
+        return (
+            f"<Net {self.name!r}: {len(self.places)} places, {len(self.transitions)} transitions>"
+        )
 
     __str__ = __repr__
 

@@ -20,7 +20,7 @@ from petri.net.fields import (
     Source,
     TypeName,
 )
-from petri.net.tokens import InitialTokens, initial_tokens
+from petri.net.tokens import InitialTokens, TokenFolder, initial_tokens
 
 Aggregate = Literal["sum", "mean", "min", "max"]
 AGGREGATES: tuple[Aggregate, ...] = ("sum", "mean", "min", "max")
@@ -45,7 +45,7 @@ class Place(Record):
     def _check_tokens(cls, given: Any, info: ValidationInfo) -> InitialTokens:
         if "attributes" not in info.data:
             return 0  # the mistake in `attributes` is reported, and tokens depend on them
-        folder = (info.context or {}).get("folder", Path())
+        folder = info.context if isinstance(info.context, TokenFolder) else TokenFolder(Path())
         return initial_tokens(given, info.data["attributes"], folder)
 
     @field_validator("attributes")

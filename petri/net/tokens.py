@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,15 @@ Attributes = Mapping[str, ScalarType]
 InitialTokens = int | str | tuple[Mapping[str, Value], ...]
 
 
-def initial_tokens(given: Any, attributes: Attributes, folder: Path) -> InitialTokens:
+@dataclass
+class TokenFolder:
+    """Where a net's token files may lie, and those that were read."""
+
+    path: Path
+    opened: list[Path] = field(default_factory=list)
+
+
+def initial_tokens(given: Any, attributes: Attributes, folder: TokenFolder) -> InitialTokens:
     if isinstance(given, Mapping):
         if list(given) != ["file"] or not isinstance(given["file"], str):
             raise invalid("must be a count, a list or {file: NAME}. One token is a list of one.")
@@ -59,12 +68,14 @@ def _token(given: Any, position: int, attributes: Attributes) -> FrozenDict[str,
     return FrozenDict(token)
 
 
-def _read_tokens(name: str, attributes: Attributes, folder: Path) -> list[Token]:
+def _read_tokens(name: str, attributes: Attributes, folder: TokenFolder) -> list[Token]:
+    path = folder.path / name
     # A net from someone else must not be able to read the user's other files.
-    if "\x00" in name or not (folder / name).resolve().is_relative_to(folder.resolve()):
+    if "\x00" in name or not path.resolve().is_relative_to(folder.path.resolve()):
         raise invalid(f"{name!r} must lie in or below the net's folder.", "file")
-    if not (folder / name).is_file():
-        raise invalid(f"there is no file {str(folder / name)!r}.", "file")
+    if not path.is_file():
+        raise invalid(f"there is no file {str(path)!r}.", "file")
+    folder.opened.append(path)
 
     def parse(row: Row) -> Token:
         readers = {"int": row.integer, "float": row.number, "bool": row.truth}
@@ -80,5 +91,5 @@ def _read_tokens(name: str, attributes: Attributes, folder: Path) -> list[Token]
         return token
 
     if not attributes:
-        return read_table(folder / name, parse, required=["at"])
-    return read_table(folder / name, parse, required=list(attributes), optional=["at"])
+        return read_table(path, parse, required=["at"])
+    return read_table(path, parse, required=list(attributes), optional=["at"])

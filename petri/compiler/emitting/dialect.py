@@ -60,7 +60,9 @@ class Dialect(ABC):
     ) -> str:
         """A variable that lasts from one call of the loop to the next."""
         if name not in self.layout.cells:
-            self.layout.cells[name] = Cell(name, self.layout.reserve(1), value_type, changes, initial)
+            self.layout.cells[name] = Cell(
+                name, self.layout.reserve(1), value_type, changes, initial
+            )
         return name
 
     @contextmanager
@@ -92,7 +94,10 @@ class Dialect(ABC):
             [
                 f'"""{self.title}"""',
                 "",
-                *(f"from {module} import {', '.join(imports[module])}" for module in sorted(imports)),
+                *(
+                    f"from {module} import {', '.join(imports[module])}"
+                    for module in sorted(imports)
+                ),
                 "",
                 *(f"{name} = {value}" for name, value in self._constants.items() if name in used),
                 *body,

@@ -81,7 +81,9 @@ class FiringCode:
         is_certain = arc.when is None and isinstance(count, Constant) and bool(count.value)
         counter = self.printer(count)
         if not is_certain:
-            condition = f" if {self.printer.condition(arc.when.expression)} else 0" if arc.when else ""
+            condition = (
+                f" if {self.printer.condition(arc.when.expression)} else 0" if arc.when else ""
+            )
             counter = self.dialect.names.of(("count", arc.place, number), f"{arc.place}_count")
             write(f"{counter} = {self.printer.total([count])}{condition}")
         values = {

@@ -75,7 +75,9 @@ class _Emitter:
                     place.release(payload)
                     self._pending.after_arrival([name])
 
-                self._events.schedule(f"an initial token of {name!a} is due", "at", payload, deliver)
+                self._events.schedule(
+                    f"an initial token of {name!a} is due", "at", payload, deliver
+                )
 
     def _write_loop(self) -> None:
         dialect = self._dialect
@@ -129,7 +131,9 @@ class _Emitter:
                 takes = [a for a in transition.inputs if a.place == name and a.consumes]
                 freed = total(arc.count.expression for arc in takes)
                 freed = place.available() if name in transition.resets else freed
-                yield f"{place.room} >= {put}" if freed == "0" else f"{place.room} + {freed} >= {put}"
+                yield (
+                    f"{place.room} >= {put}" if freed == "0" else f"{place.room} + {freed} >= {put}"
+                )
 
 
 def _needs(transition: CheckedTransition) -> dict[str, list[Expression]]:

@@ -33,7 +33,9 @@ class Pending:
         self._mark({p for name in places for p in self._plan.after_removal[name]} - {still_pending})
 
     def _declare(self, size: int) -> str:
-        return self._dialect.declare(self._dialect.names.fresh("pending"), "int", lambda _: 2**size - 1)
+        return self._dialect.declare(
+            self._dialect.names.fresh("pending"), "int", lambda _: 2**size - 1
+        )
 
     def _mark(self, positions: set[int]) -> None:
         by_word: dict[str, list[int]] = {}

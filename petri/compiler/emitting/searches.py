@@ -150,7 +150,9 @@ class BindingCode:
             if watch.gate:
                 line = self._indexes.find(watch.gate)
                 if watch.gate.key:
-                    name = self._dialect.names.of(("gate", number, watch.place), f"{watch.place}_line")
+                    name = self._dialect.names.of(
+                        ("gate", number, watch.place), f"{watch.place}_line"
+                    )
                     self._dialect.write(f"{name} = {line}")
                     line = self._gate_lines[watch.gate] = name
                 test = f">= {self._print.total([watch.blocks_at])}" if watch.blocks_at else "== 0"

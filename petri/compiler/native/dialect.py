@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from petri.compiler.emitting.dialect import Code, Dialect
-
 from petri.compiler.emitting.writer import as_tuple, identifiers
 from petri.compiler.python.dialect import PythonDialect
 from petri.compiler.runtime.addresses import KIND

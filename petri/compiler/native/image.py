@@ -48,7 +48,9 @@ class Image:
             return int(self.encode([value], value_type)[0])
         item_type = value_type.removesuffix("[]")
         if is_table(item_type):
-            return self._add(len(value), np.array([self._word(v, item_type) for v in value], np.int64))
+            return self._add(
+                len(value), np.array([self._word(v, item_type) for v in value], np.int64)
+            )
         return self._add(len(value), self.encode(value, item_type))
 
     def _add_tokens(self, place: CheckedPlace) -> int:

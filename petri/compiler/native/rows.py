@@ -53,7 +53,9 @@ class _Rows:
             for place, name in variants.columns
         }
         texts = [variants.columns[key].flat for key, kind in self._types.items() if kind == "str"]
-        self._image = Image(net, program.layout, set().union(*texts)) if texts else program.image(net)
+        self._image = (
+            Image(net, program.layout, set().union(*texts)) if texts else program.image(net)
+        )
         self._arenas: SimpleQueue[tuple[Words, Words]] = SimpleQueue()
         # The watchdog lives in Python, so a row that is long enough to need it is left unfinished.
         self._pause_at = MOST_FIRINGS_AT_ONE_TIME
@@ -85,7 +87,9 @@ class _Rows:
         done = 0
         while done < len(values):
             try:
-                self._evaluate(arena, header, self.targets, values[done:], self._sources, results[done:])
+                self._evaluate(
+                    arena, header, self.targets, values[done:], self._sources, results[done:]
+                )
                 done = len(values)
             except (*FAULTS, ArenaFull):
                 done += int(arena[ROW]) + 1
@@ -95,7 +99,9 @@ class _Rows:
         layout, results, limits = self._program.layout, self.results, self._limits
         reals, status = results.view(np.float64), results[:, 0]
         batch = empty_batch(self._net, len(results), "native")
-        batch.end_time[:] = np.where(status == UNTIL, limits.until or 0.0, reals[:, self.column["now"]])
+        batch.end_time[:] = np.where(
+            status == UNTIL, limits.until or 0.0, reals[:, self.column["now"]]
+        )
         batch.firings[:] = results[:, self.column["firings"]]
         batch.stopped[status == DEAD] = "dead"
         batch.stopped[status == UNTIL] = "until"

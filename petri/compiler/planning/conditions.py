@@ -106,9 +106,7 @@ class Analysis:
     def earliest_equals(self, parts: Iterable[Expression]) -> dict[Expression, Expression]:
         """For each side of a join, the first-bound side that it must equal, directly or not."""
         joins = [sides for part in parts if (sides := self.join(part))]
-        return {
-            side: min(group, key=self.position) for group in connected(joins) for side in group
-        }
+        return {side: min(group, key=self.position) for group in connected(joins) for side in group}
 
 
 def about_token(expressions: Iterable[Expression]) -> tuple[Expression, ...]:

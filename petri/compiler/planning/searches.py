@@ -4,7 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from petri.compiler.planning.conditions import Analysis, about_token
-from petri.compiler.planning.plan import Condition, Inhibition, Lookup, Search, Skip, Step, View, Watch
+from petri.compiler.planning.plan import (
+    Condition,
+    Inhibition,
+    Lookup,
+    Search,
+    Skip,
+    Step,
+    View,
+    Watch,
+)
 from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.expressions import Expression
 

@@ -66,7 +66,9 @@ class PythonDialect(Dialect):
 
     def note(self, site: int, tokens: Sequence[str]) -> None:
         self._note = self._note or self.constant("note", self.layout.note)
-        self.write(f"memory[{self._note}] = {', '.join([str(site), 'now' if site else '0.0', *tokens])}")
+        self.write(
+            f"memory[{self._note}] = {', '.join([str(site), 'now' if site else '0.0', *tokens])}"
+        )
 
     def record(self, values: Sequence[Code]) -> None:
         self.write(f"memory[TRACE].append({as_tuple(value.text for value in values)})")

@@ -50,7 +50,9 @@ def _initial_value(cell: Cell, net: CheckedNet) -> Any:
 
 
 class _PythonMachine(Machine):
-    def __init__(self, program: Program, net: CheckedNet, until: float | None, tracing: bool) -> None:
+    def __init__(
+        self, program: Program, net: CheckedNet, until: float | None, tracing: bool
+    ) -> None:
         super().__init__(net, layout := program.layout)
         self._module = _module(program.source)
         self._is_loaded = False

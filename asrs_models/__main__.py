@@ -1,0 +1,3 @@
+from asrs_models.cli import main
+
+main()

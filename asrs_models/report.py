@@ -1,0 +1,85 @@
+"""A result as text for the terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from asrs_models.planning import Result
+from asrs_models.requests import Request
+from asrs_models.schedules import Command
+from petri.cli.support import counted, print_table
+
+_MOST_ROWS = 50
+_ROWS_AT_EACH_END = 15
+_MOST_BINS_SHOWN = 3
+_HEADER = ("#", "storage", "retrieval", "start", "t1", "ts", "t2", "tr", "t3", "end")
+_LEGEND = "Seconds. t1: to the storage bin, ts: store, t2: empty leg, tr: retrieve, t3: return."
+
+
+def print_result(result: Result) -> None:
+    rows = [_row(number, command) for number, command in enumerate(result.commands, start=1)]
+    if is_long := len(rows) > _MOST_ROWS:
+        rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [["..."] * len(_HEADER)]
+    print_table(_HEADER, rows, names=(1, 2))
+    print(_LEGEND + ("\nUse -o or --json for all the commands." if is_long else "") + "\n")
+
+    lines = {
+        "Method": f"{result.method}, {counted(len(result.commands), 'dual command')}",
+        "Total time": f"{_seconds(result.total_time)} s",
+    }
+    if result.makespan != result.total_time:
+        lines["Makespan"] = f"{_seconds(result.makespan)} s"
+    if result.tardiness:
+        lines["Tardiness"] = f"{_seconds(result.tardiness)} s"
+    lines["Energy cost"] = f"{result.energy_cost:.3e} (the paper's index Z, not kWh or money)"
+    lines["Against FCFS"] = _saving(result)
+    lines["Optimal"] = _verdict(result)
+    for name, text in lines.items():
+        print(f"{name:<14}{text}")
+
+
+def shared_bins_note(requests: Iterable[Request]) -> str | None:
+    """The paper's own instance names one bin twice, so this is worth a note but no refusal."""
+    by_bin = defaultdict(list)
+    for request in requests:
+        by_bin[request.bin].append(f"{request.type} {request.id}")
+    shared = [names for names in by_bin.values() if len(names) > 1]
+    if not shared:
+        return None
+    examples = "; ".join(" and ".join(names[:2]) for names in shared[:_MOST_BINS_SHOWN])
+    more = f", as do those of {len(shared) - _MOST_BINS_SHOWN:,} more bins"
+    return (
+        f"{examples} name the same bin{more * (len(shared) > _MOST_BINS_SHOWN)}. "
+        "The schedule does not track which bins are full."
+    )
+
+
+def _row(number: int, command: Command) -> list[str]:
+    times = (f"{getattr(command, name):.2f}" for name in _HEADER[3:])
+    return [str(number), command.storage, command.retrieval, *times]
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+
+def _amount(result: Result, value: float) -> str:
+    return f"{_seconds(value)} s" if result.objective == "time" else f"{value:.3e}"
+
+
+def _saving(result: Result) -> str:
+    saved = result.fcfs_value - result.value
+    share = abs(saved) / result.fcfs_value if result.fcfs_value else 0.0
+    if share < 1e-9:
+        return "no saving"
+    return (
+        f"{'saves' if saved > 0 else 'loses'} {_amount(result, abs(saved))}, "
+        f"{share:.1%} of its {_amount(result, result.fcfs_value)}"
+    )
+
+
+def _verdict(result: Result) -> str:
+    what = "total time" if result.objective == "time" else "energy cost"
+    if result.optimal:
+        return f"yes, proven: no schedule of dual commands has a lower {what}"
+    gap = result.value / result.lower_bound - 1
+    return f"not proven: {gap:.2%} above the lower bound of {_amount(result, result.lower_bound)}"

@@ -1,0 +1,3 @@
+from petri.cli import main
+
+main()

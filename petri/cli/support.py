@@ -1,0 +1,92 @@
+"""What the toolkit's commands share: error handling, JSON output and plain tables."""
+
+import io
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.cells import cell_len
+
+from petri.errors import PetriError
+from petri.files.text import file_error
+from petri.formats.traces import to_json
+
+BAD_INPUT = 2
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def new_app(description: str) -> typer.Typer:
+    app = typer.Typer(
+        help=description,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+    def show_version(wanted: bool) -> None:
+        if wanted:
+            from importlib.metadata import version
+
+            print(f"petri-toolkit {version('petri-toolkit')}")
+            raise typer.Exit
+
+    @app.callback()
+    def options(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", callback=show_version, is_eager=True, help="Show the version."
+            ),
+        ] = False,
+    ) -> None:
+        pass
+
+    return app
+
+
+def run_app(app: typer.Typer, name: str) -> None:
+    """Run a command, with the toolkit's errors and warnings as plain lines on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+        try:
+            app(prog_name=name)
+        except PetriError as error:
+            print(error, file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        except MemoryError:
+            print("out of memory. Give the run a lower limit, or less input.", file=sys.stderr)
+            sys.exit(BAD_INPUT)
+
+
+def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
+    for path in inputs:
+        if output and path and output.exists() and path.exists() and output.samefile(path):
+            raise file_error(output, "this is also an input. Write to another file.")
+
+
+def print_json(data: Any) -> None:
+    print(to_json(data, indent=2))
+
+
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], names: Sequence[int] = (0,)
+) -> None:
+    """Aligned columns that are never wrapped or cut. Those in `names` are aligned left."""
+    lines = [header, *rows]
+    widths = [max(cell_len(line[column]) for line in lines) for column in range(len(header))]
+    for line in (header, ["-" * width for width in widths], *lines[1:]):
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = (c + gaps[i] if i in names else gaps[i] + c for i, c in enumerate(line))
+        print("  ".join(cells).rstrip())
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
