@@ -64,7 +64,9 @@ def save_schedule(commands: Iterable[Command], path: FilePath) -> None:
 
 def pair_up(requests: Iterable[Request], schedule: Iterable[tuple[str, str]]) -> list[Pair]:
     """The requests of each command. Each request must be served exactly once."""
-    by_id = {(request.type, request.id): request for request in requests}
+    by_id: dict[tuple[str, str], Request] = {
+        (request.type, request.id): request for request in requests
+    }
     served: dict[tuple[str, str], int] = {}
     pairs, problems = [], []
     for position, (storage, retrieval) in enumerate(schedule):

@@ -5,7 +5,9 @@ from importlib.metadata import version
 
 from benchmarks import batch, crane, joins, memory, startup
 
-BENCHMARKS = {module.__name__.split(".")[1]: module for module in (crane, batch, joins, memory, startup)}
+BENCHMARKS = {
+    module.__name__.split(".")[1]: module for module in (crane, batch, joins, memory, startup)
+}
 PACKAGES = ("numba", "simpy", "simpn", "snakes")
 
 

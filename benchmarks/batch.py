@@ -34,7 +34,9 @@ def main() -> None:
     ours = {
         "orders, all cores": lambda: compiled.evaluate({PLACE: orders}),
         "orders and 3 columns, all cores": lambda: compiled.evaluate({PLACE: orders}, columns),
-        "orders and 3 columns, one core": lambda: compiled.evaluate({PLACE: orders}, columns, jobs=1),
+        "orders and 3 columns, one core": lambda: compiled.evaluate(
+            {PLACE: orders}, columns, jobs=1
+        ),
     }
     rows = [["SimPy, one core", rounded(simpy_seconds), "1", ""]]
     for name, seconds in race(ours, rounds=5).items():

@@ -19,7 +19,9 @@ def shuffled(size: int, seed: int) -> list[int]:
 
 def join(size: int, spread: bool = False) -> petri.Net:
     net = petri.NetBuilder()
-    orders = net.place("orders", attributes={"id": int}, tokens=({"id": i} for i in shuffled(size, 1)))
+    orders = net.place(
+        "orders", attributes={"id": int}, tokens=({"id": i} for i in shuffled(size, 1))
+    )
     arrivals = ({"id": i, "at": time * spread} for time, i in enumerate(shuffled(size, 2)))
     parts = net.place("parts", attributes={"id": int}, tokens=arrivals)
     done = net.place("done", attributes={"id": int})

@@ -85,7 +85,12 @@ def snakes_crane(tasks: Sequence[Task], firings: int) -> None:
     """SNAKES has no clock, so the crane token carries the time. It makes only a few firings."""
     net = snakes.PetriNet("crane")
     net.globals["cycle_time"] = cycle_time
-    for name, tokens in (("waiting", enumerate(tasks)), ("crane", [0.0]), ("using", []), ("closed", [])):
+    for name, tokens in (
+        ("waiting", enumerate(tasks)),
+        ("crane", [0.0]),
+        ("using", []),
+        ("closed", []),
+    ):
         net.add_place(snakes.Place(name, list(tokens)))
     first, second = snakes.Transition("T1"), snakes.Transition("T2")
     net.add_transition(first)

@@ -21,7 +21,9 @@ def main() -> None:
 
         def python(*arguments: str) -> None:
             environment = {**os.environ, "PETRI_CACHE_DIR": str(cache)}
-            subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
+            subprocess.run(
+                [sys.executable, *arguments], check=True, capture_output=True, env=environment
+            )
 
         def native(is_cached: bool) -> None:
             if not is_cached:
@@ -40,7 +42,12 @@ def main() -> None:
             rounds=5,
         )
     rows = [
-        [name, rounded(taken), rounded(taken / seconds[PEER]), verdict("under 2 s", taken < 2) * (name == SOLVE)]
+        [
+            name,
+            rounded(taken),
+            rounded(taken / seconds[PEER]),
+            verdict("under 2 s", taken < 2) * (name == SOLVE),
+        ]
         for name, taken in seconds.items()
     ]
     print_markdown(["command", "seconds", "times the first", "target"], rows)

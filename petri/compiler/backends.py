@@ -15,8 +15,8 @@ Entry = Literal["advance", "evaluate"]
 # Rough costs of going native, in seconds. A poor estimate costs time but changes no result.
 _LEAST_WORTH_A_THOUGHT = 0.05
 _TO_LOAD = 0.5
-_TO_COMPILE = 2.0
-_TO_COMPILE_A_LINE = 0.008
+_TO_COMPILE = 1.0
+_TO_COMPILE_A_LINE = 0.005
 _TO_COPY_A_TOKEN = 2e-6
 
 

@@ -47,6 +47,7 @@ class Driver:
         limits = self._limits
         machine = program.start(self._net, limits.until, tracing=self._listener is not None)
         watchdog = Watchdog(self._net, limits)
+        self._advance(machine, firings=0, pause_at=0)  # places the initial tokens
         began = last = perf_counter()
         stopped: Stopped = "max_firings"
         firings = 0

@@ -1,12 +1,12 @@
 """A net as Graphviz DOT: circles for places, bars for transitions, and inscribed arcs."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from petri.net.checked import CheckedPlace
 from petri.net.model import Net, checked
-from petri.net.parts import InhibitorArc, InputArc, OutputArc, Transition
+from petri.net.parts import InhibitorArc, InputArc, OutputArc, Place, Transition
 
 MOST_LAYERED_ARCS = 400  # beyond this, a layered layout takes too long to wait for
 _MOST_DOTS = 4
@@ -23,7 +23,7 @@ def to_dot(net: Net) -> str:
     arcs = [
         arc
         for number, transition in enumerate(net.transitions.values())
-        for arc in _arcs(f"t{number}", transition, places)
+        for arc in _arcs(f"t{number}", transition, places, net)
     ]
     is_layered = len(arcs) + len(places) <= MOST_LAYERED_ARCS
     layout = (
@@ -91,24 +91,45 @@ def _transition_caption(name: str, transition: Transition) -> Iterator[str]:
 
 
 def _arcs(
-    node: str, transition: Transition, places: dict[str, str]
+    node: str, transition: Transition, places: dict[str, str], net: Net
 ) -> Iterator[tuple[str, str, list[str], dict[str, Any]]]:
     for arc in transition.take:
-        yield places[arc.place], node, _inscription(arc), {}
+        yield places[arc.place], node, _inscription(arc, arc.name), {}
     for arc in transition.read:
-        yield places[arc.place], node, _inscription(arc), {"dir": "none", "style": "dashed"}
+        yield (
+            places[arc.place],
+            node,
+            _inscription(arc, arc.name),
+            {"dir": "none", "style": "dashed"},
+        )
     for inhibitor in transition.unless:
-        yield places[inhibitor.place], node, _inscription(inhibitor), {"arrowhead": "odot"}
+        yield (
+            places[inhibitor.place],
+            node,
+            _inscription(inhibitor, inhibitor.name),
+            {"arrowhead": "odot"},
+        )
     for place in transition.reset:
         yield places[place], node, [], {"arrowhead": "normalnormal", "style": "dotted"}
+    bound = {a.name: net.places[a.place] for a in transition.take + transition.read if a.name}
     for output in transition.put:
-        yield node, places[output.place], _inscription(output), {}
+        yield node, places[output.place], _inscription(output, _new_token(output, bound)), {}
 
 
-def _inscription(arc: InputArc | InhibitorArc | OutputArc) -> list[str]:
-    token = arc.token if isinstance(arc, OutputArc) else arc.name
-    if token and not isinstance(token, str):
-        token = f"<{', '.join(map(str, token.values()))}>"
+def _new_token(arc: OutputArc, bound: Mapping[str, Place]) -> str | None:
+    """A new token's values. Where they hold all of a bound token, its name stands for them."""
+    if not arc.token or isinstance(arc.token, str):
+        return str(arc.token or "")
+    values = [str(value) for value in arc.token.values()]
+    for name, place in bound.items():
+        whole = {f"{name}.{attribute}" for attribute in place.attributes}
+        if len(whole) > 1 and whole <= set(values):
+            first = min(map(values.index, whole))
+            values = [*values[:first], name, *(v for v in values[first:] if v not in whole)]
+    return f"<{', '.join(values)}>"
+
+
+def _inscription(arc: InputArc | InhibitorArc | OutputArc, token: str | None) -> list[str]:
     count = "" if arc.count == 1 else str(arc.count)
     lines = [" \N{MULTIPLICATION SIGN} ".join(part for part in (count, token) if part)]
     if isinstance(arc, InhibitorArc) and arc.where is not None:

@@ -44,6 +44,13 @@ def magnitude(a: int) -> int:
     return a if a >= 0 else subtract(0, a)
 
 
+def distance(a: int, b: int) -> int:
+    result = a - b if a > b else b - a
+    if result <= LARGEST_INT:
+        return result
+    raise OverflowError(_OVERFLOW)
+
+
 def whole_power(base: int, exponent: int) -> int:
     if exponent < 0:
         raise ValueError(f"a whole number to the power {exponent} (use a float as the base)")

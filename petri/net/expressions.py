@@ -1,4 +1,4 @@
-"""Checked expressions: trees in which every node has a type, and every conversion is spelled out."""
+"""Checked expressions: trees in which each node has a type and each conversion is a node."""
 
 import operator
 from collections.abc import Callable, Iterator, Mapping

@@ -153,6 +153,8 @@ def _extreme(function: Callable[..., Any], *arguments: Expression) -> Expression
 
 def _absolute(value: Expression) -> Expression:
     value = as_number(value, "the argument")
+    if isinstance(value, Call) and value.operator is _ON_INTS["-"]:  # one call in place of two
+        return apply(_checked(arithmetic.distance), "int", *value.operands)
     if value.type == "int":
         return apply(_checked(arithmetic.magnitude), "int", value)
     return apply(_safe("abs", abs), "float", value)

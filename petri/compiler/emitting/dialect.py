@@ -6,10 +6,12 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
 
 from petri.compiler.emitting.layout import Cell, Layout
-from petri.compiler.emitting.writer import Names, Writer, identifiers
+from petri.compiler.emitting.writer import Names, Writer, identifiers, rename
 from petri.net.checked import CheckedNet
 from petri.net.expressions import Operator
 from petri.net.values import ValueType
+
+PART_SIZE = 10  # places, transitions or kinds of event in each function of a split module
 
 _FIXED_NAMES = (
     *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
@@ -31,6 +33,8 @@ class Dialect(ABC):
 
     title: str
     has_deques: bool
+    most_in_one_function: float
+    """How many places and transitions a net may have before its code is split."""
     library: Mapping[str, str]
     """The module of each name that generated code may use."""
 
@@ -38,6 +42,7 @@ class Dialect(ABC):
         self.write = Writer()
         self.names = Names([*_FIXED_NAMES, *self.library])
         self.layout = Layout()
+        self.is_split = False
         self._constants: dict[str, int] = {}
         self._functions: list[list[str]] = []
 
@@ -73,6 +78,10 @@ class Dialect(ABC):
         body, self.write = self.write.lines, outer
         cells = [self.layout.cells[n] for n in identifiers(body) & self.layout.cells.keys()]
         cells.sort(key=lambda cell: cell.address)
+        if self.is_split:  # functions that call each other cannot each keep a copy
+            in_memory = {cell.name: self._in_memory(cell) for cell in cells if cell.changes}
+            body = [rename(line, in_memory) for line in body]
+            cells = [cell for cell in cells if not cell.changes]
         loads = [f"{c.name} = {self.load(str(c.address), c.type)}" for c in cells]
         stores = [f"{self.cell(str(c.address), c.type)} = {c.name}" for c in cells if c.changes]
         lines = [*loads, *([""] if len(loads) > 3 else []), *body, *stores]
@@ -82,6 +91,22 @@ class Dialect(ABC):
         with writer.block(f"def {name}({', '.join(['memory', *more])})"):
             writer(f"# {purpose}", *lines)
         self._functions.append(writer.lines)
+
+    @contextmanager
+    def part(self, hint: str, purpose: str, *more: str) -> Iterator[None]:
+        """Code that stands in place or, in a split module, in a function that is called here."""
+        if not self.is_split:
+            yield
+            return
+        name = self.names.fresh(hint)
+        with self.function(name, purpose, *more):
+            yield
+        self.write(f"{name}({', '.join(['memory', *more])})")
+
+    def _in_memory(self, cell: Cell) -> str:
+        address = self.names.of(("address", cell.name), cell.name.upper())
+        self._constants[address] = cell.address
+        return self.cell(address, cell.type)
 
     def source(self) -> str:
         body = [line for lines in self._functions for line in ("", "", *lines)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.dialect import PART_SIZE, Code, Dialect
 
 _LONGEST_CHAIN = 4
 
@@ -34,16 +34,19 @@ class Events:
             with self._dialect.write.block("while due <= now"):
                 self._dialect.write(f"kind = {self._dialect.pop_event()}")
                 # Firings are scheduled last and end most often, so they are tested first.
-                self._dispatch(range(len(self._kinds) - 1, -1, -1))
+                self._dispatch(range(len(self._kinds) - 1, -1, -1), is_in_part=False)
 
-    def _dispatch(self, kinds: range) -> None:
+    def _dispatch(self, kinds: range, is_in_part: bool) -> None:
         write = self._dialect.write
-        if len(kinds) > _LONGEST_CHAIN:
+        if not is_in_part and len(kinds) <= 2 * PART_SIZE:
+            with self._dialect.part("deliver", "Deliver some kinds of event.", "event", "kind"):
+                self._dispatch(kinds, is_in_part=True)
+        elif len(kinds) > _LONGEST_CHAIN:
             middle = len(kinds) // 2
             with write.when(f"kind > {kinds[middle]}"):
-                self._dispatch(kinds[:middle])
+                self._dispatch(kinds[:middle], is_in_part)
             with write.block("else"):
-                self._dispatch(kinds[middle:])
+                self._dispatch(kinds[middle:], is_in_part)
         elif len(kinds) == 1:
             self._deliver(kinds[0])
         else:

@@ -50,7 +50,7 @@ class FiringCode:
             self._write_record()
         self._write_removals()
         self._write_outputs(products)
-        write("firings += 1", "continue")
+        write("firings += 1")
 
     @property
     def _is_instant(self) -> bool:

@@ -100,7 +100,7 @@ class Indexes:
         return self._dialect.key(name, [self._print.code(part) for part in parts])
 
     def _resumes(self, search: Search, through: int) -> bool:
-        """Only in a fifo line are the tokens that were tried all in front of those that were not."""
+        """Only in a fifo line do all the tokens that were tried stand before all the others."""
         return search.resumes and self._places[search.steps[through].place].place.order == "fifo"
 
     def _lay_out(self, hint: str, place: str, is_keyed: bool, words: int, join: str) -> Lines:
@@ -151,7 +151,7 @@ class Indexes:
         lookup = search.steps[1].lookup
         own_keys = [key.about(search.steps[1].name) for key in lookup.view.key]
         signature = about_token(attributes_in([*tests, *lookup.key, *own_keys], step.name))
-        # The address of the tally doubles as the memo's part of the key, made negative to be unique.
+        # The tally's address, negated to be unique, doubles as the memo's part of the key.
         return Memo(self._dialect.reserve(f"{search.transition}_{step.name}_memo", 1)[0], signature)
 
     def memo_key(self, memo: Memo) -> str:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.dialect import PART_SIZE, Code, Dialect
 from petri.compiler.emitting.events import Events
 from petri.compiler.emitting.firings import FiringCode
 from petri.compiler.emitting.indexes import Indexes, indexed_places
@@ -30,6 +30,7 @@ class _Emitter:
         self._plan = plan
         self._dialect = dialect
         self._print = Printer(dialect)
+        dialect.is_split = len(net.places) + len(net.transitions) > dialect.most_in_one_function
         dialect.declare("now", "float", lambda _: 0.0)
         dialect.declare("due", "float", lambda _: math.inf)
         dialect.declare("firings", "int")
@@ -52,8 +53,11 @@ class _Emitter:
         dialect = self._dialect
         self._indexes.write_functions()
         with dialect.function("load", "Place the initial tokens, or schedule them."):
-            for place in self._places.values():
-                self._write_loading(place)
+            places = list(self._places.values())
+            for first in range(0, len(places), PART_SIZE):
+                with dialect.part("load_some", "The initial tokens of a few places."):
+                    for place in places[first : first + PART_SIZE]:
+                        self._write_loading(place)
         with dialect.function("run", "Fire until `pause_at`, `until` or death.", result="status"):
             self._write_loop()
 
@@ -84,9 +88,7 @@ class _Emitter:
         # The transitions are written first, since the delivery must know their events.
         loop, dialect.write = dialect.write, Writer()
         for word, positions in self._pending.groups.items():
-            with dialect.write.when(*([word] if len(self._pending.groups) > 1 else [])):
-                for position in positions:
-                    self._write_transition(position)
+            self._write_group(word, positions)
         transitions, dialect.write = dialect.write.lines, loop
         with loop.block("while True"):
             self._events.write_delivery()
@@ -97,7 +99,21 @@ class _Emitter:
                 loop("status = DEAD if due == inf else UNTIL", "break")
             loop("now = due")
 
-    def _write_transition(self, position: int) -> None:
+    def _write_group(self, word: str, positions: range) -> None:
+        dialect = self._dialect
+        if not dialect.is_split:
+            with dialect.write.when(*([word] if len(self._pending.groups) > 1 else [])):
+                for position in positions:
+                    self._write_transition(position, after_firing="continue")
+            return
+        name = dialect.names.fresh("fire_first")
+        with dialect.function(name, "Fire the first enabled one, if any.", result="False"):
+            for position in positions:
+                self._write_transition(position, after_firing="return True")
+        with dialect.write.when(word, f"{name}(memory)"):
+            dialect.write("continue")
+
+    def _write_transition(self, position: int, after_firing: str) -> None:
         plan, write = self._plan.transitions[position], self._dialect.write
         transition = plan.transition
         binding = BindingCode(plan, self._places, self._indexes, self._dialect, self._print)
@@ -114,6 +130,7 @@ class _Emitter:
                     self._dialect,
                     self._print,
                 ).write()
+                write(after_firing)
             self._pending.clear(position)
 
     def _count_tests(self, transition: CheckedTransition) -> Iterator[str]:

@@ -16,6 +16,7 @@ from petri.net.expressions import (
     Parameter,
     Variable,
 )
+from petri.net.operators import WIDEN
 
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _ATOM = range(9)
 _INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "//": _PRODUCT, "%": _PRODUCT}
@@ -83,8 +84,10 @@ class Printer:
         name, operands = call.operator.name, call.operands
         if not call.operator.registered:
             if level := _INFIX.get(name):
-                left, right = self._within(operands[0], level), self._within(operands[1], level + 1)
-                return f"{left} {name} {right}", level
+                # Beside a float, Python and Numba widen an integer as `float` would, but faster.
+                left, right = operands[0], _unwidened(operands[1])
+                left = _unwidened(left) if right is operands[1] else left
+                return f"{self._within(left, level)} {name} {self._within(right, level + 1)}", level
             if name == "not":
                 return f"not {self._within(operands[0], _NOT)}", _NOT
             if name == "negate":
@@ -93,6 +96,11 @@ class Printer:
                 choices = "".join(f"{self._within(choice, _OR)}, " for choice in operands[1:])
                 return f"{self._within(operands[0], _SUM)} in ({choices[:-1]})", _COMPARISON
         return self._dialect.call(call.operator, [*map(self, operands)], call.type), _ATOM
+
+
+def _unwidened(value: Expression) -> Expression:
+    is_widened = isinstance(value, Call) and value.operator is WIDEN["float"]
+    return value.operands[0] if is_widened else value
 
 
 def attributes_in(expressions: Iterable[Expression], token: str) -> list[Attribute]:

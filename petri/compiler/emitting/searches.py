@@ -132,9 +132,9 @@ class BindingCode:
         with write.block(f"while {token}"):
             self._load_for_tests(lead.name)
             is_gated = self._write_gates(search)
-            with write.when(*(["shut == 0"] if is_gated else []), *unclaimed):
-                with self._passing(lead.checks):
-                    self._write_steps(search, 1)
+            is_open = ["shut == 0"] if is_gated else []
+            with write.when(*is_open, *unclaimed), self._passing(lead.checks):
+                self._write_steps(search, 1)
             with write.when("found"):
                 write(f"enlist(memory, {agenda.lines.name}, {token}, {agenda.lines.link})")
                 if agenda.seen:

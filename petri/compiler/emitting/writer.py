@@ -4,12 +4,12 @@ import builtins
 import keyword
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 _LONGEST_NAME = 40
-_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_COMMENT_OR_TEXT = re.compile(r"""#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
+# A whole comment or text counts as one word, so that nothing in it is taken for an identifier.
+_WORD = re.compile(r"""\w+|#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
 
 
 class Writer:
@@ -66,7 +66,12 @@ class Names:
 
 
 def identifiers(lines: Iterable[str]) -> set[str]:
-    return {name for line in lines for name in _IDENTIFIER.findall(_COMMENT_OR_TEXT.sub("", line))}
+    return {word for line in lines for word in _WORD.findall(line) if word.isidentifier()}
+
+
+def rename(line: str, replacements: Mapping[str, str]) -> str:
+    """Replace identifiers in a line of code."""
+    return _WORD.sub(lambda match: replacements.get(match[0], match[0]), line)
 
 
 def as_tuple(items: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""Native twins of `petri.net.arithmetic`. They fail for the same values; the interpreter says why."""
+"""Native twins of `petri.net.arithmetic`, which fail for the same values."""
 
 import math
 from collections.abc import Callable
@@ -39,6 +39,10 @@ def remainder(a: int, b: int) -> int:
 
 def magnitude(a: int) -> int:
     return a if a >= 0 else subtract(0, a)
+
+
+def distance(a: int, b: int) -> int:
+    return magnitude(subtract(a, b))
 
 
 def whole_power(base: int, exponent: int) -> int:

@@ -19,9 +19,10 @@ from types import ModuleType
 from typing import Any
 
 MOST_ENTRIES = 500
-SIGNATURES = {
-    "advance": "int64(int64[::1], boolean)",
-    "evaluate": "none(int64[::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1])",
+_LIST, _GRID = "int64[::1]", "int64[:, ::1]"
+_SIGNATURES = {
+    "advance": f"int64({_LIST}, boolean)",
+    "evaluate": f"none({_LIST}, {_LIST}, {_LIST}, {_GRID}, {_LIST}, {_GRID})",
 }
 _LOCK_SECONDS = 600
 
@@ -90,7 +91,7 @@ def _compile(source: str, entry: str, file: Path | None) -> Any:
         function = numba.njit(nogil=True, cache=file is not None)(getattr(module, entry))
     finally:
         numba.config.CACHE_DIR = setting
-    function.compile(SIGNATURES[entry])
+    function.compile(_SIGNATURES[entry])
     function.disable_compile()
     return function
 

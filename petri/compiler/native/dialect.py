@@ -36,6 +36,7 @@ def evaluate(arena, header, targets, values, sources, results):
 class NativeDialect(Dialect):
     title = "A net, compiled for the native back end. Text is stored as its rank among all texts."
     has_deques = False
+    most_in_one_function = 20  # Numba's time grows with the square of a function's length
     library = dict.fromkeys([*PythonDialect.library, *_OWN_NAMES], "petri.compiler.native.library")
 
     def __init__(self) -> None:

@@ -136,7 +136,7 @@ def pop_event(memory: Any) -> int:
 
 def next_due(memory: Any) -> float:
     event = memory[EVENTS + FIRST]
-    return real_of(memory[event + RANK]) if event else math.inf  # type: ignore[no-any-return]
+    return real_of(memory[event + RANK]) if event else math.inf
 
 
 def begin_row(memory: Any, header: Any, targets: Any, values: Any, row: int) -> None:

@@ -114,7 +114,7 @@ def about_token(expressions: Iterable[Expression]) -> tuple[Expression, ...]:
 
 
 def connected(links: Iterable[Iterable[Part]]) -> list[list[Part]]:
-    """Merge overlapping groups. The order is repeatable, so that the same net gives the same code."""
+    """Merge overlapping groups. The order is repeatable, so one net always gives one code."""
     groups: list[list[Part]] = []
     for link in map(list, links):
         touching = [group for group in groups if any(member in group for member in link)]

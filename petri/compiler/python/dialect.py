@@ -1,5 +1,6 @@
 """How generated Python code stores things: any value in a list, and events in a heap."""
 
+import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 
@@ -18,6 +19,7 @@ HEAP = "heap"
 class PythonDialect(Dialect):
     title = "A net, compiled for the Python back end."
     has_deques = True
+    most_in_one_function = math.inf
     library = {  # noqa: RUF012
         **dict.fromkeys((*NATIVE_MATH, "atan2", "fmod", "gamma", "lgamma", "inf"), "math"),
         **dict.fromkeys(("heappush", "heappop"), "heapq"),

@@ -82,7 +82,8 @@ class _PythonMachine(Machine):
         return tuple(self._memory[self._layout.note])
 
     def _drain_trace(self, types: Sequence[Sequence[ValueType]]) -> Iterator[Sequence[Any]]:
-        records, self._memory[TRACE] = self._memory[TRACE], []
+        records: list[Sequence[Any]] = self._memory[TRACE]
+        self._memory[TRACE] = []
         return iter(records)
 
     def _queue(self, name: str) -> deque[Any] | None:
