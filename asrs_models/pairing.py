@@ -56,4 +56,6 @@ def _in_seconds(requests: Sequence[Request], warehouse: Warehouse) -> NDArray[np
     """Each bin's position, as the time that each axis needs to reach it."""
     size, crane = warehouse.bin, warehouse.crane
     steps = np.array([size.width / crane.speed_x, size.height / crane.speed_y])
-    return np.multiply([(request.column, request.tier) for request in requests], steps, dtype=float)
+    bins = np.array([(request.column, request.tier) for request in requests], np.float64)
+    bins *= steps
+    return bins

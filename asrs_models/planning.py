@@ -17,6 +17,7 @@ from petri.errors import require_known
 Method = Literal["auto", "exact", "fcfs"]
 Objective = Literal["time", "energy"]
 
+MOST_PAIRS_AGAINST_OPTIMUM = 2_000  # beyond this, another method's run gets a quicker bound
 _ROUNDING = 1e-11  # sums of the same legs in another order differ by less than this share
 
 
@@ -60,7 +61,7 @@ def solve(
     batch = _Batch(list(requests), warehouse or Warehouse(), objective)
     if method == "fcfs":
         return batch.judge("fcfs", batch.fcfs)
-    if batch.best is None:
+    if batch.pairs > pairing.MOST_EXACT_PAIRS:
         raise InputError(
             f"the exact method takes at most {pairing.MOST_EXACT_PAIRS:,} pairs at once. "
             "Split the requests into batches, or use the method 'fcfs'."
@@ -87,6 +88,7 @@ class _Batch:
     def __init__(self, requests: list[Request], warehouse: Warehouse, objective: Objective) -> None:
         require_known("objective", objective, get_args(Objective))
         self._sides = split_requests(requests, warehouse)
+        self.pairs = len(self._sides[0])
         self._warehouse = warehouse
         self._objective = objective
 
@@ -95,13 +97,11 @@ class _Batch:
         return execute(pairing.first_come_first_served(*self._sides), self._warehouse)
 
     @cached_property
-    def best(self) -> Execution | None:
-        if len(self._sides[0]) > pairing.MOST_EXACT_PAIRS:
-            return None
+    def best(self) -> Execution:
         return execute(pairing.shortest_pairing(*self._sides, self._warehouse), self._warehouse)
 
     def judge(self, method: str, run: Execution) -> Result:
-        value, bound = _value(run, self._objective), self._lower_bound(run)
+        value, bound = _value(run, self._objective), self._lower_bound(method, run)
         is_optimal = math.isclose(value, bound, rel_tol=_ROUNDING)
         return Result(
             method=method,
@@ -116,8 +116,8 @@ class _Batch:
             commands=run.commands,
         )
 
-    def _lower_bound(self, run: Execution) -> float:
-        if self.best:
+    def _lower_bound(self, method: str, run: Execution) -> float:
+        if method == "exact" or self.pairs <= MOST_PAIRS_AGAINST_OPTIMUM:
             return _value(self.best, self._objective)
         loaded = run.total_time - sum(command.t2 for command in run.commands)
         seconds = loaded + pairing.least_empty_travel(*self._sides, self._warehouse)

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from asrs_models.planning import Result
+from asrs_models.planning import MOST_PAIRS_AGAINST_OPTIMUM, Result
 from asrs_models.requests import Request
 from asrs_models.schedules import Command
 from petri.cli.support import counted, print_table
 
 _MOST_ROWS = 50
 _ROWS_AT_EACH_END = 15
-_MOST_BINS_SHOWN = 3
 _HEADER = ("#", "storage", "retrieval", "start", "t1", "ts", "t2", "tr", "t3", "end")
 _LEGEND = "Seconds. t1: to the storage bin, ts: store, t2: empty leg, tr: retrieve, t3: return."
 
@@ -45,10 +44,9 @@ def shared_bins_note(requests: Iterable[Request]) -> str | None:
     shared = [names for names in by_bin.values() if len(names) > 1]
     if not shared:
         return None
-    examples = "; ".join(" and ".join(names[:2]) for names in shared[:_MOST_BINS_SHOWN])
-    more = f", as do those of {len(shared) - _MOST_BINS_SHOWN:,} more bins"
+    more = f", one of {len(shared):,} that are named more than once" if shared[1:] else ""
     return (
-        f"{examples} name the same bin{more * (len(shared) > _MOST_BINS_SHOWN)}. "
+        f"{' and '.join(shared[0][:2])} name the same bin{more}. "
         "The schedule does not track which bins are full."
     )
 
@@ -82,4 +80,7 @@ def _verdict(result: Result) -> str:
     if result.optimal:
         return f"yes, proven: no schedule of dual commands has a lower {what}"
     gap = result.value / result.lower_bound - 1
-    return f"not proven: {gap:.2%} above the lower bound of {_amount(result, result.lower_bound)}"
+    bound = _amount(result, result.lower_bound)
+    if len(result.commands) <= MOST_PAIRS_AGAINST_OPTIMUM:
+        return f"no: {gap:.2%} above the optimum of {bound}"
+    return f"not proven: {gap:.2%} above a lower bound of {bound}"

@@ -3,15 +3,22 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from petri.files.documents import read_document
 from petri.files.records import Document, Record, invalid
 from petri.files.text import FilePath
 
+
+def _not_tiny(value: float) -> float:
+    if value < 1e-9:
+        raise invalid(f"must be at least 1e-9, not {value}.")
+    return value
+
+
 # The bounds keep every travel time and cost far inside the range of a float.
 Size = Annotated[int, Field(strict=True, ge=1, le=10**6)]
-Positive = Annotated[float, Field(strict=True, ge=1e-9, le=1e12)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e12), AfterValidator(_not_tiny)]
 Factor = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 
 

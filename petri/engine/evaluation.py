@@ -78,7 +78,7 @@ class Evaluation:
         binding = f", with {describe_tokens(self._tokens)}" if self._tokens else ""
         return RunError(
             f"transition {self._transition.name!r}, {where}: {cause}, "
-            f"in {brief(formula.text)} at time {self._time:g}{binding}."
+            f"in {brief(formula.text)} at time {self._time:.10g}{binding}."
         )
 
 

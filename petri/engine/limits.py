@@ -14,7 +14,7 @@ MOST_FIRINGS_WITHOUT_LIMIT = 100_000_000
 LONGEST_STRETCH = 65_536  # firings between two checks
 
 _ALLOWANCE_PER_TOKEN = 20
-_MEND = "If that is meant, give a limit: --max-firings (max_firings= in Python)"
+_MEND = "If that is meant, give the run a limit: --until or --max-firings."
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,9 @@ class Watchdog:
             self._note_progress(time, firings, tokens)
         elif firings > self._most_firings:
             raise RunError(
-                f"the clock has stood at time {time:g} for over {MOST_FIRINGS_AT_ONE_TIME:,} "
+                f"the clock has stood at time {time:.10g} for over {MOST_FIRINGS_AT_ONE_TIME:,} "
                 "firings. Look for a cycle of transitions with no duration, or a transition that "
-                f"takes no token. {_MEND}."
+                "takes no token. If that is meant, give the run a limit: --max-firings."
             )
         if self._limits.until is not None:
             return
@@ -72,13 +72,13 @@ class Watchdog:
         if tokens + running > self._most_tokens:
             fullest = max(marking, key=marking.__getitem__)
             raise RunError(
-                f"tokens seem to grow without bound: at time {time:g}, place {fullest!r} holds "
-                f"{marking[fullest]:,} and {running:,} firings are running. {_MEND} or --until."
+                f"tokens seem to grow without bound: at time {time:.10g}, place {fullest!r} holds "
+                f"{marking[fullest]:,}, with {running:,} firing(s) running. {_MEND}"
             )
         if firings >= MOST_FIRINGS_WITHOUT_LIMIT:
             raise RunError(
                 f"the net is still alive after {MOST_FIRINGS_WITHOUT_LIMIT:,} firings, at time "
-                f"{time:g}, and may never die. {_MEND} or --until."
+                f"{time:.10g}, and may never die. {_MEND}"
             )
 
     def _note_progress(self, time: float, firings: int, tokens: int) -> None:

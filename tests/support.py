@@ -1,0 +1,39 @@
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import petri
+from petri.files.yaml_text import YamlTree
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+TWO_MACHINES = DATA / "two-machines.yaml"
+TABLE_2 = ROOT / "asrs_models" / "data" / "table2-requests.csv"
+
+
+def net_of(text):
+    return petri.Net.model_validate(YamlTree(textwrap.dedent(text)).data)
+
+
+def fired(run, value=None):
+    """The trace as (transition, start), or with one attribute or `let` value: 'job.id', 'cost'."""
+
+    def pick(firing):
+        name, _, attribute = value.partition(".")
+        return firing.tokens.get(name, {}).get(attribute) if attribute else firing.values[name]
+
+    return [(f.transition, f.start, *([pick(f)] if value else [])) for f in run.trace]
+
+
+def start_python(code, **options):
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT, **options)
+
+
+def run_python(code, **options):
+    """What some code prints in a fresh process."""
+    process = start_python(code, **options)
+    out, _ = process.communicate(timeout=300)
+    assert process.returncode == 0
+    return out.strip()

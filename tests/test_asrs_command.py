@@ -1,0 +1,143 @@
+import json
+import re
+
+import pytest
+
+from tests.support import TABLE_2
+
+TEXT = TABLE_2.read_text()
+OPTIMUM = pytest.approx(923.1375)
+
+
+def as_json(command, *words):
+    result = command(*words, "--json")
+    assert result.code == 0, result.err
+    return json.loads(result.out)
+
+
+def test_solve_prints_the_legs_the_saving_and_the_proof(command):
+    result = command("asrs", "solve", TABLE_2)
+    assert re.search(r"2 +13 +[\d.]+ +7\.33 +0\.75 +0\.00 +0\.75 +7\.33", result.out)
+    assert "saves 98.7333 s, 9.7%" in result.out
+    assert "yes, proven" in result.out
+    assert "storage 2 and retrieval 13 name the same bin" in result.err
+    assert "no: 10.70% above the optimum" in command("asrs", "demo", "--method", "fcfs").out
+
+
+def test_json_keys(command):
+    result = as_json(command, "asrs", "solve", TABLE_2, "--method", "fcfs")
+    assert list(result) == [
+        *("method", "objective", "total_time", "makespan", "tardiness", "energy_cost"),
+        *("lower_bound", "optimal", "fcfs_value", "commands"),
+    ]
+    legs = {"t1": 17.6, "ts": 0.75, "t2": 20.533, "tr": 0.75, "t3": 38.133}
+    first = {"crane": 1, "storage": "1", "retrieval": "1", "start": 0, "end": 77.767, **legs}
+    assert result["commands"][0] == pytest.approx(first, abs=1e-3)
+
+
+def test_a_written_schedule_reads_back(command):
+    solved = as_json(command, "asrs", "solve", TABLE_2, "-o", "schedule.csv")
+    judged = as_json(command, "asrs", "evaluate", TABLE_2, "--schedule", "schedule.csv")
+    assert judged == {**solved, "method": "given"}
+
+
+@pytest.mark.parametrize("name", ["crane.yaml", "crane.json"])
+def test_the_written_net_runs_to_the_same_total(command, name, backend):
+    command("asrs", "net", TABLE_2, "-o", name)
+    run = as_json(command, "petri", "simulate", name, "--backend", backend)
+    assert run["end_time"] == run["measures"]["total_time"] == OPTIMUM
+    assert run["measures"]["energy_cost"] == as_json(command, "asrs", "demo")["energy_cost"]
+
+
+def test_generate_for_a_warehouse(command, tmp_path):
+    (tmp_path / "w.yaml").write_text("format: 1\nrack: {columns: 200, tiers: 2, depth: 1}\n")
+    words = ("asrs", "generate", "--pairs", 60, "--warehouse", "w.yaml")
+    unseeded = command(*words)
+    command(*words, "--seed", unseeded.err.split()[-1], "-o", "r.csv")
+    assert (tmp_path / "r.csv").read_text() == unseeded.out
+    assert "..." in command("asrs", "solve", "r.csv", "--warehouse", "w.yaml").out
+    assert "outside the warehouse" in command("asrs", "solve", "r.csv").err
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        ("Aufträge für Gang 1;;\n;;\n" + TEXT.replace(",", ";")).encode("cp1252"),
+        TEXT.upper().replace(",", " , ").replace("\n", "\n\n").encode(),
+        TEXT.replace("column,tier", "Bay,Level").replace("storage", "Inbound").encode(),
+        re.sub(r",(\d)\n", r",\1.0,x\n", TEXT).replace("depth", "depth,remark").encode(),
+    ],
+    ids=["mark", "utf-16", "excel", "spacing", "synonyms", "floats"],
+)
+def test_requests_as_people_save_them(command, tmp_path, data):
+    (tmp_path / "r.csv").write_bytes(data)
+    assert as_json(command, "asrs", "solve", "r.csv")["total_time"] == OPTIMUM
+
+
+def test_ids_are_text(command, tmp_path):
+    (tmp_path / "r.csv").write_text(
+        f'{TEXT.split()[0]}\nstorage,007,1,1,1,1\nretrieval,"a,[b]",1,2,1,1\n'
+    )
+    command("asrs", "solve", "r.csv", "-o", "s.csv")
+    (only,) = as_json(command, "asrs", "evaluate", "r.csv", "--schedule", "s.csv")["commands"]
+    assert (only["storage"], only["retrieval"]) == ("007", "a,[b]")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("storage,3,1,26", "storage,3,1,62", "r.csv:4: column 62 is outside the warehouse"),
+        ("storage,3,1,26", "storage,3,3,26", "r.csv:4: rack 3 is outside the warehouse"),
+        ("storage,3,1,26", "storage,3,1,", "r.csv:4: column is empty."),
+        ("storage,4,", "storage,3,", "r.csv:5: the id '3' is repeated: line 4"),
+        ("storage,4,", "1,4,", "r.csv:5: type must be 'storage' or 'retrieval', not '1'. Numeric"),
+        ("storage,4,", 'storage,"4,', "r.csv:5: a quote is not closed"),
+        ("storage,4,", "retrieval,99,", "r.csv: there are 14 storages and 16 retrievals."),
+        ("tier", "teir", "r.csv:1: the header has no column 'tier'."),
+        ("depth\n", "depth,tier\n", "r.csv:1: 'tier' and 'tier' each name the column"),
+        (TEXT, TEXT.split()[0], "r.csv: there are no requests"),
+        (TEXT, "", "r.csv: the file is empty."),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_bad_requests(command, tmp_path, old, new, message):
+    (tmp_path / "r.csv").write_text(TEXT.replace(old, new))
+    result = command("asrs", "solve", "r.csv", "--json")
+    assert (result.code, result.out) == (2, "")
+    assert message in result.err
+
+
+def test_a_schedule_must_serve_each_request_once(command, tmp_path):
+    rows = "".join(f"{n},{n}\n" for n in range(3, 16))
+    (tmp_path / "s.csv").write_text(f"storage,retrieval\n\n3,1\n2,x\n{rows}")
+    assert command("asrs", "evaluate", TABLE_2, "--schedule", "s.csv").err.splitlines() == [
+        "s.csv:4: command 2: there is no retrieval 'x'.",
+        "s.csv:5: command 3: storage '3' is already in command 1.",
+        "s.csv: no command serves storage 1, retrieval 2.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("crane: {speed_x: 0}", "w.yaml:2: crane, speed_x: must be greater than 0, not 0."),
+        ("crane: {speed_x: fast}", "must be a number, not 'fast'."),
+        ("crane: {sped_x: 1}", "Did you mean 'speed_x'?"),
+        ("crane: {acceleration_x: 1}", "constant speed"),
+        ("rack: {depth: 3}", "rack, depth: must be less than or equal to 2"),
+        ("aisles: 4", "one aisle, not 4"),
+    ],
+)
+def test_bad_warehouses(command, tmp_path, text, message):
+    (tmp_path / "w.yaml").write_text(f"format: 1\n{text}\n")
+    result = command("asrs", "solve", TABLE_2, "--warehouse", "w.yaml")
+    assert result.code == 2
+    assert message in result.err
+
+
+def test_an_output_never_replaces_an_input(command, tmp_path):
+    (tmp_path / "r.csv").write_text(TEXT)
+    assert "also an input" in command("asrs", "solve", "r.csv", "-o", "./r.csv").err
+    assert (tmp_path / "r.csv").read_text() == TEXT

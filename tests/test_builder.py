@@ -1,0 +1,53 @@
+import inspect
+
+import numpy as np
+import pytest
+
+import petri
+from tests.support import TWO_MACHINES
+
+
+def test_the_builder_makes_the_same_net_as_the_file():
+    net = petri.NetBuilder("two machines")
+    net.parameter("power", 3.5)
+    net.parameter("setup", np.array([[0, 4], [2, 0]]))
+    jobs = [{"id": 1, "kind": np.int64(0), "work": 5}, {"id": 2, "kind": 1, "work": 3, "at": 10}]
+    attributes = {"id": int, "kind": int, "work": float}
+    waiting = net.place("waiting", attributes=attributes, order="strict", tokens=iter(jobs))
+    machine = net.place("machine", attributes={"kind": "int"}, tokens=[{"kind": 0}] * 2)
+    net.place("operator", tokens=1)
+    done = net.place("done", attributes={"id": int, "finished": float})
+    process = net.transition("process").take(waiting, "job").take(machine, "m").take("operator")
+    process.guard("job.work > 0").let(change="setup[m.kind][job.kind]")
+    process.duration("change + job.work").put(done, {"id": "job.id", "finished": "end"})
+    process.put(machine, {"kind": "job.kind"}).put("operator")
+    net.measure("energy", process, sum="power * duration")
+    jobs[0]["work"] = 99
+    assert net.build() == net.build() == petri.load_net(TWO_MACHINES)
+
+
+def test_a_mistake_points_at_the_call_that_made_it():
+    net = petri.NetBuilder()
+    stamp = net.transition("stamp").take(net.place("jobs", attributes={"work": float}), "job")
+    stamp.duration("job.wrok")
+    line = inspect.currentframe().f_lineno - 1
+    with pytest.raises(petri.InputError) as error:
+        net.build()
+    assert str(error.value) == (
+        f"{__file__}:{line}: transition 'stamp', duration: "
+        "'job' has no attribute 'wrok'. Did you mean 'work'?"
+    )
+
+
+def test_nothing_is_silently_replaced():
+    net = petri.NetBuilder()
+    net.place("p")
+    with pytest.raises(petri.InputError, match="place 'p': is declared twice"):
+        net.place("p")
+    with pytest.raises(petri.InputError, match="guard: is already set"):
+        net.transition("t").guard("True").guard("False")
+
+
+def test_a_builder_is_not_yet_a_net():
+    with pytest.raises(petri.InputError, match=r"NetBuilder\.build\(\)"):
+        petri.simulate(petri.NetBuilder())
