@@ -17,6 +17,7 @@ _SECTIONS = {
     "parameters": "parameter",
     "functions": "function",
 }
+_ITEMS = {"tokens": "token", "commands": "command"}
 
 
 class PetriError(Exception):
@@ -67,7 +68,7 @@ def describe_path(path: KeyPath) -> str:
         path = path[2:]
     for key in path:
         if isinstance(key, int) and parts:
-            parts[-1] = f"{parts[-1].removesuffix('s')} {key + 1}"
+            parts[-1] = f"{_ITEMS.get(parts[-1], parts[-1])} {key + 1}"
         else:
             parts.append(str(key))
     return ", ".join(parts)

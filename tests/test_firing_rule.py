@@ -255,6 +255,40 @@ def test_an_index_hides_no_error_that_comes_before_its_equality(backend):
         run(text, backend)
 
 
+def test_an_index_hides_no_error_in_its_own_key(backend):
+    text = """
+        places:
+          left: {attributes: {id: int}, tokens: [{id: 1}]}
+          right: {attributes: {n: int, ok: bool}, tokens: [{n: 0, ok: false}]}
+        transitions:
+          t:
+            take: [{from: left, as: a}, {from: right, as: b}]
+            guard: a.id == 6 // b.n and b.ok
+    """
+    with pytest.raises(petri.RunError, match="guard: division by zero"):
+        run(text, backend)
+
+
+def test_a_token_that_breaks_an_inhibitor_is_noticed_as_it_arrives(backend):
+    text = """
+        places:
+          jobs: {attributes: {n: int}, tokens: [{n: 6}]}
+          locks: {attributes: {n: int}, order: lifo, tokens: [{n: 1}, {n: 0, at: 2}]}
+        transitions:
+          t: {take: {from: jobs, as: job}, unless: {from: locks, as: x, where: job.n / x.n > 1}}
+    """
+    with pytest.raises(petri.RunError, match=r"unless 1, where: division by zero.* at time 2, "):
+        run(text, backend)
+
+
+def test_a_token_can_be_reset_to_make_room_only_once_it_has_arrived(backend):
+    text = """
+        places: {go: {tokens: 1}, p: {capacity: 1, tokens: [{at: 3}]}}
+        transitions: {t: {take: go, reset: p, put: p}}
+    """
+    assert fired(run(text, backend)) == [("t", 3)]
+
+
 def test_any_text_may_name_things(backend):
     nasty = ["a'\"\\\n#", "run", "memory", "入库", "1", "SIZE"]
     net = petri.NetBuilder(nasty[0])

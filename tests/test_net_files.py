@@ -34,7 +34,8 @@ def refusal(tmp_path, text, name="net.yaml"):
         (
             "+ job.work",
             "+ job.wrok",
-            "28: transition 'process', duration: 'job' has no attribute 'wrok'. Did you mean 'work'?",
+            "28: transition 'process', duration: 'job' has no attribute 'wrok'. "
+            "Did you mean 'work'?",
         ),
         ("guard:", "gaurd:", "25: transition 'process', gaurd: unknown key. Did you mean 'guard'?"),
         (
@@ -253,6 +254,29 @@ def test_tokens_from_a_file(tmp_path):
         {"id": "007", "n": 2, "x": 1.5, "ok": True},
         {"id": "8", "n": -3, "x": 2.0, "ok": False, "at": 4.0},
     )
+
+
+@pytest.mark.parametrize(
+    ("separator", "text", "number"),
+    [
+        (";", "1.250,75", 1250.75),
+        (";", "1,250", 1.25),
+        (",", "1.250", 1.25),
+        (",", '"1,250.75"', 1250.75),
+        ("\t", "1,250,000", 1_250_000),
+        ("\t", "\u22121\u00a0250,5", -1250.5),
+        (",", "\uff12\uff0e5", 2.5),
+    ],
+)
+def test_numbers_as_spreadsheets_write_them(tmp_path, separator, text, number):
+    rows = [["id", "n", "x", "ok"], ["a", "1", text, "no"]]
+    (tmp_path / "t.csv").write_text("\n".join(map(separator.join, rows)), encoding="utf-8")
+    assert load(tmp_path, FROM_FILE % "t.csv").places["p"].tokens[0]["x"] == number
+
+
+def test_a_stray_byte_in_utf_8_is_refused_with_its_line(tmp_path):
+    data = "name: größe\nplaces: {p: }\n".encode() + b"# \xff\n"
+    assert refusal(tmp_path, data).startswith("net.yaml:3: byte 0xff is not utf-8")
 
 
 def test_all_bad_rows_of_a_token_file_are_reported(tmp_path):

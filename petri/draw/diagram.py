@@ -40,7 +40,13 @@ def to_dot(net: Net) -> str:
             "tooltip": _label([net.name]),
         },
         node_attr={**_FONT, "color": _INK, "fixedsize": "true", "fontsize": "11"},
-        edge_attr={**_FONT, "color": _MUTED, "fontcolor": _MUTED, "fontsize": "10"},
+        edge_attr={
+            **_FONT,
+            "color": _MUTED,
+            "fontcolor": _MUTED,
+            "fontsize": "10",
+            "arrowsize": "0.8",
+        },
     )
 
     def add_node(node: str, caption: Iterable[str], **look: str) -> None:
@@ -53,7 +59,12 @@ def to_dot(net: Net) -> str:
             cluster.node(node, **look)
 
     for name, place in checked(net).places.items():
-        look = {"shape": "circle", "width": "0.6", "label": _token_label(place.initial_count)}
+        width = max(0.6, 0.15 + 0.1 * len(f"{place.initial_count:,}"))
+        look = {
+            "shape": "circle",
+            "width": f"{width:.2f}",
+            "label": _token_label(place.initial_count),
+        }
         add_node(places[name], _place_caption(place), tooltip=_label([name]), **look)
     for number, (name, transition) in enumerate(net.transitions.items()):
         is_timed = transition.duration != 0
@@ -69,7 +80,7 @@ def to_dot(net: Net) -> str:
 
 def _token_label(count: int) -> str:
     if count > _MOST_DOTS:
-        return f"{count:,}" if count < 10**6 else f"{count:.0e}"
+        return f"{count:,}"
     return r"\n".join(textwrap.wrap("\N{BLACK CIRCLE}" * count, 2))
 
 

@@ -19,6 +19,10 @@ _SEPARATORS = ",;\t|"
 _MOST_TITLE_ROWS = 30
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,'\s])[0-9]{3}((?P=mark)[0-9]{3})*((?!(?P=mark))[.,][0-9]+)?"
+)
+_PLAIN_DIGITS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"0123456789+-.,"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -59,7 +63,7 @@ class Row:
         return _TRUTH[self.text(column).lower()]
 
     def _decimal(self, column: str) -> Decimal:
-        text = self.text(column).replace("\N{MINUS SIGN}", "-")
+        text = self.text(column).translate(_PLAIN_DIGITS)
         # Files with semicolons come from places that write decimal commas, and 1.000 for 1000.
         foreign_mark = "." if self.separator == ";" else ","
         if foreign_mark in text and _GROUPED_OR_DECIMAL.fullmatch(text):
@@ -67,6 +71,9 @@ class Row:
                 f"{column} is {text!r}, where {foreign_mark!r} may mark thousands or decimals. "
                 "Write it with no thousands mark, or with one more decimal."
             )
+        grouped = _GROUPED.fullmatch(text)
+        if grouped and not _GROUPED_OR_DECIMAL.fullmatch(text):
+            text = text.replace(grouped["mark"], "")
         text = text.replace(",", ".")
         if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
             raise CellError(f"{column} must be a number, not {brief(self.text(column))}.")

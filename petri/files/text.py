@@ -39,7 +39,9 @@ def read_text(path: FilePath) -> str:
     try:
         text = raw.decode(_encoding_of(raw, path))
     except UnicodeDecodeError as error:
-        raise file_error(path, f"the {error.encoding} text is damaged: {error.reason}.") from None
+        line = raw[: error.start].count(b"\n") + 1
+        message = f"byte {raw[error.start]:#04x} is not {error.encoding} text. Save it as UTF-8."
+        raise file_error(path, message, line) from None
     return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -47,7 +49,7 @@ def _encoding_of(raw: bytes, path: FilePath) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding
-    if b"\x00" not in raw.rstrip(b"\x00") and _is_utf8(raw):
+    if b"\x00" not in raw.rstrip(b"\x00") and _is_mostly_utf8(raw):
         return "utf-8"
 
     from charset_normalizer import from_bytes
@@ -55,7 +57,7 @@ def _encoding_of(raw: bytes, path: FilePath) -> str:
     matches = from_bytes(raw)
     best = matches.best()
     if best is None:
-        raise file_error(path, "this is not a text file. Save it as UTF-8.")
+        return "utf-8"  # which fails at the first bad byte, and so names its line
     if best.encoding.startswith("utf"):
         return best.encoding
     # A few accented letters fit many code pages equally well: take the commonest of them.
@@ -70,12 +72,11 @@ def _encoding_of(raw: bytes, path: FilePath) -> str:
     return encoding
 
 
-def _is_utf8(raw: bytes) -> bool:
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
+def _is_mostly_utf8(raw: bytes) -> bool:
+    """UTF-8 with a stray byte must be refused: a code page would garble all its other letters."""
+    text = raw.decode("utf-8", "ignore")
+    stray_bytes = len(raw) - len(text.encode())
+    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray_bytes
 
 
 @contextmanager

@@ -161,6 +161,8 @@ def _syntax_error(error: YAMLError, text: str) -> InputError:
     hint = _QUOTING_HINT if "flow" in (error.context or "") else ""
     if "\t" in "".join(text.split("\n")[line - 1 : line]):
         hint = " Indent with spaces, not tabs."
+    elif "\N{NO-BREAK SPACE}" in text:
+        hint += " The file holds no-break spaces, which YAML does not take for spaces."
     return InputError(Problem(f"{message}.{hint}", line=line))
 
 

@@ -172,4 +172,3 @@ def _helped_by_removals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
     yield from (arc.place for arc in transition.inhibitors)
     yield from (arc.place for arc in transition.outputs if places[arc.place].capacity is not None)
     yield from (arc.place for arc in transition.inputs if places[arc.place].order == "strict")
-    yield from (step.place for search in plan.searches for step in search.steps if step.skips)

@@ -99,9 +99,9 @@ class SearchPlanner:
                     can_gate=condition in free and not condition.rest,
                 )
                 yield replace(watch, blocks_at=condition.count if watch.gate else None)
-        # Which tokens an unnamed arc claims, or which stands in front, changes with the place.
+        # A token that arrives at the front frees one that an unnamed arc claimed.
         for place in dict.fromkeys(step.place for step in steps if step.skips):
-            yield Watch(place, None, on_arrival=True, on_removal=True)
+            yield Watch(place, None, on_arrival=True, on_removal=False)
         mentioned = {name for condition in (*free, *tail) for name in condition.tokens()}
         mentioned.update(n for step in steps for side in step.lookup.key for n in side.tokens())
         fronts = (

@@ -1,0 +1,42 @@
+"""The examples of the README and the manual, run page by page."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+from tests.support import ROOT
+
+BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/net-format.md", "docs/running-nets.md", "docs/crane.md"]
+)
+def test_examples(page, command, tmp_path):
+    names, checked = {}, 0
+    for prose, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+        if language in ("yaml", "csv"):  # the prose before a file names it
+            (tmp_path / re.findall(rf"`(\w+\.{language})`", prose)[-1]).write_text(text)
+        elif language == "console":
+            for line, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
+                result = command(*shlex.split(line))
+                pattern = ".*".join(map(re.escape, expected.split("...\n")))
+                assert re.fullmatch(pattern, result.out, re.DOTALL), result.out + result.err
+                checked += 1
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, names, page, page, 0)
+            results = doctest.DocTestRunner().run(test, clear_globs=False)
+            assert results.failed == 0
+            names, checked = test.globs, checked + results.attempted
+    assert checked
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
+            text = (page.parent / target if target else page).read_text("utf-8")
+            headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+            assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]
