@@ -14,7 +14,8 @@ import typer
 import asrs_models
 import petri
 from asrs_models import Request, Result, Warehouse
-from asrs_models.planning import Method, Objective
+from asrs_models.execution import Objective
+from asrs_models.planning import Method
 from asrs_models.report import print_result, shared_bins_note
 from asrs_models.requests import format_requests
 from petri.cli.support import AsJson, new_app, print_json, protect_inputs, run_app
@@ -107,10 +108,10 @@ def generate(
 ) -> None:
     """Make requests at random bins."""
     _check_output(output, warehouse_file)
+    used_seed = secrets.randbelow(10**6) if seed is None else seed
+    requests = asrs_models.generate_requests(pairs, _warehouse(warehouse_file), seed=used_seed)
     if seed is None:
-        seed = secrets.randbelow(10**6)
-        print(f"Seed: {seed}", file=sys.stderr)
-    requests = asrs_models.generate_requests(pairs, _warehouse(warehouse_file), seed=seed)
+        print(f"Seed: {used_seed}", file=sys.stderr)
     if output:
         asrs_models.save_requests(requests, output)
         print(f"Wrote {output}.")
@@ -136,6 +137,8 @@ def net(
     ] = None,
 ) -> None:
     """Write the crane's net, with a schedule as its tokens, for the petri command."""
+    if schedule_file and method != "auto":
+        raise petri.InputError("give --schedule or --method, not both.")
     protect_inputs(output, requests_file, schedule_file, warehouse_file)
     requests, warehouse = _load(requests_file, warehouse_file)
     with _about(requests_file):

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import petri
-from asrs_models.requests import Request, split_requests
+from asrs_models.requests import Request, as_requests, split_requests
 from asrs_models.schedules import Pair, Schedule, pair_up
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Warehouse, as_warehouse
 
 _COORDINATES = ("column", "tier", "depth")
 # The paper's task is <S_id, R_id, a_i>. Ours also carries the two bins, and `at` is its a_i.
@@ -20,7 +20,7 @@ def crane_net(
     requests: Iterable[Request], schedule: Schedule, warehouse: Warehouse | None = None
 ) -> petri.Net:
     """The paper's net, with one task token for each command of a schedule."""
-    given, warehouse = list(requests), warehouse or Warehouse()
+    given, warehouse = as_requests(requests), as_warehouse(warehouse)
     split_requests(given, warehouse)
     return net_of_pairs(pair_up(given, schedule), warehouse)
 

@@ -5,7 +5,7 @@ import random
 from importlib.resources import as_file, files
 
 from asrs_models.requests import Request, load_requests
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Warehouse, as_warehouse
 from petri import InputError
 
 MOST_GENERATED = 1_000_000
@@ -26,7 +26,7 @@ def generate_requests(
     """
     if not 1 <= pairs <= MOST_GENERATED:
         raise InputError(f"pairs must be from 1 to {MOST_GENERATED:,}, not {pairs}.")
-    limits = (warehouse or Warehouse()).limits()
+    limits = as_warehouse(warehouse).limits()
     bins, rng = range(math.prod(limits.values())), random.Random(seed)
     drawn = (
         rng.sample(bins, 2 * pairs) if 2 * pairs <= len(bins) else rng.choices(bins, k=2 * pairs)

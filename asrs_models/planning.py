@@ -2,47 +2,37 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
 from asrs_models import pairing
-from asrs_models.execution import Execution, execute
-from asrs_models.requests import Request, split_requests
+from asrs_models.execution import Execution, Objective, Totals, execute
+from asrs_models.requests import Request, as_requests, split_requests
 from asrs_models.schedules import Command, Schedule, pair_up
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Warehouse, as_warehouse
 from petri import InputError
 from petri.errors import require_known
 
 Method = Literal["auto", "exact", "fcfs"]
-Objective = Literal["time", "energy"]
 
 MOST_PAIRS_AGAINST_OPTIMUM = 2_000  # beyond this, another method's run gets a quicker bound
 _ROUNDING = 1e-11  # sums of the same legs in another order differ by less than this share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """A schedule as the net ran it. Times are in seconds; `energy_cost` is the paper's index Z."""
+class Result(Totals):
+    """A schedule as the net ran it."""
 
     method: str
     objective: Objective
-    total_time: float
-    makespan: float
-    tardiness: float
-    energy_cost: float
     lower_bound: float
     """No schedule has a lower value of the objective."""
     optimal: bool
     """Whether it is proven that none is better."""
-    fcfs_value: float
-    """The value of the objective under first come, first served."""
+    fcfs: Totals
+    """The same requests, first come, first served."""
     commands: tuple[Command, ...] = field(repr=False)
-
-    @property
-    def value(self) -> float:
-        """The value of the objective."""
-        return _value(self, self.objective)
 
     @property
     def schedule(self) -> Schedule:
@@ -58,7 +48,7 @@ def solve(
 ) -> Result:
     """Pair the requests into dual commands. `auto` is `exact`, which is optimal."""
     require_known("method", method, get_args(Method))
-    batch = _Batch(list(requests), warehouse or Warehouse(), objective)
+    batch = _Batch(as_requests(requests), as_warehouse(warehouse), objective)
     if method == "fcfs":
         return batch.judge("fcfs", batch.fcfs)
     if batch.pairs > pairing.MOST_EXACT_PAIRS:
@@ -77,7 +67,7 @@ def evaluate(
     objective: Objective = "time",
 ) -> Result:
     """Run a given schedule, which must serve each request once."""
-    given, warehouse = list(requests), warehouse or Warehouse()
+    given, warehouse = as_requests(requests), as_warehouse(warehouse)
     batch = _Batch(given, warehouse, objective)
     return batch.judge("given", execute(pair_up(given, schedule), warehouse))
 
@@ -101,28 +91,22 @@ class _Batch:
         return execute(pairing.shortest_pairing(*self._sides, self._warehouse), self._warehouse)
 
     def judge(self, method: str, run: Execution) -> Result:
-        value, bound = _value(run, self._objective), self._lower_bound(method, run)
+        value, bound = run.totals.value(self._objective), self._lower_bound(method, run)
         is_optimal = math.isclose(value, bound, rel_tol=_ROUNDING)
         return Result(
             method=method,
             objective=self._objective,
-            total_time=run.total_time,
-            makespan=run.makespan,
-            tardiness=run.tardiness,
-            energy_cost=run.energy_cost,
+            **asdict(run.totals),
             lower_bound=value if is_optimal else bound,
             optimal=is_optimal,
-            fcfs_value=_value(self.fcfs, self._objective),
+            fcfs=self.fcfs.totals,
             commands=run.commands,
         )
 
     def _lower_bound(self, method: str, run: Execution) -> float:
         if method == "exact" or self.pairs <= MOST_PAIRS_AGAINST_OPTIMUM:
-            return _value(self.best, self._objective)
-        loaded = run.total_time - sum(command.t2 for command in run.commands)
+            return self.best.totals.value(self._objective)
+        total_time = run.totals.total_time
+        loaded = total_time - sum(command.t2 for command in run.commands)
         seconds = loaded + pairing.least_empty_travel(*self._sides, self._warehouse)
-        return _value(run, self._objective) * seconds / run.total_time  # Z is proportional to time
-
-
-def _value(run: Execution | Result, objective: Objective) -> float:
-    return run.total_time if objective == "time" else run.energy_cost
+        return run.totals.value(self._objective) * seconds / total_time  # Z is proportional to time

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from asrs_models.planning import MOST_PAIRS_AGAINST_OPTIMUM, Result
 from asrs_models.requests import Request
 from asrs_models.schedules import Command
-from petri.cli.support import counted, print_table
+from petri.cli.support import print_table
+from petri.errors import counted
 
 _MOST_ROWS = 50
 _ROWS_AT_EACH_END = 15
@@ -25,15 +26,18 @@ def print_result(result: Result) -> None:
         "Method": f"{result.method}, {counted(len(result.commands), 'dual command')}",
         "Total time": f"{_seconds(result.total_time)} s",
     }
-    if result.makespan != result.total_time:
-        lines["Makespan"] = f"{_seconds(result.makespan)} s"
-    if result.tardiness:
-        lines["Tardiness"] = f"{_seconds(result.tardiness)} s"
+    fcfs = result.fcfs
+    is_timed = any(run.tardiness or run.makespan != run.total_time for run in (result, fcfs))
+    if is_timed:
+        lines["Makespan"] = f"{_seconds(result.makespan)} s (FCFS: {_seconds(fcfs.makespan)} s)"
+        lines["Tardiness"] = f"{_seconds(result.tardiness)} s (FCFS: {_seconds(fcfs.tardiness)} s)"
     lines["Energy cost"] = f"{result.energy_cost:.3e} (the paper's index Z, not kWh or money)"
     lines["Against FCFS"] = _saving(result)
     lines["Optimal"] = _verdict(result)
     for name, text in lines.items():
         print(f"{name:<14}{text}")
+    if is_timed:
+        print("\nThe saving and the optimum concern busy time only, not makespan or tardiness.")
 
 
 def shared_bins_note(requests: Iterable[Request]) -> str | None:
@@ -65,13 +69,14 @@ def _amount(result: Result, value: float) -> str:
 
 
 def _saving(result: Result) -> str:
-    saved = result.fcfs_value - result.value
-    share = abs(saved) / result.fcfs_value if result.fcfs_value else 0.0
+    fcfs = result.fcfs.value(result.objective)
+    saved = fcfs - result.value(result.objective)
+    share = abs(saved) / fcfs if fcfs else 0.0
     if share < 1e-9:
         return "no saving"
     return (
         f"{'saves' if saved > 0 else 'loses'} {_amount(result, abs(saved))}, "
-        f"{share:.1%} of its {_amount(result, result.fcfs_value)}"
+        f"{share:.1%} of its {_amount(result, fcfs)}"
     )
 
 
@@ -79,7 +84,7 @@ def _verdict(result: Result) -> str:
     what = "total time" if result.objective == "time" else "energy cost"
     if result.optimal:
         return f"yes, proven: no schedule of dual commands has a lower {what}"
-    gap = result.value / result.lower_bound - 1
+    gap = result.value(result.objective) / result.lower_bound - 1
     bound = _amount(result, result.lower_bound)
     if len(result.commands) <= MOST_PAIRS_AGAINST_OPTIMUM:
         return f"no: {gap:.2%} above the optimum of {bound}"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal
 
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Warehouse, as_warehouse
 from petri import InputError
-from petri.errors import brief
+from petri.errors import brief, counted
 from petri.files.tables import CellError, Row, format_table, read_table
 from petri.files.text import FilePath, file_error, format_of, write_text
 
@@ -17,14 +17,14 @@ RequestType = Literal["storage", "retrieval"]
 _COLUMNS = ("type", "id", "rack", "column", "tier", "depth")
 _TIMES = ("release", "due")
 _SYNONYMS = {
-    "type": ("request type", "task type", "kind"),
+    "type": ("request type", "task type", "order type", "kind"),
     "id": ("request id", "task id", "request"),
-    "rack": ("r",),
+    "rack": ("side", "r"),
     "column": ("bay", "col", "x"),
     "tier": ("level", "y"),
     "depth": ("z",),
-    "release": ("release time",),
-    "due": ("due time",),
+    "release": ("release time", "release (s)"),
+    "due": ("due time", "due date", "deadline", "due (s)"),
 }
 _TYPE_WORDS: dict[RequestType, tuple[str, ...]] = {
     "storage": ("storage", "store", "s", "in", "inbound", "putaway", "einlagerung"),
@@ -58,6 +58,8 @@ class _Checker:
         self._seen: dict[tuple[str, str], str] = {}
 
     def mistake(self, request: Request, where: str) -> str | None:
+        if not isinstance(request, Request):
+            return f"must be a Request, not {brief(request)}."
         if request.type not in _TYPE_WORDS:
             return f"type must be 'storage' or 'retrieval', not {brief(request.type)}."
         if not isinstance(request.id, str) or not request.id:
@@ -65,13 +67,14 @@ class _Checker:
         first = self._seen.setdefault((request.type, request.id), where)
         if first != where:
             return f"the id {request.id!r} is repeated: {first} has a {request.type} with it."
-        for name, most in self._limits.items():
-            value = getattr(request, name)
-            if not isinstance(value, Integral) or not 1 <= int(value) <= most:
-                return (
-                    f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to "
-                    f"{most}. Correct it, or describe the racks in a warehouse file."
-                )
+        outside = [
+            f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to {most}"
+            for name, most in self._limits.items()
+            if not isinstance(value := getattr(request, name), Integral)
+            or not 1 <= int(value) <= most
+        ]
+        if outside:
+            return f"{'; '.join(outside)}. Check the bin, and the rack in the warehouse file."
         for name in _TIMES:
             time = getattr(request, name)
             is_time = isinstance(time, Real) and 0 <= float(time) < math.inf
@@ -80,11 +83,17 @@ class _Checker:
         return None
 
 
+def as_requests(requests: Iterable[Request]) -> list[Request]:
+    if isinstance(requests, str) or not isinstance(requests, Iterable):
+        raise InputError(f"expected requests, not {brief(requests)}. See load_requests().")
+    return list(requests)
+
+
 def split_requests(
     requests: Iterable[Request], warehouse: Warehouse
 ) -> tuple[list[Request], list[Request]]:
     """The storages and the retrievals, checked and in their given order."""
-    given, checker = list(requests), _Checker(warehouse)
+    given, checker = as_requests(requests), _Checker(warehouse)
     labelled = ((f"request {number}", request) for number, request in enumerate(given, start=1))
     if problems := [
         f"{at}: {m}" for at, request in labelled if (m := checker.mistake(request, at))
@@ -96,21 +105,26 @@ def split_requests(
         raise InputError("there are no requests.")
     if len(storages) != len(retrievals):
         raise InputError(
-            f"there are {len(storages)} storages and {len(retrievals)} retrievals. This version "
-            "runs dual commands only, so it needs as many of one as of the other."
+            f"there are {counted(len(storages), 'storage')} and "
+            f"{counted(len(retrievals), 'retrieval')}. This version runs dual commands only, "
+            "so it needs as many of one as of the other."
         )
     return storages, retrievals
 
 
 def load_requests(path: FilePath, warehouse: Warehouse | None = None) -> list[Request]:
     """Read requests from a CSV or TSV file, and check that their bins lie in the warehouse."""
-    checker = _Checker(warehouse or Warehouse())
+    warehouse = as_warehouse(warehouse)
+    checker = _Checker(warehouse)
+    # A single-deep rack has only one depth, so its column may be left out.
+    required = _COLUMNS if warehouse.rack.depth > 1 else _COLUMNS[:-1]
 
     def parse(row: Row) -> Request:
         request = Request(
             type=_type_of(row.text("type")),
             id=row.text("id"),
-            **{name: row.integer(name) for name in _COLUMNS[2:]},
+            **{name: row.integer(name) for name in _COLUMNS[2:-1]},
+            depth=row.integer("depth") if "depth" in required or row.has("depth") else 1,
             release=row.number("release") if row.has("release") else 0.0,
             due=row.number("due") if row.has("due") else None,
         )
@@ -118,7 +132,7 @@ def load_requests(path: FilePath, warehouse: Warehouse | None = None) -> list[Re
             raise CellError(mistake)
         return request
 
-    requests = read_table(path, parse, _COLUMNS, _TIMES, _SYNONYMS)
+    requests = read_table(path, parse, required, (*_COLUMNS[len(required) :], *_TIMES), _SYNONYMS)
     if not requests:
         raise file_error(path, "there are no requests under the header.")
     return requests

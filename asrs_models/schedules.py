@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, fields
+from typing import Any
 
 from asrs_models.requests import Request
 from petri import InputError
@@ -55,11 +56,24 @@ def load_schedule(path: FilePath, requests: Iterable[Request] | None = None) -> 
     return schedule
 
 
-def save_schedule(commands: Iterable[Command], path: FilePath) -> None:
-    """Write commands with their times as CSV, which `load_schedule` reads back."""
+def save_schedule(schedule: Schedule | Sequence[Command], path: FilePath) -> None:
+    """Write pairs of ids, or commands with their times, as CSV that `load_schedule` reads."""
     format_of(path, ("csv",))
-    rows = ([round(v, 6) if isinstance(v, float) else v for v in astuple(c)] for c in commands)
-    write_table(path, [field.name for field in fields(Command)], rows)
+    if isinstance(schedule, Sequence) and all(isinstance(item, Command) for item in schedule):
+        commands = (astuple(item) for item in schedule if isinstance(item, Command))
+        rows = ([round(v, 6) if isinstance(v, float) else v for v in row] for row in commands)
+        write_table(path, [field.name for field in fields(Command)], rows)
+    else:
+        write_table(path, ["storage", "retrieval"], _id_pairs(schedule))
+
+
+def _id_pairs(schedule: Any) -> list[tuple[str, str]]:
+    try:
+        return [(str(storage), str(retrieval)) for storage, retrieval in schedule]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"a schedule is a list of (storage id, retrieval id), not {brief(schedule)}."
+        ) from None
 
 
 def pair_up(requests: Iterable[Request], schedule: Iterable[tuple[str, str]]) -> list[Pair]:
@@ -69,8 +83,8 @@ def pair_up(requests: Iterable[Request], schedule: Iterable[tuple[str, str]]) ->
     }
     served: dict[tuple[str, str], int] = {}
     pairs, problems = [], []
-    for position, (storage, retrieval) in enumerate(schedule):
-        keys = ("storage", str(storage)), ("retrieval", str(retrieval))
+    for position, (storage, retrieval) in enumerate(_id_pairs(schedule)):
+        keys = ("storage", storage), ("retrieval", retrieval)
         for kind, name in keys:
             if (kind, name) not in by_id:
                 problems.append(

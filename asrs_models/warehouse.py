@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
+from petri.errors import InputError, brief
 from petri.files.documents import read_document
 from petri.files.records import Document, Record, invalid
 from petri.files.text import FilePath
@@ -89,6 +90,12 @@ class Warehouse(Document):
             "tier": rack.tiers,
             "depth": rack.depth,
         }
+
+
+def as_warehouse(given: Warehouse | None) -> Warehouse:
+    if given is not None and not isinstance(given, Warehouse):
+        raise InputError(f"expected a Warehouse, not {brief(given)}. See load_warehouse().")
+    return given or Warehouse()
 
 
 def load_warehouse(path: FilePath) -> Warehouse:

@@ -95,3 +95,7 @@ def brief(value: object) -> str:
 def require_known(what: str, name: str, known: tuple[str, ...]) -> None:
     if name not in known:
         raise InputError(f"unknown {what} {name!r}.{suggest(str(name), known)}")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

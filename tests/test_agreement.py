@@ -20,7 +20,8 @@ def test_python_back_end(first):
         assert_agreement(structure, range(5), ["python"])
 
 
-@pytest.mark.parametrize("structure", range(1000, 1014))
+# Structure 2007 hashes keys that LLVM can partly predict, which exposes any undefined overflow.
+@pytest.mark.parametrize("structure", [*range(1000, 1014), 2007])
 def test_all_back_ends(structure):
     assert_agreement(structure, range(20), ["python", "native"])
 

@@ -27,8 +27,8 @@ def test_solve_prints_the_legs_the_saving_and_the_proof(command):
 def test_json_keys(command):
     result = as_json(command, "asrs", "solve", TABLE_2, "--method", "fcfs")
     assert list(result) == [
-        *("method", "objective", "total_time", "makespan", "tardiness", "energy_cost"),
-        *("lower_bound", "optimal", "fcfs_value", "commands"),
+        *("total_time", "makespan", "tardiness", "energy_cost", "method", "objective"),
+        *("lower_bound", "optimal", "fcfs", "commands"),
     ]
     legs = {"t1": 17.6, "ts": 0.75, "t2": 20.533, "tr": 0.75, "t3": 38.133}
     first = {"crane": 1, "storage": "1", "retrieval": "1", "start": 0, "end": 77.767, **legs}
@@ -74,6 +74,27 @@ def test_generate_for_a_warehouse(command, tmp_path):
 def test_requests_as_people_save_them(command, tmp_path, data):
     (tmp_path / "r.csv").write_bytes(data)
     assert as_json(command, "asrs", "solve", "r.csv")["total_time"] == OPTIMUM
+
+
+TIMED = "type,id,rack,column,tier,depth,{}\nstorage,A,1,4,1,1,100,5\nretrieval,X,1,4,1,1,100,5\n"
+
+
+def test_time_columns_are_used_or_named_as_unused(command, tmp_path):
+    (tmp_path / "r.csv").write_text(TIMED.format("Release (s),Deadline"))
+    out = command("asrs", "solve", "r.csv").out
+    assert "Makespan      104.4333 s (FCFS: 104.4333 s)" in out
+    assert "not makespan or tardiness" in out
+    (tmp_path / "r.csv").write_text(TIMED.format("relase,due"))
+    assert (
+        "passing over 'relase'. If one is meant as 'release'"
+        in command("asrs", "solve", "r.csv").err
+    )
+
+
+def test_a_single_deep_rack_needs_no_depth_column(command, tmp_path):
+    (tmp_path / "w.yaml").write_text("rack: {depth: 1}")
+    (tmp_path / "r.csv").write_text("type,id,rack,column,tier\nin,A,1,40,1\nout,B,2,40,1\n")
+    assert as_json(command, "asrs", "solve", "r.csv", "--warehouse", "w.yaml")["total_time"] == 24.5
 
 
 def test_ids_are_text(command, tmp_path):

@@ -51,3 +51,18 @@ def test_nothing_is_silently_replaced():
 def test_a_builder_is_not_yet_a_net():
     with pytest.raises(petri.InputError, match=r"NetBuilder\.build\(\)"):
         petri.simulate(petri.NetBuilder())
+    for write in (petri.save_net, petri.draw_net):
+        with pytest.raises(petri.InputError, match="expected a Net"):
+            write(petri.NetBuilder(), "net.yaml" if write is petri.save_net else "net.svg")
+
+
+def test_two_places_in_one_take_draw_a_warning():
+    net = petri.NetBuilder()
+    net.transition("t").take(net.place("jobs").name, net.place("machine").name)
+    with pytest.warns(UserWarning, match="'machine' only names the token from 'jobs'"):
+        net.build()
+
+
+def test_a_file_name_is_no_trace():
+    with pytest.raises(petri.InputError, match="True, False or a function"):
+        petri.simulate(petri.load_net(TWO_MACHINES), trace="t.csv")

@@ -50,7 +50,7 @@ def test_table_4():
     assert (
         exact.total_time == exact.makespan == exact.lower_bound == pytest.approx(923.1375, abs=1e-9)
     )
-    assert fcfs.total_time == exact.fcfs_value == pytest.approx(1021.871, abs=5e-4)
+    assert fcfs.total_time == exact.fcfs.total_time == pytest.approx(1021.871, abs=5e-4)
     assert (f"{exact.energy_cost:.2e}", f"{fcfs.energy_cost:.2e}") == ("1.63e+10", "1.81e+10")
     assert (exact.optimal, fcfs.optimal, fcfs.lower_bound) == (True, False, exact.total_time)
 
@@ -131,11 +131,20 @@ def test_requests_from_python_are_checked_too(monkeypatch):
     requests = asrs.paper_requests()
     with pytest.raises(petri.InputError, match="request 1: tier 31 is outside"):
         asrs.solve([replace(requests[0], tier=31), *requests[1:]])
+    for arguments in (["r.csv"], [[{}]], [requests, "fcfs"]):
+        with pytest.raises(petri.InputError, match=r"expected|must be a Request"):
+            asrs.solve(*arguments)
     with pytest.raises(petri.InputError, match="Did you mean 'exact'"):
         asrs.solve(requests, method="exatc")
     monkeypatch.setattr(pairing, "MOST_EXACT_PAIRS", 14)
     with pytest.raises(petri.InputError, match="at most 14 pairs"):
         asrs.solve(requests)
+
+
+def test_a_schedule_of_ids_saves_and_loads(tmp_path):
+    schedule = asrs.solve(asrs.paper_requests()).schedule
+    asrs.save_schedule(schedule, tmp_path / "s.csv")
+    assert asrs.load_schedule(tmp_path / "s.csv") == schedule
 
 
 def test_assignment():

@@ -50,6 +50,12 @@ def test_a_limit_or_plenty_of_tokens_allows_a_long_run(backend):
     assert petri.simulate(drain, backend=backend).firings == 3000
 
 
+def test_a_count_never_overflows():
+    net = net_of("{places: {p: }, transitions: {t: {put: {to: p, count: 1000000000000}}}}")
+    with pytest.raises(petri.RunError, match=r"holds over 1e\+18 tokens"):
+        petri.simulate(net, backend="native", max_firings=10**8)
+
+
 def test_the_real_threshold_stops_a_standing_clock():
     with pytest.raises(petri.RunError, match="over 1,000,000 firings"):
         petri.simulate(loop(), backend="python")

@@ -43,6 +43,9 @@ def refusal(tmp_path, text, name="net.yaml"):
             "from: machin",
             "23: transition 'process', take 2: there is no place 'machin'. Did you mean 'machine'?",
         ),
+        ("    take:", "    inputs:", "Did you mean 'take'?"),
+        ("job.work > 0", "len(done) < 2", "'done' is a place, which expressions cannot see"),
+        ("power: 3.5", "power: 2 * 3", "The parameter 'power' holds text"),
         ("from: machine, ", "", "23: transition 'process', take 2: the key 'from' is missing."),
         (
             "as: m}",

@@ -70,7 +70,7 @@ def test_a_trace_never_replaces_a_token_file(command, tmp_path):
 
 
 def test_json_stays_standard_with_an_infinite_measure(command):
-    out = command("petri", "simulate", TWO_MACHINES, "--set", "power=.inf", "--json").out
+    out = command("petri", "simulate", TWO_MACHINES, "--set", "power=inf", "--json").out
     assert json.loads(out)["measures"] == {"energy": "inf"}
 
 
@@ -94,6 +94,15 @@ def test_bad_input_exits_with_2(command, tmp_path, words, message):
     result = command("petri", *words.split())
     assert (result.code, result.out) == (2, "")
     assert message in result.err
+
+
+def test_a_net_that_never_starts_or_never_stops_is_explained(command, tmp_path):
+    (tmp_path / "n.yaml").write_text("{places: {m: {capacity: 1}}, transitions: {t: {take: m}}}")
+    assert (
+        "t cannot fire: it needs 1 token(s) from 'm'" in command("petri", "simulate", "n.yaml").out
+    )
+    (tmp_path / "n.yaml").write_text("{places: {m: }, transitions: {t: {duration: 1, put: m}}}")
+    assert "'t' takes no token" in command("petri", "check", "n.yaml").err
 
 
 def test_source_and_schema(command):

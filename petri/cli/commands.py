@@ -1,5 +1,6 @@
 """The subcommands of `petri`."""
 
+import warnings
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -8,9 +9,9 @@ from typing import Annotated, Any, Literal
 import typer
 
 import petri
-from petri.cli.support import AsJson, counted, new_app, print_json, print_table, protect_inputs
+from petri.cli.support import AsJson, new_app, print_json, print_table, protect_inputs
 from petri.engine.results import Backend
-from petri.errors import InputError, RunError
+from petri.errors import InputError, RunError, counted
 from petri.files.yaml_text import YamlTree
 from petri.formats.net_file import read_net
 from petri.formats.traces import trace_writer
@@ -24,6 +25,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated."),
 ]
 
+_MOST_TO_EXPLAIN = 20  # the interpreter may try every combination of tokens
 _ENDINGS = {
     "dead": "nothing more can fire",
     "until": "the time limit was reached",
@@ -114,6 +116,13 @@ def schema() -> None:
 def _load(path: Path, settings: list[str] | None, output: Path | None = None) -> petri.Net:
     net, token_files = read_net(path)
     protect_inputs(output, path, *token_files)
+    for name, transition in net.transitions.items():
+        is_limited = any(net.places[arc.place].capacity is not None for arc in transition.put)
+        if not (transition.take or transition.reset or transition.unless or is_limited):
+            warnings.warn(
+                f"transition {name!r} takes no token, so once enabled it fires without end.",
+                stacklevel=1,
+            )
     try:
         values = dict(_parse_setting(net, setting) for setting in settings or ())
         return net.with_parameters(values) if values else net
@@ -127,7 +136,9 @@ def _parse_setting(net: petri.Net, setting: str) -> tuple[str, Any]:
     if not equals:
         raise InputError("write it as NAME=VALUE.")
     name = name.strip()
-    return name, text if isinstance(net.parameters.get(name), str) else YamlTree(text).data
+    if isinstance(net.parameters.get(name), str):
+        return name, text
+    return name, float(text) if text.strip() in ("inf", "-inf") else YamlTree(text).data
 
 
 def _print_run(net: petri.Net, run: petri.Run) -> None:
@@ -140,4 +151,15 @@ def _print_run(net: petri.Net, run: petri.Run) -> None:
         print()
         values = {name: "none" if v is None else f"{v:.10g}" for name, v in run.measures.items()}
         print_table(["measure", "value"], values.items())
+    listed = sum(len(place.listed) for place in checked(net).places.values())
+    if (
+        run.firings == 0
+        and run.end_time == 0
+        and run.stopped == "dead"
+        and listed <= _MOST_TO_EXPLAIN
+    ):
+        print()
+        simulation = petri.Simulation(net)
+        for name in list(net.transitions)[:_MOST_TO_EXPLAIN]:
+            print(f"{name} cannot fire: {simulation.why_not(name)}")
     print(f"\nRan in {run.run_seconds:.2g} s on the {run.backend} back end.")

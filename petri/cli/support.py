@@ -86,7 +86,3 @@ def print_table(
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = (c + gaps[i] if i in names else gaps[i] + c for i, c in enumerate(line))
         print("  ".join(cells).rstrip())
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

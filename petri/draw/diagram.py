@@ -19,7 +19,7 @@ _FONT = {"fontname": "Helvetica", "fontcolor": _INK}
 def to_dot(net: Net) -> str:
     import graphviz
 
-    places = {name: f"p{number}" for number, name in enumerate(net.places)}
+    places = {name: f"p{number}" for number, name in enumerate(checked(net).places)}
     arcs = [
         arc
         for number, transition in enumerate(net.transitions.values())

@@ -14,6 +14,7 @@ MOST_FIRINGS_WITHOUT_LIMIT = 100_000_000
 LONGEST_STRETCH = 65_536  # firings between two checks
 
 _ALLOWANCE_PER_TOKEN = 20
+_MOST_COUNTED = 10**18  # stops a count well before it overflows 64 bits
 _MEND = "If that is meant, give the run a limit: --until or --max-firings."
 
 
@@ -53,9 +54,11 @@ class Watchdog:
         return planned if most is None else min(planned, most)
 
     def check(self, time: float, firings: int, marking: Mapping[str, int], running: int) -> None:
+        tokens = sum(marking.values())
+        if tokens > _MOST_COUNTED:
+            raise RunError(f"the net holds over {_MOST_COUNTED:.0e} tokens at time {time:.10g}.")
         if self._limits.max_firings is not None:
             return
-        tokens = sum(marking.values())
         if time != self._time:
             self._note_progress(time, firings, tokens)
         elif firings > self._most_firings:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from petri.errors import InputError, brief
 from petri.net.checked import CheckedNet
 from petri.net.parts import Aggregate
 from petri.net.values import Token, Value
@@ -63,5 +64,7 @@ def split_trace(trace: bool | Listener) -> tuple[list[Firing] | None, Listener |
     """From the `trace` argument of a run: the list to keep, and the function to call."""
     if callable(trace):
         return None, trace
+    if not isinstance(trace, bool | None):
+        raise InputError(f"trace must be True, False or a function, not {brief(trace)}.")
     kept: list[Firing] = []
     return (kept, kept.append) if trace else (None, None)

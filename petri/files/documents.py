@@ -26,7 +26,9 @@ def read_document(path: FilePath, build: Callable[[dict[str, Any]], Model]) -> M
             data = tree.data
         if not isinstance(data, dict):
             found = "is empty" if data is None else "holds no keys"
-            raise InputError(f"the file {found}. It should start with 'format: 1'.")
+            raise InputError(
+                f"the file {found}. It should be YAML or JSON with 'key: value' lines."
+            )
         return build(data)
     except InputError as error:
         if tree is None and any(problem.path for problem in error.problems):

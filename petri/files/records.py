@@ -1,7 +1,7 @@
 """The base of the frozen models that documents are read into."""
 
 from collections.abc import Mapping
-from typing import Any, NoReturn, Self, TypeVar
+from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
@@ -49,6 +49,9 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
+    other_words: ClassVar[Mapping[str, str]] = {}
+    """What other tools call our keys, so that the suggestion is the right one."""
+
     @classmethod
     def from_shorthand(cls, data: Any) -> Any:
         """Expand whatever a file may write in place of the full mapping."""
@@ -62,7 +65,8 @@ class Record(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in data:
                 if key not in known:
-                    raise invalid(f"unknown key.{unknown_key_hint(str(key), known)}", str(key))
+                    meant = cls.other_words.get(key, str(key))
+                    raise invalid(f"unknown key.{unknown_key_hint(meant, known)}", str(key))
         return data
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -94,6 +95,7 @@ def read_table(
     """
     text = read_text(path)
     header = _find_header(text, _Columns(required, optional, synonyms or {}), path)
+    _note_unused_columns(header, optional, path)
     results, problems = [], []
     for line, cells in _rows(text, header.separator, path):
         if line <= header.line or cells == header.cells:
@@ -158,6 +160,19 @@ class _Header:
         return Row(line, named, self.separator)
 
 
+def _note_unused_columns(header: _Header, optional: Sequence[str], path: FilePath) -> None:
+    """An optional column under a heading that we do not know would otherwise vanish unseen."""
+    used = {positions[0] for positions in header.positions.values()}
+    unused = [repr(cell) for i, cell in enumerate(header.cells) if cell and i not in used]
+    absent = [repr(name) for name in optional if name not in header.positions]
+    if unused and absent:
+        warnings.warn(
+            f"{path}: passing over {', '.join(unused)}. If one is meant as "
+            f"{' or '.join(absent)}, give it that heading.",
+            stacklevel=2,
+        )
+
+
 def _find_header(text: str, columns: _Columns, path: FilePath) -> _Header:
     candidates: list[_Header] = []
     for separator in _SEPARATORS:
@@ -169,7 +184,13 @@ def _find_header(text: str, columns: _Columns, path: FilePath) -> _Header:
     def missing(header: _Header) -> list[str]:
         return [name for name in columns.required if name not in header.positions]
 
-    header = min(candidates, key=lambda h: (len(missing(h)), h.line, -len(h.cells)))
+    def doubt(header: _Header) -> tuple[int, int, int]:
+        # A row of data may match a name or two by chance, so few matches count as none.
+        count = len(missing(header))
+        count = count if 2 * count <= len(columns.required) else len(columns.required)
+        return count, header.line, -len(header.cells)
+
+    header = min(candidates, key=doubt)
     if names := missing(header):
         hint = suggest(names[0], header.cells)
         raise file_error(

@@ -10,7 +10,7 @@ from petri.errors import InputError, Problem
 from petri.files.documents import read_document, write_document
 from petri.files.records import Record
 from petri.files.text import FilePath
-from petri.net.model import Net
+from petri.net.model import Net, checked
 from petri.net.parts import InhibitorArc, InputArc, OutputArc
 from petri.net.tokens import TokenFolder
 
@@ -48,6 +48,7 @@ def save_net(net: Net, path: FilePath) -> None:
 
 
 def net_document(net: Net) -> dict[str, Any]:
+    checked(net)  # refuses what is not a net
     return {"format": net.format, "name": net.name, **_to_data(net)}
 
 

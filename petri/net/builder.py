@@ -1,6 +1,7 @@
 """Declaring a net in Python, with the words of the net file."""
 
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeVar
@@ -184,15 +185,30 @@ class NetBuilder:
     def build(self) -> Net:
         """Check the net. Raises `InputError`, with the line of each call that was wrong."""
         try:
-            return Net.model_validate({"name": self._name, **self._sections})
+            net = Net.model_validate({"name": self._name, **self._sections})
         except InputError as error:
             raise InputError(*map(self._origins.locate, error.problems)) from None
+        _warn_of_two_places_in_one_arc(net)
+        return net
 
     def _declare(self, section: str, name: str, value: object) -> None:
         if name in self._sections[section]:
             raise self._origins.refuse("is declared twice.", section, name)
         self._origins.note(section, name)
         self._sections[section][name] = value
+
+
+def _warn_of_two_places_in_one_arc(net: Net) -> None:
+    """`take("a", "b")` reads like two arcs. A plain token has no use for another place's name."""
+    for name, transition in net.transitions.items():
+        for arc in transition.take + transition.read:
+            is_plain = not net.places[arc.place].attributes
+            if is_plain and arc.name != arc.place and arc.name in net.places:
+                warnings.warn(
+                    f"transition {name!r}: {arc.name!r} only names the token from {arc.place!r}. "
+                    "To use both places, give each its own call.",
+                    stacklevel=3,
+                )
 
 
 def _name_of(part: PlaceHandle | TransitionBuilder | str) -> str:

@@ -46,7 +46,7 @@ def check_net(
                 raise Mistake(f"{name!r} is a time of each firing. Choose another name.")
     values = {name: Parameter(parameter_type(value), name) for name, value in parameters.items()}
     checked_places: dict[str, CheckedPlace] = {}
-    context = Context(parameters, Names(values, callables), checked_places)
+    context = Context(parameters, Names(values, callables, places), checked_places)
     for name, place in places.items():
         with reporting("places", name):
             checked_places[name] = _check_place(name, place, context)

@@ -6,13 +6,13 @@ from typing import Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from petri.errors import InputError, Problem, suggest
+from petri.errors import InputError, Problem, counted, suggest
 from petri.files.records import Document, FrozenDict
 from petri.net.checked import CheckedNet
 from petri.net.checks import check_net
 from petri.net.fields import Identifier, Keyed, Name, ParameterValue
 from petri.net.parts import Measure, Place, Transition
-from petri.net.values import parameter_type, to_parameter
+from petri.net.values import to_parameter
 
 
 class Net(Document):
@@ -40,15 +40,14 @@ class Net(Document):
         return self
 
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
-        """The same net with other parameter values. A float parameter stays a float."""
+        """The same net with other parameter values. A number keeps its type where it can."""
         parameters = dict(self.parameters)
         for name, value in values.items():
             if name not in parameters:
                 hint = suggest(str(name), parameters) or " The net has none."
                 raise InputError(f"there is no parameter {name!r}.{hint}")
-            holds_floats = parameter_type(parameters[name]).startswith("float")
             try:
-                parameters[name] = to_parameter(value, floats=holds_floats)
+                parameters[name] = to_parameter(value, like=parameters[name])
             except ValueError as error:
                 raise InputError(Problem(str(error), ("parameters", name))) from None
         return self.model_copy(update={"parameters": parameters})
@@ -69,7 +68,8 @@ class Net(Document):
 
     def __repr__(self) -> str:
         return (
-            f"<Net {self.name!r}: {len(self.places)} places, {len(self.transitions)} transitions>"
+            f"<Net {self.name!r}: {counted(len(self.places), 'place')}, "
+            f"{counted(len(self.transitions), 'transition')}>"
         )
 
     __str__ = __repr__

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from petri.net import arithmetic
-from petri.net.expressions import Call, Constant, Expression, Operator
+from petri.net.expressions import Call, Constant, Expression, Operator, Parameter
 from petri.net.values import ValueType, describe_type, is_table
 
 NUMBER_TYPES = ("bool", "int", "float")  # each widens to those after it
@@ -80,6 +80,8 @@ def convert(value: Expression, wanted: ValueType, role: str = "the value") -> Ex
         found, hint = "a float", " Use round(), floor(), ceil() or //."
     elif wanted == "bool" and value.type in NUMBER_TYPES:
         hint = " Compare it with something, as in 'x > 0'."
+    elif isinstance(value, Parameter) and value.type == "str":
+        hint = f" The parameter {value.name!r} holds text: it is a value, never an expression."
     elif is_table(value.type):
         hint = " Pick one cell, as in 'table[0]'."
     raise ExpressionError(f"{role} must be {describe_type(wanted)}, but is {found}.{hint}")

@@ -2,7 +2,7 @@
 
 import ast
 import warnings
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -42,6 +42,7 @@ class Names:
 
     values: Mapping[str, Expression]
     functions: Mapping[str, Function]
+    places: Container[str]
     tokens: Mapping[str, Mapping[str, ScalarType]] = field(default_factory=dict)
     out_of_reach: Mapping[str, str] = field(default_factory=dict)  # name: why not here
 
@@ -170,6 +171,11 @@ class _Checker:
         for token, attributes in names.tokens.items():
             if name in attributes:
                 raise ExpressionError(f"unknown name {name!r}. Did you mean '{token}.{name}'?")
+        if name in names.places:
+            raise ExpressionError(
+                f"{name!r} is a place, which expressions cannot see. Test its count with a 'read' "
+                "or 'unless' arc, or give it a 'capacity'."
+            )
         hint = " The clock is 'start'." if name in ("now", "time", "clock") else ""
         hint = hint or suggest(name, names.values)
         if "Choose from" in hint or not hint:

@@ -29,6 +29,8 @@ AGGREGATES: tuple[Aggregate, ...] = ("sum", "mean", "min", "max")
 class Place(Record):
     """A place: what its tokens carry, which of them is tried first, and those it starts with."""
 
+    other_words = FrozenDict(initial="tokens", marking="tokens", count="tokens")
+
     attributes: Keyed[Identifier, TypeName] = Field(
         FrozenDict(), description="The names and types that each token carries."
     )
@@ -111,6 +113,18 @@ class OutputArc(_Arc):
 
 class Transition(Record):
     """A transition: what it needs, how long it takes, and what it produces."""
+
+    other_words = FrozenDict(
+        input="take",
+        inputs="take",
+        output="put",
+        outputs="put",
+        delay="duration",
+        time="duration",
+        condition="guard",
+        when="guard",
+        inhibitor="unless",
+    )
 
     take: Many[InputArc] = Field((), description="Arcs that consume tokens.")
     read: Many[InputArc] = Field((), description="Arcs whose tokens stay.")

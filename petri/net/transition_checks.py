@@ -128,7 +128,9 @@ class _TransitionChecker:
             "end": "'end' is known only in 'put' and in measures.",
             "duration": "'duration' is known only in 'put' and in measures.",
         }
-        self._names = Names(self._values, context.names.functions, self._tokens, out_of_reach)
+        self._names = replace(
+            context.names, values=self._values, tokens=self._tokens, out_of_reach=out_of_reach
+        )
 
     def reveal(self, time: str) -> None:
         self._values[time] = Variable("float", time)

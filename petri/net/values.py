@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -82,11 +83,13 @@ def _convert(value: Any, wanted: ValueType) -> Any:
     raise ValueError(f"must be {describe_type(wanted)}, not {brief(value)}.{hint}")
 
 
-def to_parameter(value: Any, floats: bool = False) -> Value | Table:
-    """A scalar, or nested tuples whose cells share one type. `floats` widens whole numbers."""
-    value_type = parameter_type(value)
-    cell_type = value_type.rstrip("[]")
-    return _freeze(value, "float" if floats and cell_type == "int" else cell_type)
+def to_parameter(value: Any, like: Value | Table | None = None) -> Value | Table:
+    """A scalar, or nested tuples whose cells share one type: that of `like`, if they fit it."""
+    cell_type = parameter_type(value).rstrip("[]")
+    if like is not None:
+        with suppress(ValueError):
+            return _freeze(value, parameter_type(like).rstrip("[]"))
+    return _freeze(value, cell_type)
 
 
 def _freeze(value: Any, cell_type: ValueType) -> Value | Table:

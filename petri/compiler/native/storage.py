@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from petri.compiler.native.intrinsics import bits_of, real_of
+from petri.compiler.native.intrinsics import bits_of, multiply_with_overflow, real_of
 from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import (
     END,
@@ -77,10 +77,11 @@ def close_line(memory: Any, line: int) -> None:
 
 
 def _hash(key: Key) -> int:
+    # These products must wrap. With Numba's own `*`, overflow is undefined, and LLVM exploits it.
     code = 0
     for part in key:
-        code = (code ^ part) * _MIXER
-        code = (code ^ (code >> 32) & 0xFFFFFFFF) * _MIXER
+        code = multiply_with_overflow(code ^ part, _MIXER)[0]
+        code = multiply_with_overflow(code ^ ((code >> 32) & 0xFFFFFFFF), _MIXER)[0]
     return code | 1  # never 0, which would mark a line without a key
 
 
