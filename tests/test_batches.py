@@ -1,5 +1,6 @@
 """Batch evaluation, against closed forms and single runs."""
 
+import pickle
 from itertools import permutations
 
 import numpy as np
@@ -83,6 +84,11 @@ def test_the_first_failing_row_is_named(compiled):
         petri.RunError, match="row 2: transition 'work', duration: the duration is -1"
     ):
         compiled.evaluate(columns={"jobs": {"work": work}})
+
+
+def test_a_compiled_net_can_be_sent_to_another_process(compiled, backend):
+    run = pickle.loads(pickle.dumps(compiled)).run()
+    assert (run.end_time, run.backend) == (17, backend)
 
 
 def test_no_rows(compiled):

@@ -133,6 +133,7 @@ def test_failures_name_their_cause_the_transition_and_the_binding(backend):
         ("-" * 200 + "i", "nests more than 80"),
         ("+".join(["i"] * 4000), "nests more than 80"),
         ("(" * 4000 + ")" * 4000, "cannot read"),
+        ("(" * 20 + "i" + " in (0, 1, 2))" * 20, "too large"),
         ("1" * 10_001, "longer than 10,000"),
     ],
     ids=lambda value: value[:30],

@@ -289,6 +289,29 @@ def test_a_token_can_be_reset_to_make_room_only_once_it_has_arrived(backend):
     assert fired(run(text, backend)) == [("t", 3)]
 
 
+@pytest.mark.parametrize(
+    ("guard", "pairs"),
+    [
+        ("a.ok == b.ok", [(0, 1), (1, 0)]),
+        ("a.id % 2 == b.id", [(0, 0), (1, 1)]),
+        ("a.x * 0 == b.x * 0", [(1, 0)]),  # inf * 0 is NaN, which equals nothing
+    ],
+)
+def test_keys_of_every_type(backend, guard, pairs):
+    text = f"""
+        places:
+          left:
+            attributes: &shape {{id: int, ok: bool, x: float}}
+            tokens: [{{id: 0, ok: true, x: .inf}}, {{id: 1, ok: false, x: -1}}]
+          right:
+            attributes: *shape
+            tokens: [{{id: 0, ok: false, x: 1}}, {{id: 1, ok: true, x: .inf}}]
+        transitions:
+          t: {{take: [{{from: left, as: a}}, {{from: right, as: b}}], guard: {guard}}}
+    """
+    assert [(f.tokens["a"]["id"], f.tokens["b"]["id"]) for f in run(text, backend).trace] == pairs
+
+
 def test_any_text_may_name_things(backend):
     nasty = ["a'\"\\\n#", "run", "memory", "入库", "1", "SIZE"]
     net = petri.NetBuilder(nasty[0])

@@ -1,5 +1,7 @@
 """Runs that would never end, that outgrow their memory, or that repay native code."""
 
+import os
+
 import pytest
 
 import petri
@@ -9,8 +11,8 @@ from petri.engine import limits
 from tests.support import TWO_MACHINES, net_of, run_python
 
 LOOP = """
-    parameters: {pause: 0.0, copies: 0}
-    places: {p: {tokens: 1}, heap: {attributes: {time: float}}}
+    parameters: {pause: 0.0, copies: 0, stock: 0}
+    places: {p: {tokens: 1}, stock: {tokens: stock}, heap: {attributes: {time: float}}}
     transitions:
       t: {take: p, duration: pause, put: [p, {to: heap, token: {time: end}, count: copies}]}
 """
@@ -34,6 +36,8 @@ def low_thresholds(monkeypatch):
         ({}, None, "the clock has stood at time 0"),
         ({}, 10, "the clock has stood at time 0"),
         ({"pause": 1, "copies": 1}, None, "grow without bound: at time 1023, place 'heap' holds"),
+        ({"pause": 1, "copies": 1, "stock": 10**9}, None, "at time 2047, place 'heap' holds"),
+        ({"copies": 1, "stock": 10**9}, 10, "grow without bound: at time 0, place 'heap' holds"),
         ({"pause": 1}, None, "still alive after 4,000 firings"),
     ],
 )
@@ -93,7 +97,19 @@ def test_a_long_run_goes_native():
     assert (run.backend, run.end_time) == ("native", 2 * 199_999_999)
 
 
+def test_auto_stays_in_python_when_numba_is_switched_off():
+    code = """
+        import petri
+        from petri.compiler import backends
+        from tests.test_long_runs import loop
+        backends._TO_COMPILE = backends._TO_COMPILE_A_LINE = backends._LEAST_WORTH_A_THOUGHT = 0
+        print(petri.simulate(loop(pause=1), until=9999).backend)
+    """
+    assert run_python(code, env={**os.environ, "NUMBA_DISABLE_JIT": "1"}) == "python"
+
+
 def test_a_long_run_stays_in_python_if_native_code_cannot_run_it(monkeypatch):
-    monkeypatch.setattr(backends, "_LEAST_WORTH_A_THOUGHT", 0)
+    for cost in ("_LEAST_WORTH_A_THOUGHT", "_TO_COMPILE", "_TO_COMPILE_A_LINE"):
+        monkeypatch.setattr(backends, cost, 0)
     net = net_of(LOOP.replace("duration: pause", "duration: 'round(1.26, 1)'"))
     assert petri.simulate(net, max_firings=1000).backend == "python"

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from itertools import product
 
 import pytest
 
@@ -93,6 +94,51 @@ def machine_chooses(size):
     return failures_in_front(size, "job.size < m.limit", machine_first=True)
 
 
+def float_key(size):
+    return join(size, "a.id + 0.5 == 0.5 + b.id")
+
+
+def guarded_key(size):
+    """The look-up would fail for one token, which the part before it keeps out."""
+    net = petri.NetBuilder()
+    net.parameter("partner", list(range(size)))
+    net.place("left", attributes={"id": int}, tokens=[{"id": -1}, *numbered(size)])
+    net.place("right", attributes={"id": int}, tokens=numbered(size, 1))
+    net.transition("t").take("left", "a").take("right", "b").guard(
+        "a.id >= 0 and partner[a.id] == b.id"
+    )
+    return net.build()
+
+
+def machine_and_jobs(size, order):
+    """Jobs that become ready one by one, from the back of their line."""
+    net = petri.NetBuilder()
+    net.place("machine", attributes={"kind": int}, tokens=[{"kind": 0}], order=order)
+    tokens = [{"id": i, "kind": 0, "after": i + 1} for i in range(size)]
+    net.place("jobs", attributes={"id": int, "kind": int, "after": int}, tokens=tokens)
+    step = net.transition("t").take("machine", "m").take("jobs", "job")
+    return net, step.duration(1).put("machine", "m")
+
+
+def blocked_behind_a_machine(size, order="fifo"):
+    net, step = machine_and_jobs(size, order)
+    step.guard("m.kind == job.kind").unless("jobs", "other", where="other.id == job.after")
+    return net.build()
+
+
+def blocked_behind_a_strict_machine(size):
+    return blocked_behind_a_machine(size, "strict")
+
+
+def late_parts_behind_a_machine(size):
+    net, step = machine_and_jobs(size, "fifo")
+    net.place(
+        "parts", attributes={"id": int}, tokens=[{"id": i, "at": size - i} for i in range(size)]
+    )
+    step.take("parts", "part").guard("m.kind == job.kind and job.id == part.id")
+    return net.build()
+
+
 def sorted_place(size):
     net = petri.NetBuilder()
     jobs = net.place("jobs", attributes={"id": int}, tokens=numbered(size), order={"by": "id"})
@@ -104,7 +150,8 @@ def sorted_place(size):
     "build",
     [
         *(join, computed_key, three_sides, few_kinds, keyed_inhibitor, failures_in_front),
-        *(too_large_for_the_machine, machine_chooses, sorted_place),
+        *(too_large_for_the_machine, machine_chooses, sorted_place, float_key, guarded_key),
+        *(blocked_behind_a_machine, blocked_behind_a_strict_machine, late_parts_behind_a_machine),
     ],
 )
 def test_ten_times_the_tokens_cost_about_the_same_a_firing(build):
@@ -161,6 +208,44 @@ def test_remembered_failures_stay_true_as_tokens_come_and_go(seed, arcs):
               - {{to: jobs, token: {{k: 1 - j.k, v: (j.v + 1) % 6}}, when: j.v != 2}}
     """)
     assert outcome(net, "python", max_firings=120) == outcome(net, "interpreter", max_firings=120)
+
+
+def chain_of_keys(seed, data_seed):
+    """Three joined arcs and an inhibitor, over tokens that keep changing their keys."""
+    rng, data = random.Random(seed), random.Random(data_seed)
+    net = petri.NetBuilder()
+    for name in "pqrs":
+        tokens = [
+            {"k": data.randrange(3), "v": data.randrange(3), "at": data.randrange(6)}
+            for _ in range(6)
+        ]
+        order = rng.choice(["fifo", "fifo", "lifo", {"by": "v"}, "strict"])
+        net.place(name, attributes={"k": int, "v": int}, tokens=tokens, order=order)
+    step = net.transition("join").duration("1 + a.k").guard("a.v == b.k and b.v == c.k")
+    for name, place in zip("abc", rng.choice(["pqr", "pqr", "pqq", "ppp"]), strict=True):
+        step.take(place, name).put(place, {"k": f"{name}.v", "v": f"({name}.k + b.v + 1) % 3"})
+    step.unless(
+        rng.choice("sssq"), "y", where=f"y.k == {rng.choice('bc')}.v", count=rng.choice([1, 2])
+    )
+    for place in "sr":
+        turn = (
+            net.transition(f"turn {place}")
+            .take(place, "x")
+            .take(net.place(f"{place} free", tokens=2))
+        )
+        turn.duration(1.5).put(place, {"k": "(x.k + x.v) % 3", "v": "x.k"}).put(f"{place} free")
+    return net.build()
+
+
+@pytest.mark.parametrize(("backend", "structures"), [("python", 60), ("native", 2)])
+def test_parked_tokens_return_when_their_gate_opens(backend, structures):
+    joins = 0
+    for seed, data_seed in product(range(structures), range(4)):
+        net = chain_of_keys(seed, data_seed)
+        expected = outcome(net, "interpreter", max_firings=150)
+        assert outcome(net, backend, max_firings=150) == expected
+        joins += sum("'join'" in firing for firing in expected["trace"])
+    assert joins > 20 * structures
 
 
 def test_many_transitions(backend):

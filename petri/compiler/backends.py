@@ -4,6 +4,7 @@ from typing import Literal
 
 from petri.compiler.driver import Progress
 from petri.compiler.machine import Program
+from petri.compiler.native import cache
 from petri.compiler.python.program import PythonProgram
 from petri.engine.results import Backend
 from petri.errors import BackendError
@@ -62,14 +63,15 @@ class Backends:
         if not self.may_go_native or max(total, to_come) < _LEAST_WORTH_A_THOUGHT:
             return False
         try:
-            cost = self._cost_of_native(entry)
+            source = self.program("native", speculates=True).source
+            cost = self._cost_of_native(source, entry)
+            # A single run may die long before its limit, so its forecast must be earned.
+            is_trusted = entry == "evaluate" or total > cost / 4
+            if total > cost or (is_trusted and to_come > cost):
+                cache.load(source, entry)
+                self._native_entries.add(entry)
         except BackendError:
             self.may_go_native = False
-            return False
-        # A single run may die long before its limit, so its forecast must be earned.
-        is_trusted = entry == "evaluate" or total > cost / 4
-        if total > cost or (is_trusted and to_come > cost):
-            self._native_entries.add(entry)
         return entry in self._native_entries
 
     def stopwatch(self) -> Progress:
@@ -86,10 +88,7 @@ class Backends:
 
         return progress
 
-    def _cost_of_native(self, entry: Entry) -> float:
-        from petri.compiler.native import cache
-
-        source = self.program("native", speculates=True).source
+    def _cost_of_native(self, source: str, entry: Entry) -> float:
         cost = _TO_COPY_A_TOKEN * sum(len(place.listed) for place in self.net.places.values())
         if cache.is_loaded(source, entry):
             return cost

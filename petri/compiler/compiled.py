@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
+from numbers import Integral
 from typing import TYPE_CHECKING, Literal, get_args
 
 from petri.compiler.backends import Backends, GoNative
@@ -32,6 +33,10 @@ class CompiledNet:
         require_known("back end", backend, get_args(Backend))
         self._net = checked(net)
         self._backends = Backends(self._net, backend)
+        self._arguments = (net, backend)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return CompiledNet, self._arguments
 
     def source(self, backend: Literal["python", "native"] = "python") -> str:
         """The generated code."""
@@ -77,7 +82,7 @@ class CompiledNet:
         from petri.compiler.evaluation import evaluate_batch
         from petri.compiler.variants import check_variants
 
-        if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+        if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
             raise InputError(f"jobs must be 1 or more, not {jobs!r}.")
         variants = check_variants(
             self._net, {} if orders is None else orders, {} if columns is None else columns

@@ -43,9 +43,10 @@ class Watchdog:
     def __init__(self, net: CheckedNet, limits: Limits) -> None:
         self._limits = limits
         self._stored = [name for name, place in net.places.items() if not place.is_plain]
-        tokens = sum(place.initial_count for place in net.places.values())
-        self._most_tokens = MOST_NEW_TOKENS + _ALLOWANCE_PER_TOKEN * tokens
-        self._note_progress(0.0, 0, tokens)
+        marking = {name: place.initial_count for name, place in net.places.items()}
+        self._note_progress(0.0, 0, marking, running=0)
+        self._most_stored_ever = self._most_stored
+        self._most_tokens = MOST_NEW_TOKENS + _ALLOWANCE_PER_TOKEN * sum(marking.values())
 
     def next_check(self, firings: int) -> int:
         """Checks come often at first, to catch fast growth, and then rarely, to cost nothing."""
@@ -60,32 +61,44 @@ class Watchdog:
         if self._limits.max_firings is not None:
             return
         if time != self._time:
-            self._note_progress(time, firings, tokens)
+            self._note_progress(time, firings, marking, running)
         elif firings > self._most_firings:
             raise RunError(
                 f"the clock has stood at time {time:.10g} for over {MOST_FIRINGS_AT_ONE_TIME:,} "
                 "firings. Look for a cycle of transitions with no duration, or a transition that "
                 "takes no token. If that is meant, give the run a limit: --max-firings."
             )
-        if self._limits.until is not None:
-            return
-        # Plain tokens cost no memory, so a large count alone is no sign of trouble early on.
-        if firings < MOST_FIRINGS_AT_ONE_TIME:
-            tokens = sum(marking[name] for name in self._stored)
-        if tokens + running > self._most_tokens:
-            fullest = max(marking, key=marking.__getitem__)
+        is_endless = self._limits.until is None
+        most_stored = self._most_stored_ever if is_endless else self._most_stored
+        # Plain tokens cost no memory, so a large count of them is no sign of trouble early on.
+        is_piling_up = (
+            is_endless and firings >= MOST_FIRINGS_AT_ONE_TIME and tokens > self._most_tokens
+        )
+        if is_piling_up or self._count_stored(marking, running) > most_stored:
+            suspects = marking if is_piling_up else self._stored or marking
+            fullest = max(suspects, key=marking.__getitem__)
             raise RunError(
                 f"tokens seem to grow without bound: at time {time:.10g}, place {fullest!r} holds "
                 f"{marking[fullest]:,}, with {running:,} firing(s) running. {_MEND}"
             )
-        if firings >= MOST_FIRINGS_WITHOUT_LIMIT:
+        if is_endless and firings >= MOST_FIRINGS_WITHOUT_LIMIT:
             raise RunError(
                 f"the net is still alive after {MOST_FIRINGS_WITHOUT_LIMIT:,} firings, at time "
                 f"{time:.10g}, and may never die. {_MEND}"
             )
 
-    def _note_progress(self, time: float, firings: int, tokens: int) -> None:
-        # Working through many tokens at one time is progress, so each token buys more firings.
+    def _note_progress(
+        self, time: float, firings: int, marking: Mapping[str, int], running: int
+    ) -> None:
+        # Working through many tokens at one time is progress, so each one buys some allowance.
+        tokens, stored = sum(marking.values()), self._count_stored(marking, running)
+        self._most_stored = (
+            MOST_NEW_TOKENS + _ALLOWANCE_PER_TOKEN * stored + min(tokens, MOST_NEW_TOKENS)
+        )
         allowance = min(_ALLOWANCE_PER_TOKEN * tokens, MOST_FIRINGS_WITHOUT_LIMIT)
         self._time = time
         self._most_firings = firings + MOST_FIRINGS_AT_ONE_TIME + allowance
+
+    def _count_stored(self, marking: Mapping[str, int], running: int) -> int:
+        """What takes memory: tokens with attributes, and running firings."""
+        return running + sum(marking[name] for name in self._stored)

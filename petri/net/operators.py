@@ -18,10 +18,6 @@ class ExpressionError(Exception):
     """An expression is wrong. Whoever checks the net adds where it stands."""
 
 
-def _is_among(value: Any, *choices: Any) -> bool:
-    return any(value == choice for choice in choices)
-
-
 def _checked(function: Callable[..., Any], python_only: str = "") -> Operator:
     return Operator(function.__name__, function, python_only=python_only)
 
@@ -31,7 +27,6 @@ def _safe(name: str, function: Callable[..., Any]) -> Operator:
 
 
 NOT = _safe("not", operator.not_)
-AMONG = _safe("in", _is_among)
 LENGTH = _safe("len", len)
 ITEM = _checked(arithmetic.item)
 NUMBER = _checked(arithmetic.number)

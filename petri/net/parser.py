@@ -14,6 +14,7 @@ from petri.net.values import ScalarType, Value, describe_type, is_table, scalar_
 
 MOST_CHARACTERS = 10_000
 MOST_DEPTH = 80
+MOST_PARTS = 20_000
 
 _ARITHMETIC = {
     ast.Add: "+",
@@ -52,16 +53,20 @@ def parse(source: Value, names: Names) -> Expression:
     if not isinstance(source, str):
         return _constant(source)
     expression = _Checker(names).check(_syntax_tree(source.strip()))
-    if _depth(expression) > MOST_DEPTH + 1:
-        raise ExpressionError(_TOO_DEEP)
+    _require_modest_size(expression)
     return expression
 
 
-def _depth(expression: Expression) -> int:
-    level, depth = [expression], 0
-    while level:
-        level, depth = [operand for node in level for operand in node.operands], depth + 1
-    return depth
+def _require_modest_size(expression: Expression) -> None:
+    """Conversions and `in` make the checked tree larger than the text."""
+    level, parts = [expression], 0
+    for _ in range(MOST_DEPTH + 1):
+        parts += len(level)
+        if parts > MOST_PARTS:
+            raise ExpressionError("the expression is too large. Split it with 'let'.")
+        level = [operand for node in level for operand in node.operands]
+    if level:
+        raise ExpressionError(_TOO_DEEP)
 
 
 def _syntax_tree(source: str) -> ast.expr:
@@ -143,7 +148,8 @@ class _Checker:
                 left, [ast.In() | ast.NotIn() as test_op], [ast.Tuple(items) | ast.List(items)]
             ) if items:
                 values = unify([self.check(part) for part in (left, *items)], "compare")
-                among = apply(operators.AMONG, "bool", *values)
+                tests = (Comparison("bool", ("==",), operands=(values[0], v)) for v in values[1:])
+                among = Logical("bool", "or", operands=tuple(tests))
                 return among if isinstance(test_op, ast.In) else apply(operators.NOT, "bool", among)
             case ast.Compare(left, ops, rest) if all(type(op) in _COMPARISONS for op in ops):
                 values = unify([self.check(part) for part in (left, *rest)], "compare")

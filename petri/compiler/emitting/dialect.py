@@ -71,11 +71,17 @@ class Dialect(ABC):
         return name
 
     @contextmanager
+    def aside(self) -> Iterator[list[str]]:
+        """Collect the lines that a block writes, to be placed later."""
+        outer, self.write = self.write, Writer()
+        yield self.write.lines
+        self.write = outer
+
+    @contextmanager
     def function(self, name: str, purpose: str, *more: str, result: str = "") -> Iterator[None]:
         """Write a function that loads the cells it uses, and stores those that it may change."""
-        outer, self.write = self.write, Writer()
-        yield
-        body, self.write = self.write.lines, outer
+        with self.aside() as body:
+            yield
         cells = [self.layout.cells[n] for n in identifiers(body) & self.layout.cells.keys()]
         cells.sort(key=lambda cell: cell.address)
         if self.is_split:  # functions that call each other cannot each keep a copy

@@ -1,15 +1,14 @@
-"""The lines that searches use, and the code that keeps them as tokens come and go."""
+"""The lines that searches use: where they are, and how code finds them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
 from petri.compiler.emitting.dialect import Dialect
-from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.planning.conditions import about_token
-from petri.compiler.planning.plan import TOKEN, Lookup, Plan, Search, Step, View, Watch
+from petri.compiler.planning.plan import TOKEN, Lookup, Plan, Search, Step, View
 from petri.compiler.runtime import addresses
 from petri.net.checked import CheckedNet
 from petri.net.expressions import Expression
@@ -46,6 +45,18 @@ class Agenda:
         return f"{self.lines.name}, {self.lines.link}"
 
 
+@dataclass(frozen=True)
+class Parking:
+    """Where the tokens of a view wait for its gates."""
+
+    lines: tuple[Lines, ...]  # one for each gate, all on one link
+    function: str  # returns a line of them to the view
+
+    @property
+    def link(self) -> str:
+        return self.lines[0].link
+
+
 def indexed_places(plan: Plan) -> set[str]:
     """The places whose tokens stand in more lines than their own, or are watched."""
     places = {view.place for view in plan.views}
@@ -64,7 +75,6 @@ class Indexes:
         dialect: Dialect,
         printer: Printer,
     ) -> None:
-        self._plan = plan
         self._dialect = dialect
         self._print = printer
         self._places = {name: p for name, p in places.items() if isinstance(p, LinkedPlace)}
@@ -74,6 +84,7 @@ class Indexes:
         resumed = {s.steps[1].lookup.view for s in self._searches if self._resumes(s, 1)}
         self.views = {view: self._lay_out_view(view, view in resumed) for view in plan.views}
         self.agendas = {search: self._lay_out_agenda(search) for search in self._searches}
+        self.parkings = {view: self._lay_out_parking(view) for view in plan.views if view.gates}
         indexed = indexed_places(plan)
         for name, place in self._places.items():
             if name in indexed:
@@ -86,15 +97,6 @@ class Indexes:
 
     def line(self, lines: Lines, key: Sequence[Expression], function: str) -> str:
         return f"{function}(memory, {self._key(lines.name, key)})" if lines.is_keyed else lines.name
-
-    def write_functions(self) -> None:
-        token = self._print.token(TOKEN)
-        for name, place in self._places.items():
-            if place.on_arrival:
-                with self._dialect.function(place.on_arrival, f"A token reaches {name!a}.", token):
-                    self._write_arrival(place, token)
-                with self._dialect.function(place.on_removal, f"A token leaves {name!a}.", token):
-                    self._write_removal(place, token)
 
     def _key(self, name: str, parts: Sequence[Expression]) -> str:
         return self._dialect.key(name, [self._print.code(part) for part in parts])
@@ -112,6 +114,7 @@ class Indexes:
 
     def _lay_out_view(self, view: View, needs_tree: bool) -> Lines:
         place = self._places[view.place]
+        needs_tree = needs_tree or bool(view.gates)
         if not (view.filters or view.key or place.is_strict or needs_tree):
             return Lines(place.line, "MAIN", is_keyed=False, join="")
         join = {"fifo": "append", "lifo": "prepend"}.get(place.place.order, "insert")
@@ -120,6 +123,18 @@ class Indexes:
         keys = "_".join(attribute.name for attribute in attributes_in(view.key, TOKEN))
         hint = f"{view.place}_by_{keys}" if keys else f"{view.place}_passing"
         return self._lay_out(hint, view.place, bool(view.key), words, join)
+
+    def _lay_out_parking(self, view: View) -> Parking:
+        dialect, hint = self._dialect, f"{view.place}_parked"
+        link = dialect.constant(
+            f"{hint}_link", self._places[view.place].extend(addresses.LINK_WORDS)
+        )
+        names = (
+            dialect.constant(f"{hint}_for_{gate.lookup.view.place}", next(self._numbers))
+            for gate in view.gates
+        )
+        lines = tuple(Lines(name, link, is_keyed=True, join="append") for name in names)
+        return Parking(lines, dialect.names.fresh(f"unpark_{view.place}"))
 
     def _lay_out_agenda(self, search: Search) -> Agenda:
         lead, name = search.lead, f"{search.transition}_{search.lead.name}"
@@ -156,96 +171,3 @@ class Indexes:
 
     def memo_key(self, memo: Memo) -> str:
         return self._key(f"-{memo.name}", memo.signature)
-
-    def _write_arrival(self, place: LinkedPlace, token: str) -> None:
-        name, write = place.place.name, self._dialect.write
-        views = [view for view in self.views if view.place == name and self.views[view].join]
-        leads = [search for search in self._searches if search.lead.place == name]
-        probes = dict.fromkeys(
-            probe
-            for plan in self._plan.transitions
-            for probed, probe in plan.token_probes
-            if probed == name
-        )
-        tried = [*probes, *(part for view in views for part in (*view.filters, *view.key))]
-        tried += [part for search in leads for part in search.lead.lookup.view.filters]
-        self._load(place, tried, [self.agendas[search].lead_memo for search in leads], True)
-        if any(part.can_fail() for part in tried):
-            self._dialect.note(SPECULATING, [])
-        write(*(f"_ = {self._print(probe)}  # must not fail" for probe in probes))
-        for view in views:
-            lines = self.views[view]
-            with write.when(*map(self._print.condition, view.filters)):
-                line = self.line(lines, view.key, "open_line")
-                write(f"{lines.join}(memory, {line}, {token}, {lines.link})")
-        for search in leads:
-            agenda = self.agendas[search]
-            with write.when(*map(self._print.condition, search.lead.lookup.view.filters)):
-                write(f"insert(memory, {agenda.lines.name}, {token}, {agenda.lines.link})")
-                if agenda.seen:
-                    write(f"memory[{token} + {agenda.seen}] = {self._recall(agenda.lead_memo)}")
-        for agenda, watch, waiting in self._watches_on(name):
-            if watch.on_arrival:
-                self._write_wake(agenda, watch, waiting, token)
-
-    def _write_removal(self, place: LinkedPlace, token: str) -> None:
-        name, write = place.place.name, self._dialect.write
-        agendas = [self.agendas[search] for search in self._searches if search.lead.place == name]
-        self._load(place, [], [agenda.lead_memo for agenda in agendas], False)
-        for agenda, watch, waiting in self._watches_on(name):
-            if watch.on_removal:
-                self._write_wake(agenda, watch, waiting, token)
-            elif memo := agenda.partner_memo:
-                with write.when(*self._is_member(watch, token)):
-                    self._remember(memo, f"failed_so_far(memory, {agenda.lines.name})")
-        for agenda in agendas:
-            for waiting in agenda.waiting:
-                write(f"stop_waiting(memory, {token}, {waiting.link}, {agenda.arguments})")
-            write(f"leave(memory, {token}, {agenda.lines.link})")
-            if agenda.lead_memo:
-                self._remember(agenda.lead_memo, f"memory[{token} + {agenda.seen}]")
-                write(f"memory[{token} + {agenda.seen}] = 0")
-        for view, lines in self.views.items():
-            if view.place == name and lines.join:
-                write(f"leave(memory, {token}, {lines.link})")
-
-    def _load(
-        self,
-        place: LinkedPlace,
-        expressions: Sequence[Expression],
-        memos: Sequence[Memo | None],
-        arriving: bool,
-    ) -> None:
-        used = [*expressions, *(part for memo in memos if memo for part in memo.signature)]
-        for agenda, watch, _ in self._watches_on(place.place.name):
-            if watch.on_arrival if arriving else watch.on_removal:
-                used += watch.own_key
-            used += agenda.partner_memo.signature if agenda.partner_memo else ()
-        place.load(TOKEN, attributes_in(used, TOKEN))
-
-    def _watches_on(self, place: str) -> Iterable[tuple[Agenda, Watch, Lines]]:
-        for search, agenda in self.agendas.items():
-            for watch, waiting in zip(search.watches, agenda.waiting, strict=True):
-                if watch.place == place:
-                    yield agenda, watch, waiting
-
-    def _is_member(self, watch: Watch, token: str) -> list[str]:
-        if watch.view and watch.view.filters:
-            return [f"memory[{token} + {self.views[watch.view].link} + LINE]"]
-        return []
-
-    def _write_wake(self, agenda: Agenda, watch: Watch, waiting: Lines, token: str) -> None:
-        write = self._dialect.write
-        with write.when(*self._is_member(watch, token)):
-            write(f"line = {self.line(waiting, watch.own_key, 'find_line')}")
-            first = "memory[line + FIRST]"
-            if agenda.partner_memo:
-                failed = self._recall(agenda.partner_memo)
-                first = f"first_after(memory, line, {waiting.link}, {failed})"
-            write(f"wake(memory, {first}, {waiting.link}, {agenda.arguments})")
-
-    def _recall(self, memo: Memo | None) -> str:
-        return f"recall(memory, {self.memo_key(memo)})" if memo else "0"
-
-    def _remember(self, memo: Memo, serial: str) -> None:
-        self._dialect.write(f"remember(memory, {self.memo_key(memo)}, {serial}, {memo.name})")

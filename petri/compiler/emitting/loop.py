@@ -12,7 +12,7 @@ from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import CountedPlace, DequePlace, LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
 from petri.compiler.emitting.searches import BindingCode
-from petri.compiler.emitting.writer import Writer
+from petri.compiler.emitting.upkeep import Upkeep
 from petri.compiler.planning.plan import Plan
 from petri.compiler.planning.planner import plan_net
 from petri.net.checked import CheckedNet, CheckedTransition
@@ -51,7 +51,7 @@ class _Emitter:
 
     def write_module(self) -> None:
         dialect = self._dialect
-        self._indexes.write_functions()
+        Upkeep(self._plan, self._places, self._indexes, dialect, self._print).write_functions()
         with dialect.function("load", "Place the initial tokens, or schedule them."):
             places = list(self._places.values())
             for first in range(0, len(places), PART_SIZE):
@@ -86,10 +86,10 @@ class _Emitter:
     def _write_loop(self) -> None:
         dialect = self._dialect
         # The transitions are written first, since the delivery must know their events.
-        loop, dialect.write = dialect.write, Writer()
-        for word, positions in self._pending.groups.items():
-            self._write_group(word, positions)
-        transitions, dialect.write = dialect.write.lines, loop
+        with dialect.aside() as transitions:
+            for word, positions in self._pending.groups.items():
+                self._write_group(word, positions)
+        loop = dialect.write
         with loop.block("while True"):
             self._events.write_delivery()
             with loop.when("firings == pause_at"):

@@ -92,9 +92,6 @@ class Printer:
                 return f"not {self._within(operands[0], _NOT)}", _NOT
             if name == "negate":
                 return f"-{self._within(operands[0], _ATOM)}", _SIGN
-            if name == "in":
-                choices = "".join(f"{self._within(choice, _OR)}, " for choice in operands[1:])
-                return f"{self._within(operands[0], _SUM)} in ({choices[:-1]})", _COMPARISON
         return self._dialect.call(call.operator, [*map(self, operands)], call.type), _ATOM
 
 

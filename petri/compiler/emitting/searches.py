@@ -10,7 +10,15 @@ from petri.compiler.emitting.layout import SPECULATING, Site
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.emitting.writer import as_tuple
-from petri.compiler.planning.plan import Condition, Inhibition, Lookup, Search, Step, TransitionPlan
+from petri.compiler.planning.plan import (
+    Condition,
+    Gate,
+    Inhibition,
+    Lookup,
+    Search,
+    Step,
+    TransitionPlan,
+)
 from petri.net.checked import Formula
 from petri.net.expressions import Expression
 
@@ -88,7 +96,9 @@ class BindingCode:
             return
         step = search.steps[position]
         token, link = self._print.token(step.name), self._indexes.views[step.lookup.view].link
-        line = self._gate_lines.get(step.lookup) or self._indexes.find(step.lookup)
+        # Parking may close a line that a gate found, so such a line is looked up afresh.
+        known = None if step.lookup.view.gates else self._gate_lines.get(step.lookup)
+        line = known or self._indexes.find(step.lookup)
         agenda = self._indexes.agendas.get(search)
         if agenda and agenda.seen:
             seen = f"memory[{self._print.token(search.lead.name)} + {agenda.seen}]"
@@ -96,17 +106,37 @@ class BindingCode:
         else:
             write(f"{token} = memory[{line} + FIRST]")
         is_last = step is search.steps[-1] and not search.tail
-        if is_last and not (step.checks or step.distinct_from or step.skips):
+        if is_last and not (
+            step.checks or step.distinct_from or step.skips or step.lookup.view.gates
+        ):
             write(f"found = {token} != 0")
             return
         unclaimed = self._write_claims(step)
         with write.block(f"while {token}"):
             self._load_for_tests(step.name)
+            self._write_parking(step)
             with write.when(*unclaimed), self._passing(step.checks):
                 self._write_steps(search, position + 1)
             with write.when("found"):
                 write("break")
             write(f"{token} = memory[{token} + {link} + NEXT]")
+
+    def _write_parking(self, step: Step) -> None:
+        """Park the step's token if it stands at a shut gate, and go on with the next."""
+        write, view, token = self._dialect.write, step.lookup.view, self._print.token(step.name)
+        link = self._indexes.views[view].link
+        for number, gate in enumerate(view.gates):
+            parked = self._indexes.parkings[view].lines[number]
+            key = tuple(part.about(step.name) for part in gate.lookup.key)
+            with write.when(self._is_shut(gate, self._indexes.find(Lookup(gate.lookup.view, key)))):
+                line = self._indexes.line(parked, key, "open_line")
+                write(f"append(memory, {line}, {token}, {parked.link})")
+                write(f"following = memory[{token} + {link} + NEXT]")
+                write(f"leave(memory, {token}, {link})", f"{token} = following", "continue")
+
+    def _is_shut(self, gate: Gate, line: str) -> str:
+        test = f">= {self._print.total([gate.blocks_at])}" if gate.blocks_at else "== 0"
+        return f"memory[{line} + SIZE] {test}"
 
     def _write_claims(self, step: Step) -> list[str]:
         """The tests that no earlier arc of this firing has the step's token."""
@@ -148,15 +178,14 @@ class BindingCode:
         tests = []
         for number, watch in enumerate(search.watches, start=1):
             if watch.gate:
-                line = self._indexes.find(watch.gate)
-                if watch.gate.key:
+                line = self._indexes.find(watch.gate.lookup)
+                if watch.gate.lookup.key:
                     name = self._dialect.names.of(
                         ("gate", number, watch.place), f"{watch.place}_line"
                     )
                     self._dialect.write(f"{name} = {line}")
-                    line = self._gate_lines[watch.gate] = name
-                test = f">= {self._print.total([watch.blocks_at])}" if watch.blocks_at else "== 0"
-                tests.append(f"{number} if memory[{line} + SIZE] {test} else ")
+                    line = self._gate_lines[watch.gate.lookup] = name
+                tests.append(f"{number} if {self._is_shut(watch.gate, line)} else ")
         if tests:
             self._dialect.write(f"shut = {''.join(tests)}0")
         return bool(tests)

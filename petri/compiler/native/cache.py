@@ -13,10 +13,11 @@ import sys
 import threading
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from petri.errors import BackendError
 
 MOST_ENTRIES = 500
 _LIST, _GRID = "int64[::1]", "int64[:, ::1]"
@@ -82,6 +83,8 @@ def _load_through_disk(source: str, entry: str) -> Any:
 def _compile(source: str, entry: str, file: Path | None) -> Any:
     import numba
 
+    if numba.config.DISABLE_JIT:
+        raise BackendError("the native back end cannot run while NUMBA_DISABLE_JIT is set.")
     module = ModuleType(f"petri_net_{_key(source, entry)}")
     sys.modules[module.__name__] = module  # cached code finds its globals by this name
     exec(compile(source, str(file or "<petri net>"), "exec"), vars(module))
@@ -91,7 +94,12 @@ def _compile(source: str, entry: str, file: Path | None) -> Any:
         function = numba.njit(nogil=True, cache=file is not None)(getattr(module, entry))
     finally:
         numba.config.CACHE_DIR = setting
-    function.compile(_SIGNATURES[entry])
+    try:
+        function.compile(_SIGNATURES[entry])
+    except (numba.NumbaError, RecursionError) as error:
+        raise BackendError(
+            f"Numba could not compile this net ({type(error).__name__}). Use the back end 'python'."
+        ) from error
     function.disable_compile()
     return function
 
@@ -134,6 +142,8 @@ def _key(source: str, entry: str) -> str:
 @cache
 def _toolchain() -> str:
     """A digest of all that machine code depends on besides the generated source."""
+    from importlib.metadata import version
+
     package = Path(__file__).parents[2]
     files = [
         *sorted(package.glob("compiler/runtime/*.py")),

@@ -12,6 +12,7 @@ that does not speculate.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -41,15 +42,6 @@ def split_at_barrier(
     return list(parts[:barrier]), list(parts[barrier:])
 
 
-def equal_sides(expression: Expression) -> tuple[Expression, Expression] | None:
-    """The sides of an equality that can serve as a hash key."""
-    if isinstance(expression, Comparison) and expression.symbols == ("==",):
-        left, right = expression.operands
-        if left.tokens() and right.tokens() and not may_be_nan(left) and not may_be_nan(right):
-            return left, right
-    return None
-
-
 @dataclass(frozen=True)
 class Analysis:
     """Sorts the conditions of one transition. `chosen` are the names that have a choice."""
@@ -71,7 +63,7 @@ class Analysis:
 
     def join(self, expression: Expression) -> tuple[Expression, Expression] | None:
         """The sides of an equality between two owners."""
-        sides = equal_sides(expression)
+        sides = self._equal_sides(expression)
         owners = {self.owner(side) for side in sides or ()}
         return sides if len(owners) == 2 and None not in owners else None
 
@@ -82,14 +74,17 @@ class Analysis:
             return False
         return self.owner(condition) is not None or self.join(condition) is not None
 
+    def inhibitor_key(self, name: str, part: Expression) -> tuple[Expression, Expression] | None:
+        """The sides of an equality between an inhibitor's token and bound ones, in that order."""
+        sides = self._equal_sides(part)
+        for own, outer in (sides, sides[::-1]) if sides else ():
+            can_probe = self.owner(outer) is not None or not (outer.can_fail() or may_be_nan(outer))
+            if own.tokens() == {name} and name not in outer.tokens() and can_probe:
+                return own, outer
+        return None
+
     def inhibition(self, arc: Inhibitor, name: str, where: Formula) -> Inhibition:
-        def key_of(part: Expression) -> tuple[Expression, Expression] | None:
-            sides = equal_sides(part)
-            for own, outer in (sides, sides[::-1]) if sides else ():
-                can_probe = not outer.can_fail() or self.owner(outer) is not None
-                if own.tokens() == {name} and name not in outer.tokens() and can_probe:
-                    return own, outer
-            return None
+        key_of = partial(self.inhibitor_key, name)
 
         def is_free(part: Expression) -> bool:
             can_move = part.tokens() == {name} or key_of(part) is not None
@@ -107,6 +102,14 @@ class Analysis:
         """For each side of a join, the first-bound side that it must equal, directly or not."""
         joins = [sides for part in parts if (sides := self.join(part))]
         return {side: min(group, key=self.position) for group in connected(joins) for side in group}
+
+    def _equal_sides(self, expression: Expression) -> tuple[Expression, Expression] | None:
+        if isinstance(expression, Comparison) and expression.symbols == ("==",):
+            left, right = expression.operands
+            is_safe = self.speculates or not (may_be_nan(left) or may_be_nan(right))
+            if left.tokens() and right.tokens() and is_safe:
+                return left, right
+        return None
 
 
 def about_token(expressions: Iterable[Expression]) -> tuple[Expression, ...]:

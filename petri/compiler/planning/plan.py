@@ -12,11 +12,15 @@ TOKEN = "token"
 
 @dataclass(frozen=True)
 class View:
-    """The available tokens of a place that pass some filters, in one line for each key."""
+    """The available tokens of a place that pass some filters, in one line for each key.
+
+    A token that a search finds at a shut gate is parked outside the view until the gate opens.
+    """
 
     place: str
     filters: tuple[Expression, ...]
     key: tuple[Expression, ...]
+    gates: tuple["Gate", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,17 @@ class Lookup:
 
     view: View
     key: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A look-up by one token that alone can rule that token out.
+
+    It is shut while its line is empty or, for an inhibitor, holds `blocks_at` tokens.
+    """
+
+    lookup: Lookup
+    blocks_at: Expression | None
 
 
 @dataclass(frozen=True)
@@ -74,9 +89,8 @@ class Step:
 class Watch:
     """A change in a place that gives failed lead tokens another chance.
 
-    Only lead tokens whose `lead_key` equals the changed token's `own_key` are woken. With a
-    `gate`, one look-up can show that this place alone is the cause of a failure: the line is
-    empty or, for an inhibitor, holds `blocks_at` tokens. The lead token then waits here only.
+    Only lead tokens whose `lead_key` equals the changed token's `own_key` are woken. A lead
+    token that finds the `gate` shut waits for this change only.
     """
 
     place: str
@@ -85,8 +99,7 @@ class Watch:
     on_removal: bool
     own_key: tuple[Expression, ...] = ()
     lead_key: tuple[Expression, ...] = ()
-    gate: Lookup | None = None
-    blocks_at: Expression | None = None
+    gate: Gate | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from petri.compiler.planning.conditions import Analysis, conjuncts, connected, split_at_barrier
+from petri.compiler.planning.conditions import (
+    FRONT,
+    Analysis,
+    conjuncts,
+    connected,
+    split_at_barrier,
+)
 from petri.compiler.planning.plan import (
     TOKEN,
     Condition,
@@ -15,6 +21,7 @@ from petri.compiler.planning.plan import (
     TransitionPlan,
     View,
 )
+from petri.compiler.planning.probes import find_probes, inhibitor_probes
 from petri.compiler.planning.searches import SearchPlanner
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet, CheckedTransition
@@ -56,8 +63,7 @@ def _plan_transition(
     free, tail = split_at_barrier(conditions, analysis.is_free)
     free_parts = [part for part in free if isinstance(part, Expression)]
     earliest = analysis.earliest_equals(free_parts)
-    keys = [*earliest, *(key for i in inhibitions for key in i.lookup.key)]
-    probes = [key for key in dict.fromkeys(keys) if key.can_fail()]
+    probes = list(dict.fromkeys(find_probes(analysis, free_parts, inhibitions)))
 
     def by_earliest(condition: Condition) -> Condition:
         """Key an inhibitor by the lead where the guard makes that the same."""
@@ -80,22 +86,18 @@ def _plan_transition(
             f"{MOST_JOINED_ARCS} tokens and have {MOST_MATCHING_INHIBITORS} inhibitor arcs with "
             "'where'. Use the interpreter."
         )
-    # An inhibitor's own key is tried on every token too, also on those that its filters reject.
     token_probes = [
-        (inhibition.lookup.view.place, key)
-        for inhibition in inhibitions
-        for key in inhibition.lookup.view.key
-        if key.can_fail()
+        (transition.bound[owner], p.about(TOKEN)) for owner, p in probes if owner != FRONT
     ]
     token_probes += [
-        (transition.bound[owner], key.about(TOKEN))
-        for key in probes
-        if (owner := analysis.owner(key))
+        (inhibition.lookup.view.place, probe)
+        for inhibition in inhibitions
+        for probe in inhibitor_probes(analysis, inhibition)
     ]
     return TransitionPlan(
         transition,
         tuple(_fronts(transition, analysis.chosen)),
-        tuple(key for key in probes if not analysis.owner(key)),
+        tuple(probe for owner, probe in probes if owner == FRONT),
         tuple(c for c in free if c.tokens().isdisjoint(analysis.chosen)),
         tuple(searches),
         () if any(search.tail for search in searches) else tuple(tail),
@@ -158,6 +160,7 @@ def _views(plan: TransitionPlan) -> Iterator[View]:
         # The agenda stands in for the lead's own view.
         yield from (step.lookup.view for step in search.steps[search.has_agenda :])
         yield from (watch.view for watch in search.watches if watch.view)
+        yield from (gate.lookup.view for step in search.steps for gate in step.lookup.view.gates)
 
 
 def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from petri.compiler.planning.conditions import Analysis, about_token
 from petri.compiler.planning.plan import (
     Condition,
+    Gate,
     Inhibition,
     Lookup,
     Search,
@@ -34,8 +35,11 @@ class SearchPlanner:
         can_fail = bool(steps[1:] or lead.checks or lead.skips or tail)
         # A lead that is looked up by a front token meets a different line as the front changes.
         has_agenda = can_fail and not lead.lookup.key
+        # The lead's gates belong to its agenda. Those of a later step belong to its view.
+        for position in reversed(range(has_agenda, len(steps))):
+            steps[position] = _with_gates(steps[position], steps[position + 1 :])
         watches = tuple(self._watches(steps, free, tail)) if has_agenda else ()
-        gates = [(watch.gate, watch.blocks_at) for watch in watches if watch.blocks_at]
+        gates = [watch.gate for watch in watches if watch.gate]
         steps = [
             replace(step, checks=tuple(c for c in step.checks if _as_gate(c) not in gates))
             for step in steps
@@ -87,18 +91,13 @@ class SearchPlanner:
     ) -> Iterator[Watch]:
         lead = steps[0].name
         for step in steps[1:]:
-            yield _watch(lead, step.lookup, on_arrival=True, on_removal=False, can_gate=True)
+            gate = Gate(step.lookup, None)
+            yield _watch(lead, step.lookup, gate, on_arrival=True, on_removal=False)
         for condition in (*free, *tail):
             if isinstance(condition, Inhibition):
                 # A new token cannot lift a block, but it can be the one on which `where` fails.
-                watch = _watch(
-                    lead,
-                    condition.lookup,
-                    on_arrival=condition.can_fail(),
-                    on_removal=True,
-                    can_gate=condition in free and not condition.rest,
-                )
-                yield replace(watch, blocks_at=condition.count if watch.gate else None)
+                block = _as_gate(condition) if condition in free else None
+                yield _watch(lead, condition.lookup, block, condition.can_fail(), on_removal=True)
         # A token that arrives at the front frees one that an unnamed arc claimed.
         for place in dict.fromkeys(step.place for step in steps if step.skips):
             yield Watch(place, None, on_arrival=True, on_removal=False)
@@ -113,7 +112,27 @@ class SearchPlanner:
             yield Watch(place, None, on_arrival=False, on_removal=True)
 
 
-def _watch(lead: str, lookup: Lookup, on_arrival: bool, on_removal: bool, can_gate: bool) -> Watch:
+def _with_gates(step: Step, later: Sequence[Step]) -> Step:
+    """Move the look-ups that depend on this step's token alone into its view."""
+
+    def is_own(gate: Gate | None) -> bool:
+        key = gate.lookup.key if gate else ()
+        return bool(key) and all(part.tokens() == {step.name} for part in key)
+
+    candidates = [*(Gate(other.lookup, None) for other in later), *map(_as_gate, step.checks)]
+    gates = (
+        Gate(Lookup(gate.lookup.view, about_token(gate.lookup.key)), gate.blocks_at)
+        for gate in candidates
+        if gate and is_own(gate)
+    )
+    lookup = Lookup(replace(step.lookup.view, gates=tuple(dict.fromkeys(gates))), step.lookup.key)
+    checks = tuple(check for check in step.checks if not is_own(_as_gate(check)))
+    return replace(step, lookup=lookup, checks=checks)
+
+
+def _watch(
+    lead: str, lookup: Lookup, gate: Gate | None, on_arrival: bool, on_removal: bool
+) -> Watch:
     parts = zip(lookup.view.key, lookup.key, strict=True)
     keys = [(own, outer) for own, outer in parts if outer.tokens() == {lead}]
     return Watch(
@@ -123,11 +142,11 @@ def _watch(lead: str, lookup: Lookup, on_arrival: bool, on_removal: bool, can_ga
         on_removal,
         own_key=tuple(own for own, _ in keys),
         lead_key=tuple(outer for _, outer in keys),
-        gate=lookup if can_gate and len(keys) == len(lookup.key) else None,
+        gate=gate if len(keys) == len(lookup.key) else None,
     )
 
 
-def _as_gate(condition: Condition) -> tuple[Lookup, Expression] | None:
+def _as_gate(condition: Condition) -> Gate | None:
     if isinstance(condition, Inhibition) and not condition.rest:
-        return condition.lookup, condition.count
+        return Gate(condition.lookup, condition.count)
     return None

@@ -1,0 +1,58 @@
+"""Probes: keys that could fail, tried on each token as it arrives.
+
+An index never evaluates a key for a token that a filter rejects, but the firing rule might, and
+fail. A probe evaluates the key whenever the token passes the parts that stand before it.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from petri.compiler.planning.conditions import Analysis, conjuncts
+from petri.compiler.planning.plan import TOKEN, Inhibition
+from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
+from petri.net.operators import NUMBER, apply
+
+
+def find_probes(
+    analysis: Analysis, guard: Sequence[Expression], inhibitions: Sequence[Inhibition]
+) -> Iterator[tuple[str, Expression]]:
+    """Each probe with its owner, for the free parts of a guard and for the inhibitors."""
+    for position, part in enumerate(guard):
+        for side in analysis.join(part) or ():
+            yield from _probe(analysis, side, guard[:position])
+    for inhibition in inhibitions:
+        for side in inhibition.lookup.key:
+            yield from _probe(analysis, side, guard)
+
+
+def inhibitor_probes(analysis: Analysis, inhibition: Inhibition) -> Iterator[Expression]:
+    """The probes for the tokens that an inhibitor counts."""
+    view, filters = inhibition.lookup.view, []
+    for part in conjuncts(inhibition.where.expression):
+        if part.tokens() == {inhibition.name}:
+            filters.append(part.about(TOKEN))
+        elif key := analysis.inhibitor_key(inhibition.name, part):
+            own = key[0].about(TOKEN)
+            if own in view.key and _is_risky(own):
+                yield _trial(own, filters)
+
+
+def _probe(
+    analysis: Analysis, side: Expression, before: Sequence[Expression]
+) -> Iterator[tuple[str, Expression]]:
+    owner = analysis.owner(side)
+    if owner is not None and _is_risky(side):
+        yield owner, _trial(side, [part for part in before if analysis.owner(part) == owner])
+
+
+def _is_risky(key: Expression) -> bool:
+    return key.can_fail() or may_be_nan(key)
+
+
+def _trial(key: Expression, filters: Sequence[Expression]) -> Expression:
+    # NaN equals nothing, which no index can express, so it counts as a failure.
+    value = apply(NUMBER, "float", key) if may_be_nan(key) else key
+    if not filters:
+        return value
+    return Logical(
+        "bool", "and", operands=(*filters, Comparison("bool", ("==",), operands=(value, key)))
+    )
