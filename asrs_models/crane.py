@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import petri
 from asrs_models.requests import Request, as_requests, split_requests
-from asrs_models.schedules import Pair, Schedule, pair_up
+from asrs_models.schedules import Pair, Schedule, pair_up, release_of
 from asrs_models.warehouse import Warehouse, as_warehouse
 
 _COORDINATES = ("column", "tier", "depth")
@@ -62,9 +62,8 @@ def net_of_pairs(pairs: Iterable[Pair], warehouse: Warehouse) -> petri.Net:
         .put(closed, {"storage": "task.storage", "retrieval": "task.retrieval", "end": "end"})
     )
     net.measure("total_time", cycle, sum="duration")
-    net.measure(
-        "energy_cost", cycle, sum="power * duration * emission_factor * emission_cost"
-    )  # Eq. 4
+    # Eq. 4
+    net.measure("energy_cost", cycle, sum="power * duration * emission_factor * emission_cost")
     return net.build()
 
 
@@ -83,6 +82,6 @@ def _task(pair: Pair) -> dict[str, str | float]:
     token: dict[str, str | float] = {"storage": storage.id, "retrieval": retrieval.id}
     for side, request in (("s", storage), ("r", retrieval)):
         token.update({f"{side}_{name}": getattr(request, name) for name in _COORDINATES})
-    if release := max(storage.release, retrieval.release):
+    if release := release_of(pair):
         token["at"] = release
     return token

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asrs_models.requests import Request
-from asrs_models.schedules import Pair
+from asrs_models.schedules import Pair, release_of
 from asrs_models.warehouse import Warehouse
 from optimizers import assign
 
@@ -36,7 +36,7 @@ def shortest_pairing(
 
     legs = cdist(_in_seconds(storages, warehouse), _in_seconds(retrievals, warehouse), "chebyshev")
     pairs = [(storage, retrievals[j]) for storage, j in zip(storages, assign(legs), strict=True)]
-    return sorted(pairs, key=lambda pair: max(request.release for request in pair))
+    return sorted(pairs, key=release_of)
 
 
 def least_empty_travel(

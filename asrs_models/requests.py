@@ -90,10 +90,10 @@ def as_requests(requests: Iterable[Request]) -> list[Request]:
 
 
 def split_requests(
-    requests: Iterable[Request], warehouse: Warehouse
+    given: Sequence[Request], warehouse: Warehouse
 ) -> tuple[list[Request], list[Request]]:
     """The storages and the retrievals, checked and in their given order."""
-    given, checker = as_requests(requests), _Checker(warehouse)
+    checker = _Checker(warehouse)
     labelled = ((f"request {number}", request) for number, request in enumerate(given, start=1))
     if problems := [
         f"{at}: {m}" for at, request in labelled if (m := checker.mistake(request, at))

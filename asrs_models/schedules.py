@@ -35,6 +35,11 @@ class Command:
     t3: float  # back to the I/O station
 
 
+def release_of(pair: Pair) -> float:
+    """When a command may start: the paper's a_i."""
+    return max(request.release for request in pair)
+
+
 def load_schedule(path: FilePath, requests: Iterable[Request] | None = None) -> Schedule:
     """Read a schedule. Given the requests, check that it serves each of them once."""
 

@@ -32,6 +32,7 @@ class Backends:
         self._backend: Backend = "python" if asked == "auto" else asked
         self._programs: dict[tuple[str, bool], Program] = {}
         self._native_entries: set[Entry] = set()
+        self._native_costs: dict[Entry, float] = {}  # kept, as each takes a look at the disk
         self._python_seconds = {"advance": 0.0, "evaluate": 0.0}
         try:
             if asked != "interpreter":
@@ -64,7 +65,9 @@ class Backends:
             return False
         try:
             source = self.program("native", speculates=True).source
-            cost = self._cost_of_native(source, entry)
+            if entry not in self._native_costs:
+                self._native_costs[entry] = self._cost_of_native(source, entry)
+            cost = self._native_costs[entry]
             # A single run may die long before its limit, so its forecast must be earned.
             is_trusted = entry == "evaluate" or total > cost / 4
             if total > cost or (is_trusted and to_come > cost):
@@ -78,11 +81,12 @@ class Backends:
         """A progress function for one run, which raises `GoNative` when that pays."""
         elapsed = 0.0
 
-        def progress(seconds: float, share_done: float | None) -> None:
+        def progress(seconds: float, share_done: float) -> None:
             nonlocal elapsed
             elapsed += seconds
-            is_forecast = share_done is not None and elapsed >= _LEAST_WORTH_A_THOUGHT
-            to_come = elapsed / share_done - elapsed if is_forecast and share_done else 0.0
+            to_come = 0.0
+            if share_done and elapsed >= _LEAST_WORTH_A_THOUGHT:
+                to_come = elapsed / share_done - elapsed
             if self.goes_native("advance", seconds, to_come):
                 raise GoNative
 

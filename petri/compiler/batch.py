@@ -1,13 +1,15 @@
 """The results of a batch: one array for each figure, with one item for each row."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
+from petri.engine.results import Backend
 
-from petri.engine.results import Backend, Run
-from petri.net.checked import CheckedNet
+if TYPE_CHECKING:  # `import petri` comes here, and should not wait for numpy
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,25 +25,3 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.end_time)
-
-
-def empty_batch(net: CheckedNet, rows: int, backend: Backend) -> Batch:
-    return Batch(
-        np.zeros(rows),
-        np.zeros(rows, np.int64),
-        np.full(rows, "max_firings"),  # the longest word sets the width
-        {name: np.zeros(rows, np.int64) for name in net.places},
-        {measure.name: np.zeros(rows) for measure in net.measures},
-        backend,
-    )
-
-
-def store(batch: Batch, rows: int | slice, results: Run | Batch) -> None:
-    """Copy a run into one row, or a batch into several."""
-    source: Any = results
-    for figure in ("end_time", "firings", "stopped"):
-        getattr(batch, figure)[rows] = getattr(source, figure)
-    for name, counts in batch.marking.items():
-        counts[rows] = source.marking[name]
-    for name, values in batch.measures.items():
-        values[rows] = np.nan if source.measures[name] is None else source.measures[name]

@@ -11,8 +11,8 @@ from petri.engine.limits import Limits, Watchdog
 from petri.engine.results import Firing, Listener, Run, Stopped
 from petri.net.checked import CheckedNet
 
-Progress = Callable[[float, float | None], None]
-"""Told the seconds of each stretch, and the share of the run that is done if a limit shows it."""
+Progress = Callable[[float, float], None]
+"""Told the seconds of each stretch, and the share of the run that is done: 0 with no limit."""
 
 
 class Driver:
@@ -93,8 +93,8 @@ class Driver:
                     self._told = number
                     self._listener(firing)
 
-    def _share_done(self, machine: Machine) -> float | None:
+    def _share_done(self, machine: Machine) -> float:
         limits = self._limits
         shares = [machine.time / limits.until] if limits.until else []
         shares += [machine.firings / limits.max_firings] if limits.max_firings else []
-        return max(shares, default=None) or None
+        return max(shares, default=0.0)

@@ -5,8 +5,9 @@ from functools import partial
 from time import perf_counter
 
 from petri.compiler.backends import Backends
-from petri.compiler.batch import Batch, empty_batch, store
+from petri.compiler.batch import Batch
 from petri.compiler.driver import Driver
+from petri.compiler.filling import empty_batch, store
 from petri.compiler.native.program import NativeProgram
 from petri.compiler.native.rows import run_rows
 from petri.compiler.variants import Variants

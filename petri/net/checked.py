@@ -103,6 +103,10 @@ class CheckedTransition:
         """The place of each named token."""
         return {arc.name: arc.place for arc in self.inputs if arc.name}
 
+    def conditions(self) -> list[Formula]:
+        """The guard, and the `where` of each inhibitor that has one."""
+        return [f for f in (self.guard, *(arc.where for arc in self.inhibitors)) if f]
+
     def firing_formulas(self) -> Iterator[Formula]:
         """Everything that is computed once a binding is chosen."""
         yield from self.lets.values()
@@ -114,8 +118,7 @@ class CheckedTransition:
         yield from (measure.formula for measure in self.measures)
 
     def expressions(self) -> Iterator[Expression]:
-        conditions = (self.guard, *(arc.where for arc in self.inhibitors))
-        yield from (f.expression for f in (*conditions, *self.firing_formulas()) if f)
+        yield from (f.expression for f in (*self.conditions(), *self.firing_formulas()))
         yield from (arc.count.expression for arc in self.inputs + self.inhibitors)
 
 

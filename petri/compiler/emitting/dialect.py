@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from petri.compiler.emitting.layout import Cell, Layout
@@ -16,8 +17,7 @@ PART_SIZE = 10  # places, transitions or kinds of event in each function of a sp
 _FIXED_NAMES = (
     *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
     *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
-    *("token", "at", "row", "position", "relay", "shut", "matches", "line", "record", "functions"),
-    "following",
+    *("token", "at", "row", "position", "relay", "shut", "matches", "line", "record", "following"),
 )
 
 
@@ -55,6 +55,11 @@ class Dialect(ABC):
         """Set memory aside, and name its address."""
         address = self.layout.reserve(words)
         return self.constant(hint, address), address
+
+    @cached_property
+    def _note(self) -> str:
+        """The name of the address at which `note` writes."""
+        return self.constant("note", self.layout.note)
 
     def declare(
         self,

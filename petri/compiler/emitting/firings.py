@@ -11,7 +11,7 @@ from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.emitting.searches import BindingCode
 from petri.engine.results import START_VALUES
 from petri.net.checked import CheckedMeasure, CheckedTransition, Output
-from petri.net.expressions import Attribute, Constant, Expression, Parameter, Variable
+from petri.net.expressions import Constant, Expression, Parameter, Variable
 
 
 @dataclass(frozen=True)
@@ -125,8 +125,7 @@ class FiringCode:
     def _write_record(self) -> None:
         values: list[Expression] = []
         for name, place in self.transition.bound.items():
-            types = self.places[place].place.attributes
-            attributes = [Attribute(kind, name, attribute) for attribute, kind in types.items()]
+            attributes = self.places[place].attributes(name)
             self.places[place].load(name, attributes)
             values += attributes
         head = [Code(str(self.position), "int"), Code("now", "float")]

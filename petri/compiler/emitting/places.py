@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from petri.compiler.emitting.dialect import Code, Dialect
 from petri.compiler.emitting.layout import TOKENS, Stored
@@ -35,6 +36,10 @@ class PlaceCode(ABC):
         # Initial tokens whose `at` has not come. Only a strict place has them in its line.
         late, self._late_address = dialect.reserve(f"{name}_late", 1)
         self.late = f"memory[{late}]"
+
+    def attributes(self, token: str) -> list[Attribute]:
+        """Every attribute of a bound token of this place."""
+        return [Attribute(kind, token, name) for name, kind in self.place.attributes.items()]
 
     def available(self) -> str:
         return f"({self.size()} - {self.late})" if self.is_strict else self.size()
@@ -82,12 +87,10 @@ class PlaceCode(ABC):
         size = address if offsets is None else address + SIZE
         layout.places[self.place.name] = Stored(address, size, self._late_address, initial, offsets)
 
-    def _repeat(self, count: str, *lines: str) -> None:
+    def _repeated(self, count: str) -> AbstractContextManager[None]:
         if count == "1":
-            self._dialect.write(*lines)
-        else:
-            with self._dialect.write.block(f"for _ in range({count})"):
-                self._dialect.write(*lines)
+            return nullcontext()
+        return self._dialect.write.block(f"for _ in range({count})")
 
 
 class CountedPlace(PlaceCode):
@@ -130,18 +133,20 @@ class DequePlace(PlaceCode):
 
     def add(self, values: Sequence[Code], count: str = "1", at: str = "0.0") -> None:
         method = "appendleft" if self.place.order == "lifo" else "append"
-        self._repeat(count, f"{self.queue}.{method}({as_tuple([*(v.text for v in values), at])})")
+        token = as_tuple([*(value.text for value in values), at])
+        with self._repeated(count):
+            self._dialect.write(f"{self.queue}.{method}({token})")
 
     def drop(self, count: str) -> None:
-        self._repeat(count, f"{self.queue}.popleft()")
+        with self._repeated(count):
+            self._dialect.write(f"{self.queue}.popleft()")
 
     def clear(self) -> None:
         self._dialect.write(f"{self.queue}.clear()")
 
     def bind_front(self, name: str, offset: str) -> None:
         token = self._print.token(name)
-        attributes = [Attribute(kind, name, a) for a, kind in self.place.attributes.items()]
-        unpacked = as_tuple([*map(self._print, attributes), "_"])[1:-1]
+        unpacked = as_tuple([*map(self._print, self.attributes(name)), "_"])[1:-1]
         self._dialect.write(f"{unpacked} = {token} = {self.queue}[{offset}]")
 
     def hold(self, values: Sequence[Code]) -> list[Code]:
@@ -182,14 +187,13 @@ class LinkedPlace(PlaceCode):
         return super().has(count)
 
     def add(self, values: Sequence[Code], count: str = "1") -> None:
-        if count != "1":
-            with self._dialect.write.block(f"for _ in range({count})"):
-                return self.add(values)
-        self._create(values)
-        return self._notify(self.on_arrival, "token")
+        with self._repeated(count):
+            self._create(values)
+            self._announce_arrival()
 
     def drop(self, count: str) -> None:
-        self._repeat(count, f"token = memory[{self.line} + FIRST]", *self._removal("token"))
+        with self._repeated(count):
+            self._dialect.write(f"token = memory[{self.line} + FIRST]", *self._removal("token"))
 
     def clear(self) -> None:
         write = self._dialect.write
@@ -225,7 +229,7 @@ class LinkedPlace(PlaceCode):
         if not self.is_strict:
             return super().release(payload)
         self._dialect.write(f"{self._at('token')} = 0.0")
-        return self._notify(self.on_arrival, "token")
+        return self._announce_arrival()
 
     def _at(self, token: str) -> str:
         return self._dialect.cell(f"{token} + {self._offsets['at']}", "float")
@@ -244,9 +248,9 @@ class LinkedPlace(PlaceCode):
         join = {"by": "insert", "lifo": "prepend"}.get(place.order, "append")
         write(f"{join}(memory, {self.line}, token, MAIN)")
 
-    def _notify(self, function: str, token: str) -> None:
-        if function:
-            self._dialect.write(f"{function}(memory, {token})")
+    def _announce_arrival(self) -> None:
+        if self.on_arrival:
+            self._dialect.write(f"{self.on_arrival}(memory, token)")
 
     def _removal(self, token: str) -> list[str]:
         return [

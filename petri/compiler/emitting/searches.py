@@ -65,18 +65,16 @@ class BindingCode:
     def note(self, condition: Formula | None, extra: Mapping[str, str] | None = None) -> None:
         """Note the binding, for code that can fail. `None` stands for the firing itself."""
         bound = {**self._transition.bound, **(extra or {})}
-        tokens = {name: place for name, place in bound.items() if self._attributes_of(place)}
+        tokens = {
+            name: place for name, place in bound.items() if self._places[place].attributes(name)
+        }
         sites = self._dialect.layout.sites
         sites.append(Site(self._transition, condition, tokens))
         self._dialect.note(len(sites), [self._print.token(name) for name in tokens])
 
-    def _attributes_of(self, place: str) -> Mapping[str, str]:
-        return self._places[place].place.attributes
-
     def _load_for_tests(self, name: str) -> None:
         transition = self._transition
-        formulas = (transition.guard, *(arc.where for arc in transition.inhibitors))
-        tested = attributes_in((formula.expression for formula in formulas if formula), name)
+        tested = attributes_in((formula.expression for formula in transition.conditions()), name)
         self._places[transition.bound[name]].load(name, tested)
 
     def _write_search(self, search: Search) -> None:

@@ -10,7 +10,6 @@ from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
 from petri.compiler.emitting.writer import identifiers
 from petri.compiler.planning.plan import TOKEN, Plan, View, Watch
-from petri.net.expressions import Attribute
 
 
 class Upkeep:
@@ -51,8 +50,7 @@ class Upkeep:
         with dialect.aside() as body:
             yield
         used = identifiers(body)
-        attributes = (Attribute(kind, TOKEN, a) for a, kind in place.place.attributes.items())
-        place.load(TOKEN, [attribute for attribute in attributes if self._print(attribute) in used])
+        place.load(TOKEN, [a for a in place.attributes(TOKEN) if self._print(a) in used])
         dialect.write(*body)
 
     def _write_arrival(self, place: str) -> None:

@@ -83,12 +83,6 @@ def item(memory: Any, table: int, index: int) -> int:
     return table + 1 + index
 
 
-def number(x: float) -> float:
-    if x != x:
-        raise ValueError
-    return x
-
-
 def count_up_to(count: int, limit: int) -> int:
     if not 0 <= count <= limit:
         raise ValueError

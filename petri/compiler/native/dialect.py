@@ -42,7 +42,6 @@ class NativeDialect(Dialect):
     def __init__(self) -> None:
         super().__init__()
         self._free_lists: dict[int, str] = {}
-        self._note = ""
 
     def decorators(self) -> list[str]:
         return ["@native"]
@@ -102,7 +101,6 @@ class NativeDialect(Dialect):
         self.write(f"release(memory, {self._free_list(KIND + 1 + len(payload))}, event)")
 
     def note(self, site: int, tokens: Sequence[str]) -> None:
-        self._note = self._note or self.constant("note", self.layout.note)
         binding = [Code("now", "float"), *(Code(token, "int") for token in tokens)] if site else []
         self._pack(self._note, 0, [Code(str(site), "int"), *binding])
 

@@ -10,7 +10,7 @@ from numba.extending import overload
 
 from petri.compiler.native import arithmetic, intrinsics, storage
 from petri.compiler.runtime import addresses, agendas, blocks, lines
-from petri.net.arithmetic import larger, smaller
+from petri.net.arithmetic import larger, number, smaller
 
 _OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
@@ -36,6 +36,7 @@ for _module in (arithmetic, storage, blocks, lines, agendas):
 globals().update({name: value for name, value in vars(addresses).items() if name.isupper()})
 native(larger)
 native(smaller)
+native(number)
 as_memory, as_reals = intrinsics.as_memory, intrinsics.as_reals
 
 __all__ = ["inf"]

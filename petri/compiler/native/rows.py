@@ -6,7 +6,8 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from petri.compiler.batch import Batch, empty_batch
+from petri.compiler.batch import Batch
+from petri.compiler.filling import empty_batch
 from petri.compiler.native import cache
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.program import NativeProgram
@@ -17,6 +18,7 @@ from petri.engine.evaluation import FAULTS
 from petri.engine.limits import MOST_FIRINGS_AT_ONE_TIME, Limits
 from petri.net.checked import CheckedNet
 
+_STATUS, _NOW, _FIRINGS = range(3)  # the first columns of the results
 _UNFINISHED = -1
 _FIRINGS_IN_A_CHUNK = 200_000  # a few milliseconds: worth a thread, and quick to interrupt
 
@@ -27,7 +29,7 @@ def run_rows(
     """Returns the batch, and the rows that need a run of their own: failed, large or long ones."""
     rows = _Rows(program, net, variants, limits)
     rows.run(0, 1)
-    firings = int(rows.results[0, rows.column["firings"]]) or MOST_FIRINGS_AT_ONE_TIME
+    firings = int(rows.results[0, _FIRINGS]) or MOST_FIRINGS_AT_ONE_TIME
     chunk = _FIRINGS_IN_A_CHUNK // (firings + len(rows.targets) // 4) + 1
     starts = range(1, variants.rows, chunk)
     if min(jobs, len(starts)) <= 1:
@@ -72,10 +74,9 @@ class _Rows:
         sources += [cell for place in layout.places.values() for cell in (place.size, place.late)]
         sources += [cell for cells in layout.measures.values() for cell in cells]
         self._sources = np.array(sources, np.int64)
-        self.column: dict[int | str, int] = {cell: i for i, cell in enumerate(sources, start=1)}
-        self.column.update(now=1, firings=2)
+        self._column = {cell: i for i, cell in enumerate(sources, start=1)}
         self.results = np.zeros((variants.rows, len(sources) + 1), np.int64)
-        self.results[:, 0] = _UNFINISHED
+        self.results[:, _STATUS] = _UNFINISHED
 
     def run(self, start: int, stop: int) -> None:
         part = self._variants[start:stop]
@@ -97,20 +98,18 @@ class _Rows:
 
     def batch(self) -> tuple[Batch, list[int]]:
         layout, results, limits = self._program.layout, self.results, self._limits
-        reals, status = results.view(np.float64), results[:, 0]
+        reals, status = results.view(np.float64), results[:, _STATUS]
         batch = empty_batch(self._net, len(results), "native")
-        batch.end_time[:] = np.where(
-            status == UNTIL, limits.until or 0.0, reals[:, self.column["now"]]
-        )
-        batch.firings[:] = results[:, self.column["firings"]]
+        batch.end_time[:] = np.where(status == UNTIL, limits.until or 0.0, reals[:, _NOW])
+        batch.firings[:] = results[:, _FIRINGS]
         batch.stopped[status == DEAD] = "dead"
         batch.stopped[status == UNTIL] = "until"
         for name, stored in layout.places.items():
-            batch.marking[name][:] = results[:, self.column[stored.size]]
+            batch.marking[name][:] = results[:, self._column[stored.size]]
             if self._net.places[name].order != "strict":
-                batch.marking[name][:] += results[:, self.column[stored.late]]
+                batch.marking[name][:] += results[:, self._column[stored.late]]
         for measure in self._net.measures:
-            total, counted = (self.column[cell] for cell in layout.measures[measure.name])
+            total, counted = (self._column[cell] for cell in layout.measures[measure.name])
             values, firings = reals[:, total], results[:, counted]
             if measure.aggregate == "mean":
                 values = values / np.maximum(firings, 1)

@@ -78,7 +78,7 @@ class Analysis:
         """The sides of an equality between an inhibitor's token and bound ones, in that order."""
         sides = self._equal_sides(part)
         for own, outer in (sides, sides[::-1]) if sides else ():
-            can_probe = self.owner(outer) is not None or not (outer.can_fail() or may_be_nan(outer))
+            can_probe = self.owner(outer) is not None or not needs_probe(outer)
             if own.tokens() == {name} and name not in outer.tokens() and can_probe:
                 return own, outer
         return None
@@ -110,6 +110,10 @@ class Analysis:
             if left.tokens() and right.tokens() and is_safe:
                 return left, right
         return None
+
+
+def needs_probe(key: Expression) -> bool:
+    return key.can_fail() or may_be_nan(key)
 
 
 def about_token(expressions: Iterable[Expression]) -> tuple[Expression, ...]:

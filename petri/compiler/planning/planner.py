@@ -76,7 +76,7 @@ def _plan_transition(
         return replace(condition, lookup=Lookup(condition.lookup.view, key))
 
     free, tail = [by_earliest(c) for c in free], [by_earliest(c) for c in tail]
-    planner = SearchPlanner(net, transition, analysis, earliest)
+    planner = SearchPlanner(transition, analysis, earliest)
     searches = _plan_searches(planner, free, tail)
     if len(inhibitions) > MOST_MATCHING_INHIBITORS or any(
         len(search.steps) > MOST_JOINED_ARCS for search in searches
@@ -109,8 +109,7 @@ def _names_with_a_choice(net: CheckedNet, transition: CheckedTransition) -> list
     """Named arcs take the front of their place, unless a condition looks at one of them."""
     tested = {
         transition.bound[name]
-        for formula in (transition.guard, *(arc.where for arc in transition.inhibitors))
-        if formula
+        for formula in transition.conditions()
         for name in formula.expression.tokens()
         if name in transition.bound
     }

@@ -6,7 +6,7 @@ fail. A probe evaluates the key whenever the token passes the parts that stand b
 
 from collections.abc import Iterator, Sequence
 
-from petri.compiler.planning.conditions import Analysis, conjuncts
+from petri.compiler.planning.conditions import Analysis, conjuncts, needs_probe
 from petri.compiler.planning.plan import TOKEN, Inhibition
 from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
 from petri.net.operators import NUMBER, apply
@@ -32,7 +32,7 @@ def inhibitor_probes(analysis: Analysis, inhibition: Inhibition) -> Iterator[Exp
             filters.append(part.about(TOKEN))
         elif key := analysis.inhibitor_key(inhibition.name, part):
             own = key[0].about(TOKEN)
-            if own in view.key and _is_risky(own):
+            if own in view.key and needs_probe(own):
                 yield _trial(own, filters)
 
 
@@ -40,12 +40,8 @@ def _probe(
     analysis: Analysis, side: Expression, before: Sequence[Expression]
 ) -> Iterator[tuple[str, Expression]]:
     owner = analysis.owner(side)
-    if owner is not None and _is_risky(side):
+    if owner is not None and needs_probe(side):
         yield owner, _trial(side, [part for part in before if analysis.owner(part) == owner])
-
-
-def _is_risky(key: Expression) -> bool:
-    return key.can_fail() or may_be_nan(key)
 
 
 def _trial(key: Expression, filters: Sequence[Expression]) -> Expression:

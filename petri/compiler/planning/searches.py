@@ -15,13 +15,12 @@ from petri.compiler.planning.plan import (
     View,
     Watch,
 )
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedTransition
 from petri.net.expressions import Expression
 
 
 @dataclass(frozen=True)
 class SearchPlanner:
-    net: CheckedNet
     transition: CheckedTransition
     analysis: Analysis
     earliest: Mapping[Expression, Expression]

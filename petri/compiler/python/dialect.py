@@ -30,7 +30,6 @@ class PythonDialect(Dialect):
         super().__init__()
         self.declare("events", HEAP, changes=False)
         self.declare("serial", "int")
-        self._note = ""
 
     def cell(self, address: str, value_type: ValueType) -> str:
         return f"memory[{address}]"
@@ -67,7 +66,6 @@ class PythonDialect(Dialect):
             self.write(f"_, _, _, {', '.join(value.text for value in payload)} = event")
 
     def note(self, site: int, tokens: Sequence[str]) -> None:
-        self._note = self._note or self.constant("note", self.layout.note)
         self.write(
             f"memory[{self._note}] = {', '.join([str(site), 'now' if site else '0.0', *tokens])}"
         )

@@ -1,0 +1,31 @@
+"""Filling a batch with results, row by row or part by part."""
+
+from typing import Any
+
+import numpy as np
+
+from petri.compiler.batch import Batch
+from petri.engine.results import Backend, Run
+from petri.net.checked import CheckedNet
+
+
+def empty_batch(net: CheckedNet, rows: int, backend: Backend) -> Batch:
+    return Batch(
+        np.zeros(rows),
+        np.zeros(rows, np.int64),
+        np.full(rows, "max_firings"),  # the longest word sets the width
+        {name: np.zeros(rows, np.int64) for name in net.places},
+        {measure.name: np.zeros(rows) for measure in net.measures},
+        backend,
+    )
+
+
+def store(batch: Batch, rows: int | slice, results: Run | Batch) -> None:
+    """Copy a run into one row, or a batch into several."""
+    source: Any = results
+    for figure in ("end_time", "firings", "stopped"):
+        getattr(batch, figure)[rows] = getattr(source, figure)
+    for name, counts in batch.marking.items():
+        counts[rows] = source.marking[name]
+    for name, values in batch.measures.items():
+        values[rows] = np.nan if source.measures[name] is None else source.measures[name]
