@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import petri
@@ -24,6 +25,22 @@ def cyclic_net() -> petri.Net:
     return net.build()
 
 
+def simpy_cycles(firings: int) -> None:
+    """The same 100 jobs and delays. A lap counts as two firings."""
+    import simpy
+
+    environment = simpy.Environment()
+
+    def job(number: int) -> Iterator[simpy.Event]:
+        for lap in range(firings // 200):
+            yield environment.timeout(1 + (number + 100 * lap) % 7)
+            yield environment.timeout(1)
+
+    for number in range(100):
+        environment.process(job(number))
+    environment.run()
+
+
 def peak(backend: str, firings: int) -> float:
     """Each run has a process of its own, since a peak never falls."""
     command = [sys.executable, "-m", __name__, backend, str(firings)]
@@ -33,17 +50,21 @@ def peak(backend: str, firings: int) -> float:
 def main() -> None:
     petri.simulate(cyclic_net(), max_firings=1, backend="native")  # fills the cache
     rows = []
-    for backend in ("python", "native"):
+    for backend in ("SimPy", "python", "native"):
         peaks = [peak(backend, firings) for firings in FIRINGS]
         ratio = peaks[-1] / peaks[0]
         figures = (f"{megabytes:.1f}" for megabytes in peaks)
-        rows.append([backend, *figures, f"{ratio:.3f}", verdict("flat", ratio < FLAT)])
+        met = "" if backend == "SimPy" else verdict("flat", ratio < FLAT)
+        rows.append([backend, *figures, f"{ratio:.3f}", met])
     counts = (f"{firings:,} firings" for firings in FIRINGS)
-    print_markdown(["back end", *counts, "last over first", "target"], rows)
+    print_markdown(["tool", *counts, "last over first", "target"], rows)
 
 
 if __name__ == "__main__":
-    run = petri.simulate(cyclic_net(), backend=sys.argv[1], max_firings=int(sys.argv[2]))
-    assert run.stopped == "max_firings"
+    tool, count = sys.argv[1], int(sys.argv[2])
+    if tool == "SimPy":
+        simpy_cycles(count)
+    else:
+        assert petri.simulate(cyclic_net(), backend=tool, max_firings=count).firings == count
     # Linux only. Unlike getrusage, this does not inherit the peak of the parent process.
     print(int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024)

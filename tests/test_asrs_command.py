@@ -49,6 +49,17 @@ def test_the_written_net_runs_to_the_same_total(command, name, backend):
     assert run["measures"]["energy_cost"] == as_json(command, "asrs", "demo")["energy_cost"]
 
 
+def test_the_printed_net_holds_the_chosen_schedule(command, tmp_path):
+    (tmp_path / "crane.yaml").write_text(command("asrs", "net", "--method", "fcfs").out)
+    end = as_json(command, "petri", "simulate", "crane.yaml")["end_time"]
+    assert end == pytest.approx(1021.871, abs=5e-4)
+
+
+def test_the_energy_objective_reports_in_the_cost_index(command):
+    out = command("asrs", "solve", TABLE_2, "--method", "fcfs", "--objective", "energy").out
+    assert "no: 10.70% above the optimum of 1.632e+10" in out
+
+
 def test_generate_for_a_warehouse(command, tmp_path):
     (tmp_path / "w.yaml").write_text("format: 1\nrack: {columns: 200, tiers: 2, depth: 1}\n")
     words = ("asrs", "generate", "--pairs", 60, "--warehouse", "w.yaml")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import petri
-from tests.support import TWO_MACHINES
+from tests.support import TWO_MACHINES, net_of
 
 
 def test_the_builder_makes_the_same_net_as_the_file():
@@ -24,6 +24,33 @@ def test_the_builder_makes_the_same_net_as_the_file():
     net.measure("energy", process, sum="power * duration")
     jobs[0]["work"] = 99
     assert net.build() == net.build() == petri.load_net(TWO_MACHINES)
+
+
+def test_the_builder_has_every_other_key_of_the_file():
+    net = petri.NetBuilder()
+    net.place("a", attributes={"n": int}, order={"by": "n"}, capacity=4)
+    net.place("b", order="lifo")
+    step = net.transition("t", priority=2).take("b", count=2).read("a", "x").reset("b")
+    step.unless("a", "y", where="y.n < x.n", count=3).put("a", "x", count=2, when="x.n > 0")
+    for aggregate in ("mean", "min", "max"):
+        net.measure(aggregate, "t", **{aggregate: "x.n"})
+    assert net.build() == net_of("""
+        places:
+          a: {attributes: {n: int}, order: {by: n}, capacity: 4}
+          b: {order: lifo}
+        transitions:
+          t:
+            priority: 2
+            take: {from: b, count: 2}
+            read: {from: a, as: x}
+            reset: b
+            unless: {from: a, as: y, where: y.n < x.n, count: 3}
+            put: {to: a, token: x, count: 2, when: x.n > 0}
+        measures:
+          mean: {transition: t, mean: x.n}
+          min: {transition: t, min: x.n}
+          max: {transition: t, max: x.n}
+    """)
 
 
 def test_a_mistake_points_at_the_call_that_made_it():

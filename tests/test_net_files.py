@@ -300,6 +300,16 @@ def test_a_token_file_must_lie_in_the_nets_folder(tmp_path):
         assert "must lie in or below the net's folder" in refusal(folder, FROM_FILE % name)
 
 
+def test_a_file_may_call_functions_that_its_loader_is_given(tmp_path):
+    def doubled(work: float) -> float:
+        return 2 * work
+
+    text = TEXT.replace("change + job.work", "doubled(job.work)")
+    assert "unknown function 'doubled'" in refusal(tmp_path, text)
+    net = petri.load_net(tmp_path / "net.yaml", functions=[doubled])
+    assert petri.simulate(net).end_time == 10 + 2 * 3
+
+
 def test_a_net_is_frozen_and_can_be_pickled():
     net = petri.load_net(TWO_MACHINES)
     for mapping in (net.places, net.parameters, net.places["waiting"].tokens[0]):
