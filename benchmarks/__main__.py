@@ -1,25 +1,27 @@
 import os
+import pkgutil
 import platform
 import sys
+from importlib import import_module
 from importlib.metadata import version
 
-from benchmarks import batch, crane, joins, memory, startup
+import benchmarks
 
-BENCHMARKS = {
-    module.__name__.split(".")[1]: module for module in (crane, batch, joins, memory, startup)
-}
-PACKAGES = ("numba", "simpy", "simpn", "snakes")
+PACKAGES = ("numba", "simpy", "simpn", "snakes", "pm4py", "ortools")
 
 
 def main() -> None:
-    names = sys.argv[1:] or list(BENCHMARKS)
-    if unknown := set(names) - set(BENCHMARKS):
-        sys.exit(f"unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(BENCHMARKS)}.")
+    names = (module.name for module in pkgutil.iter_modules(benchmarks.__path__))
+    modules = {name: import_module(f"benchmarks.{name}") for name in names if name != "__main__"}
+    known = [name for name, module in modules.items() if hasattr(module, "main")]
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(known)}.")
     packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
-    for name in names:
-        print(f"\n## {BENCHMARKS[name].__doc__}\n", flush=True)
-        BENCHMARKS[name].main()
+    for name in sys.argv[1:] or known:
+        print(f"\n## {modules[name].__doc__}\n", flush=True)
+        modules[name].main()
 
 
-main()
+if __name__ == "__main__":
+    main()

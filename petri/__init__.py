@@ -15,7 +15,8 @@ from petri.engine.enabling import Binding
 from petri.engine.results import Firing, Run
 from petri.engine.simulation import Simulation
 from petri.errors import BackendError, InputError, PetriError, RunError
-from petri.formats.net_file import load_net, net_schema, save_net
+from petri.formats.net_file import net_schema
+from petri.formats.nets import load_net, save_net
 from petri.net.builder import NetBuilder, PlaceHandle, TransitionBuilder
 from petri.net.model import Net
 

@@ -1,7 +1,10 @@
+import os
 import subprocess
 import sys
 import textwrap
 from pathlib import Path
+
+import pytest
 
 import petri
 from petri.files.yaml_text import YamlTree
@@ -10,6 +13,14 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 TWO_MACHINES = DATA / "two-machines.yaml"
 TABLE_2 = ROOT / "asrs_models" / "data" / "table2-requests.csv"
+
+
+def public_data(name):
+    """A path among other people's data, which is kept outside the project."""
+    path = Path(os.environ.get("PETRI_TEST_DATA", ROOT.parent / "shared")) / name
+    if not path.exists():
+        pytest.skip(f"{name} is missing: set PETRI_TEST_DATA", allow_module_level=True)
+    return path
 
 
 def net_of(text):

@@ -10,11 +10,10 @@ from tests.support import ROOT
 
 BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.read_text("utf-8"))]
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/net-format.md", "docs/running-nets.md", "docs/crane.md"]
-)
+@pytest.mark.parametrize("page", sorted(str(page.relative_to(ROOT)) for page in WITH_EXAMPLES))
 def test_examples(page, command, tmp_path):
     names, checked = {}, 0
     for prose, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
-from numbers import Integral
 from typing import TYPE_CHECKING, Literal, get_args
 
 from petri.compiler.backends import Backends, GoNative
@@ -13,8 +12,9 @@ from petri.compiler.driver import Driver
 from petri.engine.limits import Limits
 from petri.engine.results import Backend, Listener, Run, split_trace
 from petri.engine.simulation import Simulation
-from petri.errors import InputError, require_known
+from petri.errors import require_known
 from petri.net.model import Net, checked
+from petri.workers import check_jobs
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -82,8 +82,7 @@ class CompiledNet:
         from petri.compiler.evaluation import evaluate_batch
         from petri.compiler.variants import check_variants
 
-        if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
-            raise InputError(f"jobs must be 1 or more, not {jobs!r}.")
+        jobs = check_jobs(jobs)
         variants = check_variants(
             self._net, {} if orders is None else orders, {} if columns is None else columns
         )

@@ -1,6 +1,5 @@
 """Evaluating a batch: on threads in native code, or row by row, on processes if that pays."""
 
-import os
 from functools import partial
 from time import perf_counter
 
@@ -16,15 +15,14 @@ from petri.engine.results import Backend, Run
 from petri.engine.simulation import Simulation
 from petri.errors import RunError
 from petri.net.checked import CheckedNet
+from petri.workers import Workers
 
 _SECONDS_TO_FORECAST = 0.02
 _SECONDS_WORTH_PROCESSES = 3.0
 
 
-def evaluate_batch(
-    backends: Backends, variants: Variants, limits: Limits, jobs: int | None
-) -> Batch:
-    backend, jobs = backends.current("evaluate"), jobs or _cores()
+def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs: int) -> Batch:
+    backend = backends.current("evaluate")
     if backend == "native" and variants.rows:
         return _in_native_code(backends, variants, limits, jobs)
     batch = empty_batch(backends.net, variants.rows, backend)
@@ -59,27 +57,22 @@ def _in_native_code(backends: Backends, variants: Variants, limits: Limits, jobs
 def _on_processes(
     batch: Batch, net: CheckedNet, variants: Variants, first: int, limits: Limits, jobs: int
 ) -> None:
-    from joblib import Parallel, delayed
-
     size = (variants.rows - first - 1) // jobs + 1
     parts = [slice(start, start + size) for start in range(first, variants.rows, size)]
-    work = (delayed(_run_part)(net, batch.backend, variants[p], p.start, limits) for p in parts)
-    for part, results in zip(parts, Parallel(jobs)(work), strict=True):
-        if isinstance(results, RunError):
-            raise results
-        store(batch, part, results)
+    work = partial(_run_part, net, batch.backend, limits)
+    with Workers(jobs) as workers:
+        outcomes = workers.in_order(work, [(part.start, variants[part]) for part in parts])
+        for part, results in zip(parts, outcomes, strict=True):
+            store(batch, part, results)
 
 
 def _run_part(
-    net: CheckedNet, backend: Backend, variants: Variants, offset: int, limits: Limits
-) -> Batch | RunError:
-    """An error is returned, so that the one raised is the first by row, not by chance."""
+    net: CheckedNet, backend: Backend, limits: Limits, part: tuple[int, Variants]
+) -> Batch:
+    offset, variants = part
     backends, batch = Backends(net, backend), empty_batch(net, variants.rows, backend)
-    try:
-        for row in range(variants.rows):
-            store(batch, row, _run_row(backends, backend, variants, row, limits, offset))
-    except RunError as error:
-        return error
+    for row in range(variants.rows):
+        store(batch, row, _run_row(backends, backend, variants, row, limits, offset))
     return batch
 
 
@@ -98,7 +91,3 @@ def _run_row(
         return Driver(net, limits, None).run(partial(backends.program, backend), None)
     except RunError as error:
         raise RunError(f"row {offset + row}: {error}") from error.__cause__
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

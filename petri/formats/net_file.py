@@ -17,12 +17,7 @@ from petri.net.tokens import TokenFolder
 _ARCS = (InputArc, InhibitorArc, OutputArc)
 
 
-def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) -> Net:
-    """Read and check a net file. Its expressions may call the Python `functions` by name."""
-    return read_net(path, functions)[0]
-
-
-def read_net(
+def read_net_file(
     path: FilePath, functions: Iterable[Callable[..., Any]] = ()
 ) -> tuple[Net, list[Path]]:
     """A net, and the token files that it names."""
@@ -42,7 +37,7 @@ def read_net(
     return read_document(path, build), folder.opened
 
 
-def save_net(net: Net, path: FilePath) -> None:
+def write_net_file(net: Net, path: FilePath) -> None:
     """Write a net file with its tokens listed in it. The extension picks YAML or JSON."""
     write_document(net_document(net), path)
 

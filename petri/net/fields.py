@@ -1,6 +1,7 @@
 """The kinds of value that the keys of a net file hold, each with its check and its schema."""
 
 import keyword
+import math
 import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, TypeVar
@@ -101,6 +102,15 @@ def _inscription(value: Any) -> Any:
     return FrozenDict(inscription)
 
 
+def _position(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"must be [x, y], not {brief(value)}.")
+    x, y = (float(to_scalar(coordinate, "float")) for coordinate in value)
+    if math.isinf(x) or math.isinf(y):
+        raise ValueError("must be finite.")
+    return x, y
+
+
 def _one_or_many(value: Any) -> Any:
     if value is None:
         return ()
@@ -133,6 +143,11 @@ Order = Annotated[
     Literal["fifo", "lifo", "strict"] | Mapping[str, str],
     _checked_by(_order),
     _schema({"enum": list(_ORDERS)}, _object(by=_TEXT)),
+]
+Position = Annotated[
+    tuple[float, float],
+    _checked_by(_position),
+    _schema({"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}),
 ]
 Inscription = Annotated[
     str | Mapping[str, Value], PlainValidator(_inscription), _schema(_TEXT, _ATTRIBUTE_VALUES)

@@ -1,16 +1,16 @@
 """The net: frozen data that is checked once, when it is made."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, StrictInt, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from petri.errors import InputError, Problem, counted, suggest
-from petri.files.records import Document, FrozenDict
+from petri.files.records import Document, FrozenDict, invalid
 from petri.net.checked import CheckedNet
 from petri.net.checks import check_net
-from petri.net.fields import Identifier, Keyed, Name, ParameterValue
+from petri.net.fields import Identifier, Keyed, Many, Name, ParameterValue
 from petri.net.parts import Measure, Place, Transition
 from petri.net.values import to_parameter
 
@@ -26,6 +26,9 @@ class Net(Document):
     places: Keyed[Name, Place]
     transitions: Keyed[Name, Transition] = FrozenDict()
     measures: Keyed[Name, Measure] = FrozenDict()
+    final_markings: Many[Keyed[Name, Annotated[StrictInt, Field(ge=0)]]] = Field(
+        (), description="Counts by place with which the net should end. Other places are empty."
+    )
     functions: SkipJsonSchema[Keyed[Identifier, Callable[..., Any]]] = Field(
         FrozenDict(), exclude=True, repr=False
     )
@@ -37,6 +40,11 @@ class Net(Document):
         self._checked = check_net(
             self.parameters, self.functions, self.places, self.transitions, self.measures
         )
+        for position, marking in enumerate(self.final_markings):
+            for name in marking:
+                if name not in self.places:
+                    message = f"there is no place {name!r}.{suggest(name, self.places)}"
+                    raise invalid(message, "final_markings", position, name)
         return self
 
     def with_parameters(self, values: Mapping[str, Any]) -> Self:

@@ -17,6 +17,7 @@ from petri.net.fields import (
     Many,
     Name,
     Order,
+    Position,
     Source,
     TypeName,
 )
@@ -26,7 +27,15 @@ Aggregate = Literal["sum", "mean", "min", "max"]
 AGGREGATES: tuple[Aggregate, ...] = ("sum", "mean", "min", "max")
 
 
-class Place(Record):
+class _Node(Record):
+    """What describes a place or a transition, and changes no run."""
+
+    label: Name | None = Field(None, description="Text to show in place of the name.")
+    position: Position | None = Field(None, description="[x, y] in points; y grows downwards.")
+    unfolded_from: Name | None = Field(None, description="The coloured node that it is part of.")
+
+
+class Place(_Node):
     """A place: what its tokens carry, which of them is tried first, and those it starts with."""
 
     other_words = FrozenDict(initial="tokens", marking="tokens", count="tokens")
@@ -111,7 +120,7 @@ class OutputArc(_Arc):
     when: Source | None = Field(None, description="Put nothing unless this holds.")
 
 
-class Transition(Record):
+class Transition(_Node):
     """A transition: what it needs, how long it takes, and what it produces."""
 
     other_words = FrozenDict(

@@ -1,0 +1,11 @@
+"""`petri schema`"""
+
+import petri
+from petri.cli.support import print_json
+
+EXAMPLE = "petri schema > net.schema.json"
+
+
+def schema() -> None:
+    """Print the JSON Schema of net files, for an editor."""
+    print_json(petri.net_schema())
