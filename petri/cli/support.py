@@ -3,8 +3,10 @@
 import io
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 from typing import Annotated, Any
 
 import typer
@@ -15,8 +17,13 @@ from petri.files.text import file_error
 from petri.formats.traces import to_json
 
 BAD_INPUT = 2
+_SECONDS_BETWEEN_LINES = 5
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Jobs = Annotated[int | None, typer.Option(metavar="J", help="Cores to use. Default: all.")]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask scheduler's workers.")
+]
 
 
 def new_app(description: str) -> typer.Typer:
@@ -64,6 +71,37 @@ def run_app(app: typer.Typer, name: str) -> None:
         except MemoryError:
             print("out of memory. Give the run a lower limit, or less input.", file=sys.stderr)
             sys.exit(BAD_INPUT)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Give `show(done, total, note="")`, which reports on standard error. `total` may be None.
+
+    A terminal gets a bar that vanishes at the end. A log gets a line every few seconds.
+    """
+    if not sys.stderr.isatty():
+        yield _progress_lines(title)
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TextColumn
+
+    columns = (*Progress.get_default_columns(), TextColumn("{task.fields[note]}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=None, note="")
+        yield lambda done, total, note="": bar.update(task, completed=done, total=total, note=note)
+
+
+def _progress_lines(title: str) -> Callable[..., None]:
+    last = monotonic()
+
+    def show(done: float, total: float | None, note: str = "") -> None:
+        nonlocal last
+        if monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = monotonic()
+            share = f"{done / total:.0%}" if total else f"{done:,}"
+            print(f"{title}: {share}  {note}".rstrip(), file=sys.stderr, flush=True)
+
+    return show
 
 
 def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
