@@ -12,8 +12,11 @@ from petri.cli.support import protect_inputs
 from petri.errors import InputError
 from petri.files.yaml_text import YamlTree
 from petri.formats.nets import read_net
+from petri.formats.notes import listed
 
-NetFile = Annotated[Path, typer.Argument(metavar="NET", help="A net file, in YAML or JSON.")]
+NetFile = Annotated[
+    Path, typer.Argument(metavar="NET", help="A net in YAML, JSON, PNML or TINA's .net.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated."),
@@ -23,19 +26,28 @@ Settings = Annotated[
 def open_net(path: Path, settings: list[str] | None, output: Path | None = None) -> petri.Net:
     net, token_files = read_net(path)
     protect_inputs(output, path, *token_files)
-    for name, transition in net.transitions.items():
-        is_limited = any(net.places[arc.place].capacity is not None for arc in transition.put)
-        if not (transition.take or transition.reset or transition.unless or is_limited):
-            warnings.warn(
-                f"transition {name!r} takes no token, so once enabled it fires without end.",
-                stacklevel=1,
-            )
+    _warn_of_sources(net)
     try:
         values = dict(_parse_setting(net, setting) for setting in settings or ())
         return net.with_parameters(values) if values else net
     except InputError as error:
         where = f"{path} with --set {' --set '.join(settings or ())}"
         raise InputError(*(replace(p, file=where, line=None) for p in error.problems)) from None
+
+
+def _warn_of_sources(net: petri.Net) -> None:
+    sources = [
+        name
+        for name, transition in net.transitions.items()
+        if not (transition.take or transition.reset or transition.unless)
+        and all(net.places[arc.place].capacity is None for arc in transition.put)
+    ]
+    if sources:
+        subject = listed("transition", sources)
+        if len(sources) > 1:
+            subject = f"each of {subject}"
+        message = f"{subject} takes no token, so once enabled it fires without end."
+        warnings.warn(message, stacklevel=1)
 
 
 def _parse_setting(net: petri.Net, setting: str) -> tuple[str, Any]:

@@ -1,16 +1,32 @@
 """Opening and saving a net, in whichever format its file has."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from petri.files.text import FilePath
+from petri.errors import InputError
+from petri.files.text import FilePath, file_error, format_of
 from petri.formats.net_file import read_net_file, write_net_file
+from petri.formats.notes import Notes
 from petri.net.model import Net
+
+SAVED_FORMATS = ("yaml", "yml", "json", "pnml")
+_XML_EXTENSIONS = (".pnml", ".xml")
+_UNREAD_FORMATS = {
+    ".ndr": "a drawing of TINA's editor. Convert it to .net or PNML with TINA's ndrio.",
+    ".lola": "a net in LoLA's format, which cannot be read. Convert it to PNML.",
+}
+_BYTE_ORDER_MARKS_AND_SPACE = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"
 
 
 def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) -> Net:
-    """Read and check a net file. Its expressions may call the Python `functions` by name."""
+    """Read and check a net in YAML, JSON, PNML or TINA's `.net` format.
+
+    Its expressions may call the Python `functions` by name. Whatever another tool's file says that
+    the net cannot express is named in a warning.
+    """
     return read_net(path, functions)[0]
 
 
@@ -18,9 +34,44 @@ def read_net(
     path: FilePath, functions: Iterable[Callable[..., Any]] = ()
 ) -> tuple[Net, list[Path]]:
     """A net, and the other files that it was read from."""
-    return read_net_file(path, functions)
+    extension = Path(path).suffix.lower()
+    if extension in _UNREAD_FORMATS:
+        raise file_error(path, f"this is {_UNREAD_FORMATS[extension]}")
+    is_xml = extension in _XML_EXTENSIONS or _begins_like_xml(path)
+    if not is_xml and extension != ".net":
+        return read_net_file(path, functions)
+    notes = Notes()
+    try:
+        if is_xml:
+            from petri.formats.pnml.reading import read_pnml
+
+            net = read_pnml(path, functions, notes)
+        else:
+            from petri.formats.tina import read_tina
+
+            net = read_tina(path, notes).to_net(functions)
+    except InputError as error:
+        raise InputError(*(replace(p, file=str(path)) for p in error.problems)) from None
+    notes.warn(path)
+    return net, []
 
 
 def save_net(net: Net, path: FilePath) -> None:
-    """Write a net with its tokens listed in it. The extension picks the format."""
-    write_net_file(net, path)
+    """Write a net with its tokens listed in it. The extension picks YAML, JSON or PNML."""
+    if format_of(path, SAVED_FORMATS) != "pnml":
+        write_net_file(net, path)
+        return
+    from petri.formats.pnml.writing import write_pnml
+
+    notes = Notes()
+    write_pnml(net, path, notes)
+    notes.warn(path)
+
+
+def _begins_like_xml(path: FilePath) -> bool:
+    with suppress(OSError, ValueError):  # the reader says what is wrong
+        if Path(path).is_file():  # a pipe can be read only once
+            with Path(path).open("rb") as file:
+                beginning = file.read(256).lstrip(_BYTE_ORDER_MARKS_AND_SPACE)
+            return beginning.startswith(b"<") and not beginning.startswith(b"<<")  # YAML's merge
+    return False

@@ -1,0 +1,24 @@
+"""`petri convert`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import petri
+from petri.cli.nets import NetFile, Settings, open_net
+from petri.files.text import format_of
+from petri.formats.nets import SAVED_FORMATS
+
+EXAMPLE = "petri convert mined.pnml mined.yaml"
+
+
+def convert(
+    net_file: NetFile,
+    output: Annotated[Path, typer.Argument(metavar="OUT", help="A .yaml, .json or .pnml file.")],
+    settings: Settings = None,
+) -> None:
+    """Write a net in another format."""
+    format_of(output, SAVED_FORMATS)  # before a long unfolding
+    petri.save_net(open_net(net_file, settings, output), output)
+    print(f"Wrote {output}.")

@@ -1,0 +1,76 @@
+"""Other tools' delays as durations.
+
+There, a transition waits with its tokens in place, and a rival may take them meanwhile. Here, it
+takes them at once. The two agree where it has no rival, and in a free choice among exponential
+delays. Every other difference is noted.
+"""
+
+import math
+from collections import defaultdict
+
+from petri.formats.flat_net import ARC_KINDS, Delay, FlatNet, FlatTransition
+from petri.formats.notes import Notes
+
+_CONTESTED = (
+    "the delay became a duration. The tokens go as it starts, so no other transition can see "
+    "them, win them or interrupt it meanwhile: simulated times and choices may differ."
+)
+_SINGLE_SERVER = (
+    "the delay became a duration, and firings may overlap where the file means one at a time. "
+    "If the inputs can hold enough for two, add a place with one token to take and put back."
+)
+
+
+def interval_delay(earliest: float, latest: float, name: str, notes: Notes) -> Delay | None:
+    """The delay of a time Petri net's interval, in which any moment may be chosen."""
+    if earliest == latest:
+        return Delay(earliest)
+    if latest < math.inf:
+        notes.add("the interval became a uniform draw between its ends.", "transition", name)
+        return Delay(f"uniform({earliest!r}, {latest!r})")
+    if earliest:
+        notes.add("the interval has no end, and became its earliest time.", "transition", name)
+        return Delay(earliest)
+    return None
+
+
+def exponential_delay(rate: float, *, is_single_server: bool) -> Delay:
+    return Delay(_exponential(rate), rate, is_single_server)
+
+
+def convert_delays(net: FlatNet, notes: Notes) -> None:
+    if not any(transition.delay for transition in net.transitions.values()):
+        return
+    users: dict[str, list[FlatTransition]] = defaultdict(list)
+    for transition in net.transitions.values():
+        for place in {p for kind in ARC_KINDS if kind != "put" for p in transition.weights(kind)}:
+            users[place].append(transition)
+    for transition in net.transitions.values():
+        delay = transition.delay
+        if delay is None or delay.duration == 0:
+            continue
+        rivals = {id(t): t for place in transition.weights("take") for t in users[place]}
+        transition.keys["duration"] = delay.duration
+        if delay.rate and len(rivals) > 1:
+            transition.keys["weight"] = delay.rate
+        rates = [_rate_in_free_choice(rival, transition) for rival in rivals.values()]
+        if len(rates) > 1 and all(rates):
+            # The winner of the race is drawn by rate, and its time does not depend on who wins.
+            transition.keys["duration"] = _exponential(math.fsum(rates))
+        elif len(rivals) > 1 or not _only_takes(transition):
+            notes.add(_CONTESTED, "transition", transition.name)
+        if delay.is_single_server:
+            notes.add(_SINGLE_SERVER, "transition", transition.name)
+
+
+def _rate_in_free_choice(rival: FlatTransition, transition: FlatTransition) -> float:
+    is_free = _only_takes(rival) and rival.weights("take") == transition.weights("take")
+    return (rival.delay.rate or 0.0) if is_free and rival.delay else 0.0
+
+
+def _only_takes(transition: FlatTransition) -> bool:
+    return transition.arcs.keys() <= {"take", "put"}
+
+
+def _exponential(rate: float) -> str:
+    return f"exponential(1 / {rate!r})"

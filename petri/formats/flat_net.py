@@ -1,0 +1,146 @@
+"""A place/transition net as other tools see one: nodes with ids, joined by weighted arcs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from petri.errors import InputError, Problem
+from petri.net.model import Net
+
+ArcKind = Literal["take", "read", "unless", "reset", "put"]
+ARC_KINDS: tuple[ArcKind, ...] = ("take", "read", "unless", "reset", "put")
+
+
+@dataclass(frozen=True)
+class Delay:
+    """How long a transition stays enabled before it fires, with its tokens still in place."""
+
+    duration: float | str
+    rate: float | None = None
+    """Given if the delay is exponential."""
+    is_single_server: bool = True
+
+
+@dataclass(slots=True)
+class FlatNode:
+    name: str
+    """What the file shows. Several nodes may show the same."""
+    line: int | None = None
+    keys: dict[str, Any] = field(default_factory=dict)
+    """Its keys in a net file, apart from arcs."""
+
+
+@dataclass(slots=True)
+class FlatTransition(FlatNode):
+    arcs: dict[ArcKind, dict[str, int]] = field(default_factory=dict)
+    """Weights by the ids of places. A read arc may count tokens that the firing takes."""
+    delay: Delay | None = None
+
+    def connect(self, kind: ArcKind, place: str, weight: int) -> None:
+        """Add an arc. Parallel arcs become one that asks for all that they do."""
+        if not weight:
+            return
+        weights = self.arcs.setdefault(kind, {})
+        if place not in weights:
+            weights[place] = weight
+        elif kind in ("take", "put"):
+            weights[place] += weight
+        else:
+            weights[place] = (min if kind == "unless" else max)(weights[place], weight)
+
+    def weights(self, kind: ArcKind) -> Mapping[str, int]:
+        return self.arcs.get(kind, {})
+
+    def arc_keys(self, places: Mapping[str, str]) -> dict[str, list[Any]]:
+        """The arcs as a net file lists them, given the name of each place."""
+        keys: dict[str, list[Any]] = {}
+        for kind, weights in self.arcs.items():
+            if kind == "read":  # in a net file, no token serves two arcs
+                taken = self.weights("take")
+                weights = {place: count - taken.get(place, 0) for place, count in weights.items()}
+            end = "to" if kind == "put" else "from"
+            arcs = [
+                places[place]
+                if count == 1 or kind == "reset"
+                else {end: places[place], "count": count}
+                for place, count in weights.items()
+                if count > 0
+            ]
+            if arcs:
+                keys[kind] = arcs
+        return keys
+
+
+@dataclass
+class FlatNet:
+    name: str
+    places: dict[str, FlatNode] = field(default_factory=dict)
+    transitions: dict[str, FlatTransition] = field(default_factory=dict)
+    final_markings: list[dict[str, int]] = field(default_factory=list)
+
+    def document(self) -> dict[str, Any]:
+        """What a net file would hold."""
+        places, transitions = unique_names(self.places), unique_names(self.transitions)
+        document = {
+            "format": 1,
+            "name": self.name,
+            "places": {places[id_]: node_keys(p, places[id_]) for id_, p in self.places.items()},
+            "transitions": {
+                transitions[id_]: node_keys(t, transitions[id_]) | t.arc_keys(places)
+                for id_, t in self.transitions.items()
+            },
+            "final_markings": [
+                {places[id_]: count for id_, count in marking.items()}
+                for marking in self.final_markings
+            ],
+        }
+        return {key: value for key, value in document.items() if value or key == "places"}
+
+    def to_net(self, functions: Iterable[Callable[..., Any]] = ()) -> Net:
+        try:
+            return net_from(self.document(), functions)
+        except InputError as error:
+            sections: dict[str, Mapping[str, FlatNode]]
+            sections = {"places": self.places, "transitions": self.transitions}
+            lines: dict[object, int | None] = {
+                (section, name): nodes[id_].line
+                for section, nodes in sections.items()
+                for id_, name in unique_names(nodes).items()
+            }
+            located = (replace(p, line=lines.get(p.path[:2])) for p in error.problems)
+            raise InputError(*located) from None
+
+
+def net_from(document: Mapping[str, Any], functions: Iterable[Callable[..., Any]]) -> Net:
+    named = {function.__name__: function for function in functions}
+    return Net.model_validate({**document, "functions": named})
+
+
+def node_keys(node: FlatNode, name: str) -> dict[str, Any]:
+    """The keys of a node that goes by `name`, which may differ from the name that it shows."""
+    return dict(node.keys) if name == node.name else {"label": node.name, **node.keys}
+
+
+def unique_names(nodes: Mapping[str, FlatNode]) -> dict[str, str]:
+    """A name for each id. Nodes that show the same name are told apart by their ids."""
+    uses = Counter(node.name for node in nodes.values())
+    taken = set(uses)
+    names = {}
+    for id_, node in nodes.items():
+        is_clear = uses[node.name] == 1 or node.name == id_
+        names[id_] = node.name if is_clear else claim(f"{node.name} ({id_})", taken)
+    return names
+
+
+def claim(name: str, taken: set[str]) -> str:
+    """The name, with primes added until it is new. It joins `taken`."""
+    while name in taken:
+        name += "'"
+    taken.add(name)
+    return name
+
+
+def mistake(message: str, line: int | None = None) -> InputError:
+    """An error in the file that is being read. `read_net` adds the file's name."""
+    return InputError(Problem(message, line=line))

@@ -1,0 +1,134 @@
+"""Carrying another tool's edits of a skeleton over to the net that it was made from."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from petri.formats.flat_net import (
+    ARC_KINDS,
+    ArcKind,
+    FlatNet,
+    FlatNode,
+    FlatTransition,
+    claim,
+    node_keys,
+    unique_names,
+)
+from petri.formats.notes import Notes
+
+_CHANGED = "changed since petri-toolkit wrote the file. The change is taken over."
+
+
+def apply_edits(document: dict[str, Any], written: FlatNet, seen: FlatNet, notes: Notes) -> bool:
+    """Change `document`, whose skeleton was `written`, to agree with `seen`. True if it differs."""
+    if written.document() == seen.document():
+        return False
+    if seen.name != written.name:
+        document["name"] = seen.name
+    places = _Section(document, "place", written.places, seen.places, notes)
+    transitions = _Section(document, "transition", written.transitions, seen.transitions, notes)
+    for id_, transition in seen.transitions.items():
+        name = transitions.names[id_]
+        before = written.transitions.get(transitions.written_ids.get(id_, ""), FlatTransition(""))
+        if _edit_arcs(document["transitions"][name], before, transition, places):
+            notes.add(_CHANGED, "transition", name)
+    for name, measure in list(document.get("measures", {}).items()):
+        if (
+            measure.get("transition") in transitions.removed
+            or measure.get("place") in places.removed
+        ):
+            del document["measures"][name]
+            notes.add("left out, as what it measures was removed.", "measure", name)
+
+    # A tool that knows no final markings drops them, and that is no edit.
+    markings = [{places.names[id_]: n for id_, n in m.items()} for m in seen.final_markings]
+    document["final_markings"] = markings or [
+        {name: count for name, count in marking.items() if name not in places.removed}
+        for marking in document.get("final_markings", ())
+    ]
+    return True
+
+
+class _Section:
+    """The places or the transitions of the document, brought in line with those seen."""
+
+    def __init__(
+        self,
+        document: dict[str, Any],
+        noun: str,
+        written: Mapping[str, FlatNode],
+        seen: Mapping[str, FlatNode],
+        notes: Notes,
+    ) -> None:
+        nodes = document.setdefault(f"{noun}s", {})
+        self.written_names: dict[str, str] = dict(zip(written, nodes, strict=True))
+        self.written_ids = _match(written, seen)
+        self.names = {id_: self.written_names[old] for id_, old in self.written_ids.items()}
+        taken = set(nodes)
+        self.removed = taken - set(self.names.values())
+        for name in [name for name in nodes if name in self.removed]:
+            del nodes[name]
+            notes.add(_CHANGED.replace("changed", "removed"), noun, name)
+        for id_, wanted in unique_names(seen).items():
+            if id_ not in self.names:
+                name = self.names[id_] = claim(wanted, taken)
+                nodes[name] = node_keys(seen[id_], name)
+                notes.add(_CHANGED, noun, name)
+            elif _edit_keys(nodes[self.names[id_]], written[self.written_ids[id_]], seen[id_]):
+                notes.add(_CHANGED, noun, self.names[id_])
+
+
+def _match(written: Mapping[str, FlatNode], seen: Mapping[str, FlatNode]) -> dict[str, str]:
+    """The id that each node seen was written with. Names go first, as tools renumber ids."""
+    old, new = (Counter(node.name for node in nodes.values()) for nodes in (written, seen))
+    by_name = {node.name: id_ for id_, node in written.items() if old[node.name] == 1}
+    matches = {
+        id_: by_name[node.name]
+        for id_, node in seen.items()
+        if node.name in by_name and new[node.name] == 1
+    }
+    free = written.keys() - matches.values()
+    return matches | {id_: id_ for id_ in seen if id_ not in matches and id_ in free}
+
+
+def _edit_keys(keys: dict[str, Any], before: FlatNode, now: FlatNode) -> bool:
+    """True if more has changed than the position."""
+    changed = [k for k in {**before.keys, **now.keys} if before.keys.get(k) != now.keys.get(k)]
+    for key in changed:
+        if key in now.keys:
+            keys[key] = now.keys[key]
+        elif key != "position":
+            keys.pop(key, None)
+    if now.name != before.name:
+        keys["label"] = now.name  # measures and scripts know the node by its name
+    return now.name != before.name or bool(set(changed) - {"position"})
+
+
+def _edit_arcs(
+    keys: dict[str, Any], before: FlatTransition, now: FlatTransition, places: _Section
+) -> bool:
+    """Replace the arcs whose weights differ. The others keep their names and expressions."""
+
+    def weights(transition: FlatTransition, names: Mapping[str, str]) -> set[tuple[Any, ...]]:
+        arcs = transition.arcs.items()
+        return {(kind, names[id_], n) for kind, counts in arcs for id_, n in counts.items()}
+
+    differences = weights(before, places.written_names) ^ weights(now, places.names)
+    stale: set[tuple[ArcKind, str]] = {(kind, place) for kind, place, _ in differences}
+    # A read arc was written as a pair of arcs, and stands or falls with both.
+    for place in map(_place_of, keys.get("read", ())):
+        if stale & {("take", place), ("put", place)}:
+            stale |= {("take", place), ("read", place), ("put", place)}
+    fresh = now.arc_keys(places.names)
+    for kind in ARC_KINDS:
+        kept = [
+            arc
+            for arc in keys.get(kind, ())
+            if (kind, _place_of(arc)) not in stale and _place_of(arc) not in places.removed
+        ]
+        keys[kind] = kept + [arc for arc in fresh.get(kind, ()) if (kind, _place_of(arc)) in stale]
+    return bool(stale)
+
+
+def _place_of(arc: str | Mapping[str, str]) -> str:
+    return arc if isinstance(arc, str) else arc.get("from") or arc["to"]

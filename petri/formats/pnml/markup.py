@@ -1,0 +1,176 @@
+"""XML from someone else: parsed without entities or outside references, read without namespaces."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeAlias
+
+from lxml import etree
+
+from petri.errors import InputError, brief
+from petri.files.text import FilePath, read_text
+from petri.formats.flat_net import mistake
+
+Element: TypeAlias = etree._Element
+
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]+)""")
+_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
+_DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+(<!DOCTYPE)\s*([^\s\[>]*)\s*(>?)", re.DOTALL)
+_WESTERN = ("iso-8859-1", "latin1", "ascii", "us-ascii", "windows-1252", "cp1252")
+_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04")
+_INCLUDES = ("{http://www.w3.org/2001/XInclude}*", "{http://www.w3.org/2003/XInclude}*")
+_OTHER_ROOTS = {
+    "document": "a PNEditor file (.pflow), not PNML. Export it from PNEditor as PNML.",
+    "workspaceElements": "a CPN Tools model, not PNML. Its ML inscriptions cannot be read.",
+    "project": "a GreatSPN project (.PNPRO), not PNML. Export the net from GreatSPN as PNML.",
+    "Snoopy": "a Snoopy file, not PNML. Export it from Snoopy as PNML.",
+    "TPN": "a Roméo file, not PNML.",
+    "definitions": "a BPMN model, not a Petri net. Convert it to PNML first, as pm4py can.",
+    "log": "an event log (XES), not a Petri net.",
+    "html": "a web page, not PNML. Download the raw file.",
+}
+
+
+def parse_pnml(path: FilePath) -> Element:
+    """The root of a PNML file."""
+    text = _decode(path)
+    if not text.strip():
+        raise mistake("the file is empty. It should hold PNML.")
+    # Entities are declared only here, so the parser never meets one that it could expand.
+    if (doctype := _DOCTYPE.match(text)) and not doctype[3]:
+        _refuse_other_format(doctype[2])
+        raise mistake(
+            "the DOCTYPE declares XML entities or refers to an outside file, and neither is "
+            "read, for safety. PNML needs no DOCTYPE: remove it.",
+            text.count("\n", 0, doctype.start(1)) + 1,
+        )
+    parser = etree.XMLParser(
+        encoding="utf-8",
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        huge_tree=True,  # long sums nest deeply, and a tool-specific section may be large
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=True,
+        collect_ids=False,
+    )
+    body = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    try:
+        root = etree.fromstring(body.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        raise _syntax_mistake(text, error) from None
+    _refuse_other_format(tag(root))
+    if tag(root) not in ("pnml", "net"):
+        raise problem(root, f"this is XML, but not PNML: its root is <{tag(root)}>, not <pnml>.")
+    for include in root.iter(*_INCLUDES):
+        raise problem(include, "an XInclude refers to an outside file. Put its content here.")
+    return root
+
+
+def _decode(path: FilePath) -> str:
+    raw = b""
+    if Path(path).is_file():
+        with suppress(OSError):  # `read_text` says why
+            raw = Path(path).read_bytes()
+    if raw.startswith(_ARCHIVE_MARKS):
+        raise mistake("this is an archive, not PNML. Unpack it first.")
+    declared = _DECLARED_ENCODING.match(raw)
+    encoding = declared[1].decode().lower() if declared else "utf-8"
+    if not encoding.startswith("utf"):
+        # Some tools declare a western code page whatever they write.
+        for candidate in ("utf-8", "cp1252", encoding) if encoding in _WESTERN else (encoding,):
+            with suppress(UnicodeError, LookupError):
+                return raw.decode(candidate).rstrip("\x1a\x00")
+    return read_text(path)
+
+
+def _refuse_other_format(root: str) -> None:
+    if root in _OTHER_ROOTS:
+        raise mistake(f"this is {_OTHER_ROOTS[root]}")
+
+
+def _syntax_mistake(text: str, error: etree.XMLSyntaxError) -> InputError:
+    if not text.lstrip().startswith("<"):
+        return mistake("this is not XML, so it is not PNML. Is the extension right?", 1)
+    last_line = text.rstrip().count("\n") + 1
+    cause = re.sub(r"(, use XML_PARSE_HUGE option)?\s*, line \d+, column \d+$", "", str(error.msg))
+    if (error.lineno or 0) >= last_line and not re.search(r"</(\w+:)?pnml\s*>", text):
+        return mistake("the file is cut off before its </pnml>. Save or fetch it again.", last_line)
+    return mistake(f"not valid XML: {cause.strip()}.", error.lineno)
+
+
+def problem(element: Element, message: str) -> InputError:
+    return mistake(message, line_of(element))
+
+
+def line_of(element: Element) -> int | None:
+    return element.sourceline  # type: ignore[return-value]
+
+
+def tag(element: Element) -> str:
+    return _without_namespace(element.tag)
+
+
+@lru_cache(maxsize=1024)
+def _without_namespace(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def children(element: Element | None, name: str) -> Iterator[Element]:
+    return iter(()) if element is None else (part for part in element if tag(part) == name)
+
+
+def child(element: Element | None, name: str) -> Element | None:
+    for part in () if element is None else element:
+        if tag(part) == name:
+            return part
+    return None
+
+
+def attribute(element: Element, name: str) -> str:
+    value = element.get(name)
+    if value is None or not value.strip():
+        raise problem(element, f"<{tag(element)}> lacks its {name!r}.")
+    return value
+
+
+def text_of(label: Element | None) -> str:
+    """What a label says: in <text>, in <value>, in an attribute `value`, or bare."""
+    if label is None:
+        return ""
+    for part in label:
+        if tag(part) in ("text", "value"):
+            return (part.text or "").strip()
+    return (label.get("value") or label.text or "").strip()
+
+
+def label_of(element: Element, name: str) -> str:
+    return text_of(child(element, name))
+
+
+def one_line(name: str) -> str:
+    return " ".join(filter(None, (line.strip() for line in name.splitlines())))
+
+
+def to_count(text: str) -> int | None:
+    match = re.fullmatch(r"\+?(\d{1,18})(\.0+)?", text.strip())
+    return int(match[1]) if match else None
+
+
+def count_in(element: Element, text: str, what: str) -> int:
+    count = to_count(text)
+    if count is None:
+        raise problem(element, f"{what} must be a whole number from 0 on, not {brief(text)}.")
+    return count
+
+
+def to_number(text: str | None) -> float | None:
+    try:
+        number = float(text or "")
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None

@@ -1,0 +1,65 @@
+"""A PNML file as a net."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from petri.files.text import FilePath
+from petri.formats.delays import convert_delays
+from petri.formats.flat_net import mistake
+from petri.formats.notes import Notes
+from petri.formats.pnml.leftovers import note_leftovers
+from petri.formats.pnml.markup import Element, child, children, parse_pnml, problem, tag
+from petri.formats.pnml.nodes import read_nodes
+from petri.formats.pnml.pages import Graph, flatten, name_of
+from petri.formats.pnml.plain import read_plain
+from petri.formats.pnml.section import find_section, restore
+from petri.formats.pnml.symmetric.unfolding import unfold
+from petri.net.model import Net
+
+
+def read_pnml(path: FilePath, functions: Iterable[Callable[..., Any]], notes: Notes) -> Net:
+    element = _first_net(parse_pnml(path), notes)
+    graph = flatten(element)
+    is_coloured = _is_coloured(graph)
+    note_leftovers(graph, is_coloured, notes)
+    net = read_nodes(graph, Path(path).stem, notes)
+    if is_coloured:
+        net = unfold(graph, net, notes)
+    else:
+        read_plain(graph, net, notes)
+    convert_delays(net, notes)
+    if (section := find_section(graph)) is not None:
+        return restore(section, net, list(functions), notes)
+    return net.to_net(functions)
+
+
+def _first_net(root: Element, notes: Notes) -> Element:
+    nets = [root] if tag(root) == "net" else list(children(root, "net"))
+    if not nets:
+        raise problem(root, "the file holds no <net>.")
+    for net in nets:
+        if any({"invariant", "initialMarking"} & set(p.keys()) for p in children(net, "place")):
+            raise mistake(
+                "this is a timed-arc net in TAPAAL's own format (.tapn), not PNML. "
+                "TAPAAL can export it as PNML, without its times."
+            )
+    for other in nets[1:]:
+        notes.add("left out, as only the file's first net is read.", "net", name_of(other))
+    return nets[0]
+
+
+def _is_coloured(graph: Graph) -> bool:
+    """The labels decide: tools are careless with the net's `type`."""
+    return (
+        any(
+            child(place, "hlinitialMarking") is not None
+            or child(child(place, "type"), "structure") is not None
+            for place in graph.places.values()
+        )
+        or any(child(arc.element, "hlinscription") is not None for arc in graph.arcs)
+        or any(
+            child(child(transition, "condition"), "structure") is not None
+            for transition in graph.transitions.values()
+        )
+    )

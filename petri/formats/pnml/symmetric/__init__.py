@@ -1,0 +1,1 @@
+"""Symmetric nets, which are read by unfolding them into place/transition nets."""

@@ -1,0 +1,111 @@
+"""The places and transitions of a symmetric net, with their sorts and terms."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from petri.errors import InputError, Problem
+from petri.formats.flat_net import ArcKind, FlatNet, FlatNode, FlatTransition, unique_names
+from petri.formats.notes import Notes
+from petri.formats.pnml.markup import Element, child, count_in, label_of, problem, text_of
+from petri.formats.pnml.pages import Arc, Graph
+from petri.formats.pnml.symmetric import terms
+from petri.formats.pnml.symmetric.declarations import Declarations, Variable, structure_of
+from petri.formats.pnml.symmetric.limits import TooLarge, require_at_most
+from petri.formats.pnml.symmetric.sorts import BOOLEAN, DOT, Sort
+from petri.formats.pnml.symmetric.term_reader import TermReader
+from petri.formats.pnml.symmetric.terms import Multiset, Term
+
+
+@dataclass
+class ColouredPlace:
+    name: str
+    node: FlatNode
+    sort: Sort = DOT
+    marking: Multiset = field(default_factory=dict)
+
+
+@dataclass
+class ColouredTransition:
+    name: str
+    node: FlatTransition
+    guard: Term = field(default_factory=lambda: terms.constant(BOOLEAN, True))
+    arcs: list[tuple[ArcKind, str, Term]] = field(default_factory=list)
+    variables: list[Variable] = field(default_factory=list)
+
+
+@contextmanager
+def blaming(part: ColouredPlace | ColouredTransition) -> Iterator[None]:
+    """Name the node in whatever goes wrong with its terms."""
+    path = ("places" if isinstance(part, ColouredPlace) else "transitions", part.name)
+    try:
+        yield
+    except TooLarge as error:
+        raise InputError(Problem(str(error), path, line=part.node.line)) from None
+    except ArithmeticError as error:
+        raise InputError(Problem(f"cannot unfold: {error}.", path, line=part.node.line)) from None
+    except RecursionError:
+        message = "its terms nest too deeply, or it has too many variables."
+        raise InputError(Problem(message, path, line=part.node.line)) from None
+
+
+def read_coloured(
+    graph: Graph, nodes: FlatNet, notes: Notes
+) -> tuple[dict[str, ColouredPlace], list[ColouredTransition]]:
+    declarations = Declarations(graph.pages)
+    reader = TermReader(declarations, notes)
+    places = {i: ColouredPlace(n, nodes.places[i]) for i, n in unique_names(nodes.places).items()}
+    for id_, place in places.items():
+        element = graph.places[id_]
+        with blaming(place):
+            if (label := _label(element, "type")) is not None:
+                place.sort = declarations.sort(structure_of(label))
+            place.marking = _marking(element, place.sort, reader)
+    transitions = {
+        id_: ColouredTransition(name, nodes.transitions[id_])
+        for id_, name in unique_names(nodes.transitions).items()
+    }
+    for arc in graph.arcs:
+        with blaming(transition := transitions[arc.transition]):
+            term = _inscription(arc, places[arc.place].sort, reader)
+        transition.arcs += [(kind, arc.place, term) for kind in arc.kinds]
+    for id_, transition in transitions.items():
+        if (label := _label(graph.transitions[id_], "condition")) is not None:
+            with blaming(transition):
+                transition.guard = reader.condition(label)
+        used = transition.guard.variables.union(*(term.variables for *_, term in transition.arcs))
+        transition.variables = sorted(map(reader.variables.__getitem__, used), key=lambda v: v[:2])
+    return places, list(transitions.values())
+
+
+def _label(element: Element, name: str) -> Element | None:
+    """A label, unless it is blank."""
+    label = child(element, name)
+    structure = child(label, "structure")
+    return label if text_of(label) or (structure is not None and len(structure)) else None
+
+
+def _marking(place: Element, sort: Sort, reader: TermReader) -> Multiset:
+    if (label := _label(place, "hlinitialMarking")) is None:
+        count = count_in(place, label_of(place, "initialMarking") or "0", "an initial marking")
+        if count and sort is not DOT:
+            raise problem(place, "its tokens have colours, so it needs an <hlinitialMarking>.")
+        return {0: count} if count else {}
+    term = reader.multiset(label, sort)
+    if term.variables:
+        raise problem(label, "an initial marking cannot hold a variable.")
+    return dict(term.evaluate({}))
+
+
+def _inscription(arc: Arc, sort: Sort, reader: TermReader) -> Term:
+    label = _label(arc.element, "hlinscription")
+    if label is not None and "reset" not in arc.kinds:
+        return reader.multiset(label, sort)
+    text = label_of(arc.element, "inscription") or arc.element.get("weight", "1")
+    weight = count_in(arc.element, text, "an arc's weight")
+    if sort is DOT:
+        return terms.constant(DOT, {0: weight} if weight else {}, is_multiset=True)
+    if arc.kinds == ("reset",) or (arc.kinds == ("unless",) and weight == 1):
+        require_at_most("places", sort.size)
+        return terms.each_once(sort, sort.colours())
+    raise problem(arc.element, "its place has colours, so this arc needs an <hlinscription>.")

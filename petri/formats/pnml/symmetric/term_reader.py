@@ -1,0 +1,277 @@
+"""The <structure> of a label as a term, with its sorts checked."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from petri.errors import counted
+from petri.formats.notes import Notes
+from petri.formats.pnml.markup import Element, attribute, child, children, problem, tag
+from petri.formats.pnml.symmetric import terms
+from petri.formats.pnml.symmetric.declarations import (
+    Declarations,
+    Variable,
+    beyond_symmetric_nets,
+    integer_in,
+    only_child,
+    structure_of,
+)
+from petri.formats.pnml.symmetric.limits import Budget, require_at_most
+from petri.formats.pnml.symmetric.sorts import (
+    BOOLEAN,
+    DOT,
+    INTEGER,
+    Enumeration,
+    Partition,
+    Product,
+    Sort,
+    are_compatible,
+)
+from petri.formats.pnml.symmetric.terms import Term, applied, as_multiset, constant
+
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "equality": operator.eq,
+    "inequality": operator.ne,
+    **dict.fromkeys(("lessthan", "lt", "ltp"), operator.lt),
+    **dict.fromkeys(("lessthanorequal", "leq"), operator.le),
+    **dict.fromkeys(("greaterthan", "gt", "gtp"), operator.gt),
+    **dict.fromkeys(("greaterthanorequal", "geq"), operator.ge),
+}
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "addition": operator.add,
+    "subtraction": operator.sub,
+    "mult": operator.mul,
+    "div": operator.floordiv,
+    "mod": operator.mod,
+}
+
+
+class TermReader:
+    def __init__(self, declarations: Declarations, notes: Notes) -> None:
+        self.variables: dict[str, Variable] = {}
+        self._declarations = declarations
+        self._notes = notes
+        self._arguments: Mapping[Element, Term] = {}
+        self._expanding: list[Element] = []
+        self._expanded = Budget("terms")
+
+    def multiset(self, label: Element, sort: Sort) -> Term:
+        return as_multiset(self._of_sort(structure_of(label), sort))
+
+    def condition(self, label: Element) -> Term:
+        return self._colour(structure_of(label), BOOLEAN)
+
+    def _of_sort(self, element: Element, sort: Sort | None) -> Term:
+        term = self._term(element, sort)
+        if sort and not are_compatible(term.sort, sort):
+            raise problem(
+                element, f"expected a term of the sort {sort.name}, not {term.sort.name}."
+            )
+        return term
+
+    def _colour(self, element: Element, sort: Sort | None = None) -> Term:
+        term = self._of_sort(element, sort)
+        if term.is_multiset:
+            raise problem(element, "expected one colour, not a multiset.")
+        return term
+
+    def _alike(self, elements: list[Element], sort: Sort | None) -> list[Term]:
+        first = self._of_sort(elements[0], sort)
+        return [first, *(self._of_sort(element, sort or first.sort) for element in elements[1:])]
+
+    def _term(self, element: Element, wanted: Sort | None) -> Term:
+        """`wanted` is the sort that the context expects, if it is known."""
+        if self._expanding:
+            self._expanded.spend(5)  # reading a term costs more than evaluating it
+        term = (
+            self._leaf(element, wanted)
+            or self._multiset(element, wanted)
+            or self._truth(element)
+            or self._computed(element)
+        )
+        if term is None:
+            raise beyond_symmetric_nets(element, "operator")
+        return term
+
+    def _leaf(self, element: Element, wanted: Sort | None) -> Term | None:
+        match tag(element):
+            case "variable":
+                declaration = self._declarations.find("variable", element, "refvariable")
+                if declaration in self._arguments:
+                    return self._arguments[declaration]
+                variable = self._declarations.variable(declaration)
+                self.variables[variable.id] = variable
+                return terms.variable(variable)
+            case "useroperator":
+                return self._user_operator(element, wanted)
+            case "dotconstant":
+                return constant(DOT, 0)
+            case "booleanconstant":
+                return constant(BOOLEAN, attribute(element, "value").lower() in ("true", "1"))
+            case "numberconstant" | "finiteintrangeconstant":
+                sort = self._declarations.sort(element[0]) if len(element) else INTEGER
+                sort = sort if are_compatible(sort, INTEGER) else INTEGER
+                return constant(sort, integer_in(element, "value"))
+        return None
+
+    def _multiset(self, element: Element, wanted: Sort | None) -> Term | None:
+        match tag(element):
+            case "tuple":
+                parts = _operands(element)
+                sorts: list[Sort | None] = [wanted] if len(parts) == 1 else [None] * len(parts)
+                if isinstance(wanted, Product) and len(wanted.parts) == len(parts):
+                    sorts = list(wanted.parts)
+                return terms.tuple_of(list(map(self._term, parts, sorts)))
+            case "all":
+                sort = self._declarations.sort(only_child(element))
+                require_at_most("places", sort.size)
+                return terms.each_once(sort, sort.colours())
+            case "empty":
+                return terms.each_once(self._declarations.sort(only_child(element)), ())
+            case "add":
+                return terms.total(self._alike(_chained_operands(element), wanted))
+            case "subtract":
+                whole, *rest = self._alike(_operands(element), wanted)
+                return terms.difference(whole, terms.total(rest)) if rest else whole
+            case "numberof" | "scalarproduct":
+                count, *counted_parts = _operands(element)
+                if not counted_parts:  # some tools leave out a count of 1
+                    return as_multiset(self._term(count, wanted))
+                multiset = terms.total(self._alike(counted_parts, wanted))
+                return terms.scaled(self._colour(count, INTEGER), multiset)
+        return None
+
+    def _truth(self, element: Element) -> Term | None:
+        match kind := tag(element):
+            case "and" | "or":
+                parts = [self._colour(part, BOOLEAN) for part in _chained_operands(element)]
+                return terms.connective(kind, parts)
+            case "not":
+                return terms.negation(self._colour(_operands(element, 1)[0], BOOLEAN))
+            case "imply":
+                premise, conclusion = (self._colour(p, BOOLEAN) for p in _operands(element, 2))
+                return terms.connective("or", [terms.negation(premise), conclusion])
+            case "contains":
+                whole, part = map(as_multiset, self._alike(_operands(element, 2), None))
+                return applied(kind, BOOLEAN, _contains, whole, part)
+        return self._comparison(element) if kind in _COMPARISONS else None
+
+    def _comparison(self, element: Element) -> Term:
+        kind = tag(element)
+        left, right = (self._term(part, None) for part in _operands(element, 2))
+        left, right = _class_beside(left, right), _class_beside(right, left)
+        if not are_compatible(left.sort, right.sort):
+            raise problem(element, f"cannot compare {left.sort.name} with {right.sort.name}.")
+        if left.is_multiset or right.is_multiset:
+            if kind not in ("equality", "inequality"):
+                raise problem(element, "multisets have no order. Use <contains>.")
+            left, right = as_multiset(left), as_multiset(right)
+        return applied(kind, BOOLEAN, _COMPARISONS[kind], left, right)
+
+    def _computed(self, element: Element) -> Term | None:
+        match kind := tag(element):
+            case "successor" | "predecessor":
+                return self._neighbour(element)
+            case "partitionelementof":
+                declaration = self._declarations.find("sort", element, "refpartition")
+                if not isinstance(partition := self._declarations.sort(declaration), Partition):
+                    raise problem(element, f"{partition.name} is not a partition.")
+                return _class_of(
+                    self._colour(_operands(element, 1)[0], partition.divided), partition
+                )
+            case "cardinality":
+                multiset = as_multiset(self._term(_operands(element, 1)[0], None))
+                return applied(kind, INTEGER, lambda counts: sum(counts.values()), multiset)
+            case "cardinalityof":
+                whole, member = _operands(element, 2)
+                multiset = as_multiset(self._term(whole, None))
+                colour = self._colour(member, multiset.sort)
+                return applied(kind, INTEGER, lambda counts, c: counts.get(c, 0), multiset, colour)
+        if kind not in _ARITHMETIC:
+            return None
+        left, right = (self._colour(part, INTEGER) for part in _operands(element, 2))
+        return applied(
+            kind, INTEGER, lambda a, b: _in_64_bits(_ARITHMETIC[kind](a, b)), left, right
+        )
+
+    def _neighbour(self, element: Element) -> Term:
+        term = self._colour(_operands(element, 1)[0])
+        sort = term.sort
+        if isinstance(sort, Product) or sort.size == math.inf:
+            raise problem(element, f"<{tag(element)}> needs an enumeration, not {sort.name}.")
+        if not (isinstance(sort, Enumeration) and sort.is_cyclic):
+            message = "not declared cyclic, but its last colour is taken to precede its first."
+            self._notes.add(message, "sort", sort.name)
+        return terms.neighbour(tag(element), term)
+
+    def _user_operator(self, element: Element, wanted: Sort | None) -> Term:
+        declaration = self._declarations.find("operator", element, "declaration")
+        if tag(declaration) in ("feconstant", "partitionelement"):
+            sort, colour = self._declarations.constant(declaration)
+            if isinstance(sort, Partition) and wanted and are_compatible(wanted, sort.divided):
+                # GreatSPN writes a class for all of its members.
+                members = (member for member, owner in sort.class_of.items() if owner == colour)
+                return terms.each_once(wanted, members)
+            return constant(sort, colour)
+        if (definition := child(declaration, "def")) is None:
+            raise beyond_symmetric_nets(declaration, "operator")
+        if declaration in self._expanding:
+            raise problem(declaration, "this operator is declared in terms of itself.")
+        parameters = list(children(child(declaration, "parameter"), "variabledecl"))
+        arguments = {
+            parameter: self._of_sort(part, self._declarations.variable(parameter).sort)
+            for parameter, part in zip(parameters, _operands(element, len(parameters)), strict=True)
+        }
+        outer, self._arguments = self._arguments, arguments
+        self._expanding.append(declaration)
+        term = self._term(only_child(definition), wanted)
+        self._expanding.pop()
+        self._arguments = outer
+        return term
+
+
+def _operands(element: Element, count: int | None = None) -> list[Element]:
+    parts = [only_child(part) if tag(part) == "subterm" else part for part in element]
+    if len(parts) != count if count is not None else not parts:
+        needed = "operands" if count is None else counted(count, "operand")
+        raise problem(element, f"<{tag(element)}> needs {needed}, but has {len(parts)}.")
+    return parts
+
+
+def _chained_operands(element: Element) -> list[Element]:
+    """Tools write a long sum as a chain of pairs, too deep for recursion."""
+    found, waiting = [], [element]
+    while waiting:
+        if tag(part := waiting.pop()) == tag(element):
+            waiting += reversed(_operands(part))
+        else:
+            found.append(part)
+    return found
+
+
+def _class_beside(term: Term, other: Term) -> Term:
+    """A colour that is compared with a class stands for its own class."""
+    if isinstance(other.sort, Partition) and are_compatible(term.sort, other.sort.divided):
+        return term if term.is_multiset else _class_of(term, other.sort)
+    return term
+
+
+def _class_of(term: Term, partition: Partition) -> Term:
+    def look_up(colour: Any) -> int:
+        if colour not in partition.class_of:
+            spelt = partition.divided.spell(colour)
+            raise ArithmeticError(f"{spelt} is in no class of {partition.name}")
+        return partition.class_of[colour]
+
+    return applied("partitionelementof", partition, look_up, term)
+
+
+def _contains(whole: terms.Multiset, part: terms.Multiset) -> bool:
+    return all(whole.get(colour, 0) >= count for colour, count in part.items())
+
+
+def _in_64_bits(number: int) -> int:
+    if number.bit_length() > 63:
+        raise OverflowError("an integer does not fit in 64 bits")
+    return number

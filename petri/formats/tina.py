@@ -1,0 +1,229 @@
+"""TINA's textual `.net` format. The net is the sum of its declarations, in any order."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from petri.errors import InputError, brief, suggest
+from petri.files.text import FilePath, read_text
+from petri.formats.delays import convert_delays, interval_delay
+from petri.formats.flat_net import ArcKind, FlatNet, FlatNode, FlatTransition, mistake
+from petri.formats.notes import Notes
+from petri.formats.tina_priorities import Precedence, convert_priorities
+
+_WORD = re.compile(
+    r"""(?P<space>\s+|\#.*)
+      | (?P<name>[\w']+)
+      | (?P<quoted>\{(?:[^\\}]|\\[\s\S])*+\})
+      | (?P<interval>[\[\]]\s*\d{1,18}\s*,\s*(?:\d{1,18}|w)\s*[\[\]])
+      | (?P<sign>->|\?-|!-|[*?!:()<>])
+      | (?P<stray>.)""",
+    re.VERBOSE,
+)
+_KEYWORDS = ("net", "tr", "pl", "pr", "lb", "nt")
+_MULTIPLIERS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
+_INPUT_SIGNS: dict[str, ArcKind] = {"*": "take", "?": "read", "?-": "unless"}
+_STOPWATCH_SIGNS = ("!", "!-")
+_OTHER_FORMATS = {
+    "|0|": "a GreatSPN net, not TINA's .net. Export it from GreatSPN as PNML.",
+    "*vertices": "a Pajek graph, not a Petri net in TINA's .net format.",
+}
+
+
+class _Word(NamedTuple):
+    kind: str
+    text: str
+    line: int
+
+
+class _Interval(NamedTuple):
+    """Each end is a time and a nudge, which is not 0 if the end is open."""
+
+    earliest: tuple[float, int] = (0, 0)
+    latest: tuple[float, int] = (math.inf, -1)
+
+
+def read_tina(path: FilePath, notes: Notes) -> FlatNet:
+    text = read_text(path)
+    for beginning, what in _OTHER_FORMATS.items():
+        if text.lstrip()[:20].lower().startswith(beginning):
+            raise mistake(f"this is {what}")
+    return _Parser(text, Path(path).stem, notes).parse()
+
+
+def _words(text: str) -> Iterator[_Word]:
+    line = 1
+    for match in _WORD.finditer(text.rstrip()):
+        kind, word = str(match.lastgroup), match[0]
+        if kind == "quoted":
+            yield _Word("name", re.sub(r"\\([{}\\])", r"\1", word[1:-1]), line)
+        elif kind == "stray":
+            hints = {"{": " Close the name with '}'.", "[": " Write an interval as [2,5] or [2,w[."}
+            raise mistake(f"{word!r} cannot stand here.{hints.get(word, '')}", line)
+        elif kind != "space":
+            yield _Word("keyword" if word in _KEYWORDS else kind, word, line)
+        line += word.count("\n")
+    yield _Word("end", "", line)
+
+
+class _Parser:
+    def __init__(self, text: str, name: str, notes: Notes) -> None:
+        self._words = _words(text)
+        self._next = next(self._words)
+        self._net = FlatNet(name)
+        self._notes = notes
+        self._intervals: dict[str, _Interval] = {}
+        self._precedences: list[Precedence] = []
+        self._labels: list[tuple[_Word, str]] = []
+
+    def parse(self) -> FlatNet:
+        declarations: dict[str, Callable[[], object]] = {
+            "net": self._declare_name,
+            "tr": self._declare_transition,
+            "pl": self._declare_place,
+            "pr": self._declare_priority,
+            "lb": lambda: self._labels.append((self._next, self._second_name())),
+            "nt": lambda: [self._take("name", "the rest of the note") for _ in range(3)],
+        }
+        while self._next.kind != "end":
+            if self._next.kind != "keyword":
+                raise self._unexpected("a declaration", suggest(self._next.text, _KEYWORDS))
+            declarations[self._take("keyword", "a declaration")]()
+        net = self._net
+        if not net.places and not net.transitions:
+            raise mistake("the file holds no net. It should have TINA's 'tr' and 'pl' lines.")
+        for word, label in self._labels:
+            node = net.transitions.get(word.text) or net.places.get(word.text)
+            if node is None:
+                raise mistake(f"there is no place or transition {word.text!r} to label.", word.line)
+            _set_label(node, label)
+        for name, (earliest, latest) in self._intervals.items():
+            net.transitions[name].delay = interval_delay(earliest[0], latest[0], name, self._notes)
+        convert_priorities(net, self._precedences, self._notes)
+        convert_delays(net, self._notes)
+        return net
+
+    def _declare_name(self) -> None:
+        self._net.name = self._take("name", "the net's name").strip() or self._net.name
+
+    def _declare_transition(self) -> None:
+        transition = self._transition()
+        self._label(transition)
+        while self._next.kind == "interval":
+            self._interval(transition.name)
+        if self._has_arcs():
+            while self._next.kind == "name":
+                self._input(transition, self._place())
+            self._require("->")
+            while self._next.kind == "name":
+                self._output(transition, self._place())
+
+    def _declare_place(self) -> None:
+        place = self._place()
+        self._label(place)
+        if self._skip("("):
+            place.keys["tokens"] = place.keys.get("tokens", 0) + self._count()
+            self._require(")")
+        if self._has_arcs():
+            while self._next.kind == "name":
+                self._output(self._transition(), place)
+            self._require("->")
+            while self._next.kind == "name":
+                self._input(self._transition(), place)
+
+    def _declare_priority(self) -> None:
+        line, left = self._next.line, self._transitions()
+        if self._skip("<"):
+            self._precedences.append(Precedence(self._transitions(), left, line))
+        else:
+            self._require(">")
+            self._precedences.append(Precedence(left, self._transitions(), line))
+
+    def _transitions(self) -> list[str]:
+        names = [self._transition().name]
+        while self._next.kind == "name":
+            names.append(self._transition().name)
+        return names
+
+    def _transition(self) -> FlatTransition:
+        line, name = self._next.line, self._take("name", "a transition's name")
+        return self._net.transitions.setdefault(name, FlatTransition(name, line))
+
+    def _place(self) -> FlatNode:
+        line, name = self._next.line, self._take("name", "a place's name")
+        return self._net.places.setdefault(name, FlatNode(name, line))
+
+    def _second_name(self) -> str:
+        self._take("name", "a place or a transition")
+        return self._take("name", "a label")
+
+    def _label(self, node: FlatNode) -> None:
+        if self._skip(":"):
+            _set_label(node, self._take("name", "a label"))
+
+    def _interval(self, name: str) -> None:
+        line, text = self._next.line, self._take("interval", "an interval")
+        low, high = (end.strip() for end in text[1:-1].split(","))
+        known = self._intervals.get(name, _Interval())
+        earliest = max(known.earliest, (int(low), int(text[0] == "]")))
+        latest = min(known.latest, (math.inf if high == "w" else int(high), -(text[-1] == "[")))
+        if earliest > latest:
+            raise mistake(f"the interval {text} leaves {name!r} no time at which to fire.", line)
+        self._intervals[name] = _Interval(earliest, latest)
+
+    def _has_arcs(self) -> bool:
+        return self._next.kind in ("name", "sign")
+
+    def _input(self, transition: FlatTransition, place: FlatNode) -> None:
+        if any(map(self._skip, _STOPWATCH_SIGNS)):
+            self._count()
+            message = "stopwatch arcs are left out, so its clock never pauses."
+            self._notes.add(message, "transition", transition.name)
+            return
+        for sign, kind in _INPUT_SIGNS.items():
+            if self._skip(sign):
+                line, count = self._next.line, self._count()
+                if kind == "unless" and not count:
+                    raise mistake("an inhibitor arc needs a weight of 1 or more.", line)
+                transition.connect(kind, place.name, count)
+                return
+        transition.connect("take", place.name, 1)
+
+    def _output(self, transition: FlatTransition, place: FlatNode) -> None:
+        transition.connect("put", place.name, self._count() if self._skip("*") else 1)
+
+    def _count(self) -> int:
+        match = re.fullmatch(r"(\d{1,18})([KMGT]?)", self._next.text)
+        if not match:
+            raise self._unexpected("a count such as 3 or 2K")
+        self._take("name", "a count")
+        return int(match[1]) * _MULTIPLIERS[match[2]]
+
+    def _take(self, kind: str, expected: str) -> str:
+        if self._next.kind != kind:
+            raise self._unexpected(expected)
+        text, self._next = self._next.text, next(self._words)
+        return text
+
+    def _skip(self, sign: str) -> bool:
+        return self._next[:2] == ("sign", sign) and bool(self._take("sign", sign))
+
+    def _require(self, sign: str) -> None:
+        if not self._skip(sign):
+            raise self._unexpected(repr(sign))
+
+    def _unexpected(self, expected: str, hint: str = "") -> InputError:
+        if self._next.kind == "end":
+            return mistake(
+                f"expected {expected}, but the file ends. Is it cut off?", self._next.line
+            )
+        return mistake(f"expected {expected}, not {brief(self._next.text)}.{hint}", self._next.line)
+
+
+def _set_label(node: FlatNode, label: str) -> None:
+    if label.strip():
+        node.keys["label"] = label
+    else:
+        node.keys.pop("label", None)
