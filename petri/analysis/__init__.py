@@ -1,0 +1,19 @@
+"""Verifying a net: its state space and the verdicts on it, and its invariants."""
+
+from petri.analysis.results import Analysis, Answer, analyze
+from petri.analysis.rules.rule import Step
+from petri.analysis.structure.incidence import incidence_matrix
+from petri.analysis.structure.invariants import Invariant, Invariants, invariants
+from petri.analysis.witness import Witness
+
+__all__ = [
+    "Analysis",
+    "Answer",
+    "Invariant",
+    "Invariants",
+    "Step",
+    "Witness",
+    "analyze",
+    "incidence_matrix",
+    "invariants",
+]

@@ -1,0 +1,62 @@
+"""Karp and Miller's construction, which tells which places of an infinite plain net are bounded.
+
+A count that can be pumped becomes "as many as you like". That is only right for places where more
+tokens never change what a firing does, so the others keep their exact counts.
+"""
+
+from collections import defaultdict
+from operator import ge
+from typing import NamedTuple
+
+from petri.analysis.rules.plain import PlainRule
+from petri.analysis.rules.rule import MOST_TOKENS, NO_LIMIT, State
+
+ANY_NUMBER = 2 * MOST_TOKENS
+_MOST_WORK = 1_500_000  # markings compared
+
+
+class Cover(NamedTuple):
+    markings: list[State]  # each is a limit of reachable ones, and together they cover all
+    labels: set[int]  # the moves that can fire
+
+
+def cover(rule: PlainRule, growing: list[str]) -> Cover | None:
+    """`None` if it takes too long, or if a place that keeps its exact count is `growing`."""
+    exact = {test.place for move in rule.moves for test in move.tests if test.most != NO_LIMIT}
+    exact |= {change.place for move in rule.moves for change in move.changes if not change.keep}
+    if exact & {rule.index[name] for name in growing}:
+        return None
+
+    def exact_part(marking: State) -> State:
+        return tuple(marking[place] for place in exact)
+
+    found: dict[State, list[State]] = defaultdict(list)  # by their exact part
+    found[exact_part(rule.initial)].append(rule.initial)
+    labels, work = set(), 0
+    pending = [[rule.initial]]  # each marking after its ancestors; depth first finds loops soonest
+    while pending:
+        line = pending.pop()
+        current = line[-1]
+        if sum(count for count in current if count != ANY_NUMBER) > MOST_TOKENS:
+            return None
+        for label, counts in rule.successors(current):
+            labels.add(label)
+            successor = tuple(
+                ANY_NUMBER if old == ANY_NUMBER else new
+                for old, new in zip(current, counts, strict=True)
+            )
+            key = exact_part(successor)
+            work += len(found[key]) + len(line) + len(current) + 10
+            if work > _MOST_WORK:
+                return None
+            if any(all(map(ge, other, successor)) for other in reversed(found[key])):
+                continue
+            for ancestor in line:
+                if all(map(ge, successor, ancestor)) and exact_part(ancestor) == key:
+                    successor = tuple(
+                        ANY_NUMBER if new > old else new
+                        for old, new in zip(ancestor, successor, strict=True)
+                    )
+            found[key].append(successor)
+            pending.append([*line, successor])
+    return Cover([marking for markings in found.values() for marking in markings], labels)

@@ -1,0 +1,69 @@
+"""Proof that a net is unbounded: firings that can be repeated for ever, and gain tokens each time.
+
+They lead from a marking to one that holds all its tokens and more. The extra tokens must not lie
+in a place with a capacity, or in one that those firings reset or test with an inhibitor arc.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from petri.analysis.exploring.explorer import Explorer
+
+_STATES_SAMPLED = 1_000
+_PATHS_TRIED = 3
+_LONGEST_LOOP = 1_000
+_ENDS_TRIED = 50  # at each end of a path
+_PAIRS_TRIED = 200
+
+
+@dataclass(frozen=True)
+class Pump:
+    state: int  # where the first round of the loop ends
+    length: int
+    growing: list[str]
+    found_among: int
+
+
+def find_pump(explorer: Explorer) -> Pump | None:
+    """Look along the paths to the fullest markings. Any path that is long enough holds a loop."""
+    graph, last = explorer.graph(), explorer.states - 1
+    sample = np.unique(np.linspace(0, last, _STATES_SAMPLED).astype(np.int64))
+    totals = explorer.markings(sample).sum(axis=1)
+    fullest = sample[np.argsort(-totals, kind="stable")[:_PATHS_TRIED]].tolist()
+    pumps = []
+    for end in dict.fromkeys([*fullest, last]):
+        path = graph.path_to(end)[-_LONGEST_LOOP:]
+        if pump := _along(explorer, path, graph.labels_along(path)):
+            pumps.append(pump)
+    return min(pumps, key=lambda pump: pump.state, default=None)
+
+
+def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | None:
+    rule = explorer.rule
+    names = list(rule.net.places)
+    by_name = {transition.name: transition for transition in rule.net.transitions}
+    counts = explorer.markings(path)
+    totals = counts.sum(axis=1)
+    # For each place, the last position in the path at which more tokens might have mattered.
+    watched_at = np.array(
+        [-1 if place.capacity is None else len(path) for place in rule.net.places.values()]
+    )
+    tried = 0
+    for end in range(1, len(path)):
+        transition = by_name[rule.steps[labels[end - 1]].transition]
+        for name in (*transition.resets, *(arc.place for arc in transition.inhibitors)):
+            watched_at[rule.index[name]] = max(watched_at[rule.index[name]], end - 1)
+        if _ENDS_TRIED < end < len(path) - _ENDS_TRIED:
+            continue
+        starts = np.flatnonzero(totals[:end] < totals[end])
+        gains = counts[end] - counts[starts]
+        is_harmless = (gains == 0) | ((gains > 0) & (watched_at < starts[:, None]))
+        for start in starts[is_harmless.all(axis=1)][::-1].tolist():
+            before, after = explorer.bags(path[start]), explorer.bags(path[end])
+            if all(bag <= after[name] for name, bag in before.items()):
+                growing = [names[place] for place in np.flatnonzero(counts[end] > counts[start])]
+                return Pump(path[end], end - start, growing, explorer.states)
+            if (tried := tried + 1) == _PAIRS_TRIED:
+                return None
+    return None

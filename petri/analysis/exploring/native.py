@@ -1,0 +1,157 @@
+"""The explorer in native code: it owns the kernel's arrays, and makes room as the kernel asks."""
+
+from itertools import accumulate
+from random import Random
+
+import numpy as np
+
+from petri.analysis.exploring import kernel
+from petri.analysis.exploring.explorer import (
+    BYTES_TO_JUDGE_A_STATE,
+    Array,
+    Explorer,
+    Extremes,
+    Graph,
+    Status,
+)
+from petri.analysis.exploring.kernel import FACTOR, MASK, SHIFT, WORD
+from petri.analysis.rules.plain import PlainRule
+from petri.analysis.rules.rule import MOST_TOKENS, NO_LIMIT
+from petri.compiler.native.kernels import Kernel
+
+EXPLORE = Kernel(kernel.explore, kernel.SIGNATURE)
+
+_WORD_BITS = 63  # the sign stays clear
+_FIRST_ROOM = 2**12
+_ENDINGS: dict[int, Status] = {
+    kernel.PAUSED: "paused",
+    kernel.COMPLETE: "complete",
+    kernel.AT_LIMIT: "max_states",
+    kernel.TOO_MANY_TOKENS: "tokens",
+}
+
+
+class NativeExplorer(Explorer):
+    def __init__(self, rule: PlainRule, groups: list[int]) -> None:
+        super().__init__(rule, groups)
+        self._explore = EXPLORE.load()
+        self.states, self.expanded, self.edges = 1, 0, 0
+        self._cells = np.zeros(kernel.CELLS, np.int64)
+        self._cells[[kernel.STATES, kernel.EXPANDS, kernel.MAX_TOKENS]] = 1, 1, MOST_TOKENS
+        self._extremes = np.zeros((3, max(groups, default=-1) + 1), np.int64)
+        self._extremes[kernel.LEAST] = NO_LIMIT
+        self._tables = _tables(rule)
+
+        size, random = len(groups), Random(0)
+        self._places = places = np.zeros((kernel.COUNT + 1, size + 1), np.int64)
+        places[FACTOR] = [random.getrandbits(63) | 1 for _ in range(size + 1)]
+        places[kernel.GROUP, :size] = groups
+        places[kernel.FIRST_MOVE] = [labels.start for labels in rule.filed]
+        places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
+        self._last_word = self._bits_used = 0
+        for place, count in enumerate(rule.initial):
+            self._give_field(place, max(1, count.bit_length()))
+
+        self._markings = np.zeros((1, self._last_word + 1), np.int64)
+        for place, count in enumerate(rule.initial):
+            self._markings[0, places[WORD, place]] |= count << int(places[SHIFT, place])
+        self._offsets, self._parents = np.zeros(2, np.int64), np.zeros(1, np.int32)
+        self._targets, self._labels = np.zeros(0, np.int32), np.zeros(0, np.int32)
+        self._slots, self._old_slots = np.zeros(2, np.int64), np.zeros(0, np.int64)
+
+    def advance(self, max_states: int, max_bytes: int) -> Status:
+        cells = self._cells
+        cells[kernel.MAX_STATES] = max_states
+        status = self._call()
+        self.states, self.expanded, self.edges = cells[: kernel.EDGES + 1].tolist()
+        if status == kernel.NEEDS_ROOM:
+            self._make_room()
+        elif status == kernel.NEEDS_BITS:
+            self._widen(int(cells[kernel.FULL_PLACE]), int(cells[kernel.FULL_COUNT]))
+        ending = _ENDINGS.get(status, "paused")
+        return "memory" if ending == "paused" and self._size_in_bytes() > max_bytes else ending
+
+    def graph(self) -> Graph:
+        offsets = self._offsets[: self.states + 1]
+        offsets[self.expanded + 1 :] = self.edges
+        targets, labels = self._targets[: self.edges], self._labels[: self.edges]
+        return Graph(self.expanded, offsets, targets, labels, self._parents[: self.states])
+
+    def counts(self, states: Array, places: Array) -> Array:
+        words, shifts, masks = self._places[[WORD, SHIFT, MASK]][:, places]
+        counts: Array = (self._markings[np.ix_(states, words)] >> shifts) & masks
+        return counts
+
+    def finish(self) -> Extremes:
+        cells = self._cells
+        self._slots = self._old_slots = np.zeros(0, np.int64)
+        cells[kernel.EXPANDS] = 0  # the states that were found but not expanded count too
+        while self._call() == kernel.PAUSED:
+            pass
+        most, least = self._extremes[[kernel.MOST, kernel.LEAST]].tolist()
+        in_place, in_marking = cells[[kernel.MOST_IN_PLACE, kernel.MOST_IN_MARKING]].tolist()
+        return Extremes(in_place, in_marking, most, least)
+
+    def _call(self) -> int:
+        old_slots, self._old_slots = self._old_slots, np.zeros(0, np.int64)
+        net = (self._cells, self._places, self._extremes, *self._tables)
+        graph = (self._offsets, self._parents, self._targets, self._labels)
+        return int(self._explore(*net, self._markings, self._slots, old_slots, *graph))
+
+    def _size_in_bytes(self) -> int:
+        """Room that is not yet written to takes no memory."""
+        of_a_state = 8 * self._markings.shape[1] + 12 + BYTES_TO_JUDGE_A_STATE
+        return int(self.states * of_a_state + 8 * self.edges + self._slots.nbytes)
+
+    def _make_room(self) -> None:
+        spare = len(self._tables[0])
+        if self.states + spare > len(self._parents):
+            room = max(_FIRST_ROOM, 1 << (self.states + spare).bit_length())
+            self._markings = _enlarged(self._markings, self.states, room)
+            self._offsets = _enlarged(self._offsets, self.states + 1, room + 1)
+            self._parents = _enlarged(self._parents, self.states, room)
+            self._slots, self._old_slots = np.zeros(2 * room, np.int64), self._slots
+        if self.edges + spare > len(self._targets):
+            room = max(_FIRST_ROOM, 2 * (self.edges + spare))
+            self._targets = _enlarged(self._targets, self.edges, room)
+            self._labels = _enlarged(self._labels, self.edges, room)
+
+    def _give_field(self, place: int, bits: int) -> None:
+        if self._bits_used + bits > _WORD_BITS:
+            self._last_word, self._bits_used = self._last_word + 1, 0
+        self._places[[WORD, SHIFT, MASK], place] = self._last_word, self._bits_used, 2**bits - 1
+        self._bits_used += bits
+
+    def _widen(self, place: int, count: int) -> None:
+        """Move one place to a wider field at the end of the row. The others stay where they are."""
+        word, shift, mask = self._places[[WORD, SHIFT, MASK], place].tolist()
+        self._give_field(place, min(_WORD_BITS, max(4, 2 * mask.bit_length(), count.bit_length())))
+        rows, words = self._markings.shape
+        if self._last_word == words:
+            wider = np.zeros((rows, words + 1), np.int64)
+            wider[: self.states, :words] = self._markings[: self.states]
+            self._markings = wider
+        markings = self._markings[: self.states]
+        counts = (markings[:, word] >> shift) & mask
+        markings[:, word] ^= counts << shift
+        markings[:, self._last_word] |= counts << self._places[SHIFT, place]
+
+
+def _tables(rule: PlainRule) -> tuple[Array, Array, Array]:
+    starts = [
+        list(accumulate((len(move.tests) for move in rule.moves), initial=0)),
+        list(accumulate((len(move.changes) for move in rule.moves), initial=0)),
+    ]
+    tests = [test for move in rule.moves for test in move.tests]
+    changes = [change for move in rule.moves for change in move.changes]
+    return (
+        np.array(starts, np.int64).T.copy(),
+        np.array(tests, np.int64).reshape(-1, 3),
+        np.array(changes, np.int64).reshape(-1, 3),
+    )
+
+
+def _enlarged(array: Array, used: int, rows: int) -> Array:
+    larger = np.empty((rows, *array.shape[1:]), array.dtype)
+    larger[:used] = array[:used]
+    return larger

@@ -1,0 +1,97 @@
+"""The explorer in Python. It needs no compiler, and serves nets with attributes too."""
+
+from array import array
+from time import perf_counter
+
+import numpy as np
+
+from petri.analysis.exploring.explorer import (
+    BYTES_TO_JUDGE_A_STATE,
+    Array,
+    Explorer,
+    Extremes,
+    Graph,
+    Status,
+)
+from petri.analysis.rules.rule import MOST_TOKENS, Bag, Rule
+
+_STRETCH_SECONDS = 0.05
+_COUNTS_AT_ONCE = 1_000_000
+_BYTES_OF_A_STATE = 200 + BYTES_TO_JUDGE_A_STATE
+_BYTES_OF_AN_EDGE = 16  # with its copy in the graph
+
+
+class PythonExplorer(Explorer):
+    def __init__(self, rule: Rule, groups: list[int]) -> None:
+        super().__init__(rule, groups)
+        self.found = [rule.initial]
+        self.states, self.expanded, self.edges = 1, 0, 0
+        self._numbers = {rule.initial: 0}
+        self._offsets = array("q", [0])
+        self._targets, self._labels, self._parents = array("i"), array("i"), array("i", [0])
+
+    def advance(self, max_states: int, max_bytes: int) -> Status:
+        status = self._search(max_states, max_bytes)
+        self.states, self.edges = len(self.found), len(self._targets)
+        return status
+
+    def _search(self, max_states: int, max_bytes: int) -> Status:
+        rule, found, numbers = self.rule, self.found, self._numbers
+        targets, labels = self._targets, self._labels
+        del targets[self._offsets[-1] :], labels[self._offsets[-1] :]  # of a state left half done
+        state_bytes = _BYTES_OF_A_STATE + 8 * len(rule.initial)
+        deadline = perf_counter() + _STRETCH_SECONDS
+        while self.expanded < len(found):
+            state = found[self.expanded]
+            if sum(rule.counts(state)) > MOST_TOKENS:
+                return "tokens"
+            room = max_bytes - len(found) * state_bytes - len(targets) * _BYTES_OF_AN_EDGE
+            for label, successor in rule.successors(state):
+                target = numbers.get(successor)
+                if target is None:
+                    if len(found) >= max_states:
+                        return "max_states"
+                    room -= state_bytes
+                    if rule.size_in_bytes > room:
+                        return "memory"
+                    target = numbers[successor] = len(found)
+                    found.append(successor)
+                    self._parents.append(self.expanded)
+                targets.append(target)
+                labels.append(label)
+            self._offsets.append(len(targets))
+            self.expanded += 1
+            if perf_counter() > deadline and self.expanded < len(found):
+                return "paused"
+        return "complete"
+
+    def graph(self) -> Graph:
+        offsets = np.full(self.states + 1, self.edges, np.int64)
+        offsets[: self.expanded + 1] = self._offsets
+        arrays = (np.array(a, np.int32) for a in (self._targets, self._labels, self._parents))
+        return Graph(self.expanded, offsets, *arrays)
+
+    def counts(self, states: Array, places: Array) -> Array:
+        rows = [self.rule.counts(self.found[state]) for state in states.tolist()]
+        return np.array(rows, np.int64).reshape(len(rows), len(self.rule.initial))[:, places]
+
+    def bags(self, state: int) -> dict[str, Bag]:
+        return self.rule.bags(self.found[state])
+
+    def finish(self) -> Extremes:
+        self._numbers.clear()
+        if not len(self._groups):
+            return Extremes(0, 0, [], [])
+        order = np.argsort(self._groups)
+        firsts = np.flatnonzero(np.diff(self._groups[order], prepend=-1))
+        rows = max(1, _COUNTS_AT_ONCE // len(order))
+        in_place = in_marking = 0
+        most, least = [], []
+        for first in range(0, self.states, rows):
+            counts = self.counts(np.arange(first, min(first + rows, self.states)), order)
+            sums = np.add.reduceat(counts, firsts, axis=1)
+            in_place = max(in_place, int(counts.max()))
+            in_marking = max(in_marking, int(sums.sum(axis=1).max()))
+            most.append(sums.max(axis=0))
+            least.append(sums.min(axis=0))
+        return Extremes(in_place, in_marking, np.max(most, 0).tolist(), np.min(least, 0).tolist())

@@ -1,0 +1,129 @@
+"""Finding the first state in which a condition has some truth value."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from petri.analysis.exploring.explorer import Array
+from petri.analysis.exploring.python import PythonExplorer
+from petri.analysis.exploring.search import Space
+from petri.analysis.questions import Question, Term
+from petri.analysis.rules.attributed import AttributedRule
+from petri.analysis.verdicts import first_true
+from petri.engine.evaluation import FAULTS
+from petri.errors import RunError, brief
+from petri.net.expressions import (
+    COMPARISONS,
+    Call,
+    Comparison,
+    Constant,
+    Expression,
+    Logical,
+    Scope,
+    Variable,
+)
+
+_COUNTS_AT_ONCE = 2**21
+_SMALL = 2**31  # sums and products of such numbers cannot overflow
+_ARITHMETIC = {"add": np.add, "subtract": np.subtract, "multiply": np.multiply}
+
+
+class _NeedsCare(Exception):
+    """NumPy might not give the expression language's result, or its error."""
+
+
+def first_match(space: Space, question: Question, wanted: bool) -> int | None:
+    terms = question.terms
+    # What can fire in a state is known only once it is expanded.
+    by_counts = all(term.kind == "count" for term in terms.values())
+    end = space.explorer.states if by_counts else space.graph.expanded
+    rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
+    try:
+        for first in range(0, end, rows):
+            states = np.arange(first, min(first + rows, end))
+            columns = {name: _column(space, term, states) for name, term in terms.items()}
+            row = _first_row(question.expression, space.rule.net.parameters, columns, wanted)
+            if row is not None:
+                return first + row
+    except FAULTS as fault:
+        cause = "division by zero" if isinstance(fault, ZeroDivisionError) else fault
+        message = f"condition {brief(question.text)}: {cause}, in a reachable marking."
+        raise RunError(message) from None
+    return None
+
+
+def _first_row(
+    expression: Expression, parameters: Scope, columns: dict[str, Array], wanted: bool
+) -> int | None:
+    try:
+        return first_true(np.atleast_1d(_at_once(expression, {**parameters, **columns})) == wanted)
+    except _NeedsCare:
+        pass
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True) if columns else [()]
+    seen = set()
+    for position, row in enumerate(rows):
+        if row not in seen:
+            seen.add(row)
+            if (
+                expression.evaluate({**parameters, **dict(zip(columns, row, strict=True))})
+                == wanted
+            ):
+                return position
+    return None
+
+
+def _at_once(expression: Expression, scope: Scope) -> Any:
+    """Evaluate the commonest conditions for many states in one go."""
+    if expression.type not in ("int", "bool"):
+        raise _NeedsCare
+    values = [_at_once(operand, scope) for operand in expression.operands]
+    match expression:
+        case Constant() | Variable():
+            return expression.evaluate(scope)
+        case Logical(word=word):
+            return reduce(np.logical_and if word == "and" else np.logical_or, values)
+        case Comparison(symbols=symbols):
+            pairs = zip(symbols, values, values[1:], strict=False)
+            return reduce(np.logical_and, (COMPARISONS[s](a, b) for s, a, b in pairs))
+        case Call(operator=operator) if not operator.registered:
+            if operator.name == "not":
+                return np.logical_not(*values)
+            is_small = all(np.min(v) > -_SMALL and np.max(v) < _SMALL for v in values)
+            if operator.name in _ARITHMETIC and is_small:
+                return _ARITHMETIC[operator.name](*values, dtype=np.int64)
+    raise _NeedsCare
+
+
+def _column(space: Space, term: Term, states: Array) -> Array:
+    graph, rule = space.graph, space.rule
+    if term.kind == "count" and term.where is not None:
+        return _matching_tokens(space, term.nodes[0], term.where, states)
+    if term.kind == "count":
+        places = np.array([rule.index[name] for name in term.nodes])
+        return np.asarray(space.explorer.counts(states, places).sum(axis=1))
+    offsets = graph.offsets[states[0] : states[-1] + 2]
+    if term.kind == "dead":
+        return np.asarray(np.diff(offsets) == 0)
+    names = set(term.nodes)
+    is_meant = np.array([step.transition in names for step in rule.steps], bool)
+    so_far = np.concatenate([[0], np.cumsum(is_meant[graph.labels[offsets[0] : offsets[-1]]])])
+    return np.asarray(np.diff(so_far[offsets - offsets[0]]) > 0)
+
+
+def _matching_tokens(space: Space, place: str, where: Expression, states: Array) -> Array:
+    explorer, rule = space.explorer, space.rule
+    names, parameters = rule.net.places[place].attributes, rule.net.parameters
+    if not names:  # all its attributes are left out, so the condition looks at none
+        counts = explorer.counts(states, np.array([rule.index[place]]))[:, 0]
+        return np.asarray(counts * where.evaluate(parameters))
+    assert isinstance(explorer, PythonExplorer) and isinstance(rule, AttributedRule)
+    bags = [explorer.found[state][rule.index[place]] for state in states.tolist()]
+    matches = {
+        bag: sum(
+            copies * where.evaluate({**parameters, **dict(zip(names, values, strict=True))})
+            for values, copies in rule.bag(bag).items()
+        )
+        for bag in set(bags)
+    }
+    return np.array([matches[bag] for bag in bags], np.int64)

@@ -1,0 +1,28 @@
+"""The settings of a search, and the ways in which it ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from petri.errors import InputError, brief, require_known
+from petri.net.values import scalar_type
+
+Backend = Literal["auto", "python", "native"]
+Stopped = Literal["complete", "infinite", "max_states", "memory", "tokens"]
+Progress = Callable[[int, int], object]
+"""Is told the states and the edges found so far."""
+
+
+@dataclass(frozen=True)
+class Options:
+    max_states: int | None
+    backend: Backend
+    progress: Progress | None
+
+    def __post_init__(self) -> None:
+        require_known("back end", self.backend, get_args(Backend))
+        most = self.max_states
+        if most is not None and (scalar_type(most) != "int" or most < 1):
+            raise InputError(f"max_states must be a whole number of 1 or more, not {brief(most)}.")
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(f"progress must be a function, not {brief(self.progress)}.")

@@ -1,0 +1,159 @@
+"""Conditions on a marking, in the expression language.
+
+A place's name stands for its count, and `count`, `enabled` and `dead` are added. Each of these is a
+*term*: it is replaced by a variable, and the net's own checker does the rest.
+"""
+
+import ast
+import warnings
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from petri.analysis.rules.groups import Groups
+from petri.analysis.rules.untimed import Untimed
+from petri.errors import InputError, brief, suggest
+from petri.net.expressions import Expression, Parameter, Variable
+from petri.net.functions import register
+from petri.net.model import Net
+from petri.net.operators import CONSTANTS, FUNCTIONS, ExpressionError, convert
+from petri.net.parser import MOST_CHARACTERS, Names, parse
+from petri.net.values import parameter_type
+
+_USES = {
+    "count": 'count(place), count("a place") or count(place, attribute == 1)',
+    "enabled": 'enabled(transition) or enabled("a transition")',
+    "dead": "dead()",
+}
+
+
+@dataclass(frozen=True)
+class Term:
+    kind: Literal["count", "enabled", "dead"]
+    nodes: tuple[str, ...] = ()
+    where: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    expression: Expression
+    terms: dict[str, Term]
+
+
+def read_question(net: Net, untimed: Untimed, text: str) -> Question:
+    if not isinstance(text, str):
+        raise InputError(f"a condition is text, such as 'done == 3', not {brief(text)}.")
+    reader = _Reader(net, untimed)
+    try:
+        return Question(text, reader.read(text.strip()), reader.terms)
+    except ExpressionError as error:
+        raise InputError(f"condition {brief(text)}: {error}") from None
+
+
+class _Reader(ast.NodeTransformer):
+    def __init__(self, net: Net, untimed: Untimed) -> None:
+        self.terms: dict[str, Term] = {}
+        self._untimed = untimed
+        self._places = {name: [name] for name in net.places} | Groups(net.places).members
+        self._transitions = {name: [name] for name in net.transitions}
+        self._transitions |= Groups(net.transitions).members
+        parameters = untimed.net.parameters
+        values = {name: Parameter(parameter_type(v), name) for name, v in parameters.items()}
+        functions = {name: register(name, function) for name, function in net.functions.items()}
+        self._names = Names(values, FUNCTIONS | functions, ())
+
+    def read(self, text: str) -> Expression:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(f"({text}\n)", mode="eval") if self._is_short(text) else None
+            rewritten = text if tree is None else ast.unparse(self.visit(tree))
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            rewritten = text  # the checker says what is wrong with it
+        variables = {
+            name: Variable("int" if term.kind == "count" else "bool", name)
+            for name, term in self.terms.items()
+        }
+        try:
+            return self._condition(rewritten, variables)
+        except ExpressionError as error:
+            odd = [name for name in self._places if name in text and not name.isidentifier()]
+            if odd and rewritten is text:
+                raise ExpressionError(f"{error} Write count({max(odd, key=len)!r}).") from None
+            raise
+
+    @staticmethod
+    def _is_short(text: str) -> bool:
+        return 0 < len(text) <= MOST_CHARACTERS
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        name, parameters = node.id, self._names.values
+        if name in self._places and name in parameters:
+            raise ExpressionError(
+                f"{name!r} is both a place and a parameter. For the place, write count({name!r})."
+            )
+        if name in self._places:
+            return self._variable(Term("count", tuple(self._places[name])))
+        if name in parameters or name in CONSTANTS:
+            return node
+        if name in _USES:
+            raise ExpressionError(f"write {_USES[name]}.")
+        hint = suggest(name, self._places)
+        if not all(map(str.isidentifier, self._places)):
+            hint += ' A name with spaces or signs goes in count("...").'
+        raise ExpressionError(f"there is no place or parameter {name!r}.{hint}")
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        if ast.unparse(node) in self._places:  # as the places of modules are named
+            return self._variable(Term("count", tuple(self._places[ast.unparse(node)])))
+        raise ExpressionError(
+            f"there is no place {brief(ast.unparse(node))}. "
+            f"To test an attribute, write count({ast.unparse(node.value)}, {node.attr} == ...)."
+        )
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        match node:
+            case ast.Call(ast.Name("dead"), [], []):
+                return self._variable(Term("dead"))
+            case ast.Call(ast.Name("enabled"), [name], []):
+                return self._variable(Term("enabled", self._nodes(name, "transition")))
+            case ast.Call(ast.Name("count"), [name], []):
+                return self._variable(Term("count", self._nodes(name, "place")))
+            case ast.Call(ast.Name("count"), [name, condition], []):
+                places = self._nodes(name, "place")
+                return self._variable(Term("count", places, self._where(places[0], condition)))
+            case ast.Call(ast.Name(function)) if function in _USES:
+                raise ExpressionError(f"write {_USES[function]}.")
+        node.args = [self.visit(argument) for argument in node.args]
+        return node
+
+    def _nodes(self, node: ast.expr, kind: str) -> tuple[str, ...]:
+        name = str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
+        known = self._places if kind == "place" else self._transitions
+        if name not in known:
+            raise ExpressionError(f"there is no {kind} {brief(name)}.{suggest(name, known)}")
+        return tuple(known[name])
+
+    def _where(self, place: str, condition: ast.expr) -> Expression:
+        declared = self._untimed.timed.places[place].attributes
+        if not declared:
+            raise ExpressionError(f"the tokens of {place!r} have no attributes to test.")
+        values = {name: Variable(kind, name) for name, kind in declared.items()}
+        expression = self._condition(ast.unparse(condition), values)
+        for node in expression.walk():
+            if isinstance(node, Variable) and (place, node.name) in self._untimed.dropped:
+                cause = self._untimed.dropped[place, node.name]
+                raise ExpressionError(
+                    f"{node.name!r} depends on {cause}, which the state space leaves out."
+                )
+        return expression
+
+    def _condition(self, text: str, variables: dict[str, Variable]) -> Expression:
+        names = replace(self._names, values={**self._names.values, **variables})
+        return convert(parse(text, names), "bool", "a condition")
+
+    def _variable(self, term: Term) -> ast.Name:
+        name = f"_{len(self.terms)}"
+        while name in self._names.values or name in self.terms:
+            name += "_"
+        self.terms[name] = term
+        return ast.Name(name)

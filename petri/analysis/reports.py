@@ -1,0 +1,168 @@
+"""An analysis in words, and as data for JSON."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields
+from itertools import groupby
+from typing import Any
+
+from petri.analysis.results import Analysis, Answer
+from petri.analysis.structure.invariants import Invariant, Invariants
+from petri.analysis.witness import Witness
+from petri.errors import counted
+
+Answers = Mapping[str, Mapping[str, Answer]]
+"""By `reach` or `always`, and then by condition."""
+
+_MOST_LISTED = 40
+_MOST_NAMED = 5
+_WORDS = {True: "yes", False: "no", None: "unknown"}
+_ENDINGS = {
+    "complete": "the search is complete",
+    "infinite": "the search stopped, as the state space is infinite",
+    "max_states": "the search stopped at its limit, which --max-states sets",
+    "memory": "the search stopped at its limit of memory, which --max-states raises",
+    "tokens": "the search stopped where token counts outgrow 64 bits",
+}
+_SHOWS = {
+    "deadlock": "Deadlock",
+    "live": "Some transition can never fire again",
+    "reversible": "The initial marking is out of reach",
+    "bounded": "Tokens pile up",
+    "sound": "The workflow goes wrong",
+    "can_finish": "Every final marking is out of reach",
+}
+
+
+def headline(name: str, found: Analysis) -> str:
+    size = f"{counted(found.states, 'state')} and {counted(found.edges, 'edge')}"
+    return f"{name}: {size}; {_ENDINGS[found.stopped]}."
+
+
+def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:
+    dead = found.dead_transitions
+    growing = [place for place, bound in found.bounds.items() if bound == math.inf]
+    most = f"without bound: {_some(growing)}" if growing else ""
+    if found.max_tokens_in_place is not None:
+        most = f"at most {found.max_tokens_in_place:,} in a place"
+        most += f" and {found.max_tokens_per_marking:,} in a marking"
+    rows = [
+        ("deadlock", found.deadlock, "a marking in which nothing can fire"),
+        ("live", found.live, "each transition can always fire again"),
+        (
+            "quasi-live",
+            found.quasi_live,
+            f"dead: {_some(dead)}" if dead else "each transition can fire at least once",
+        ),
+        ("reversible", found.reversible, "the initial marking can always be reached again"),
+        ("bounded", found.bounded, most or "there are finitely many token counts"),
+        ("one-safe", found.one_safe, "no place ever holds two tokens"),
+    ]
+    if not found.soundness.startswith("not a workflow net"):
+        rows.append(("sound", found.sound, found.soundness))
+    if found.can_finish is not None:
+        rows.append(("can finish", found.can_finish, "a final marking can always be reached"))
+    return ((name, _WORDS[verdict], detail) for name, verdict, detail in rows)
+
+
+def bound_rows(found: Analysis) -> list[tuple[str, str]]:
+    words = {None: "unknown", math.inf: "unbounded"}
+    return [(place, words.get(bound) or f"{bound:,}") for place, bound in found.bounds.items()]
+
+
+def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
+    shown: list[Witness] = []
+    for verdict, title in _SHOWS.items():
+        witness = found.witnesses.get(verdict)
+        # A deadlock is all the reason that a reader needs for these.
+        is_implied = found.deadlock and verdict in ("live", "reversible")
+        if witness and not is_implied and witness not in shown:
+            shown.append(witness)
+            yield _describe(title, witness)
+    for kind, answered in answers.items():
+        for condition, answer in answered.items():
+            reply = f"{kind} {condition}: {_WORDS[answer.holds]}"
+            if answer.witness:
+                yield _describe(f"{reply}, {'true' if answer.holds else 'false'}", answer.witness)
+            else:
+                yield f"{reply}{', in the timed net too' if answer.carries_over else ''}."
+    notes = list(found.notes)
+    if found.carries_over:
+        notes.append(f"Verdicts that carry over: {', '.join(found.carries_over)}.")
+    yield textwrap.fill(" ".join(notes), 100)
+
+
+def describe_invariants(found: Invariants) -> str:
+    lines = []
+    for kind, minimal in (("place", found.places), ("transition", found.transitions)):
+        listed = getattr(found, f"{kind}_basis") if minimal is None else minimal
+        remark = " (a basis, as the minimal ones are too many)" if minimal is None else ""
+        lines.append(f"{kind.title()} invariants{remark}:{'' if listed else ' none'}")
+        lines += _listing(listed)
+    return "\n".join(lines)
+
+
+def to_data(found: Analysis, answers: Answers) -> dict[str, Any]:
+    data = {f.name: getattr(found, f.name) for f in fields(found) if not f.name.startswith("_")}
+    data["witnesses"] = {name: _witness_data(w) for name, w in found.witnesses.items()}
+    for kind, answered in answers.items():
+        data[kind] = {
+            condition: {
+                "holds": answer.holds,
+                "carries_over": answer.carries_over,
+                "witness": answer.witness and _witness_data(answer.witness),
+            }
+            for condition, answer in answered.items()
+        }
+    return data
+
+
+def invariants_to_data(found: Invariants) -> dict[str, Any]:
+    def spell(listed: list[Invariant] | None) -> list[dict[str, Any]] | None:
+        return None if listed is None else [vars(invariant) for invariant in listed]
+
+    kinds = ("places", "place_basis", "transitions", "transition_basis")
+    return {kind: spell(getattr(found, kind)) for kind in kinds}
+
+
+def _witness_data(witness: Witness) -> dict[str, Any]:
+    return {
+        "steps": [vars(step) for step in witness.steps],
+        "marking": witness.marking,
+        "loop_from": witness.loop_from,
+        "obstacle": witness.obstacle,
+    }
+
+
+def _describe(title: str, witness: Witness) -> str:
+    steps, loop_from = witness.steps, witness.loop_from
+    when = f"after {counted(len(steps), 'firing')}" if steps else "at the start"
+    lines = [f"{title} {when}:", *_listing(_runs(steps[:loop_from]))]
+    if loop_from is not None:
+        lines = [f"{title}:", *lines[1:], f"  {'then ' * bool(loop_from)}again and again:"]
+        lines += [f"  {line}" for line in _listing(_runs(steps[loop_from:]))]
+    else:
+        held = [f"{place} {count:,}" for place, count in witness.marking.items()]
+        lines.append(f"  Marking: {_some(held, _MOST_LISTED) or 'no tokens'}")
+    if witness.obstacle:
+        lines.append(f"  This does not replay: {witness.obstacle}")
+    return "\n".join(lines)
+
+
+def _runs(steps: Iterable[object]) -> list[str]:
+    """Equal firings in a row share a line."""
+    runs = ((step, len(list(run))) for step, run in groupby(steps))
+    return [f"{step}, {times:,} times" if times > 1 else str(step) for step, times in runs]
+
+
+def _listing(items: Sequence[object]) -> list[str]:
+    lines = [f"  {item}" for item in items[:_MOST_LISTED]]
+    if len(items) > _MOST_LISTED:
+        lines.append(f"  ... and {len(items) - _MOST_LISTED:,} more, which --json lists")
+    return lines
+
+
+def _some(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,222 @@
+"""A net whose tokens carry attributes. Each place holds a bag, in which order plays no part.
+
+Tokens and bags are numbered as they turn up, so that a marking is one number for each place: the
+count of a plain place, and the number of any other place's bag.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from petri.analysis.rules.rule import Bag, Change, Rule, State, Step
+from petri.analysis.rules.untimed import Untimed
+from petri.net.checked import CheckedTransition
+from petri.net.values import Token
+
+Numbers = tuple[int, ...]
+Contents = dict[int, int]
+"""How often each token stands in a bag."""
+Difference = tuple[tuple[int, int], ...]
+"""Tokens, each with how many of it come or go."""
+
+_REMEMBERED = 2**16
+_BYTES_OF_A_RECORD = 300  # about what Python spends on a token, a bag or a step beside its contents
+
+
+class _Effect(NamedTuple):
+    label: int
+    changes: tuple[Change, ...]
+    bag_changes: tuple[tuple[int, bool, Difference], ...]  # the place, whether it is reset first
+
+
+class _Arcs:
+    """A transition's arcs on places with attributes, with the places as numbers."""
+
+    def __init__(self, rule: Rule, transition: CheckedTransition) -> None:
+        index, places = rule.index, rule.net.places
+        arcs = [arc for arc in transition.inputs if places[arc.place].attributes]
+        self.transition = transition
+        self.tests = rule.tests(transition)
+        self.named = [(index[arc.place], arc) for arc in arcs if arc.name]
+        self.inhibitors = [(index[arc.place], arc) for arc in transition.inhibitors if arc.where]
+        self.unnamed_takes: Counter[int] = Counter()
+        for arc in arcs:
+            if arc.consumes and not arc.name and arc.place not in transition.resets:
+                self.unnamed_takes[index[arc.place]] += arc.count.value
+
+
+class AttributedRule(Rule):
+    def __init__(self, untimed: Untimed) -> None:
+        super().__init__(untimed)
+        places = self.net.places.values()
+        self._with_bags = {p.name: self.index[p.name] for p in places if p.attributes}
+        self._tokens: list[Token] = []
+        self._token_numbers: dict[tuple[object, ...], int] = {}
+        self._bags: list[tuple[Numbers, Numbers]] = []  # its tokens, and how often each is there
+        self._bag_numbers: dict[tuple[Numbers, Numbers], int] = {}
+        self._sizes: list[int] = []
+        self._labels: dict[tuple[_Arcs, Numbers], int] = {}
+        self._arcs = [_Arcs(self, transition) for transition in self.net.transitions]
+        self._effects = lru_cache(_REMEMBERED)(self._find_effects)
+        self._changed = lru_cache(_REMEMBERED)(self._change)
+        self._bag_number({})  # the empty bag is number 0
+        self.initial = tuple(
+            self._bag_number(Counter(self._token_number(p.name, p.token(r)) for r in p.listed))
+            if p.attributes
+            else p.counted
+            for p in places
+        )
+
+    def counts(self, state: State) -> Sequence[int]:
+        counts = list(state)
+        for place in self._with_bags.values():
+            counts[place] = self._sizes[state[place]]
+        return counts
+
+    def bags(self, state: State) -> dict[str, Bag]:
+        return {name: self.bag(state[place]) for name, place in self._with_bags.items()}
+
+    def bag(self, number: int) -> Bag:
+        contents = self._contents(number).items()
+        return Counter({tuple(self._tokens[token].values()): n for token, n in contents})
+
+    def successors(self, state: State) -> Iterator[tuple[int, State]]:
+        counts = self.counts(state)
+        for arcs in self._arcs:
+            for place, least, most in arcs.tests:
+                if not least <= counts[place] <= most:
+                    break
+            else:
+                yield from self._fire(arcs, state)
+
+    def _fire(self, arcs: _Arcs, state: State) -> Iterator[tuple[int, State]]:
+        places = [*(place for place, _ in arcs.named), *arcs.unnamed_takes]
+        free = {place: self._contents(state[place]) for place in places}
+        for binding in _bindings([free[place] for place, _ in arcs.named]):
+            if arcs.inhibitors and not self._is_allowed(arcs, binding, state):
+                continue
+            for label, changes, bag_changes in self._effects(arcs, binding):
+                for rest in self._after_unnamed(list(arcs.unnamed_takes.items()), free, state):
+                    for place, keep, add in changes:
+                        rest[place] = rest[place] * keep + add
+                    for place, is_reset, difference in bag_changes:
+                        rest[place] = self._changed(0 if is_reset else rest[place], difference)
+                    yield label, tuple(rest)
+
+    def _after_unnamed(
+        self, takes: list[tuple[int, int]], free: dict[int, Contents], state: State
+    ) -> Iterator[list[int]]:
+        """With order left out, an arc that takes `count` tokens may take any of them."""
+        if not takes:
+            yield list(state)
+            return
+        place, count = takes[0]
+        for taken in _selections(free[place], count):
+            for rest in self._after_unnamed(takes[1:], free, state):
+                rest[place] = self._changed(state[place], taken)
+                yield rest
+
+    def _is_allowed(self, arcs: _Arcs, binding: Numbers, state: State) -> bool:
+        transition, tokens = arcs.transition, self._named(arcs, binding)
+        holds = self.untimed.holds
+        if not holds(transition, transition.guard, tokens):
+            return False
+        for place, arc in arcs.inhibitors:
+            matches = 0
+            for token, copies in self._contents(state[place]).items():
+                scope = {**tokens, str(arc.name): self._tokens[token]}
+                matches += copies * holds(transition, arc.where, scope)
+                if matches >= arc.count.value:
+                    return False
+        return True
+
+    def _find_effects(self, arcs: _Arcs, binding: Numbers) -> tuple[_Effect, ...]:
+        transition, tokens = arcs.transition, self._named(arcs, binding)
+        if not self.untimed.holds(transition, transition.guard, tokens):
+            return ()
+        label = self._labels.setdefault((arcs, binding), len(self.steps))
+        if label == len(self.steps):
+            self.steps.append(Step(transition.name, tokens))
+            self.size_in_bytes += 2 * _BYTES_OF_A_RECORD
+        resets = {self._with_bags[name] for name in transition.resets if name in self._with_bags}
+        effects = []
+        for deliveries in self.untimed.outcomes(transition, tokens):
+            moved: dict[int, Counter[int]] = {place: Counter() for place in resets}
+            for (place, arc), token in zip(arcs.named, binding, strict=True):
+                if arc.consumes and place not in resets:
+                    moved.setdefault(place, Counter())[token] -= 1
+            for name, values, copies in deliveries:
+                if values:
+                    token = self._token_number(name, values)
+                    moved.setdefault(self.index[name], Counter())[token] += copies
+            bag_changes = tuple(
+                (place, place in resets, tuple(sorted(difference.items())))
+                for place, difference in sorted(moved.items())
+            )
+            effects.append(_Effect(label, self.changes(transition, deliveries), bag_changes))
+        return tuple(dict.fromkeys(effects))
+
+    def _named(self, arcs: _Arcs, binding: Numbers) -> dict[str, Token]:
+        tokens: dict[str, Token] = {name: {} for name in arcs.transition.bound}
+        for (_, arc), token in zip(arcs.named, binding, strict=True):
+            tokens[str(arc.name)] = self._tokens[token]
+        return tokens
+
+    def _change(self, bag: int, difference: Difference) -> int:
+        contents = self._contents(bag)
+        for token, copies in difference:
+            contents[token] = contents.get(token, 0) + copies
+            if not contents[token]:
+                del contents[token]
+        return self._bag_number(contents)
+
+    def _contents(self, bag: int) -> Contents:
+        return dict(zip(*self._bags[bag], strict=True))
+
+    def _bag_number(self, contents: Contents) -> int:
+        tokens = tuple(sorted(contents))
+        bag = (tokens, tuple(map(contents.__getitem__, tokens)))
+        number = self._bag_numbers.setdefault(bag, len(self._bags))
+        if number == len(self._bags):
+            self._bags.append(bag)
+            self._sizes.append(sum(bag[1]))
+            self.size_in_bytes += _BYTES_OF_A_RECORD + 16 * len(tokens)
+        return number
+
+    def _token_number(self, place: str, token: Token) -> int:
+        number = self._token_numbers.setdefault((place, *token.values()), len(self._tokens))
+        if number == len(self._tokens):
+            self._tokens.append(token)
+            self.size_in_bytes += _BYTES_OF_A_RECORD + 80 * len(token)
+        return number
+
+
+def _bindings(bags: list[Contents]) -> Iterable[Numbers]:
+    """Each choice of one token from each bag. While it is in use, the bags lack those tokens."""
+    if not bags:
+        yield ()
+        return
+    bag = bags[0]
+    for token, copies in bag.items():
+        if copies:
+            bag[token] -= 1
+            for others in _bindings(bags[1:]):
+                yield (token, *others)
+            bag[token] += 1
+
+
+def _selections(bag: Contents, count: int) -> Iterator[Difference]:
+    """Each way to take `count` tokens from a bag, those that were listed first coming first."""
+    tokens = list(bag.items())
+    pending: list[tuple[int, int, int, Difference]] = [(0, count, sum(bag.values()), ())]
+    while pending:
+        position, wanted, left, taken = pending.pop()
+        if not wanted:
+            yield taken
+            continue
+        token, copies = tokens[position]
+        left -= copies
+        for share in range(max(0, wanted - left), min(copies, wanted) + 1):
+            more = ((token, -share),) if share else ()
+            pending.append((position + 1, wanted - share, left, taken + more))

@@ -1,0 +1,120 @@
+"""What the explorers need to know of a net, whether its tokens carry attributes or not."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from petri.analysis.rules.untimed import Untimed
+from petri.engine.evaluation import Delivery, describe_tokens
+from petri.net.checked import CheckedTransition
+from petri.net.values import Token, Value
+
+State = tuple[int, ...]
+"""A marking, as one number for each place."""
+Bag = Counter[tuple[Value, ...]]
+"""How often each token stands in a place, by its attribute values."""
+
+MOST_TOKENS = 2**61  # in a marking that is explored, so that its successors fit in 64 bits
+NO_LIMIT = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """One firing of the state space: a transition, and a token for each of its names."""
+
+    transition: str
+    tokens: Mapping[str, Token] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        bound = describe_tokens({name: token for name, token in self.tokens.items() if token})
+        return f"{self.transition}({bound})" if bound else self.transition
+
+
+class Test(NamedTuple):
+    """The counts of a place that allow a firing."""
+
+    place: int
+    least: int
+    most: int
+
+
+class Change(NamedTuple):
+    """The count of a place becomes `count * keep + add`."""
+
+    place: int
+    keep: int
+    add: int
+
+
+class Rule(ABC):
+    initial: State
+
+    def __init__(self, untimed: Untimed) -> None:
+        self.untimed = untimed
+        self.net = untimed.net
+        self.index = {name: number for number, name in enumerate(self.net.places)}
+        self.steps: list[Step] = []  # an edge's label is a position in this list
+        self.size_in_bytes = 0  # of what the rule has gathered during the search
+
+    @abstractmethod
+    def successors(self, state: State) -> Iterator[tuple[int, State]]:
+        """The label and the target of each edge."""
+
+    def counts(self, state: State) -> Sequence[int]:
+        return state
+
+    def bags(self, state: State) -> dict[str, Bag]:
+        """The tokens of each place that has attributes."""
+        return {}
+
+    def tests(self, transition: CheckedTransition) -> list[Test]:
+        """Everything that the arcs and capacities ask of the places' counts."""
+        least: Counter[str] = Counter()
+        most: dict[str, int] = {}
+        for arc in transition.inputs:
+            least[arc.place] += arc.count.value
+        for inhibitor in transition.inhibitors:
+            if inhibitor.where is None:
+                allowed = inhibitor.count.value - 1
+                most[inhibitor.place] = min(allowed, most.get(inhibitor.place, NO_LIMIT))
+        # As in the firing rule, an arc needs room even if its `when` turns out false.
+        put: Counter[str] = Counter()
+        for output in transition.outputs:
+            put[output.place] += output.fixed_count.value if output.fixed_count else 0
+        taken = taken_by(transition)
+        for name, count in put.items():
+            if (capacity := self.net.places[name].capacity) is None:
+                continue
+            allowed = capacity - count + taken[name]
+            if name in transition.resets:
+                allowed = NO_LIMIT if count <= capacity else -1
+            most[name] = min(allowed, most.get(name, NO_LIMIT))
+        names = dict.fromkeys([*least, *most])
+        return [Test(self.index[name], least[name], most.get(name, NO_LIMIT)) for name in names]
+
+    def changes(
+        self, transition: CheckedTransition, deliveries: Iterable[Delivery]
+    ) -> tuple[Change, ...]:
+        """What a firing does to the places that have no attributes."""
+        added: Counter[str] = Counter()
+        added.subtract(taken_by(transition))
+        for name in transition.resets:
+            added[name] = 0
+        for delivery in deliveries:
+            added[delivery.place] += delivery.count
+        changes = (
+            Change(self.index[name], int(name not in transition.resets), count)
+            for name, count in added.items()
+            if (count or name in transition.resets) and self.net.places[name].is_plain
+        )
+        return tuple(sorted(changes))
+
+
+def taken_by(transition: CheckedTransition) -> Counter[str]:
+    taken: Counter[str] = Counter()
+    for arc in transition.inputs:
+        if arc.consumes:
+            taken[arc.place] += arc.count.value
+    return taken

@@ -1,0 +1,172 @@
+"""A net without its clock.
+
+An attribute that depends on the clock or on a draw is dropped. No verdict can change by that, as
+long as nothing that decides a firing looks at it. If something does, each outcome of the draw is
+followed; the clock and a continuous draw have too many, and the net is refused.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from petri.analysis.rules.outcomes import MOST_OUTCOMES, Forks, draw_of, has_few_outcomes
+from petri.engine.evaluation import Delivery, Evaluation
+from petri.errors import InputError, Problem, RunError, brief
+from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, Formula
+from petri.net.expressions import Attribute, Constant, Expression, Variable
+from petri.net.values import Token
+
+Field = tuple[str, str]
+"""A place, and one of its attributes."""
+
+_NO_TIME = Formula(Constant("float", 0.0), "0", ("duration",))
+
+
+class Untimed:
+    def __init__(self, timed: CheckedNet) -> None:
+        self.timed = timed
+        self.dropped: dict[Field, str] = {}  # with what it depends on
+        self.drawing: set[str] = set()  # the transitions whose draws are followed
+        self._forks = Forks()
+        self._drop_attributes(_deciding_fields(timed))
+        self.net = replace(
+            timed,
+            places={name: self._place(place) for name, place in timed.places.items()},
+            transitions=tuple(map(self._transition, timed.transitions)),
+            measures=(),
+        )
+
+    def holds(
+        self, transition: CheckedTransition, condition: Formula | None, tokens: Mapping[str, Token]
+    ) -> bool:
+        try:
+            return not condition or Evaluation(self.net, transition, tokens, 0.0).holds(condition)
+        except RunError as error:
+            raise _without_clock(error) from None
+
+    def outcomes(
+        self, transition: CheckedTransition, tokens: Mapping[str, Token]
+    ) -> list[list[Delivery]]:
+        """What a firing puts: one list, or one for each way in which its draws can fall."""
+        each = self._forks.each(Evaluation(self.net, transition, tokens, 0.0).outcome)
+        try:
+            found = [outcome.deliveries for outcome in islice(each, MOST_OUTCOMES + 1)]
+        except RunError as error:
+            raise _without_clock(error) from None
+        if len(found) > MOST_OUTCOMES:
+            message = f"its draws can fall in more than {MOST_OUTCOMES:,} ways, too many to follow."
+            raise InputError(Problem(message, ("transitions", transition.name)))
+        return found
+
+    def _drop_attributes(self, deciding: set[Field]) -> None:
+        known = -1
+        while known < (known := len(self.dropped)):
+            for transition, field, formula in _inscriptions(self.timed):
+                if cause := self._unknown_in(transition, formula, decides=field in deciding):
+                    self.dropped.setdefault(field, cause)
+
+    def _unknown_in(
+        self, transition: CheckedTransition, formula: Formula, decides: bool
+    ) -> str | None:
+        """What a formula depends on that a marking does not tell."""
+        for node in nodes_behind(transition, [formula]):
+            if isinstance(node, Variable) and node.name in ("start", "end"):
+                return "the clock"
+            if (draw := draw_of(node)) and not (decides and has_few_outcomes(draw)):
+                return "a draw" if has_few_outcomes(draw) else "a continuous draw"
+        causes = map(self.dropped.get, _fields_behind(transition, formula))
+        return next(filter(None, causes), None)
+
+    def _kept(self, place: str, attributes: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: v for name, v in attributes.items() if (place, name) not in self.dropped}
+
+    def _place(self, place: CheckedPlace) -> CheckedPlace:
+        kept = self._kept(place.name, place.attributes)
+        if not kept:
+            count = place.initial_count
+            return replace(place, attributes={}, order="fifo", by=None, counted=count, listed=())
+        rows = ((*self._kept(place.name, place.token(row)).values(), 0.0) for row in place.listed)
+        return replace(place, attributes=kept, order="fifo", by=None, listed=tuple(rows))
+
+    def _transition(self, transition: CheckedTransition) -> CheckedTransition:
+        deciding, fork = _deciding(transition), self._forks.of
+        for formula in deciding:
+            if cause := self._unknown_in(transition, formula, decides=True):
+                raise _refusal(transition, formula, cause)
+        kept = [self._kept(arc.place, arc.attributes) for arc in transition.outputs]
+        needed = list(nodes_behind(transition, deciding + [f for k in kept for f in k.values()]))
+        names = {node.name for node in needed if isinstance(node, Variable)}
+        if any(map(draw_of, needed)):
+            self.drawing.add(transition.name)
+        outputs = (
+            replace(
+                arc,
+                attributes={name: fork(formula) for name, formula in attributes.items()},
+                count=fork(arc.count),
+                when=arc.when and fork(arc.when),
+            )
+            for arc, attributes in zip(transition.outputs, kept, strict=True)
+        )
+        return replace(
+            transition,
+            lets={name: fork(let) for name, let in transition.lets.items() if name in names},
+            duration=fork(transition.duration) if "duration" in names else _NO_TIME,
+            outputs=tuple(outputs),
+            measures=(),
+        )
+
+
+def nodes_behind(
+    transition: CheckedTransition, formulas: Iterable[Formula]
+) -> Iterator[Expression]:
+    """The nodes of some formulas, and of the `let` values and the duration that they use."""
+    unseen = {**transition.lets, "duration": transition.duration}
+    pending = list(formulas)
+    while pending:
+        for node in pending.pop().expression.walk():
+            yield node
+            if isinstance(node, Variable) and node.name in unseen:
+                pending.append(unseen.pop(node.name))
+
+
+def _fields_behind(transition: CheckedTransition, formula: Formula) -> Iterator[Field]:
+    places = {arc.name: arc.place for arc in transition.inhibitors if formula is arc.where}
+    for node in nodes_behind(transition, [formula]):
+        if isinstance(node, Attribute):
+            yield places.get(node.token) or transition.bound[node.token], node.name
+
+
+def _deciding(transition: CheckedTransition) -> list[Formula]:
+    """What decides whether a transition fires, and how many tokens it puts."""
+    amounts = (formula for arc in transition.outputs for formula in (arc.when, arc.count))
+    return [*transition.conditions(), *filter(None, amounts)]
+
+
+def _deciding_fields(net: CheckedNet) -> set[Field]:
+    """The attributes that some decision looks at, directly or through other attributes."""
+    fields = {f for t in net.transitions for each in _deciding(t) for f in _fields_behind(t, each)}
+    known = 0
+    while known < (known := len(fields)):
+        for transition, field, formula in _inscriptions(net):
+            if field in fields:
+                fields.update(_fields_behind(transition, formula))
+    return fields
+
+
+def _inscriptions(net: CheckedNet) -> Iterator[tuple[CheckedTransition, Field, Formula]]:
+    for transition in net.transitions:
+        for arc in transition.outputs:
+            yield from ((transition, (arc.place, name), f) for name, f in arc.attributes.items())
+
+
+def _refusal(transition: CheckedTransition, formula: Formula, cause: str) -> InputError:
+    message = (
+        f"{brief(formula.text)} depends on {cause}, which the state space leaves out. To analyse "
+        "the net, decide with bernoulli() or choice(), or let two transitions compete."
+    )
+    return InputError(Problem(message, ("transitions", transition.name, *formula.path)))
+
+
+def _without_clock(error: RunError) -> RunError:
+    return RunError(str(error).replace(" at time 0", " in a reachable marking", 1))

@@ -1,0 +1,1 @@
+"""What follows from the arcs alone, with no search."""

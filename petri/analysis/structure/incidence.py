@@ -1,0 +1,100 @@
+"""How each transition changes the count of each place."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from petri.analysis.rules.outcomes import draw_of
+from petri.analysis.rules.rule import taken_by
+from petri.analysis.rules.untimed import nodes_behind
+from petri.engine.evaluation import FAULTS
+from petri.net.checked import CheckedNet, CheckedTransition, Formula
+from petri.net.expressions import Attribute, Call, Comparison, Expression, Variable, may_be_nan
+from petri.net.model import Net, checked
+from petri.net.operators import NOT
+
+_OPPOSITES = {"!=": "==", ">=": "<", ">": "<="}
+
+
+class Effect(NamedTuple):
+    """Each firing adds `fixed`, and some multiple of each of `varying`."""
+
+    fixed: Counter[str]
+    varying: list[Counter[str]]
+
+
+def incidence_matrix(net: Net) -> list[list[int | None]]:
+    """The tokens put less those taken: a row for each place and a column for each transition, in
+    the order declared. An entry is `None` where it varies from firing to firing."""
+    columns = [
+        (fixed, {place for change in varying for place, count in change.items() if count})
+        for fixed, varying in effects(net).values()
+    ]
+    return [
+        [None if place in varies else fixed[place] for fixed, varies in columns]
+        for place in net.places
+    ]
+
+
+def effects(net: Net) -> dict[str, Effect]:
+    found = {t.name: _effect(checked(net), t) for t in checked(net).transitions}
+    return {name: found[name] for name in net.transitions}
+
+
+def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
+    fixed: Counter[str] = Counter()
+    fixed.subtract(taken_by(transition))
+    # Arcs that share a `when` and a count vary together, and so do those with opposite `when`s.
+    varying: dict[object, Counter[str]] = defaultdict(Counter)
+    for number, arc in enumerate(transition.outputs):
+        when = True if arc.when is None else _constant(net, transition, arc.when)
+        count = _constant(net, transition, arc.count)
+        formulas = [formula for formula in (arc.when, arc.count) if formula]
+        # Each draw is a value of its own, however it is spelt.
+        is_drawn = any(draw_of(node) for f in formulas for node in f.expression.walk())
+        if when is False:
+            continue
+        if count is None:
+            key = number if is_drawn else tuple(formula.text for formula in formulas)
+            varying[key][arc.place] += 1
+        elif when or arc.when is None:
+            fixed[arc.place] += count
+        else:
+            condition, is_negated = _positive(arc.when.expression)
+            fixed[arc.place] += count * is_negated
+            varying[number if is_drawn else condition][arc.place] += -count if is_negated else count
+    changes = [*varying.values(), *(Counter({place: 1}) for place in transition.resets)]
+    return Effect(fixed, [change for change in changes if any(change.values())])
+
+
+def _constant(net: CheckedNet, transition: CheckedTransition, formula: Formula) -> int | None:
+    """The value of a formula that only the parameters decide."""
+    used = set()
+    for node in nodes_behind(transition, [formula]):
+        if isinstance(node, Attribute) or draw_of(node):
+            return None
+        if isinstance(node, Variable):
+            used.add(node.name)
+    if used & {"start", "end"}:
+        return None
+    scope = dict(net.parameters)
+    try:
+        for name, let in {**transition.lets, "duration": transition.duration}.items():
+            if name in used:
+                scope[name] = let.expression.evaluate(scope)
+        value: int = formula.expression.evaluate(scope)
+    except FAULTS:
+        return None
+    return value
+
+
+def _positive(condition: Expression) -> tuple[Expression, bool]:
+    """One form for a condition and its opposite, and whether this is the opposite."""
+    match condition:
+        case Call(operator=operator, operands=(inner,)) if operator is NOT:
+            plain, is_negated = _positive(inner)
+            return plain, not is_negated
+        case Comparison(symbols=(symbol,)) if symbol in _OPPOSITES:
+            if symbol == "!=" or not any(map(may_be_nan, condition.operands)):
+                return replace(condition, symbols=(_OPPOSITES[symbol],)), True
+    return condition, False

@@ -1,0 +1,93 @@
+"""Firing sequences that show a verdict, and their replay in the interpreter."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from petri.analysis.rules.rule import Bag, Step
+from petri.analysis.rules.untimed import Untimed
+from petri.engine.simulation import Simulation
+from petri.errors import RunError
+from petri.net.values import Token
+
+if TYPE_CHECKING:
+    from petri.analysis.exploring.search import Space
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Firings from the initial marking, and the counts of the places that then hold tokens."""
+
+    steps: tuple[Step, ...]
+    marking: Mapping[str, int]
+    loop_from: int | None
+    """In a proof of unboundedness, `steps[loop_from:]` can be repeated for ever."""
+    _bags: Mapping[str, Bag] = field(repr=False, compare=False)
+    _untimed: Untimed = field(repr=False, compare=False)
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why `replay` fails, or `None` if it does not."""
+        if self._untimed.drawing or self._bags:  # nothing else can lead the interpreter astray
+            try:
+                self.replay()
+            except RunError as error:
+                return str(error)
+        return None
+
+    def replay(self) -> Simulation:
+        """Make the firings in the interpreter, letting each end before the next starts.
+
+        Raises `RunError` with the reason if place order or a draw stands in the way.
+        """
+        simulation = Simulation(self._untimed.timed)
+        _wait(simulation)
+        for number, step in enumerate(self.steps, start=1):
+            for binding in simulation.bindings(step.transition, limit=None if step.tokens else 1):
+                if all(_fits(token, binding.tokens[name]) for name, token in step.tokens.items()):
+                    simulation.fire(binding)
+                    break
+            else:
+                raise self._cannot(f"firing {number}, {step}, is not enabled", number - 1)
+            _wait(simulation)
+        for name, count in simulation.marking.items():
+            if count != self.marking.get(name, 0) or not self._holds_its_bag(simulation, name):
+                raise self._cannot(f"it leaves other tokens in {name!r}", len(self.steps))
+        return simulation
+
+    def _holds_its_bag(self, simulation: Simulation, place: str) -> bool:
+        if place not in self._bags:
+            return True
+        names = self._untimed.net.places[place].attributes
+        found = Counter(tuple(token[name] for name in names) for token in simulation.tokens(place))
+        return found == self._bags[place]
+
+    def _cannot(self, what: str, fired: int) -> RunError:
+        cause = "place order, which the state space leaves out, offers other tokens"
+        if any(step.transition in self._untimed.drawing for step in self.steps[:fired]):
+            cause = f"a draw fell otherwise, or {cause}" if self._bags else "a draw fell otherwise"
+        return RunError(f"in the interpreter, {what}: {cause}.")
+
+
+def witness_of(space: "Space", state: int, loop_length: int | None = None) -> Witness:
+    rule, graph = space.rule, space.graph
+    steps = tuple(rule.steps[label] for label in graph.labels_along(graph.path_to(state)))
+    counts = zip(rule.net.places, space.explorer.markings([state])[0].tolist(), strict=True)
+    return Witness(
+        steps,
+        {name: count for name, count in counts if count},
+        None if loop_length is None else len(steps) - loop_length,
+        space.explorer.bags(state),
+        rule.untimed,
+    )
+
+
+def _fits(wanted: Token, token: Token) -> bool:
+    return wanted.items() <= token.items()
+
+
+def _wait(simulation: Simulation) -> None:
+    while simulation.advance():
+        pass

@@ -1,0 +1,112 @@
+"""`petri analyze`"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from petri.analysis import Answer, incidence_matrix, invariants, reports
+from petri.analysis import analyze as analyze_net
+from petri.analysis.options import Backend
+from petri.analysis.questions import read_question
+from petri.analysis.rules.untimed import Untimed
+from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.support import AsJson, print_json, print_table, progress_bar
+from petri.errors import InputError, RunError
+from petri.files.text import format_of
+from petri.net.model import Net, checked
+
+EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --invariants'
+
+_MOST_ROWS = 40
+
+
+def _conditions(question: str) -> Any:
+    return typer.Option(metavar="CONDITION", help=f"{question} May be repeated.")
+
+
+def analyze(
+    net_file: NetFile,
+    max_states: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Stop the search at this many states.")
+    ] = None,
+    reach: Annotated[list[str] | None, _conditions("Can such a marking be reached?")] = None,
+    always: Annotated[list[str] | None, _conditions("Does this hold in every marking?")] = None,
+    with_invariants: Annotated[
+        bool, typer.Option("--invariants", help="Show the place and transition invariants.")
+    ] = False,
+    incidence: Annotated[
+        bool, typer.Option("--incidence", help="Show the incidence matrix.")
+    ] = False,
+    graph: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a small state space: .svg, .png, .pdf or .dot."),
+    ] = None,
+    settings: Settings = None,
+    backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
+    as_json: AsJson = False,
+) -> None:
+    """Verify a net: deadlock, liveness, bounds, soundness and conditions of your own."""
+    net = open_net(net_file, settings, output=graph)
+    if graph:
+        format_of(graph, ("svg", "png", "pdf", "dot"))
+    try:
+        for condition in (*(reach or ()), *(always or ())):  # before a long search
+            read_question(net, Untimed(checked(net)), condition)
+        with progress_bar("States") as show:
+            found = analyze_net(
+                net,
+                max_states=max_states,
+                backend=backend,
+                progress=lambda n, edges: show(n, None, f"{n:,} states, {edges:,} edges"),
+            )
+        answers: dict[str, dict[str, Answer]] = {
+            "reach": {condition: found.reach(condition) for condition in reach or ()},
+            "always": {condition: found.always(condition) for condition in always or ()},
+        }
+    except InputError as error:
+        raise InputError(*(replace(p, file=str(net_file)) for p in error.problems)) from None
+    except RunError as error:
+        raise RunError(f"{net_file}: {error}") from None
+
+    if as_json:
+        data = reports.to_data(found, answers)
+        if with_invariants:
+            data["invariants"] = reports.invariants_to_data(invariants(net))
+        if incidence:
+            nodes = {"places": list(net.places), "transitions": list(net.transitions)}
+            data["incidence"] = {**nodes, "matrix": incidence_matrix(net)}
+        if graph:
+            found.draw(graph)
+        print_json(data)
+        return
+
+    print(reports.headline(net.name, found), end="\n\n")
+    print_table(["property", "verdict", "detail"], reports.verdict_rows(found), names=(0, 1, 2))
+    print()
+    _print_bounds(reports.bound_rows(found))
+    for paragraph in reports.explanations(found, answers):
+        print(f"\n{paragraph}")
+    if with_invariants:
+        print(f"\n{reports.describe_invariants(invariants(net))}")
+    if incidence:
+        _print_incidence(net)
+    if graph:
+        found.draw(graph)
+        print(f"\nWrote {graph}.")
+
+
+def _print_bounds(rows: list[tuple[str, str]]) -> None:
+    print_table(["place", "most tokens"], rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        print(f"... and {len(rows) - _MOST_ROWS:,} more, which --json lists")
+
+
+def _print_incidence(net: Net) -> None:
+    print()
+    rows = (
+        [place, *("varies" if entry is None else str(entry) for entry in row)]
+        for place, row in zip(net.places, incidence_matrix(net), strict=True)
+    )
+    print_table(["incidence", *net.transitions], rows)
