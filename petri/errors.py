@@ -16,6 +16,8 @@ _SECTIONS = {
     "measures": "measure",
     "parameters": "parameter",
     "functions": "function",
+    "modules": "module",
+    "parts": "part",
 }
 _ITEMS = {"tokens": "token", "commands": "command"}
 
@@ -63,9 +65,10 @@ class BackendError(PetriError):
 def describe_path(path: KeyPath) -> str:
     """Spell a path for people: `transition 'stamp', put 2, token`. Positions count from 1."""
     parts: list[str] = []
-    if len(path) >= 2 and path[0] in _SECTIONS:
+    section: str | int = "modules"  # only a module has sections of its own
+    while section == "modules" and len(path) >= 2 and path[0] in _SECTIONS:
         parts.append(f"{_SECTIONS[str(path[0])]} {path[1]!r}")
-        path = path[2:]
+        section, path = path[0], path[2:]
     for key in path:
         if isinstance(key, int) and parts:
             parts[-1] = f"{_ITEMS.get(parts[-1], parts[-1])} {key + 1}"

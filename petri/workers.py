@@ -30,14 +30,18 @@ class Workers:
     """`jobs` processes here, or the workers of the Dask scheduler at `cluster`.
 
     Use it in a `with` block. A task must hold all that decides its outcome, seeds too, because it
-    may run anywhere, and runs again if a cluster loses the worker that had it.
+    may run anywhere, and runs again if a cluster loses the worker that had it. Work in native code
+    can ask for `threads`, which start at once.
     """
 
-    def __init__(self, jobs: int | None = None, cluster: str | None = None) -> None:
+    def __init__(
+        self, jobs: int | None = None, cluster: str | None = None, threads: bool = False
+    ) -> None:
         if cluster is not None and jobs is not None:
             raise InputError("give jobs or a cluster, not both: a cluster has its own workers.")
         self.jobs = check_jobs(jobs)
         self._cluster = cluster
+        self._threads = threads
         self._client: Any = None
 
     def __enter__(self) -> Self:
@@ -80,7 +84,7 @@ class Workers:
             return _on_cluster(self._client, attempt, list(enumerate(tasks)))
         if min(self.jobs, len(tasks)) <= 1:
             return map(attempt, enumerate(tasks))
-        return _on_processes(self.jobs, attempt, enumerate(tasks))
+        return _on_cores(self.jobs, self._threads, attempt, enumerate(tasks))
 
 
 def _attempt(
@@ -93,12 +97,13 @@ def _attempt(
         return position, error
 
 
-def _on_processes(jobs: int, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+def _on_cores(jobs: int, threads: bool, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed
 
-    outcomes = Parallel(jobs, return_as="generator_unordered")(map(delayed(work), tasks))
+    pool = Parallel(jobs, "threading" if threads else None, return_as="generator_unordered")
+    outcomes = pool(map(delayed(work), tasks))
     try:
         for outcome in outcomes:  # noqa: UP028 (`yield from` would close it with a warning)
             yield outcome
