@@ -97,7 +97,9 @@ def _attempt(
         return position, error
 
 
-def _on_cores(jobs: int, threads: bool, work: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+def _on_cores(
+    jobs: int, threads: bool, work: Callable[[Any], Any], tasks: Iterable[Any]
+) -> Iterator[Any]:
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed

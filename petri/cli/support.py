@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Annotated, Any
@@ -12,8 +13,8 @@ from typing import Annotated, Any
 import typer
 from rich.cells import cell_len
 
-from petri.errors import PetriError
-from petri.files.text import file_error
+from petri.errors import InputError, PetriError, RunError
+from petri.files.text import file_error, format_of
 from petri.formats.traces import to_json
 
 BAD_INPUT = 2
@@ -108,6 +109,26 @@ def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
     for path in inputs:
         if output and path and output.exists() and path.exists() and output.samefile(path):
             raise file_error(output, "this is also an input. Write to another file.")
+
+
+def check_output(output: Path | None, formats: tuple[str, ...], *inputs: Path | None) -> None:
+    """Refuse a bad output before the work, not after it."""
+    if output:
+        protect_inputs(output, *inputs)
+        format_of(output, formats)
+        if not output.parent.is_dir():
+            raise file_error(output, f"cannot write this file: there is no folder {output.parent}.")
+
+
+@contextmanager
+def about(path: Path | str) -> Iterator[None]:
+    """Name a file in the errors that name none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(replace(p, file=p.file or str(path)) for p in error.problems)) from None
+    except RunError as error:
+        raise RunError(f"{path}: {error}") from None
 
 
 def print_json(data: Any) -> None:
