@@ -14,7 +14,9 @@ COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 
 
 def random_net(structure_seed, data_seed=0):
-    structure = _Structure(random.Random(structure_seed)).document()
+    structure = _Structure(
+        random.Random(structure_seed), random.Random(f"{structure_seed}")
+    ).document()
     data = random.Random(f"{structure_seed}/{data_seed}")
     structure["parameters"] = {
         "one_or_two": data.choice([1, 1, 2]),
@@ -25,6 +27,7 @@ def random_net(structure_seed, data_seed=0):
         "grid": [[data.randint(0, 3) for _ in range(data.choice([4, 4, 3]))] for _ in range(4)],
         "sizes": [data.choice([0.0, 0.5, 2.0]) for _ in range(4)],
         "words": [data.choice(TEXTS) for _ in range(4)],
+        "flags": [True, False, True],
     }
     for place in structure["places"].values():
         size = data.choice([0, 1, 2, 3, 5, 5, 8, 8, 12, 12])
@@ -49,13 +52,18 @@ def _token(data, attributes):
 
 
 class _Structure:
-    def __init__(self, rng):
+    def __init__(self, rng, luck):
         self.rng = rng
+        # A second generator, so that a seed keeps its arcs and guards as features are added.
+        self.luck = luck
+        self.draws = luck.choice([0, 0.2, 0.5])
+        self.weights = luck.choice([0, 0, 0.6, 1])
         self.risk = rng.choice([0, 0, 0.05, 0.2])  # how often an expression may fail
         # Busy nets pass tokens round between joins, so that set-aside tokens are woken often.
         self.is_busy = self.chance(0.5)
         self.places = {f"p{i}": self.place() for i in range(rng.randint(2, 4))}
         self.measures = {}
+        self.may_draw = False
 
     def document(self):
         transitions = {f"t{i}": self.transition(f"t{i}") for i in range(self.rng.randint(2, 4))}
@@ -101,6 +109,9 @@ class _Structure:
         }
         if self.chance(0.8):
             transition["guard"] = self.conjunction(tokens)
+        if self.luck.random() < self.weights:
+            transition["weight"] = self.luck.choice([1, 3, 0.5, "level", "rate"])
+        self.may_draw = True
         known = {"start": "float"}
         transition["let"] = {}
         for let in ["u", "v"][: rng.randint(0, 2)]:
@@ -119,7 +130,24 @@ class _Structure:
         for aggregate in rng.sample(["sum", "mean", "min", "max"], rng.randint(0, 2)):
             value = self.value(rng.choice(["int", "float", "bool"]), tokens, known)
             self.measures[f"{name} {aggregate}"] = {"transition": name, aggregate: value}
+        self.may_draw = False
+        self.rng, main = self.luck, self.rng
+        self.further_measures(name, tokens, known)
+        self.rng = main
         return transition
+
+    def further_measures(self, name, tokens, known):
+        if self.chance(0.3):
+            self.measures[f"{name} count"] = {
+                "transition": name,
+                "count": self.value("bool", tokens, known),
+            }
+        if self.chance(0.3):
+            level, value = self.rng.choice([0, 0.3, 0.5, 1]), self.value("float", tokens, known)
+            self.measures[f"{name} quantile"] = {"transition": name, "quantile": level, "of": value}
+        for measure in self.measures.values():
+            if measure["transition"] == name and self.chance(0.3):
+                measure["when"] = self.value("bool", tokens, known)
 
     def inhibitor(self, tokens):
         place = self.rng.choice(list(self.places))
@@ -175,6 +203,13 @@ class _Structure:
         return self.value(kind, {token: tokens[token]}, {}, depth=int(self.chance(0.25)))
 
     def value(self, kind, tokens, known, depth=2):
+        plain = self.plain_value(kind, tokens, known, depth)
+        if not self.may_draw or depth < 2 or self.luck.random() >= self.draws:
+            return plain
+        forms = RISKY_DRAWS if self.luck.random() < 2 * self.risk else SAFE_DRAWS
+        return f"({self.luck.choice(forms[kind]).replace('X', plain)})"
+
+    def plain_value(self, kind, tokens, known, depth):
         rng = self.rng
         if depth == 0 or self.chance(0.3 if kind != "bool" else 0.1):
             own = [f"{t}.{a}" for t, types in tokens.items() for a in types if types[a] == kind]
@@ -237,13 +272,38 @@ RISKY_FORMS = {
     "str": ["words[I + 1]"],
     "bool": ["3 / I > 1", "I + I > 2", "grid[I][I] > 0", "F // F < 2"],
 }
+SAFE_DRAWS = {
+    "int": [
+        *("randint(0, 3)", "choice([X, 2, level])", "choice(grid[randint(0, 3)])"),
+        *("choice([0, X], [rate, 1])", "X if bernoulli(0.5) else randint(1, 2)"),
+    ],
+    "float": [
+        *("exponential(rate)", "uniform(0, level)", "normal(1, rate)", "lognormal(0, 0.5)"),
+        *("triangular(0, rate, 3)", "gamma(rate, 1)", "weibull(rate, 2)", "choice(sizes)"),
+        *("choice([X, 1])", "min(X, exponential(uniform(1, 2)))", "choice(sizes, [1, 0, 2, 3])"),
+    ],
+    "str": ["choice(words)", "choice([X, 'q'], [1, 2])", "choice(['a'])"],
+    "bool": [
+        *("bernoulli(0.6)", "X and bernoulli(0.8)", "0.2 < uniform(0, 1) < 0.9"),
+        *("choice([X, True])", "choice(flags)", "1 in (randint(0, 1), randint(0, 2))"),
+    ],
+}
+RISKY_DRAWS = {
+    "int": ["randint(1, X)", "6 // randint(0, 8)", "choice(grid[0], grid[1])"],
+    "float": [
+        *("exponential(X)", "uniform(X, 1)", "normal(1, X)", "lognormal(X * 400, 1)"),
+        *("triangular(0, X, 2)", "gamma(X, 1)", "weibull(X, 1)", "sqrt(normal(1, 1))"),
+    ],
+    "str": ["choice(words, sizes)", "words[randint(0, 4)]"],
+    "bool": ["bernoulli(normal(0.5, 0.3))"],
+}
 
 
-def outcome(net, backend, **limits):
+def outcome(net, backend, seed=1, **limits):
     """All that a run shows a user, in a form in which 1, 1.0 and True differ."""
     trace = []
     try:
-        run = petri.simulate(net, backend=backend, trace=trace.append, **limits)
+        run = petri.simulate(net, backend=backend, seed=seed, trace=trace.append, **limits)
     except petri.RunError as error:
         return {"trace": [*map(repr, trace)], "error": str(error)}
     return {
@@ -252,9 +312,11 @@ def outcome(net, backend, **limits):
         "marking": run.marking,
         "tokens": {place: repr(run.tokens(place)) for place in net.places},
         "measures": repr(run.measures),
+        "statistics": repr((run.places, run.transitions, run.seed)),
     }
 
 
 def limits_for(data_seed):
     choices = [{"max_firings": 60}] * 3 + [{"max_firings": 60, "until": 2}, {"max_firings": 7}]
-    return choices[data_seed % len(choices)]
+    warmup = [0, 1, 0, 1.75][data_seed % 4]
+    return choices[data_seed % len(choices)] | {"warmup": warmup, "seed": 2**64 - 1 - data_seed}

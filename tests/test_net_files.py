@@ -132,7 +132,7 @@ def refusal(tmp_path, text, name="net.yaml"):
         ("[[0, 4], [2, 0]]", "[[0, four]]", "not a mix"),
         ("format: 1", "format: 2", "2: format: this version reads format 1, not 2. Upgrade"),
         ("  done:", "  machine: {}\n  done:", "18: the key 'machine' is already on line 14."),
-        ("    guard", "    weight: 2\n    guard", "a weight needs random draws"),
+        ("    guard", "    weight: -2\n    guard", "weight: must be finite and not negative"),
         ("  power: 3.5", "\tpower: 3.5", "Indent with spaces"),
         (
             "power: 3.5",

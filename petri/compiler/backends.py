@@ -26,17 +26,17 @@ class GoNative(Exception):
 
 
 class Backends:
-    def __init__(self, net: CheckedNet, asked: Backend) -> None:
+    def __init__(self, net: CheckedNet, asked: Backend, entry: Entry = "advance") -> None:
         self.net = net
         self.may_go_native = asked == "auto"
         self._backend: Backend = "python" if asked == "auto" else asked
-        self._programs: dict[tuple[str, bool], Program] = {}
+        self._programs: dict[tuple[str, Entry, bool], Program] = {}
         self._native_entries: set[Entry] = set()
         self._native_costs: dict[Entry, float] = {}  # kept, as each takes a look at the disk
         self._python_seconds = {"advance": 0.0, "evaluate": 0.0}
         try:
             if asked != "interpreter":
-                self.program(self._backend, speculates=True)
+                self.program(self._backend, entry, speculates=True)
         except BackendError:
             if asked != "auto":
                 raise
@@ -45,13 +45,15 @@ class Backends:
     def current(self, entry: Entry) -> Backend:
         return "native" if entry in self._native_entries else self._backend
 
-    def program(self, backend: Backend, speculates: bool) -> Program:
-        if (backend, speculates) not in self._programs:
+    def program(self, backend: Backend, entry: Entry, speculates: bool) -> Program:
+        """The code for single runs gathers statistics. That for batches spares itself the time."""
+        key = (backend, entry, speculates)
+        if key not in self._programs:
             build: type[Program] = PythonProgram
             if backend == "native":
                 from petri.compiler.native.program import NativeProgram as build
-            self._programs[backend, speculates] = build(self.net, speculates)
-        return self._programs[backend, speculates]
+            self._programs[key] = build(self.net, speculates, observes=entry == "advance")
+        return self._programs[key]
 
     def goes_native(self, entry: Entry, spent: float, to_come: float) -> bool:
         """Count more seconds spent in Python, and decide whether native code now pays.
@@ -64,7 +66,7 @@ class Backends:
         if not self.may_go_native or max(total, to_come) < _LEAST_WORTH_A_THOUGHT:
             return False
         try:
-            source = self.program("native", speculates=True).source
+            source = self.program("native", entry, speculates=True).source
             if entry not in self._native_costs:
                 self._native_costs[entry] = self._cost_of_native(source, entry)
             cost = self._native_costs[entry]

@@ -21,6 +21,8 @@ class Batch:
     stopped: NDArray[np.str_]
     marking: dict[str, NDArray[np.int64]]
     measures: dict[str, NDArray[np.float64]]
+    seed: NDArray[np.uint64] | None
+    """The seed of each row, or `None` if the net is not random."""
     backend: Backend
 
     def __len__(self) -> int:

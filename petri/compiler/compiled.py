@@ -14,6 +14,7 @@ from petri.engine.results import Backend, Listener, Run, split_trace
 from petri.engine.simulation import Simulation
 from petri.errors import require_known
 from petri.net.model import Net, checked
+from petri.net.streams import resolve_seed
 from petri.workers import check_jobs
 
 if TYPE_CHECKING:
@@ -41,28 +42,34 @@ class CompiledNet:
     def source(self, backend: Literal["python", "native"] = "python") -> str:
         """The generated code."""
         require_known("back end", backend, ("python", "native"))
-        return self._backends.program(backend, speculates=True).source
+        return self._backends.program(backend, "advance", speculates=True).source
 
     def run(
         self,
         *,
         until: float | None = None,
         max_firings: int | None = None,
+        warmup: float = 0.0,
+        seed: int | None = None,
         trace: bool | Listener = False,
     ) -> Run:
         """Run from the initial marking. See `simulate`."""
         backends = self._backends
         backend = backends.current("advance")
         if backend == "interpreter":
-            return Simulation(self._net).run(until=until, max_firings=max_firings, trace=trace)
+            return Simulation(self._net, seed=seed).run(
+                until=until, max_firings=max_firings, warmup=warmup, trace=trace
+            )
         kept, listener = split_trace(trace)
-        driver = Driver(self._net, Limits.checked(until, max_firings), listener)
+        limits = Limits.checked(until, max_firings, warmup)
+        driver = Driver(self._net, limits, resolve_seed(seed), listener)
         # A traced run spends its time on Python objects, which native code would not save.
         if backends.may_go_native and backend == "python" and listener is None:
             with suppress(GoNative):
-                return driver.run(partial(backends.program, backend), kept, backends.stopwatch())
+                program = partial(backends.program, backend, "advance")
+                return driver.run(program, kept, backends.stopwatch())
             backend = "native"
-        return driver.run(partial(backends.program, backend), kept)
+        return driver.run(partial(backends.program, backend, "advance"), kept)
 
     def evaluate(
         self,
@@ -71,6 +78,7 @@ class CompiledNet:
         *,
         until: float | None = None,
         max_firings: int | None = None,
+        seed: ArrayLike | None = None,
         jobs: int | None = None,
     ) -> Batch:
         """Run the net once for each row of some arrays, on `jobs` cores (default: all).
@@ -78,13 +86,14 @@ class CompiledNet:
         `columns[place][attribute][row, i]` replaces that attribute, or `at`, of initial token `i`.
         `orders[place][row]` then lists the place's initial tokens, by index, in a new order.
         An array with one row, or with one dimension, serves every row.
+        `seed` is one seed for all rows, or an array with one for each.
         """
         from petri.compiler.evaluation import evaluate_batch
         from petri.compiler.variants import check_variants
 
         jobs = check_jobs(jobs)
         variants = check_variants(
-            self._net, {} if orders is None else orders, {} if columns is None else columns
+            self._net, {} if orders is None else orders, {} if columns is None else columns, seed
         )
         return evaluate_batch(self._backends, variants, Limits.checked(until, max_firings), jobs)
 
@@ -94,11 +103,17 @@ def simulate(
     *,
     until: float | None = None,
     max_firings: int | None = None,
+    warmup: float = 0.0,
+    seed: int | None = None,
     backend: Backend = "auto",
     trace: bool | Listener = False,
 ) -> Run:
     """Run a net until it dies, the clock passes `until`, or `max_firings` have fired.
 
+    Measures and statistics leave out what happens before the time `warmup`. Without a `seed`, a
+    random net gets a fresh one, which `Run.seed` holds.
     `trace=True` keeps every firing in `Run.trace`. A function is called with each one instead.
     """
-    return CompiledNet(net, backend).run(until=until, max_firings=max_firings, trace=trace)
+    return CompiledNet(net, backend).run(
+        until=until, max_firings=max_firings, warmup=warmup, seed=seed, trace=trace
+    )

@@ -1,26 +1,32 @@
 """Driving generated code from start to end: limits, traces, errors and fresh starts."""
 
 from collections.abc import Callable
+from functools import partial
 from time import perf_counter
 
 from petri.compiler.machine import Machine, Program, SpeculationFailed
 from petri.compiler.native.signals import ArenaFull
-from petri.compiler.runtime.addresses import DEAD, PAUSED
+from petri.compiler.runtime.addresses import DEAD, PAUSED, UNTIL
 from petri.engine.evaluation import FAULTS
-from petri.engine.limits import Limits, Watchdog
+from petri.engine.limits import LONGEST_STRETCH, Limits, Watchdog
 from petri.engine.results import Firing, Listener, Run, Stopped
 from petri.net.checked import CheckedNet
 
 Progress = Callable[[float, float], None]
 """Told the seconds of each stretch, and the share of the run that is done: 0 with no limit."""
 
+_ENDINGS: dict[int, Stopped] = {PAUSED: "max_firings", DEAD: "dead", UNTIL: "until"}
+
 
 class Driver:
     """One run. A run is repeatable, so it can start again on other code with nothing lost."""
 
-    def __init__(self, net: CheckedNet, limits: Limits, listener: Listener | None) -> None:
+    def __init__(
+        self, net: CheckedNet, limits: Limits, seed: int, listener: Listener | None
+    ) -> None:
         self._net = net
         self._limits = limits
+        self._seed = seed
         self._listener = listener
         self._told = 0  # firings that the listener has had, over all starts
 
@@ -45,28 +51,37 @@ class Driver:
         self, program: Program, trace: list[Firing] | None, progress: Progress | None
     ) -> Run:
         limits = self._limits
-        machine = program.start(self._net, limits.until, tracing=self._listener is not None)
+        machine = program.start(self._net, self._seed, tracing=self._listener is not None)
         watchdog = Watchdog(self._net, limits)
-        self._advance(machine, firings=0, pause_at=0)  # places the initial tokens
+        self._advance(program, machine, 0, limits.until)  # places the initial tokens
         began = last = perf_counter()
-        stopped: Stopped = "max_firings"
-        firings = 0
-        while (status := self._advance(machine, firings, watchdog.next_check(firings))) == PAUSED:
-            firings = machine.firings
-            if firings == limits.max_firings:
+        is_warming_up = limits.warmup > 0
+        pause_at = watchdog.next_check(0)
+        while True:
+            until = limits.last_of_warmup if is_warming_up else limits.until
+            status = self._advance(program, machine, pause_at, until)
+            if status == UNTIL and is_warming_up:
+                is_warming_up = False
+                machine.restart_observing(limits.warmup)
+                continue
+            if status != PAUSED or pause_at == limits.max_firings:
                 break
-            watchdog.check(machine.time, firings, machine.marking(), machine.running())
+            watchdog.check(machine.time, pause_at, machine.marking(), machine.running())
+            pause_at = watchdog.next_check(pause_at)
             if progress:
                 previous, last = last, perf_counter()
-                progress(last - previous, self._share_done(machine))
-        else:
-            stopped = "dead" if status == DEAD else "until"
+                progress(last - previous, limits.share_done(machine.time, machine.firings))
+        end_time = limits.until if status == UNTIL and limits.until is not None else machine.time
+        if is_warming_up:
+            machine.restart_observing(end_time)
         return Run(
-            limits.until if stopped == "until" and limits.until is not None else machine.time,
+            end_time,
             machine.firings,
-            stopped,
+            _ENDINGS[status],
             machine.marking(),
             machine.measures(),
+            *machine.statistics(end_time),
+            self._seed if self._net.is_random else None,
             program.backend,
             perf_counter() - began,
             trace,
@@ -74,17 +89,26 @@ class Driver:
             machine.tokens,
         )
 
-    def _advance(self, machine: Machine, firings: int, pause_at: int) -> int:
+    def _advance(
+        self, program: Program, machine: Machine, pause_at: int, until: float | None
+    ) -> int:
+        firings = machine.firings
         try:
-            status = machine.advance(pause_at)
+            status = machine.advance(pause_at, until)
         except FAULTS as error:
             fault = error
         else:
             self._tell(machine, firings)
             return status
         self._tell(machine, firings)
-        machine.explain_fault()
+        machine.explain_fault(partial(self._rerun, program))
         raise AssertionError("generated code failed where the interpreter does not") from fault
+
+    def _rerun(self, program: Program, firings: int) -> Machine:
+        machine = program.start(self._net, self._seed, tracing=False)
+        for pause_at in (*range(0, firings, LONGEST_STRETCH), firings):
+            machine.advance(pause_at, until=None)
+        return machine
 
     def _tell(self, machine: Machine, firings_before: int) -> None:
         if self._listener:
@@ -92,9 +116,3 @@ class Driver:
                 if number > self._told:
                     self._told = number
                     self._listener(firing)
-
-    def _share_done(self, machine: Machine) -> float:
-        limits = self._limits
-        shares = [machine.time / limits.until] if limits.until else []
-        shares += [machine.firings / limits.max_firings] if limits.max_firings else []
-        return max(shares, default=0.0)

@@ -25,7 +25,7 @@ def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs:
     backend = backends.current("evaluate")
     if backend == "native" and variants.rows:
         return _in_native_code(backends, variants, limits, jobs)
-    batch = empty_batch(backends.net, variants.rows, backend)
+    batch = empty_batch(backends.net, variants, backend)
     began = last = perf_counter()
     for row in range(variants.rows):
         store(batch, row, _run_row(backends, backend, variants, row, limits))
@@ -46,7 +46,7 @@ def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs:
 
 
 def _in_native_code(backends: Backends, variants: Variants, limits: Limits, jobs: int) -> Batch:
-    program = backends.program("native", speculates=True)
+    program = backends.program("native", "evaluate", speculates=True)
     assert isinstance(program, NativeProgram)
     batch, unfinished = run_rows(program, backends.net, variants, limits, jobs)
     for row in unfinished:
@@ -70,7 +70,7 @@ def _run_part(
     net: CheckedNet, backend: Backend, limits: Limits, part: tuple[int, Variants]
 ) -> Batch:
     offset, variants = part
-    backends, batch = Backends(net, backend), empty_batch(net, variants.rows, backend)
+    backends, batch = Backends(net, backend, "evaluate"), empty_batch(net, variants, backend)
     for row in range(variants.rows):
         store(batch, row, _run_row(backends, backend, variants, row, limits, offset))
     return batch
@@ -84,10 +84,16 @@ def _run_row(
     limits: Limits,
     offset: int = 0,
 ) -> Run:
-    net = variants.net_of(backends.net, row)
+    net, seed = variants.net_of(backends.net, row), int(variants.seeds[row])
     try:
         if backend == "interpreter":
-            return Simulation(net).run(until=limits.until, max_firings=limits.max_firings)
-        return Driver(net, limits, None).run(partial(backends.program, backend), None)
+            return Simulation(net, seed=seed).run(
+                until=limits.until, max_firings=limits.max_firings
+            )
+        # A native row comes here to be run alone, so it shares the compiled code of single runs.
+        program = partial(
+            backends.program, backend, "advance" if backend == "native" else "evaluate"
+        )
+        return Driver(net, limits, seed, None).run(program, None)
     except RunError as error:
         raise RunError(f"row {offset + row}: {error}") from error.__cause__

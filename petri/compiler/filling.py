@@ -5,17 +5,20 @@ from typing import Any
 import numpy as np
 
 from petri.compiler.batch import Batch
+from petri.compiler.variants import Variants
 from petri.engine.results import Backend, Run
 from petri.net.checked import CheckedNet
 
 
-def empty_batch(net: CheckedNet, rows: int, backend: Backend) -> Batch:
+def empty_batch(net: CheckedNet, variants: Variants, backend: Backend) -> Batch:
+    rows = variants.rows
     return Batch(
         np.zeros(rows),
         np.zeros(rows, np.int64),
         np.full(rows, "max_firings"),  # the longest word sets the width
         {name: np.zeros(rows, np.int64) for name in net.places},
         {measure.name: np.zeros(rows) for measure in net.measures},
+        variants.seeds if net.is_random else None,
         backend,
     )
 

@@ -2,14 +2,16 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from petri.compiler.emitting.layout import SPECULATING, Layout
 from petri.compiler.runtime.addresses import FIRST, MAIN, NEXT
 from petri.engine.evaluation import Evaluation
-from petri.engine.results import Backend, Firing, measure_value
+from petri.engine.measures import Sample, measure_value, start_value
+from petri.engine.results import Backend, Firing
+from petri.engine.statistics import Level, Places, Transitions, summarize
 from petri.net.checked import CheckedNet, CheckedPlace
 from petri.net.values import Token, Value, ValueType
 
@@ -24,10 +26,10 @@ class Program(ABC):
     layout: Layout
 
     @abstractmethod
-    def __init__(self, net: CheckedNet, speculates: bool) -> None: ...
+    def __init__(self, net: CheckedNet, speculates: bool, observes: bool) -> None: ...
 
     @abstractmethod
-    def start(self, net: CheckedNet, until: float | None, tracing: bool) -> "Machine":
+    def start(self, net: CheckedNet, seed: int, tracing: bool) -> "Machine":
         """Prepare a run of a net that has this program's structure."""
 
 
@@ -35,10 +37,32 @@ class Machine(ABC):
     def __init__(self, net: CheckedNet, layout: Layout) -> None:
         self._net = net
         self._layout = layout
+        self._samples = {name: Sample() for name in layout.samples}
+        self._since = 0.0
+
+    def advance(self, pause_at: int, until: float | None) -> int:
+        """Run until `pause_at` firings in all, or less. Returns `PAUSED`, `DEAD` or `UNTIL`."""
+        self._write(self._layout.address("pause_at"), pause_at)
+        self._write(self._layout.address("until"), horizon(until))
+        status = self._run()
+        for name, address in self._layout.samples.items():
+            self._samples[name].extend(self._drain_sample(address))
+        return status
 
     @abstractmethod
-    def advance(self, pause_at: int) -> int:
-        """Run until `pause_at` firings in all, or less. Returns `PAUSED`, `DEAD` or `UNTIL`."""
+    def _run(self) -> int: ...
+
+    @abstractmethod
+    def _write(self, address: int, value: float) -> None:
+        """Store an int or a float, as whichever it is."""
+
+    @abstractmethod
+    def _stream(self, address: int) -> Iterator[float]:
+        """The numbers that a stream has yet to give."""
+
+    @abstractmethod
+    def _drain_sample(self, address: int) -> Iterable[float] | bytes:
+        """The values since the last call."""
 
     @abstractmethod
     def _read(self, address: int, value_type: ValueType) -> Any: ...
@@ -64,7 +88,8 @@ class Machine(ABC):
         return int(self._read(self._layout.address("firings"), "int"))
 
     def running(self) -> int:
-        return self._events() - sum(map(self._late, self._net.places))
+        idle = int(self._read(self._layout.idle_events, "int"))
+        return self._events() - idle - sum(map(self._late, self._net.places))
 
     def marking(self) -> dict[str, int]:
         return {
@@ -75,10 +100,48 @@ class Machine(ABC):
     def measures(self) -> dict[str, float | None]:
         values = {}
         for measure in self._net.measures:
+            if measure.aggregate == "quantile":
+                values[measure.name] = self._samples[measure.name].quantile(measure.quantile)
+                continue
             total, firings = self._layout.measures[measure.name]
             gathered = self._read(total, "float"), self._read(firings, "int")
             values[measure.name] = measure_value(measure.aggregate, *gathered)
         return values
+
+    def statistics(self, time: float) -> tuple[Places, Transitions]:
+        if not self._layout.observed_places and not self._layout.observed_transitions:
+            return {}, {}
+        return summarize(self._net, *self._levels(), self._since, time)
+
+    def restart_observing(self, time: float) -> None:
+        """Forget the measures and statistics so far."""
+        layout, self._since = self._layout, time
+        self._samples = {name: Sample() for name in layout.samples}
+        for measure in self._net.measures:
+            total, firings = layout.measures[measure.name]
+            self._write(total, start_value(measure.aggregate))
+            self._write(firings, 0)
+        kinds = (layout.observed_places, layout.observed_transitions)
+        for observed, levels in zip(kinds, self._levels(), strict=True):
+            for name, cells in observed.items():
+                level = levels[name].restarted(time)
+                addresses = (cells.balance, cells.most, cells.tally, cells.ended)
+                values = (level.balance, level.most, 0, -level.count)
+                for address, value in zip(addresses, values, strict=True):
+                    if address:
+                        self._write(address, value)
+
+    def _levels(self) -> tuple[dict[str, Level], dict[str, Level]]:
+        read, places, transitions = self._read, {}, {}
+        for name, cells in self._layout.observed_places.items():
+            count = self._size(name) - (self._net.places[name].order == "strict") * self._late(name)
+            figures = read(cells.balance, "float"), read(cells.most, "int")
+            places[name] = Level(count, *figures, read(cells.tally, "int"))
+        for name, cells in self._layout.observed_transitions.items():
+            started = read(cells.tally, "int")
+            running = started - read(cells.ended, "int")
+            transitions[name] = Level(running, read(cells.balance, "float"), 0, started)
+        return places, transitions
 
     def tokens(self, name: str) -> list[Token]:
         place, time = self._net.places[name], self.time
@@ -114,8 +177,11 @@ class Machine(ABC):
             values = dict(zip(transition.lets, rest, strict=True))
             yield Firing(transition.name, record[1], record[2], bound, values)
 
-    def explain_fault(self) -> None:
-        """Have the interpreter repeat the code that failed, so that it raises its own error."""
+    def explain_fault(self, rerun: Callable[[int], "Machine"]) -> None:
+        """Have the interpreter repeat the code that failed, so that it raises its own error.
+
+        `rerun` gives this run as it stood after so many firings, before the last draws were spent.
+        """
         number, time, *handles = self._note()
         if number == SPECULATING:
             raise SpeculationFailed
@@ -123,7 +189,11 @@ class Machine(ABC):
         tokens: dict[str, Token] = {name: {} for name in site.transition.bound}
         for (name, place), handle in zip(site.tokens.items(), handles, strict=False):
             tokens[name] = places[place].token(self._row(places[place], handle))
-        evaluation = Evaluation(self._net, site.transition, tokens, time)
+        streams = None
+        if site.transition.draws and not site.condition:
+            earlier = rerun(self.firings)
+            streams = {name: earlier._stream(at) for name, at in self._layout.streams.items()}
+        evaluation = Evaluation(self._net, site.transition, tokens, time, streams)
         if site.condition:
             evaluation.holds(site.condition)
         else:

@@ -1,6 +1,6 @@
 """The input of a batch: for each row, an order and attribute values for the initial tokens."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from petri.errors import InputError, suggest
 from petri.net.checked import CheckedNet, CheckedPlace
+from petri.net.streams import resolve_seed
 from petri.net.values import LARGEST_INT, ValueType, describe_type
 
 _DTYPE_KINDS = {"int": "iu", "float": "iuf", "bool": "b", "str": "UOT"}
@@ -23,16 +24,20 @@ class Variants:
     rows: int
     orders: Mapping[str, NDArray[np.int64]]
     columns: Mapping[tuple[str, str], NDArray[Any]]  # by place and attribute
+    seeds: NDArray[np.uint64]
 
     def __getitem__(self, rows: slice) -> "Variants":
         return Variants(
             len(range(self.rows)[rows]),
             {place: order[rows] for place, order in self.orders.items()},
             {key: values[rows] for key, values in self.columns.items()},
+            self.seeds[rows],
         )
 
     def net_of(self, net: CheckedNet, row: int) -> CheckedNet:
         """The net with the initial tokens of one row."""
+        if not self.orders and not self.columns:
+            return net
         places = dict(net.places)
         for name in {*self.orders, *(place for place, _ in self.columns)}:
             place = places[name]
@@ -51,7 +56,10 @@ class Variants:
 
 
 def check_variants(
-    net: CheckedNet, orders: Mapping[str, ArrayLike], columns: Mapping[str, Mapping[str, ArrayLike]]
+    net: CheckedNet,
+    orders: Mapping[str, ArrayLike],
+    columns: Mapping[str, Mapping[str, ArrayLike]],
+    seed: ArrayLike | None,
 ) -> Variants:
     if not isinstance(orders, Mapping) or not isinstance(columns, Mapping):
         raise InputError("orders and columns are mappings by place, as in {'jobs': array}.")
@@ -63,17 +71,29 @@ def check_variants(
         for attribute, given in attributes.items():
             checked_columns[name, attribute] = _column(net.place(name), attribute, given)
     lengths = {len(array) for array in (*checked_orders.values(), *checked_columns.values())}
-    if not lengths:
-        raise InputError("give at least one order or column to evaluate.")
+    if not lengths and seed is None:
+        raise InputError("give at least one order or column to evaluate, or seeds.")
+    seeds = _seeds(seed)
+    lengths.add(len(seeds))
     if len(lengths - {1}) > 1:
         counts = " and ".join(map(str, sorted(lengths - {1})))
-        raise InputError(f"all orders and columns need the same number of rows, not {counts}.")
+        raise InputError(f"orders, columns and seeds need the same number of rows, not {counts}.")
     rows = max(lengths - {1}, default=1)
     return Variants(
         rows,
         {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_orders.items()},
         {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_columns.items()},
+        np.broadcast_to(seeds, rows),
     )
+
+
+def _seeds(given: Any) -> NDArray[np.uint64]:
+    if isinstance(given, np.ndarray):
+        if given.ndim == 1 and given.dtype.kind in "iu" and not (given < 0).any():
+            return given.astype(np.uint64)
+        given = given.tolist()
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    return np.array([*map(resolve_seed, given if is_many else [given])], np.uint64)
 
 
 def _order(place: CheckedPlace, given: ArrayLike) -> NDArray[np.int64]:

@@ -1,13 +1,15 @@
 """Evaluating a transition's expressions for one binding. Every run-time error is worded here."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from petri.engine.results import Firing
 from petri.errors import RunError, brief, describe_path
 from petri.net.checked import CheckedNet, CheckedTransition, Formula
+from petri.net.expressions import STREAMS
 from petri.net.functions import FunctionError
+from petri.net.streams import Streams
 from petri.net.values import Token
 
 FAULTS = (ArithmeticError, IndexError, ValueError, FunctionError)
@@ -37,11 +39,14 @@ class Evaluation:
         transition: CheckedTransition,
         tokens: Mapping[str, Token],
         time: float,
+        streams: Mapping[str, Iterator[float]] | None = None,
     ) -> None:
         self._transition = transition
         self._tokens = tokens
         self._time = time
         self._scope: dict[str, Any] = {**net.parameters, **tokens}
+        if transition.draws:
+            self._scope[STREAMS] = Streams(0) if streams is None else streams
 
     def value(self, formula: Formula) -> Any:
         try:
@@ -62,23 +67,28 @@ class Evaluation:
         end = start + duration
         if not (duration >= 0 and end < math.inf):
             cause = f"the duration is {duration:g}, but must be finite and not negative"
-            raise self._error(transition.duration, cause)
+            mend = ""
+            if duration < 0 and transition.draws:
+                mend = f" Bound the draw, as in {brief(f'max(0, {transition.duration.text})')}."
+            raise self._error(transition.duration, cause, mend)
         scope.update(duration=duration, end=end)
         deliveries = []
         for arc in transition.outputs:
             if self.holds(arc.when) and (count := self.value(arc.count)):
                 token = {name: self.value(formula) for name, formula in arc.attributes.items()}
                 deliveries.append(Delivery(arc.place, token, count))
-        measures = {measure.name: self.value(measure.formula) for measure in transition.measures}
+        measures = {
+            m.name: self.value(m.formula) for m in transition.measures if self.holds(m.when)
+        }
         tokens = {name: dict(token) for name, token in self._tokens.items()}
         return Outcome(Firing(transition.name, start, end, tokens, values), deliveries, measures)
 
-    def _error(self, formula: Formula, cause: str) -> RunError:
+    def _error(self, formula: Formula, cause: str, mend: str = "") -> RunError:
         where = describe_path(formula.path)
         binding = f", with {describe_tokens(self._tokens)}" if self._tokens else ""
         return RunError(
             f"transition {self._transition.name!r}, {where}: {cause}, "
-            f"in {brief(formula.text)} at time {self._time:.10g}{binding}."
+            f"in {brief(formula.text)} at time {self._time:.10g}{binding}.{mend}"
         )
 
 

@@ -1,5 +1,6 @@
 """When a run stops: the user's limits, and a watch for runs that would never end."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -22,9 +23,10 @@ _MEND = "If that is meant, give the run a limit: --until or --max-firings."
 class Limits:
     until: float | None = None
     max_firings: int | None = None
+    warmup: float = 0.0
 
     @staticmethod
-    def checked(until: object, max_firings: object) -> "Limits":
+    def checked(until: object, max_firings: object, warmup: object = 0.0) -> "Limits":
         name = "until"
         try:
             time = None if until in (None, float("inf")) else to_time(until)
@@ -32,9 +34,24 @@ class Limits:
             firings = None if max_firings is None else int(to_scalar(max_firings, "int"))
             if firings is not None and firings < 0:
                 raise ValueError(f"must be 0 or more, not {firings}.")
+            name = "warmup"
+            start = to_time(0.0 if warmup is None else warmup)
+            if start and time is not None and start >= time:
+                raise ValueError(f"is {start:g}, which leaves nothing to observe until {time:g}.")
         except ValueError as error:
             raise InputError(f"{name} {error}") from None
-        return Limits(time, firings)
+        return Limits(time, firings, start)
+
+    def share_done(self, time: float, firings: int) -> float:
+        """How far a run has come towards its nearer limit: 0 if it has none."""
+        shares = [time / self.until] if self.until else []
+        shares += [firings / self.max_firings] if self.max_firings else []
+        return max(shares, default=0.0)
+
+    @property
+    def last_of_warmup(self) -> float:
+        """The last time that the warm-up covers. What happens at `warmup` itself is observed."""
+        return math.nextafter(self.warmup, 0.0)
 
 
 class Watchdog:

@@ -1,19 +1,16 @@
 """What a run gives back, the same on every back end."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from petri.engine.statistics import Places, Transitions
 from petri.errors import InputError, brief
 from petri.net.checked import CheckedNet
-from petri.net.parts import Aggregate
 from petri.net.values import Token, Value
 
 Stopped = Literal["dead", "until", "max_firings"]
 Backend = Literal["auto", "interpreter", "python", "native"]
-
-START_VALUES: dict[Aggregate, float] = {"sum": 0.0, "mean": 0.0, "min": math.inf, "max": -math.inf}
 
 
 class Firing(NamedTuple):
@@ -38,6 +35,10 @@ class Run:
     stopped: Stopped
     marking: dict[str, int]
     measures: dict[str, float | None]
+    places: Places = field(repr=False)
+    transitions: Transitions = field(repr=False)
+    seed: int | None
+    """The seed that repeats this run, or `None` if the net is not random."""
     backend: Backend
     run_seconds: float
     """The run alone, without loading or compiling."""
@@ -49,15 +50,6 @@ class Run:
     def tokens(self, place: str) -> list[Token]:
         """The tokens that a place holds at the end. One that is not available yet has an `at`."""
         return self._read_tokens(self._net.place(place).name)
-
-
-def measure_value(aggregate: Aggregate, gathered: float, firings: int) -> float | None:
-    """A measure, from its running sum or extreme."""
-    if aggregate == "sum":
-        return gathered
-    if firings == 0:
-        return None
-    return gathered / firings if aggregate == "mean" else gathered
 
 
 def split_trace(trace: bool | Listener) -> tuple[list[Firing] | None, Listener | None]:

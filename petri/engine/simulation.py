@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count, dropwhile, islice
 from time import perf_counter
 from typing import Any
 
@@ -12,25 +12,21 @@ from petri.engine.enabling import Binding, Enabling, Selection
 from petri.engine.evaluation import Delivery, Evaluation
 from petri.engine.limits import Limits, Watchdog
 from petri.engine.marking import Held, tokens_for
-from petri.engine.results import (
-    START_VALUES,
-    Firing,
-    Listener,
-    Run,
-    Stopped,
-    measure_value,
-    split_trace,
-)
+from petri.engine.observer import Observer
+from petri.engine.results import Firing, Listener, Run, Stopped, split_trace
 from petri.errors import InputError
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedNet
+from petri.net.distributions import takes_over
+from petri.net.expressions import stream_of
 from petri.net.model import Net, checked
+from petri.net.streams import Streams, resolve_seed
 from petri.net.values import Token
 
 
 class Simulation:
     """A marking of a net and a clock, to step through by hand or to run."""
 
-    def __init__(self, net: Net | CheckedNet) -> None:
+    def __init__(self, net: Net | CheckedNet, *, seed: int | None = None) -> None:
         self._net = net = net if isinstance(net, CheckedNet) else checked(net)
         self._time = 0.0
         self._firings = 0
@@ -41,8 +37,8 @@ class Simulation:
             transition.name: Enabling(net, transition, self._places, self._promised)
             for transition in net.transitions
         }
-        self._gathered = {measure.name: START_VALUES[measure.aggregate] for measure in net.measures}
-        self._measured: Counter[str] = Counter()
+        self._streams = Streams(resolve_seed(seed))
+        self._observer = Observer(net)
         # The serial number makes ties repeatable: what was scheduled first is delivered first.
         self._due: list[tuple[float, int, Any]] = []
         self._serials = count()
@@ -56,6 +52,11 @@ class Simulation:
         return self._time
 
     @property
+    def seed(self) -> int | None:
+        """The seed that repeats its draws, or `None` if the net is not random."""
+        return self._streams.seed if self._net.is_random else None
+
+    @property
     def firings(self) -> int:
         return self._firings
 
@@ -66,10 +67,7 @@ class Simulation:
 
     @property
     def measures(self) -> dict[str, float | None]:
-        return {
-            m.name: measure_value(m.aggregate, self._gathered[m.name], self._measured[m.name])
-            for m in self._net.measures
-        }
+        return self._observer.measures()
 
     def tokens(self, place: str) -> list[Token]:
         """A place's tokens in its order. One that is not available yet has an `at`."""
@@ -118,12 +116,15 @@ class Simulation:
         *,
         until: float | None = None,
         max_firings: int | None = None,
+        warmup: float = 0.0,
         trace: bool | Listener = False,
     ) -> Run:
         """Go on until the net dies, the clock passes `until`, or `max_firings` more have fired."""
-        limits = Limits.checked(until, max_firings)
+        limits = Limits.checked(until, max_firings, warmup)
         if limits.until is not None and limits.until < self._time:
             raise InputError(f"until is {limits.until:g}, but the clock is at {self._time:g}.")
+        if 0 < limits.warmup <= self._time:
+            raise InputError(f"warmup is {limits.warmup:g}, but the clock is at {self._time:g}.")
         kept, listener = split_trace(trace)
         began = perf_counter()
         stopped = self._run(limits, listener)
@@ -136,6 +137,8 @@ class Simulation:
             stopped,
             self.marking,
             self.measures,
+            *self._observer.statistics(time),
+            self.seed,
             "interpreter",
             seconds,
             kept,
@@ -146,29 +149,54 @@ class Simulation:
     def _run(self, limits: Limits, listener: Listener | None) -> Stopped:
         watchdog = Watchdog(self._net, limits)
         until = math.inf if limits.until is None else limits.until
+        is_warming_up = limits.warmup > 0
+        stopped: Stopped = "max_firings"
         fired, check_at = 0, watchdog.next_check(0)
         while fired != limits.max_firings:
             if fired == check_at:
                 watchdog.check(self._time, fired, self.marking, self._running)
                 check_at = watchdog.next_check(fired)
-            firing = self._step(until)
-            if firing is None:
-                return "until" if self._due else "dead"
-            fired += 1
-            if listener:
-                listener(firing)
-        return "max_firings"
+            if firing := self._step(limits.last_of_warmup if is_warming_up else until):
+                fired += 1
+                if listener:
+                    listener(firing)
+            elif is_warming_up and self._due:
+                is_warming_up = False
+                self._observer.restart(limits.warmup)
+            else:
+                stopped = "until" if self._due else "dead"
+                break
+        if is_warming_up:
+            self._observer.restart(self._time)
+        return stopped
 
     def _step(self, until: float) -> Firing | None:
         """The firing rule."""
         while True:
             for enabling, selection in self._enabled():
-                return self._fire(enabling, selection)
+                return self._fire(*self._draw_by_weight(enabling, selection))
             if self._due and self._due[0][0] > until:
                 self._time = until
+                self._observer.reach(until)
                 return None
             if not self.advance():
                 return None
+
+    def _draw_by_weight(self, first: Enabling, selection: Selection) -> tuple[Enabling, Selection]:
+        """Each enabled rival in turn takes over with its share of the weights so far."""
+        pick, total = (first, selection), first.transition.weight
+        if total is None:
+            return pick
+        for rival in dropwhile(lambda other: other is not first, self._enabling.values()):
+            name, weight = rival.transition.name, rival.transition.weight
+            if rival.transition.priority != first.transition.priority:
+                break
+            if rival is not first and weight is not None:
+                for own in islice(rival.selections(self._time), 1):
+                    total += weight
+                    if takes_over(self._streams[stream_of("weight", name).name], weight, total):
+                        pick = rival, own
+        return pick
 
     def _enabled(self, only: str | None = None) -> Iterator[tuple[Enabling, Selection]]:
         transitions = self._net.transitions if only is None else [self._net.transition(only)]
@@ -181,49 +209,45 @@ class Simulation:
         transition = enabling.transition
         # Everything is computed before anything changes, so an error leaves the marking whole.
         firing, deliveries, measures = Evaluation(
-            self._net, transition, enabling.named(selection), self._time
+            self._net, transition, enabling.named(selection), self._time, self._streams
         ).outcome()
         for arc, tokens in zip(transition.inputs, selection, strict=True):
             if arc.consumes:
                 self._places[arc.place].remove(tokens, arc.count.value)
+                self._observer.places[arc.place].leave(self._time, arc.count.value)
         for name in transition.resets:
             self._places[name].clear()
+            self._observer.reset(name, self._time)
         if deliveries:
             for delivery in deliveries:
                 self._promised[delivery.place] += delivery.count
             self._running += 1
             heapq.heappush(self._due, (firing.end, next(self._serials), deliveries))
-        self._gather(transition, measures)
+        self._observer.start(firing, transition.is_instant, measures)
         self._firings += 1
         self._deliver()
         return firing
 
     def _deliver(self) -> None:
         self._moment = object()
+        self._observer.reach(self._time)
         while self._due and self._due[0][0] <= self._time:
             event: list[Delivery] | tuple[str, Held] = heapq.heappop(self._due)[2]
             if isinstance(event, tuple):
                 self._places[event[0]].release(event[1])
+                self._observer.places[event[0]].enter(self._time)
                 continue
             self._running -= 1
             for place, token, copies in event:
                 self._promised[place] -= copies
                 self._places[place].add(token, copies)
+                self._observer.places[place].enter(self._time, copies)
 
     def _place_initial(self, place: str, token: Token, at: float) -> None:
         if at == 0:
             self._places[place].add(token, 1)
+            self._observer.places[place].enter(0.0)
         else:
             late = Held(token, at, available=False)
             self._places[place].hold(late)
             heapq.heappush(self._due, (at, next(self._serials), (place, late)))
-
-    def _gather(self, transition: CheckedTransition, values: dict[str, float]) -> None:
-        for measure in transition.measures:
-            so_far, value = self._gathered[measure.name], values[measure.name]
-            self._measured[measure.name] += 1
-            if measure.aggregate in ("sum", "mean"):
-                self._gathered[measure.name] = so_far + value
-            else:
-                extreme = min if measure.aggregate == "min" else max
-                self._gathered[measure.name] = extreme(so_far, value)

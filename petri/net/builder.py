@@ -132,6 +132,7 @@ class NetBuilder:
             section: {}
             for section in ("parameters", "functions", "places", "transitions", "measures")
         }
+        self._final_markings: list[dict[str, int]] = []
         self._origins = _Origins()
 
     def parameter(self, name: str, value: Value | Iterable[Any]) -> None:
@@ -154,17 +155,29 @@ class NetBuilder:
         tokens: int | str | Iterable[Mapping[str, Any]] | Mapping[str, str] = 0,
         order: Literal["fifo", "lifo", "strict"] | Mapping[str, str] = "fifo",
         capacity: int | str | None = None,
+        label: str | None = None,
+        position: tuple[float, float] | None = None,
     ) -> PlaceHandle:
         """Declare a place. `tokens` is a count, a list, or `{"file": "jobs.csv"}`."""
         if isinstance(tokens, Iterable) and not isinstance(tokens, str | Mapping):
             tokens = [_copy(token) for token in tokens]
+        place: dict[str, Any]
         place = {"attributes": attributes, "tokens": tokens, "order": order, "capacity": capacity}
+        place |= {"label": label, "position": position}
         self._declare("places", name, {key: _copy(value) for key, value in place.items()})
         return PlaceHandle(name)
 
-    def transition(self, name: str, *, priority: int = 0) -> TransitionBuilder:
-        """Declare a transition. Among enabled ones, the highest priority fires first."""
-        keys: dict[str, Any] = {"priority": priority}
+    def transition(
+        self,
+        name: str,
+        *,
+        priority: int = 0,
+        weight: float | str | None = None,
+        label: str | None = None,
+        position: tuple[float, float] | None = None,
+    ) -> TransitionBuilder:
+        """Declare a transition. The highest priority fires first; weights pick at random."""
+        keys = {"priority": priority, "weight": weight, "label": label, "position": position}
         self._declare("transitions", name, keys)
         return TransitionBuilder(name, keys, self._origins)
 
@@ -177,15 +190,26 @@ class NetBuilder:
         mean: Value | None = None,
         min: Value | None = None,
         max: Value | None = None,
+        count: bool | str | None = None,
+        quantile: float | None = None,
+        of: Value | None = None,
+        when: str | None = None,
     ) -> None:
-        """Gather the sum, mean, minimum or maximum of an expression over a transition's firings."""
-        aggregates = {"sum": sum, "mean": mean, "min": min, "max": max}
-        self._declare("measures", name, {"transition": _name_of(transition), **aggregates})
+        """Gather one figure over a transition's firings, or over those for which `when` holds."""
+        keys = {"sum": sum, "mean": mean, "min": min, "max": max, "count": count}
+        keys |= {"quantile": quantile, "of": of, "when": when}
+        self._declare("measures", name, {"transition": _name_of(transition), **keys})
+
+    def final_marking(self, counts: Mapping[PlaceHandle | str, int]) -> None:
+        """Add a marking with which the net should end. Places that it leaves out are empty."""
+        self._origins.note("final_markings", len(self._final_markings))
+        self._final_markings.append({_name_of(place): count for place, count in counts.items()})
 
     def build(self) -> Net:
         """Check the net. Raises `InputError`, with the line of each call that was wrong."""
+        keys = {"name": self._name, "final_markings": self._final_markings}
         try:
-            net = Net.model_validate({"name": self._name, **self._sections})
+            net = Net.model_validate({**keys, **self._sections})
         except InputError as error:
             raise InputError(*map(self._origins.locate, error.problems)) from None
         _warn_of_two_places_in_one_arc(net)

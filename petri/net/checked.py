@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from petri.errors import InputError, KeyPath, suggest
-from petri.net.expressions import Call, Expression, Operator
+from petri.net.expressions import Call, Constant, Expression, Operator
 from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
 
@@ -82,8 +82,10 @@ class Output:
 @dataclass(frozen=True)
 class CheckedMeasure:
     name: str
-    aggregate: Aggregate
+    aggregate: Aggregate  # never `count`, which is checked as a sum
     formula: Formula
+    when: Formula | None
+    quantile: float
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,17 @@ class CheckedTransition:
     duration: Formula
     outputs: tuple[Output, ...]
     measures: tuple[CheckedMeasure, ...]
+    priority: int = 0
+    weight: float | None = None
+
+    @cached_property
+    def draws(self) -> bool:
+        """Whether a firing may make a random draw."""
+        return any(formula.expression.is_random() for formula in self.firing_formulas())
+
+    @cached_property
+    def is_instant(self) -> bool:
+        return self.duration.expression == Constant("float", 0.0)
 
     @cached_property
     def bound(self) -> dict[str, str]:
@@ -115,7 +128,9 @@ class CheckedTransition:
             yield from (arc.when,) if arc.when else ()
             yield arc.count
             yield from arc.attributes.values()
-        yield from (measure.formula for measure in self.measures)
+        for measure in self.measures:
+            yield from (measure.when,) if measure.when else ()
+            yield measure.formula
 
     def expressions(self) -> Iterator[Expression]:
         yield from (f.expression for f in (*self.conditions(), *self.firing_formulas()))
@@ -128,6 +143,10 @@ class CheckedNet:
     places: Mapping[str, CheckedPlace]
     transitions: tuple[CheckedTransition, ...]  # in the order in which they are tried
     measures: tuple[CheckedMeasure, ...]
+
+    @cached_property
+    def is_random(self) -> bool:
+        return any(t.draws or t.weight is not None for t in self.transitions)
 
     def operators(self) -> Iterator[tuple[CheckedTransition, Operator]]:
         """Each operator that a run may apply, with its transition."""

@@ -6,9 +6,10 @@ from typing import Any
 
 from petri.errors import InputError, KeyPath, Problem, suggest
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, TokenRow
+from petri.net.draws import DRAWS
 from petri.net.expressions import FIRING_TIMES, Parameter
 from petri.net.functions import register
-from petri.net.operators import FUNCTIONS, RANDOM_DRAWS, ExpressionError
+from petri.net.operators import FUNCTIONS, ExpressionError
 from petri.net.parser import Names
 from petri.net.parts import Measure, Place, Transition
 from petri.net.transition_checks import MOST_COPIES, Context, Mistake, check_transition
@@ -37,7 +38,7 @@ def check_net(
     callables = dict(FUNCTIONS)
     for name, function in functions.items():
         with reporting("functions", name):
-            if name in FUNCTIONS or name in RANDOM_DRAWS:
+            if name in FUNCTIONS or name in DRAWS:
                 raise Mistake("a built-in function has this name. Choose another.")
             callables[name] = register(name, function)
     for name in parameters:
@@ -71,7 +72,7 @@ def check_net(
     return CheckedNet(
         parameters,
         checked_places,
-        tuple(sorted(checked, key=lambda transition: -transitions[transition.name].priority)),
+        tuple(sorted(checked, key=lambda transition: -transition.priority)),
         tuple(by_name[name] for name in measures),
     )
 

@@ -10,6 +10,9 @@ from petri.net.values import Value, ValueType
 Scope = Mapping[str, Any]
 """Values by name: parameters, bound tokens, `let` values and the times of a firing."""
 
+STREAMS = "<streams>"
+"""Where a scope holds the streams of its run."""
+
 FIRING_TIMES = ("start", "end", "duration")
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
@@ -30,6 +33,7 @@ class Operator:
     can_fail: bool = True
     python_only: str = ""  # what to call it when saying that native code cannot run it
     registered: bool = False
+    makes_nan: bool = True
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,10 @@ class Expression:
 
     def can_fail(self) -> bool:
         return any(isinstance(node, Call) and node.operator.can_fail for node in self.walk())
+
+    def is_random(self) -> bool:
+        """Whether it holds a draw. It may also use a `let` value that does."""
+        return any(isinstance(node, StreamName) for node in self.walk())
 
     def about(self, token: str) -> Self:
         """The same expression, looking at `token` in place of the one token that it names."""
@@ -78,6 +86,26 @@ class Variable(Expression):
 @dataclass(frozen=True)
 class Parameter(Variable):
     """A value that stays the same for a whole run."""
+
+
+@dataclass(frozen=True)
+class StreamName(Variable):
+    """The first operand of a random draw: where its numbers come from."""
+
+    def evaluate(self, scope: Scope) -> Any:
+        return scope[STREAMS][self.name]
+
+
+def stream_of(kind: Literal["transition", "weight", "measure"], name: str) -> StreamName:
+    return StreamName("stream", f"{name} {kind}")
+
+
+@dataclass(frozen=True)
+class Listing(Expression):
+    """A list that is written out, for `choice` to pick from."""
+
+    def evaluate(self, scope: Scope) -> Any:
+        return tuple(operand.evaluate(scope) for operand in self.operands)
 
 
 @dataclass(frozen=True)
@@ -144,6 +172,8 @@ def may_be_nan(expression: Expression) -> bool:
         case Variable(name=name):
             return name not in FIRING_TIMES
         case Call(operator=Operator(name="item" | "float", registered=False)):
+            return False
+        case Call(operator=Operator(makes_nan=False)):
             return False
         case Choice(operands=operands):
             return any(map(may_be_nan, operands))

@@ -111,6 +111,12 @@ def _position(value: Any) -> tuple[float, float]:
     return x, y
 
 
+def _share(value: Any) -> float:
+    if scalar_type(value) not in ("int", "float") or not 0 <= value <= 1:
+        raise ValueError(f"must be a number from 0 to 1, such as 0.95, not {brief(value)}.")
+    return float(value)
+
+
 def _one_or_many(value: Any) -> Any:
     if value is None:
         return ()
@@ -148,6 +154,9 @@ Position = Annotated[
     tuple[float, float],
     _checked_by(_position),
     _schema({"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}),
+]
+Share = Annotated[
+    float, _checked_by(_share), _schema({"type": "number", "minimum": 0, "maximum": 1})
 ]
 Inscription = Annotated[
     str | Mapping[str, Value], PlainValidator(_inscription), _schema(_TEXT, _ATTRIBUTE_VALUES)

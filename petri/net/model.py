@@ -47,6 +47,11 @@ class Net(Document):
                     raise invalid(message, "final_markings", position, name)
         return self
 
+    @property
+    def is_random(self) -> bool:
+        """Whether it has a random draw or a weight, so that a run depends on its seed."""
+        return self._checked.is_random
+
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
         """The same net with other parameter values. A number keeps its type where it can."""
         parameters = dict(self.parameters)

@@ -121,6 +121,7 @@ class Function:
     fewest: int
     most: int
     build: Callable[..., Expression]
+    usage: str = ""  # the names of the arguments, where they are not obvious
 
 
 def fixed(applied: Operator, result: ValueType, *wanted: ValueType | None) -> Function:
@@ -218,8 +219,3 @@ CONSTANTS: dict[str, Constant] = {
     "true": Constant("bool", True),
     "false": Constant("bool", False),
 }
-RANDOM_DRAWS = (
-    *("exponential", "uniform", "normal", "lognormal", "triangular"),
-    *("gamma", "weibull", "bernoulli"),
-)
-"""Names that are kept free for random draws."""

@@ -8,13 +8,23 @@ from typing import Literal
 
 from petri.errors import brief, suggest
 from petri.net import operators
-from petri.net.expressions import Attribute, Choice, Comparison, Constant, Expression, Logical
+from petri.net.draws import DRAWS
+from petri.net.expressions import (
+    Attribute,
+    Choice,
+    Comparison,
+    Constant,
+    Expression,
+    Listing,
+    Logical,
+)
 from petri.net.operators import ExpressionError, Function, apply, convert, unify
 from petri.net.values import ScalarType, Value, describe_type, is_table, scalar_type, to_scalar
 
 MOST_CHARACTERS = 10_000
 MOST_DEPTH = 80
 MOST_PARTS = 20_000
+MOST_LISTED = 100
 
 _ARITHMETIC = {
     ast.Add: "+",
@@ -34,6 +44,13 @@ _COMPARISONS = {
     ast.GtE: ">=",
 }
 _INSTEAD = {ast.BitXor: "'**' for a power", ast.BitAnd: "'and'", ast.BitOr: "'or'"}
+_OTHER_NAMES = {
+    "expovariate": "exponential",
+    "gauss": "normal",
+    "random": "uniform",
+    "erlang": "gamma",
+    **dict.fromkeys(("empirical", "sample", "discrete"), "choice"),
+}
 _TOO_DEEP = f"the expression nests more than {MOST_DEPTH} levels deep. Split it with 'let'."
 
 
@@ -46,6 +63,7 @@ class Names:
     places: Container[str]
     tokens: Mapping[str, Mapping[str, ScalarType]] = field(default_factory=dict)
     out_of_reach: Mapping[str, str] = field(default_factory=dict)  # name: why not here
+    stream: Expression | None = None  # None where nothing may be drawn
 
 
 def parse(source: Value, names: Names) -> Expression:
@@ -124,8 +142,10 @@ class _Checker:
                 return self._look_up(table, index)
             case ast.Call(ast.Name(name), arguments, keywords=[]):
                 return self._call(name, arguments)
-            case ast.Call(ast.Attribute(ast.Name("math"), name)):
-                raise ExpressionError(f"write {name}(...) without 'math.'.")
+            case ast.Call(ast.Name(name)) if name in DRAWS:
+                raise ExpressionError(f"write {name}({DRAWS[name].usage}) without '='.")
+            case ast.Call(ast.Attribute(ast.Name("math" | "random" as module), name)):
+                raise ExpressionError(f"write {name}(...) without '{module}.'.")
             case ast.BinOp(left, op, right) if type(op) in _ARITHMETIC:
                 return operators.binary(_ARITHMETIC[type(op)], self.check(left), self.check(right))
             case ast.BinOp(op=op) if type(op) in _INSTEAD:
@@ -148,6 +168,8 @@ class _Checker:
                 left, [ast.In() | ast.NotIn() as test_op], [ast.Tuple(items) | ast.List(items)]
             ) if items:
                 values = unify([self.check(part) for part in (left, *items)], "compare")
+                if values[0].is_random():  # each comparison would draw anew
+                    raise ExpressionError("name the draw with 'let' before testing it with 'in'.")
                 tests = (Comparison("bool", ("==",), operands=(values[0], v)) for v in values[1:])
                 among = Logical("bool", "or", operands=tuple(tests))
                 return among if isinstance(test_op, ast.In) else apply(operators.NOT, "bool", among)
@@ -213,19 +235,36 @@ class _Checker:
 
     def _call(self, name: str, nodes: list[ast.expr]) -> Expression:
         functions = self._names.functions
-        if name not in functions:
-            if name in operators.RANDOM_DRAWS:
-                raise ExpressionError(f"{name}() is a random draw, which this version lacks.")
-            raise ExpressionError(f"unknown function {name!r}.{suggest(name, functions)}")
-        function = functions[name]
+        function = functions.get(name) or DRAWS.get(name)
+        if function is None:
+            hint = suggest(_OTHER_NAMES.get(name, name), [*functions, *DRAWS])
+            raise ExpressionError(f"unknown function {name!r}.{hint}")
         if not function.fewest <= len(nodes) <= function.most:
             wanted = " to ".join(map(str, sorted({function.fewest, function.most})))
-            raise ExpressionError(f"{name}() takes {wanted} argument(s), not {len(nodes)}.")
-        arguments = [self.check(node) for node in nodes]
+            usage = f" Write {name}({function.usage})." if function.usage else ""
+            raise ExpressionError(f"{name}() takes {wanted} argument(s), not {len(nodes)}.{usage}")
+        arguments = [*map(self._table if name == "choice" else self.check, nodes)]
+        if name in DRAWS:
+            if self._names.stream is None:
+                raise ExpressionError(
+                    f"{name}() is a random draw, which may stand only in 'let', 'duration', 'put' "
+                    "and measures. To branch at random, use 'weight', or 'when' on put arcs."
+                )
+            arguments.insert(0, self._names.stream)
         try:
             return function.build(*arguments)
         except ExpressionError as error:
             raise ExpressionError(f"in {name}(), {error}") from None
+
+    def _table(self, node: ast.expr) -> Expression:
+        if not isinstance(node, ast.List | ast.Tuple):
+            return self.check(node)
+        if not 0 < len(node.elts) <= MOST_LISTED:
+            raise ExpressionError(
+                f"a list holds 1 to {MOST_LISTED} values. Make a longer one a parameter."
+            )
+        items = unify([self.check(item) for item in node.elts], "list")
+        return Listing(f"{items[0].type}[]", operands=items)
 
 
 def _quote(node: ast.expr) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, StrictInt, ValidationInfo, field_validator, model_validator
 
@@ -18,13 +18,13 @@ from petri.net.fields import (
     Name,
     Order,
     Position,
+    Share,
     Source,
     TypeName,
 )
 from petri.net.tokens import InitialTokens, TokenFolder, initial_tokens
 
-Aggregate = Literal["sum", "mean", "min", "max"]
-AGGREGATES: tuple[Aggregate, ...] = ("sum", "mean", "min", "max")
+Aggregate = Literal["sum", "mean", "min", "max", "count", "quantile"]
 
 
 class _Node(Record):
@@ -133,6 +133,7 @@ class Transition(_Node):
         condition="guard",
         when="guard",
         inhibitor="unless",
+        probability="weight",
     )
 
     take: Many[InputArc] = Field((), description="Arcs that consume tokens.")
@@ -146,27 +147,34 @@ class Transition(_Node):
     duration: Source = Field(0, description="The time from the inputs to the outputs.")
     put: Many[OutputArc] = Field((), description="Arcs that produce tokens.")
     priority: StrictInt = Field(0, description="Higher fires first.")
-
-    @classmethod
-    def from_shorthand(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and "weight" in data:
-            raise invalid("a weight needs random draws, which this version lacks.", "weight")
-        return super().from_shorthand(data)
+    weight: Source | None = Field(
+        None, description="Its share in a random pick among enabled transitions of its priority."
+    )
 
 
 class Measure(Record):
     """A figure gathered over the firings of one transition, as each starts."""
+
+    other_words = FrozenDict(average="mean", percentile="quantile", where="when")
 
     transition: Name
     sum: Source | None = None
     mean: Source | None = None
     min: Source | None = None
     max: Source | None = None
+    count: Source | None = Field(None, description="Count the firings for which this holds.")
+    quantile: Share | None = Field(None, description="From 0 to 1: 0.5 is the median of `of`.")
+    of: Source | None = Field(None, description="The expression whose quantile is taken.")
+    when: Source | None = Field(None, description="Only firings for which this holds count.")
 
     @model_validator(mode="after")
     def _one_aggregate(self) -> Self:
         if len(self._given()) != 1:
-            raise invalid("give exactly one of 'sum', 'mean', 'min' and 'max'.")
+            raise invalid(
+                "give exactly one of 'sum', 'mean', 'min', 'max', 'count' and 'quantile'."
+            )
+        if (self.quantile is None) != (self.of is None):
+            raise invalid("'quantile' and 'of' go together, as in {quantile: 0.95, of: duration}.")
         return self
 
     @property
@@ -174,4 +182,4 @@ class Measure(Record):
         return self._given()[0]
 
     def _given(self) -> list[Aggregate]:
-        return [name for name in AGGREGATES if getattr(self, name) is not None]
+        return [name for name in get_args(Aggregate) if getattr(self, name) is not None]

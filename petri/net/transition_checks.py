@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from petri.errors import suggest
 from petri.files.records import unknown_key_hint
@@ -17,7 +18,16 @@ from petri.net.checked import (
     Input,
     Output,
 )
-from petri.net.expressions import FIRING_TIMES, Attribute, Constant, Parameter, Variable, may_be_nan
+from petri.net.expressions import (
+    FIRING_TIMES,
+    Attribute,
+    Constant,
+    Expression,
+    Parameter,
+    Variable,
+    may_be_nan,
+    stream_of,
+)
 from petri.net.functions import FunctionError
 from petri.net.operators import ExpressionError, apply, convert
 from petri.net.parser import Names, parse
@@ -52,14 +62,24 @@ class Context:
         return self.places[name]
 
     def count(self, source: int | str, least: int, *path: str | int) -> Count:
-        expression = _formula(source, self.names, "int", *path).expression
-        try:
-            value = expression.evaluate(self.parameters)
-        except (ArithmeticError, LookupError, ValueError, FunctionError) as error:
-            raise Mistake(f"cannot compute {source!r}: {error}.", *path) from None
+        value, expression = self.compute(source, "int", *path)
         if not least <= value <= MOST_PLAIN_TOKENS:
             raise Mistake(f"must be from {least} to {MOST_PLAIN_TOKENS:,}, not {value}.", *path)
         return Count(value, expression)
+
+    def weight(self, source: Value) -> float:
+        value, _ = self.compute(source, "float", "weight")
+        if not 0 <= value < math.inf:
+            raise Mistake(f"must be finite and not negative, not {value:g}.", "weight")
+        return float(value)
+
+    def compute(self, source: Value, wanted: str, *path: str | int) -> tuple[Any, Expression]:
+        """The value of an expression of parameters."""
+        expression = _formula(source, self.names, wanted, *path).expression
+        try:
+            return expression.evaluate(self.parameters), expression
+        except (ArithmeticError, LookupError, ValueError, FunctionError) as error:
+            raise Mistake(f"cannot compute {source!r}: {error}.", *path) from None
 
 
 def check_transition(
@@ -72,6 +92,7 @@ def check_transition(
     resets = [context.place(place, "reset", i).name for i, place in enumerate(transition.reset)]
     guard = checker.condition(transition.guard, "guard")
     checker.reveal("start")
+    checker.allow_draws(name)
     lets = {let: checker.let(let, source) for let, source in transition.let.items()}
     duration = checker.duration()
     checker.reveal("end")
@@ -86,6 +107,8 @@ def check_transition(
         duration,
         tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
         tuple(checker.measure(*named) for named in measures.items()),
+        transition.priority,
+        None if transition.weight is None else context.weight(transition.weight),
     )
 
 
@@ -134,6 +157,9 @@ class _TransitionChecker:
 
     def reveal(self, time: str) -> None:
         self._values[time] = Variable("float", time)
+
+    def allow_draws(self, transition: str) -> None:
+        self._names = replace(self._names, stream=stream_of("transition", transition))
 
     def input(self, arc: InputArc, key: str, position: int) -> Input:
         place = self._context.place(arc.place, key, position)
@@ -207,9 +233,20 @@ class _TransitionChecker:
         return Output(place.name, attributes, count, fixed_count, when)
 
     def measure(self, name: str, measure: Measure) -> CheckedMeasure:
-        source = getattr(measure, measure.aggregate)
-        formula = _formula(source, self._names, "float", "measures", name, measure.aggregate)
-        return CheckedMeasure(name, measure.aggregate, _without_nan(formula))
+        # With a stream of its own, a measure never changes the run that it observes.
+        names = replace(self._names, stream=stream_of("measure", name))
+        aggregate, path = measure.aggregate, ("measures", name)
+        key = "of" if aggregate == "quantile" else aggregate
+        wanted = "bool" if aggregate == "count" else "float"
+        formula = _formula(getattr(measure, key), names, wanted, *path, key)
+        formula = replace(formula, expression=convert(formula.expression, "float"))
+        return CheckedMeasure(
+            name,
+            "sum" if aggregate == "count" else aggregate,
+            _without_nan(formula),
+            None if measure.when is None else _formula(measure.when, names, "bool", *path, "when"),
+            measure.quantile or 0.0,
+        )
 
     def _inscription(
         self, arc: OutputArc, place: CheckedPlace, *path: str | int

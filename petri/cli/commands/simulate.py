@@ -45,7 +45,12 @@ def simulate(
     try:
         with trace_writer(net, trace) if trace else nullcontext(False) as listener:
             run = petri.simulate(
-                net, until=until, max_firings=max_firings, backend=backend, trace=listener
+                net,
+                until=until,
+                max_firings=max_firings,
+                seed=seed,
+                backend=backend,
+                trace=listener,
             )
     except RunError as error:
         raise RunError(f"{net_file}: {error}") from None

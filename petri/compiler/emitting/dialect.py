@@ -18,6 +18,7 @@ _FIXED_NAMES = (
     *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
     *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
     *("token", "at", "row", "position", "relay", "shut", "matches", "line", "record", "following"),
+    "seed",
 )
 
 
@@ -33,6 +34,8 @@ class Dialect(ABC):
 
     title: str
     has_deques: bool
+    event_count: str
+    """The code for the number of scheduled events."""
     most_in_one_function: float
     """How many places and transitions a net may have before its code is split."""
     library: Mapping[str, str]
@@ -45,6 +48,7 @@ class Dialect(ABC):
         self.is_split = False
         self._constants: dict[str, int] = {}
         self._functions: list[list[str]] = []
+        self._streams: dict[str, str] = {}
 
     def constant(self, hint: str, value: int) -> str:
         name = self.names.fresh(hint.upper())
@@ -74,6 +78,18 @@ class Dialect(ABC):
                 name, self.layout.reserve(1), value_type, changes, initial
             )
         return name
+
+    def save(self, name: str) -> None:
+        """Store a variable now, so that it survives an error."""
+        if not self.is_split:
+            cell = self.layout.cells[name]
+            self.write(f"{self.cell(str(cell.address), cell.type)} = {name}")
+
+    def stream(self, name: str) -> str:
+        """The code for a stream of random numbers."""
+        if name not in self.layout.streams:
+            self._streams[name], self.layout.streams[name] = self._declare_stream(name)
+        return self._streams[name]
 
     @contextmanager
     def aside(self) -> Iterator[list[str]]:
@@ -156,6 +172,18 @@ class Dialect(ABC):
 
     def load(self, address: str, value_type: ValueType) -> str:
         return self.cell(address, value_type)
+
+    def sequence(self, table: Code) -> str:
+        """A table of scalars as something that has a length and can be indexed."""
+        return table.text
+
+    @abstractmethod
+    def _declare_stream(self, name: str) -> tuple[str, int]:
+        """The code for a new stream, and its address."""
+
+    @abstractmethod
+    def keep(self, sample: str, value: str, result: int, level: float) -> None:
+        """Add a value to a sample. A row of a batch ends with its quantile at `result`."""
 
     @abstractmethod
     def text(self, value: str) -> str:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from petri.compiler.emitting.dialect import Code, Dialect
 from petri.compiler.emitting.events import Events
+from petri.compiler.emitting.measures import write_measure
+from petri.compiler.emitting.observing import Observing
 from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.emitting.searches import BindingCode
-from petri.engine.results import START_VALUES
-from petri.net.checked import CheckedMeasure, CheckedTransition, Output
+from petri.net.checked import CheckedTransition, Output
 from petri.net.expressions import Constant, Expression, Parameter, Variable
 
 
@@ -32,6 +33,7 @@ class FiringCode:
     places: Mapping[str, PlaceCode]
     events: Events
     pending: Pending
+    observing: Observing
     dialect: Dialect
     printer: Printer
 
@@ -40,21 +42,21 @@ class FiringCode:
         expressions = [formula.expression for formula in transition.firing_formulas()]
         for name, place in transition.bound.items():
             self.places[place].load(name, attributes_in(expressions, name))
-        if not self._is_instant or any(expression.can_fail() for expression in expressions):
+        if not self.transition.is_instant or any(
+            expression.can_fail() for expression in expressions
+        ):
             self.binding.note(None)
+        if transition.draws:  # should it fail, a second run recovers the streams up to here
+            self.dialect.save("firings")
         self._write_times({node for expression in expressions for node in expression.walk()})
         products = [self._product(arc, number) for number, arc in enumerate(transition.outputs)]
         for measure in transition.measures:
-            self._write_measure(measure)
+            write_measure(measure, self.dialect, self.printer)
         with write.when("tracing"):
             self._write_record()
         self._write_removals()
         self._write_outputs(products)
         write("firings += 1")
-
-    @property
-    def _is_instant(self) -> bool:
-        return self.transition.duration.expression == Constant("float", 0.0)
 
     def _lets(self) -> dict[Variable, Expression]:
         lets = self.transition.lets.items()
@@ -67,7 +69,7 @@ class FiringCode:
             write("start = now")
         for variable, expression in self._lets().items():
             write(f"{self.printer(variable)} = {self.printer(expression)}")
-        if self._is_instant:
+        if self.transition.is_instant:
             write(*([f"duration = {self.printer(duration)}"] if "duration" in used else []))
             write(*(["end = now"] if "end" in used else []))
             return
@@ -106,22 +108,6 @@ class FiringCode:
     def _placeholder(self, expression: Expression) -> str:
         return {"float": "0.0", "bool": "False"}.get(expression.type, "0")
 
-    def _write_measure(self, measure: CheckedMeasure) -> None:
-        dialect, value = self.dialect, self.printer(measure.formula.expression)
-        start = START_VALUES[measure.aggregate]
-        total = dialect.declare(dialect.names.fresh(measure.name), "float", lambda _: start)
-        if measure.aggregate in ("sum", "mean"):
-            dialect.write(f"{total} += {value}")
-        else:
-            extreme = "smaller" if measure.aggregate == "min" else "larger"
-            dialect.write(f"{total} = {extreme}({total}, {value})")
-        firings = 0  # the first word of memory, which stays 0; a sum needs no count
-        if measure.aggregate != "sum":
-            counter = dialect.declare(dialect.names.fresh(f"{measure.name}_firings"), "int")
-            dialect.write(f"{counter} += 1")
-            firings = dialect.layout.address(counter)
-        dialect.layout.measures[measure.name] = (dialect.layout.address(total), firings)
-
     def _write_record(self) -> None:
         values: list[Expression] = []
         for name, place in self.transition.bound.items():
@@ -129,7 +115,7 @@ class FiringCode:
             self.places[place].load(name, attributes)
             values += attributes
         head = [Code(str(self.position), "int"), Code("now", "float")]
-        head.append(Code("now" if self._is_instant else "end", "float"))
+        head.append(Code("now" if self.transition.is_instant else "end", "float"))
         record = [*head, *map(self.printer.code, [*values, *self._lets()])]
         layout = self.dialect.layout
         layout.longest_record = max(layout.longest_record, len(record))
@@ -147,7 +133,10 @@ class FiringCode:
                 place.drop(count)
             if place.room:
                 write(f"{place.room} += {count}")
+        for arc in takes:
+            self.observing.leave(arc.place, self.printer.total([arc.count.expression]))
         for name in self.transition.resets:
+            self.observing.reset(name)
             if room := self.places[name].room:
                 write(f"{room} += {self.places[name].available()}")
             self.places[name].clear()
@@ -155,7 +144,7 @@ class FiringCode:
         self.pending.after_removal(emptied, still_pending=self.position)
 
     def _write_outputs(self, products: list[_Product]) -> None:
-        write = self.dialect.write
+        write, transition, observing = self.dialect.write, self.transition, self.observing
         for product in products:
             if product.place.room:
                 write(f"{product.place.room} -= {product.count}")
@@ -164,17 +153,24 @@ class FiringCode:
             for product in products:
                 with self.dialect.write.when(*([] if product.is_certain else [product.count])):
                     product.place.add(product.values, product.count)
+                    observing.enter(product.place.place.name, product.count)
             self.pending.after_arrival([p.place.place.name for p in products], still_pending)
 
-        if self._is_instant:
+        def end() -> None:
+            observing.end(transition, counts)
+            deliver()
+
+        is_certain = any(product.is_certain for product in products)
+        counts = None if is_certain else [product.count for product in products]
+        observing.start(transition, counts)
+        if transition.is_instant:
             deliver(still_pending=self.position)
-        elif products:
+        elif products or observing.sees_every_end:
             # A firing that puts no token does not move the clock.
-            counts = [product.count for product in products]
-            is_certain = any(product.is_certain for product in products)
-            with write.when(*([] if is_certain else [" or ".join(counts)])):
-                purpose = f"{self.transition.name!a} ends"
-                self.events.schedule(purpose, "end", self._payload(products), deliver)
+            tests = [" or ".join(counts)] if counts and not observing.sees_every_end else []
+            with write.when(*tests):
+                purpose = f"{transition.name!a} ends"
+                self.events.schedule(purpose, "end", self._payload(products), end)
 
     def _payload(self, products: list[_Product]) -> list[Code]:
         """The variables that the delivery needs. Constants and parameters stay as they are."""

@@ -46,12 +46,27 @@ class Stored:
     offsets: Mapping[str, int] | None = None
 
 
+@dataclass(frozen=True)
+class Observed:
+    """The addresses of a `Level`. One that is not needed is 0: that word of memory stays 0."""
+
+    balance: int = 0
+    most: int = 0
+    tally: int = 0
+    ended: int = 0  # of a transition's `tally`
+
+
 @dataclass
 class Layout:
     words: int = HEADER_WORDS
     cells: dict[str, Cell] = field(default_factory=dict)
     places: dict[str, Stored] = field(default_factory=dict)
     measures: dict[str, tuple[int, int]] = field(default_factory=dict)  # value, firings
+    samples: dict[str, int] = field(default_factory=dict)  # the new values of each quantile
+    streams: dict[str, int] = field(default_factory=dict)
+    observed_places: dict[str, Observed] = field(default_factory=dict)
+    observed_transitions: dict[str, Observed] = field(default_factory=dict)
+    idle_events: int = 0  # counts the running firings that will put nothing
     sites: list[Site] = field(default_factory=list)  # numbered from 1
     note: int = 0  # the site that is running, the time, and the site's tokens
     longest_record: int = 0

@@ -4,10 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from petri.compiler.emitting.conflicts import Conflicts
 from petri.compiler.emitting.dialect import PART_SIZE, Code, Dialect
 from petri.compiler.emitting.events import Events
 from petri.compiler.emitting.firings import FiringCode
 from petri.compiler.emitting.indexes import Indexes, indexed_places
+from petri.compiler.emitting.observing import Observing, Statistics
 from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import CountedPlace, DequePlace, LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
@@ -19,14 +21,14 @@ from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.expressions import Constant, Expression
 
 
-def emit(net: CheckedNet, dialect: Dialect, speculates: bool) -> str:
+def emit(net: CheckedNet, dialect: Dialect, speculates: bool, observes: bool) -> str:
     """The source of a net's module. `dialect.layout` then describes its memory."""
-    _Emitter(net, plan_net(net, speculates), dialect).write_module()
+    _Emitter(net, plan_net(net, speculates), dialect, observes).write_module()
     return dialect.source()
 
 
 class _Emitter:
-    def __init__(self, net: CheckedNet, plan: Plan, dialect: Dialect) -> None:
+    def __init__(self, net: CheckedNet, plan: Plan, dialect: Dialect, observes: bool) -> None:
         self._plan = plan
         self._dialect = dialect
         self._print = Printer(dialect)
@@ -48,6 +50,8 @@ class _Emitter:
         self._indexes = Indexes(net, plan, self._places, dialect, self._print)
         self._pending = Pending(plan, dialect)
         self._events = Events(dialect)
+        self._conflicts = Conflicts(net, dialect)
+        self._observing = Statistics(net, self._places, dialect) if observes else Observing()
 
     def write_module(self) -> None:
         dialect = self._dialect
@@ -77,11 +81,13 @@ class _Emitter:
                 def deliver() -> None:
                     dialect.write(f"{place.late} -= 1")
                     place.release(payload)
+                    self._observing.enter(name)
                     self._pending.after_arrival([name])
 
                 self._events.schedule(
                     f"an initial token of {name!a} is due", "at", payload, deliver
                 )
+        self._observing.loaded(name)
 
     def _write_loop(self) -> None:
         dialect = self._dialect
@@ -94,7 +100,10 @@ class _Emitter:
             self._events.write_delivery()
             with loop.when("firings == pause_at"):
                 loop("status = PAUSED", "break")
-            loop(*transitions, "", "# Nothing is enabled: move the clock.")
+            loop(*transitions, "")
+            self._conflicts.write_second_pass()
+            loop("# Nothing is enabled: move the clock.")
+            self._observing.write_death_test()
             with loop.when("due > until"):
                 loop("status = DEAD if due == inf else UNTIL", "break")
             loop("now = due")
@@ -118,20 +127,30 @@ class _Emitter:
         transition = plan.transition
         binding = BindingCode(plan, self._places, self._indexes, self._dialect, self._print)
         write("", f"# Transition {transition.name!a}")
-        with write.when(self._pending.test(position)):
-            with write.when(*self._count_tests(transition)), binding.bound():
-                FiringCode(
-                    transition,
-                    position,
-                    binding,
-                    self._places,
-                    self._events,
-                    self._pending,
-                    self._dialect,
-                    self._print,
-                ).write()
-                write(after_firing)
+        firing = FiringCode(
+            transition,
+            position,
+            binding,
+            self._places,
+            self._events,
+            self._pending,
+            self._observing,
+            self._dialect,
+            self._print,
+        )
+        with write.when(self._pending.test(position), *self._conflicts.tests(position)):
+            if transition.weight is None:
+                with write.when(*self._count_tests(transition)), binding.bound():
+                    firing.write()
+                    write(after_firing)
+                self._pending.clear(position)
+                return
             self._pending.clear(position)
+            with write.when(*self._count_tests(transition)), binding.bound():
+                self._pending.keep(position)  # it stays enabled if another is picked
+                with self._conflicts.when_picked(position):
+                    firing.write()
+                    write(after_firing)
 
     def _count_tests(self, transition: CheckedTransition) -> Iterator[str]:
         """What counts alone decide: enough tokens, plain inhibitors and capacities."""

@@ -31,6 +31,9 @@ class Pending:
             f"{self._words[position // self._bits]} -= {1 << position % self._bits}"
         )
 
+    def keep(self, position: int) -> None:
+        self._mark({position})
+
     def after_arrival(self, places: Iterable[str], still_pending: int | None = None) -> None:
         self._mark({p for name in places for p in self._plan.after_arrival[name]} - {still_pending})
 

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 
 from petri.compiler.emitting.dialect import Code, Dialect
+from petri.compiler.emitting.writer import as_tuple
+from petri.net.draws import CHOICE, WEIGHTED
 from petri.net.expressions import (
     FIRING_TIMES,
     Attribute,
@@ -12,11 +14,14 @@ from petri.net.expressions import (
     Comparison,
     Constant,
     Expression,
+    Listing,
     Logical,
     Parameter,
+    StreamName,
     Variable,
 )
 from petri.net.operators import WIDEN
+from petri.net.values import is_table
 
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _ATOM = range(9)
 _INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "//": _PRODUCT, "%": _PRODUCT}
@@ -63,6 +68,10 @@ class Printer:
                 local = names.of(expression, name)
                 self._dialect.declare(local, value_type, lambda net: net.parameters[name], False)
                 return local, _ATOM
+            case StreamName(name=name):
+                return self._dialect.stream(name), _ATOM
+            case Listing(operands=operands):
+                return as_tuple(map(self, operands)), _ATOM
             case Variable(name=name):
                 return name if name in FIRING_TIMES else names.of(expression, name), _ATOM
             case Attribute(token=token, name=name):
@@ -92,7 +101,12 @@ class Printer:
                 return f"not {self._within(operands[0], _NOT)}", _NOT
             if name == "negate":
                 return f"-{self._within(operands[0], _ATOM)}", _SIGN
-        return self._dialect.call(call.operator, [*map(self, operands)], call.type), _ATOM
+        show = self._sequence if call.operator in (CHOICE, WEIGHTED) else self
+        return self._dialect.call(call.operator, [*map(show, operands)], call.type), _ATOM
+
+    def _sequence(self, value: Expression) -> str:
+        is_stored = is_table(value.type) and not isinstance(value, Listing)
+        return self._dialect.sequence(self.code(value)) if is_stored else self(value)
 
 
 def _unwidened(value: Expression) -> Expression:

@@ -148,7 +148,8 @@ def _toolchain() -> str:
     files = [
         *sorted(package.glob("compiler/runtime/*.py")),
         *sorted(package.glob("compiler/native/*.py")),
-        package / "net" / "arithmetic.py",
+        *(package / "net" / f"{name}.py" for name in ("arithmetic", "distributions", "streams")),
+        package / "engine" / "measures.py",
     ]
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
     return f"{digest.hexdigest()} {sys.version} {version('numba')} {version('numpy')}"

@@ -7,13 +7,16 @@ from petri.compiler.emitting.dialect import Code, Dialect
 from petri.compiler.emitting.writer import as_tuple, identifiers
 from petri.compiler.python.dialect import PythonDialect
 from petri.compiler.runtime.addresses import KIND
+from petri.net.draws import CHOICE, WEIGHTED
 from petri.net.expressions import Operator
 from petri.net.operators import ITEM, LENGTH
+from petri.net.streams import salt
 from petri.net.values import ValueType
 
 _OWN_NAMES = (
     *("native", "as_memory", "as_reals", "float_rank"),
     *("schedule", "pop_event", "next_due", "begin_row", "end_row"),
+    *("word_at", "seed_stream", "table_of_words", "table_of_reals", "keep", "sample_quantile"),
 )
 _ENTRIES = """
 
@@ -21,7 +24,7 @@ _ENTRIES = """
 def advance(arena, is_fresh):
     memory = as_memory(arena)
     if is_fresh:
-        load(memory)
+        {start}
     return run(memory)
 
 
@@ -29,19 +32,22 @@ def evaluate(arena, header, targets, values, sources, results):
     memory = as_memory(arena)
     for row in range(len(values)):
         begin_row(memory, header, targets, values, row)
-        load(memory)
-        end_row(memory, run(memory), sources, results, row)"""
+        {start}
+        {run}
+        end_row(memory, status, sources, results, row)"""
 
 
 class NativeDialect(Dialect):
     title = "A net, compiled for the native back end. Text is stored as its rank among all texts."
     has_deques = False
+    event_count = "memory[EVENTS + SIZE]"
     most_in_one_function = 20  # Numba's time grows with the square of a function's length
     library = dict.fromkeys([*PythonDialect.library, *_OWN_NAMES], "petri.compiler.native.library")
 
     def __init__(self) -> None:
         super().__init__()
         self._free_lists: dict[int, str] = {}
+        self._quantiles: list[str] = []
 
     def decorators(self) -> list[str]:
         return ["@native"]
@@ -50,7 +56,25 @@ class NativeDialect(Dialect):
         return ["reals = as_reals(memory)"] if "reals" in identifiers(body) else []
 
     def epilogue(self) -> list[str]:
-        return _ENTRIES.split("\n")[1:]
+        start = ["load(memory)"]
+        for name, address in self.layout.streams.items():
+            seed = self.layout.address("seed")
+            start.append(f"seed_stream(memory, {address}, {seed}, {salt(name):#x})")
+        run = ["status = run(memory)", *self._quantiles]
+        indent = "\n        "
+        return _ENTRIES.format(start=indent.join(start), run=indent.join(run)).split("\n")[1:]
+
+    def _declare_stream(self, name: str) -> tuple[str, int]:
+        self.declare("seed", "int", changes=False)
+        constant, address = self.reserve(f"{name} stream", 1)
+        return f"word_at(memory, {constant})", address
+
+    def keep(self, sample: str, value: str, result: int, level: float) -> None:
+        self.write(f"keep(memory, {sample}, {value})")
+        self._quantiles.append(f"sample_quantile(memory, {sample}, {level!r}, {result})")
+
+    def sequence(self, table: Code) -> str:
+        return f"table_of_{'reals' if table.type == 'float[]' else 'words'}(memory, {table.text})"
 
     def cell(self, address: str, value_type: ValueType) -> str:
         return f"{'reals' if value_type == 'float' else 'memory'}[{address}]"
@@ -68,7 +92,8 @@ class NativeDialect(Dialect):
             return self.load(f"item(memory, {', '.join(arguments)})", result)
         if operator is LENGTH:
             return f"memory[{arguments[0]}]"
-        return f"{operator.name}({', '.join(arguments)})"
+        call = f"{operator.name}({', '.join(arguments)})"
+        return f"({call} != 0)" if result == "bool" and operator in (CHOICE, WEIGHTED) else call
 
     def rank(self, value: Code) -> str:
         function = {"float": "float_rank", "bool": "int"}.get(value.type)

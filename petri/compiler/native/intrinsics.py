@@ -23,6 +23,15 @@ def _as_memory(typing: Any, array: Any) -> tuple[Any, Generate]:
     return _WORDS(array), generate
 
 
+def _word_at(typing: Any, memory: Any, address: Any) -> tuple[Any, Generate]:
+    """A pointer into memory."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return _WORDS(_WORDS, types.int64), generate
+
+
 def _bit_cast(source: Any, target: Any) -> Any:
     def bit_cast(typing: Any, value: Any) -> tuple[Any, Generate]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -66,6 +75,7 @@ def c_math(name: str, arity: int) -> Any:
 
 
 as_memory = intrinsic(_as_memory)
+word_at = intrinsic(_word_at)
 as_reals = _bit_cast(_WORDS, _REALS)
 bits_of = _bit_cast(types.float64, types.int64)
 real_of = _bit_cast(types.int64, types.float64)

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from inspect import isfunction
 from math import inf
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from numba.extending import overload
 
-from petri.compiler.native import arithmetic, intrinsics, storage
+from petri.compiler.native import arithmetic, intrinsics, randomness, sequences, storage
 from petri.compiler.runtime import addresses, agendas, blocks, lines
+from petri.engine.measures import quantile_of
+from petri.net import distributions
 from petri.net.arithmetic import larger, number, smaller
 
 _OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -29,14 +31,26 @@ def _functions(module: ModuleType) -> dict[str, Callable[..., Any]]:
     }
 
 
+def _native_distributions() -> dict[str, Callable[..., Any]]:
+    """The code that Python runs, with native streams and the C library's mathematics in reach."""
+    names = {**vars(distributions), "next": randomness.next_uniform, "pow": arithmetic.power}
+    names |= {name: vars(arithmetic)[name] for name in ("cos", "exp", "log", "sqrt")}
+    functions = _functions(distributions)
+    for name, function in functions.items():
+        names[name] = functions[name] = native(FunctionType(function.__code__, names))
+    return functions
+
+
 _twins = _functions(storage)
-for _module in (arithmetic, storage, blocks, lines, agendas):
+for _module in (arithmetic, randomness, sequences, storage, blocks, lines, agendas):
     for _name, _function in _functions(_module).items():
         globals()[_name] = native(_function, _twins.get(_name))
 globals().update({name: value for name, value in vars(addresses).items() if name.isupper()})
+globals().update(_native_distributions())
+native(quantile_of)
 native(larger)
 native(smaller)
 native(number)
-as_memory, as_reals = intrinsics.as_memory, intrinsics.as_reals
+as_memory, as_reals, word_at = intrinsics.as_memory, intrinsics.as_reals, intrinsics.word_at
 
 __all__ = ["inf"]

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from petri.compiler.emitting.loop import emit
-from petri.compiler.machine import Machine, Program, horizon
+from petri.compiler.machine import Machine, Program
 from petri.compiler.native import cache
 from petri.compiler.native.dialect import NativeDialect
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.signals import ArenaFull
-from petri.compiler.runtime.addresses import END, EVENTS, SIZE, TOP, TRACE
+from petri.compiler.runtime.addresses import END, EVENTS, FILLED, SIZE, TOP, TRACE, VALUES
 from petri.engine.limits import LONGEST_STRETCH
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet
+from petri.net.streams import Stream
 from petri.net.values import ValueType
 
 # Pages that are never touched cost nothing, so an arena starts with room to spare.
@@ -25,7 +26,7 @@ _GROWTH = 4
 class NativeProgram(Program):
     backend = "native"
 
-    def __init__(self, net: CheckedNet, speculates: bool) -> None:
+    def __init__(self, net: CheckedNet, speculates: bool, observes: bool) -> None:
         for transition, operator in net.operators():
             if operator.python_only:
                 raise BackendError(
@@ -33,7 +34,7 @@ class NativeProgram(Program):
                     f"uses {operator.python_only}. Use the back end 'python' or 'auto'."
                 )
         dialect = NativeDialect()
-        self.source = emit(net, dialect, speculates)
+        self.source = emit(net, dialect, speculates, observes)
         self.layout = dialect.layout
         self._spare_words = _LEAST_SPARE_WORDS
         self._image: Image | None = None
@@ -44,19 +45,20 @@ class NativeProgram(Program):
             image = self._image = Image(net, self.layout)
         return image
 
-    def arena(self, image: Image, until: float | None, more_words: int = 0) -> Words:
+    def arena(self, image: Image, more_words: int = 0) -> Words:
         """Memory for a run, ready for `load`."""
         size = len(image.words)
         arena = np.empty(_GROWTH * size + more_words + self._spare_words, np.int64)
         arena[:size] = image.words
         arena[END] = len(arena)
-        arena.view(np.float64)[self.layout.address("until")] = horizon(until)
         return arena
 
-    def start(self, net: CheckedNet, until: float | None, tracing: bool) -> Machine:
+    def start(self, net: CheckedNet, seed: int, tracing: bool) -> Machine:
         image = self.image(net)
         trace_words = tracing * LONGEST_STRETCH * self.layout.longest_record
-        arena = self.arena(image, until, trace_words)
+        arena = self.arena(image, trace_words)
+        if "seed" in self.layout.cells:
+            arena.view(np.uint64)[self.layout.address("seed")] = seed
         arena[self.layout.address("tracing")] = tracing
         arena[TRACE] = arena[TOP]
         arena[TOP] += trace_words
@@ -77,14 +79,13 @@ class _NativeMachine(Machine):
         self._is_fresh = True
         self._use(arena)
 
-    def advance(self, pause_at: int) -> int:
+    def _run(self) -> int:
         used = self._words[TOP]
         if 2 * used > len(self._arena) and not self._is_fresh:
             larger = np.empty(_GROWTH * used, np.int64)
             larger[:used] = self._arena[:used]
             larger[END] = len(larger)
             self._use(larger)
-        self._words[self._layout.address("pause_at")] = pause_at
         is_fresh, self._is_fresh = self._is_fresh, False
         try:
             return int(self._advance(self._arena, is_fresh))
@@ -105,6 +106,17 @@ class _NativeMachine(Machine):
         if value_type == "str":
             return self._texts[word]
         return bool(word) if value_type == "bool" else word
+
+    def _write(self, address: int, value: float) -> None:
+        (self._reals if isinstance(value, float) else self._words)[address] = value
+
+    def _stream(self, address: int) -> Iterator[float]:
+        return Stream(self._words[address])
+
+    def _drain_sample(self, address: int) -> bytes:
+        first, size = self._words[address + VALUES], self._words[address + FILLED]
+        self._words[address + FILLED] = 0
+        return self._arena[first : first + size].tobytes()
 
     def _events(self) -> int:
         return int(self._words[EVENTS + SIZE])

@@ -8,6 +8,7 @@ import numpy as np
 
 from petri.compiler.batch import Batch
 from petri.compiler.filling import empty_batch
+from petri.compiler.machine import horizon
 from petri.compiler.native import cache
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.program import NativeProgram
@@ -63,8 +64,10 @@ class _Rows:
         self._pause_at = MOST_FIRINGS_AT_ONE_TIME
         if limits.max_firings is not None:
             self._pause_at = min(self._pause_at, limits.max_firings)
+        self._has_seed = "seed" in program.layout.cells
         self.targets = np.concatenate(
             [
+                np.array([program.layout.address("seed")] if self._has_seed else [], np.int64),
                 *(self._token_cells(place, None) for place in variants.orders),
                 *(self._token_cells(*key) for key in variants.columns),
             ]
@@ -81,7 +84,8 @@ class _Rows:
     def run(self, start: int, stop: int) -> None:
         part = self._variants[start:stop]
         encoded = (self._image.encode(part.columns[key], kind) for key, kind in self._types.items())
-        values = np.concatenate([*part.orders.values(), *encoded], axis=1)
+        seeds = part.seeds.view(np.int64)[:, None][:, : self._has_seed]
+        values = np.concatenate([seeds, *part.orders.values(), *encoded], axis=1)
         values = np.ascontiguousarray(values)
         results = self.results[start:stop]
         arena, header = self._take_arena()
@@ -99,7 +103,7 @@ class _Rows:
     def batch(self) -> tuple[Batch, list[int]]:
         layout, results, limits = self._program.layout, self.results, self._limits
         reals, status = results.view(np.float64), results[:, _STATUS]
-        batch = empty_batch(self._net, len(results), "native")
+        batch = empty_batch(self._net, self._variants, "native")
         batch.end_time[:] = np.where(status == UNTIL, limits.until or 0.0, reals[:, _NOW])
         batch.firings[:] = results[:, _FIRINGS]
         batch.stopped[status == DEAD] = "dead"
@@ -123,7 +127,8 @@ class _Rows:
         with suppress(Empty):
             return self._arenas.get_nowait()
         layout = self._program.layout
-        arena = self._program.arena(self._image, self._limits.until)
+        arena = self._program.arena(self._image)
+        arena.view(np.float64)[layout.address("until")] = horizon(self._limits.until)
         arena[layout.address("pause_at")] = self._pause_at
         return arena, arena[: layout.words].copy()
 

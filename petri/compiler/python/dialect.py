@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from petri.compiler.emitting.dialect import Code, Dialect, library_of
 from petri.compiler.emitting.writer import as_tuple
 from petri.compiler.runtime import addresses, agendas, blocks, lines
-from petri.net import arithmetic
+from petri.net import arithmetic, distributions
 from petri.net.expressions import Operator
 from petri.net.operators import NATIVE_MATH
 from petri.net.values import ValueType
@@ -19,11 +19,12 @@ HEAP = "heap"
 class PythonDialect(Dialect):
     title = "A net, compiled for the Python back end."
     has_deques = True
+    event_count = "len(events) - 1"
     most_in_one_function = math.inf
     library = {  # noqa: RUF012
         **dict.fromkeys((*NATIVE_MATH, "atan2", "fmod", "gamma", "lgamma", "inf"), "math"),
         **dict.fromkeys(("heappush", "heappop"), "heapq"),
-        **library_of(arithmetic, agendas, blocks, lines, addresses),
+        **library_of(arithmetic, distributions, agendas, blocks, lines, addresses),
     }
 
     def __init__(self) -> None:
@@ -33,6 +34,13 @@ class PythonDialect(Dialect):
 
     def cell(self, address: str, value_type: ValueType) -> str:
         return f"memory[{address}]"
+
+    def _declare_stream(self, name: str) -> tuple[str, int]:
+        cell = self.declare(self.names.fresh(f"{name} stream"), "stream", changes=False)
+        return cell, self.layout.address(cell)
+
+    def keep(self, sample: str, value: str, result: int, level: float) -> None:
+        self.write(f"memory[{sample}].append({value})")
 
     def text(self, value: str) -> str:
         return ascii(value)

@@ -11,23 +11,24 @@ from typing import Any
 from petri.compiler.emitting.layout import SPECULATING, TOKENS, Cell
 from petri.compiler.emitting.loop import emit
 from petri.compiler.emitting.places import QUEUE
-from petri.compiler.machine import Machine, Program, horizon
+from petri.compiler.machine import Machine, Program
 from petri.compiler.python.dialect import HEAP, PythonDialect
 from petri.compiler.runtime.addresses import INDEX, SEED, TRACE
 from petri.net.checked import CheckedNet, CheckedPlace
+from petri.net.streams import open_stream, salt
 from petri.net.values import ValueType
 
 
 class PythonProgram(Program):
     backend = "python"
 
-    def __init__(self, net: CheckedNet, speculates: bool) -> None:
+    def __init__(self, net: CheckedNet, speculates: bool, observes: bool) -> None:
         dialect = PythonDialect()
-        self.source = emit(net, dialect, speculates)
+        self.source = emit(net, dialect, speculates, observes)
         self.layout = dialect.layout
 
-    def start(self, net: CheckedNet, until: float | None, tracing: bool) -> Machine:
-        return _PythonMachine(self, net, until, tracing)
+    def start(self, net: CheckedNet, seed: int, tracing: bool) -> Machine:
+        return _PythonMachine(self, net, seed, tracing)
 
 
 @lru_cache(maxsize=64)
@@ -46,13 +47,11 @@ def _initial_value(cell: Cell, net: CheckedNet) -> Any:
         return value.listed if cell.type == TOKENS else value
     if cell.type == HEAP:
         return [(math.inf,)]  # never due, so that the heap is never empty
-    return deque() if cell.type == QUEUE else 0
+    return deque() if cell.type == QUEUE else 0.0 if cell.type == "float" else 0
 
 
 class _PythonMachine(Machine):
-    def __init__(
-        self, program: Program, net: CheckedNet, until: float | None, tracing: bool
-    ) -> None:
+    def __init__(self, program: Program, net: CheckedNet, seed: int, tracing: bool) -> None:
         super().__init__(net, layout := program.layout)
         self._module = _module(program.source)
         self._is_loaded = False
@@ -62,18 +61,32 @@ class _PythonMachine(Machine):
             memory[cell.address] = _initial_value(cell, net)
         memory[SEED], memory[INDEX], memory[TRACE] = 1, {}, []
         memory[layout.note] = (SPECULATING, 0.0)
-        memory[layout.address("until")] = horizon(until)
+        for name, address in layout.streams.items():
+            memory[address] = open_stream(seed, salt(name))
+        for address in layout.samples.values():
+            memory[address] = []
         memory[layout.address("tracing")] = tracing
 
-    def advance(self, pause_at: int) -> int:
+    def _run(self) -> int:
         if not self._is_loaded:
             self._module["load"](self._memory)
             self._is_loaded = True
-        self._memory[self._layout.address("pause_at")] = pause_at
         return int(self._module["run"](self._memory))
 
     def _read(self, address: int, value_type: ValueType) -> Any:
         return self._memory[address]
+
+    def _write(self, address: int, value: float) -> None:
+        self._memory[address] = value
+
+    def _stream(self, address: int) -> Iterator[float]:
+        stream: Iterator[float] = self._memory[address]
+        return stream
+
+    def _drain_sample(self, address: int) -> list[float]:
+        values: list[float] = self._memory[address]
+        self._memory[address] = []
+        return values
 
     def _events(self) -> int:
         return len(self._memory[self._layout.address("events")]) - 1

@@ -29,6 +29,12 @@ WAITING_LINK_WORDS = 8
 # A native event is ordered like a token. Its payload follows its kind.
 KIND = MAIN + TREE_LINK_WORDS
 
+# A sample: the values of a quantile. Python keeps a list in its first word.
+VALUES = 0
+FILLED = 1
+ROOM = 2
+SAMPLE_WORDS = 3
+
 # Memory starts with a line that stays empty, so that a line that was not found needs no test.
 SERIALS = 5
 SEED = 6

@@ -1,0 +1,113 @@
+"""The code that gathers statistics. It makes the very sums of `engine.statistics.Level`."""
+
+from collections.abc import Mapping, Sequence
+
+from petri.compiler.emitting.dialect import Dialect
+from petri.compiler.emitting.layout import Observed
+from petri.compiler.emitting.places import PlaceCode
+from petri.net.checked import CheckedNet, CheckedTransition
+
+
+class Observing:
+    """Writes nothing: batches gather no statistics."""
+
+    sees_every_end = False
+
+    def loaded(self, place: str) -> None:
+        """A place has its initial tokens."""
+
+    def enter(self, place: str, count: str = "1") -> None:
+        """Tokens have just become available."""
+
+    def leave(self, place: str, count: str) -> None:
+        """Tokens are taken."""
+
+    def reset(self, place: str) -> None:
+        """A place is about to be cleared."""
+
+    def start(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
+        """`counts` are those of the put arcs, or `None` if the firing is sure to put a token."""
+
+    def end(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
+        """A firing that took time has ended."""
+
+    def write_death_test(self) -> None:
+        """Nothing is enabled."""
+
+
+class Statistics(Observing):
+    """A firing that puts nothing has an event too, an idle one, which keeps no run alive."""
+
+    sees_every_end = True
+
+    def __init__(self, net: CheckedNet, places: Mapping[str, PlaceCode], dialect: Dialect) -> None:
+        self._places = places
+        self._dialect = dialect
+        self._idle = ""
+        self._cells: dict[tuple[str, str], str] = {}
+        cleared = {name for transition in net.transitions for name in transition.resets}
+        for name in net.places:
+            dialect.layout.observed_places[name] = Observed(
+                self._declare(name, "balance", "float"),
+                self._declare(name, "most", "int"),
+                self._declare(name, "cleared", "int") if name in cleared else 0,
+            )
+        for transition in net.transitions:
+            name, is_timed = transition.name, not transition.is_instant
+            started = self._declare(name, "started", "int")
+            dialect.layout.observed_transitions[name] = Observed(
+                self._declare(name, "busy", "float") if is_timed else 0,
+                tally=started,
+                ended=self._declare(name, "ended", "int") if is_timed else started,
+            )
+
+    def loaded(self, place: str) -> None:
+        self._dialect.write(f"{self._cells[place, 'most']} = {self._places[place].available()}")
+
+    def enter(self, place: str, count: str = "1") -> None:
+        write, most = self._dialect.write, self._cells[place, "most"]
+        available = self._places[place].available()
+        write(f"{self._cells[place, 'balance']} -= {_times_now(count)}")
+        with write.when(f"{available} > {most}"):
+            write(f"{most} = {available}")
+
+    def leave(self, place: str, count: str) -> None:
+        self._dialect.write(f"{self._cells[place, 'balance']} += {_times_now(count)}")
+
+    def reset(self, place: str) -> None:
+        available = self._places[place].available()
+        self._dialect.write(f"{self._cells[place, 'cleared']} += {available}")
+        self.leave(place, available)
+
+    def start(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
+        self._dialect.write(f"{self._cells[transition.name, 'started']} += 1")
+        if not transition.is_instant:
+            self._dialect.write(f"{self._cells[transition.name, 'busy']} -= now")
+            self._count_idle(counts, "+=")
+
+    def end(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
+        self._dialect.write(f"{self._cells[transition.name, 'ended']} += 1")
+        self._dialect.write(f"{self._cells[transition.name, 'busy']} += now")
+        self._count_idle(counts, "-=")
+
+    def write_death_test(self) -> None:
+        if self._idle:
+            with self._dialect.write.when(f"{self._idle} == {self._dialect.event_count}"):
+                self._dialect.write("status = DEAD", "break")
+
+    def _count_idle(self, counts: Sequence[str] | None, change: str) -> None:
+        dialect = self._dialect
+        if counts is not None:
+            self._idle = dialect.declare(dialect.names.of("idle_events", "idle_events"), "int")
+            dialect.layout.idle_events = dialect.layout.address(self._idle)
+            with dialect.write.when(*(f"{count} == 0" for count in counts)):
+                dialect.write(f"{self._idle} {change} 1")
+
+    def _declare(self, node: str, what: str, value_type: str) -> int:
+        dialect = self._dialect
+        name = self._cells[node, what] = dialect.names.fresh(f"{node}_{what}")
+        return dialect.layout.address(dialect.declare(name, value_type))
+
+
+def _times_now(count: str) -> str:
+    return "now" if count == "1" else f"now * {count}"

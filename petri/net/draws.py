@@ -1,0 +1,57 @@
+"""The typing rules of random draws. Each takes its stream before the arguments that users write."""
+
+from collections.abc import Callable
+from typing import Any
+
+from petri.net import distributions
+from petri.net.expressions import Expression, Listing, Operator
+from petri.net.operators import ExpressionError, Function, apply, convert
+from petri.net.values import ValueType, describe_type
+
+_WEIGHT_TYPES = ("int[]", "float[]")
+
+CHOICE = Operator("draw_choice", distributions.draw_choice)
+WEIGHTED = Operator("draw_weighted", distributions.draw_weighted)
+
+
+def _draw(
+    function: Callable[..., Any], *names: str, takes: ValueType = "float", gives: ValueType = ""
+) -> Function:
+    applied = Operator(function.__name__, function, makes_nan=False)
+
+    def build(stream: Expression, *arguments: Expression) -> Expression:
+        named = zip(arguments, names, strict=True)
+        converted = (convert(argument, takes, repr(name)) for argument, name in named)
+        return apply(applied, gives or takes, stream, *converted)
+
+    return Function(len(names), len(names), build, usage=", ".join(names))
+
+
+def _choice(
+    stream: Expression, values: Expression, weights: Expression | None = None
+) -> Expression:
+    if values.type.count("[]") != 1:
+        found = "a table of tables" if "[]" in values.type else describe_type(values.type)
+        raise ExpressionError(f"the values must be a list, such as [1, 2, 5], not {found}.")
+    item_type = values.type.removesuffix("[]")
+    if weights is None:
+        return apply(CHOICE, item_type, stream, values)
+    if weights.type not in _WEIGHT_TYPES:
+        raise ExpressionError("the weights must be a list of numbers, such as [0.7, 0.2, 0.1].")
+    if len({len(part.operands) for part in (values, weights) if isinstance(part, Listing)}) > 1:
+        raise ExpressionError("give one weight for each value.")
+    return apply(WEIGHTED, item_type, stream, values, weights)
+
+
+DRAWS: dict[str, Function] = {
+    "exponential": _draw(distributions.draw_exponential, "mean"),
+    "uniform": _draw(distributions.draw_uniform, "low", "high"),
+    "normal": _draw(distributions.draw_normal, "mean", "deviation"),
+    "lognormal": _draw(distributions.draw_lognormal, "mu", "sigma"),
+    "triangular": _draw(distributions.draw_triangular, "low", "mode", "high"),
+    "gamma": _draw(distributions.draw_gamma, "shape", "scale"),
+    "weibull": _draw(distributions.draw_weibull, "shape", "scale"),
+    "bernoulli": _draw(distributions.draw_bernoulli, "probability", gives="bool"),
+    "randint": _draw(distributions.draw_randint, "low", "high", takes="int"),
+    "choice": Function(1, 2, _choice, usage="values, weights"),
+}
