@@ -168,7 +168,8 @@ class _Checker:
                 left, [ast.In() | ast.NotIn() as test_op], [ast.Tuple(items) | ast.List(items)]
             ) if items:
                 values = unify([self.check(part) for part in (left, *items)], "compare")
-                if values[0].is_random():  # each comparison would draw anew
+                if any(isinstance(part, ast.Call) and _is_draw(part) for part in ast.walk(left)):
+                    # Each comparison would draw anew.
                     raise ExpressionError("name the draw with 'let' before testing it with 'in'.")
                 tests = (Comparison("bool", ("==",), operands=(values[0], v)) for v in values[1:])
                 among = Logical("bool", "or", operands=tuple(tests))
@@ -265,6 +266,10 @@ class _Checker:
             )
         items = unify([self.check(item) for item in node.elts], "list")
         return Listing(f"{items[0].type}[]", operands=items)
+
+
+def _is_draw(call: ast.Call) -> bool:
+    return isinstance(call.func, ast.Name) and call.func.id in DRAWS
 
 
 def _quote(node: ast.expr) -> str:
