@@ -19,6 +19,12 @@ from petri.formats.pnml.markup import (
 )
 from petri.formats.pnml.pages import Graph
 
+_READINGS = {
+    "EXPONENTIAL": ("the mean", "the rate"),
+    "UNIFORM": ("the two ends", "the start and the width"),
+}
+"""What the parameters of a distribution mean to ProM, and to pm4py."""
+
 
 def read_timing(graph: Graph, transitions: Mapping[str, FlatTransition], notes: Notes) -> None:
     rates = _rate_parameters(graph, notes)
@@ -33,7 +39,7 @@ def read_timing(graph: Graph, transitions: Mapping[str, FlatTransition], notes: 
                 _read_properties(section, transition, notes)
 
     # A value that every transition shares tells none from another.
-    is_timed = any(t.delay or "duration" in t.keys for t in transitions.values())
+    is_timed = any(t.delay for t in transitions.values())
     for key in ("priority",) if is_timed else ("priority", "weight"):
         if len({transition.keys.get(key) for transition in transitions.values()}) == 1:
             for transition in transitions.values():
@@ -102,10 +108,10 @@ def _interval_end(end: Element) -> float | None:
 def _read_properties(section: Element, transition: FlatTransition, notes: Notes) -> None:
     given = {p.get("key"): (p.text or "").strip() for p in children(section, "property")}
     _read_priority(given.get("priority", ""), transition, notes)
-    if (weight := to_number(given.get("weight"))) and weight > 0:
+    if (weight := to_number(given.get("weight"))) is not None and weight >= 0:
         transition.keys["weight"] = weight
     elif given.get("weight"):
-        message = "the weight is not a positive number, and is left out."
+        message = "the weight is not a number from 0 on, and is left out."
         notes.add(message, "transition", transition.name)
     kind = given.get("distributionType", "").upper()
     if kind in ("", "IMMEDIATE"):
@@ -125,12 +131,6 @@ def _read_properties(section: Element, transition: FlatTransition, notes: Notes)
         notes.add(message, "transition", transition.name)
 
 
-_READINGS = {
-    "EXPONENTIAL": ("the mean", "the rate"),
-    "UNIFORM": ("the two ends", "the start and the width"),
-}
-
-
 def _duration(kind: str, parameters: list[float | None], is_prom: bool) -> float | str | None:
     match kind, parameters:
         case "DETERMINISTIC", [float(time)] if time >= 0:
@@ -142,6 +142,15 @@ def _duration(kind: str, parameters: list[float | None], is_prom: bool) -> float
             return _not_negative(f"uniform({low!r}, {high!r})", low) if low <= high else None
         case "NORMAL", [float(mean), float(deviation)] if deviation >= 0:
             return _not_negative(f"normal({mean!r}, {deviation!r})", -math.inf)
+        case "LOGNORMAL", [float(mu), float(sigma)] if sigma >= 0:
+            return f"lognormal({mu!r}, {sigma!r})"
+        case "GAMMA", [float(shape), float(scale)] if min(shape, scale) > 0:
+            return f"gamma({shape!r}, {scale!r})"
+        # pm4py gives SciPy's shape, shift and scale.
+        case "LOGNORMAL", [float(sigma), float(shift), float(scale)] if min(sigma, scale) > 0:
+            return _not_negative(f"{shift!r} + lognormal(log({scale!r}), {sigma!r})", shift)
+        case "GAMMA", [float(shape), float(shift), float(scale)] if min(shape, scale) > 0:
+            return _not_negative(f"{shift!r} + gamma({shape!r}, {scale!r})", shift)
     return None
 
 

@@ -106,7 +106,7 @@ def _note_differences(
         if place.capacity is not None:
             notes.add("standard PNML has no capacity, so other tools may ignore it.", "place", name)
     for transition in skeleton.transitions.values():
-        for kind in _EXTENDED_ARCS.keys() & transition.arcs.keys():
+        for kind in filter(_EXTENDED_ARCS.__contains__, transition.arcs):
             message = (
                 f"standard PNML has no {_EXTENDED_ARCS[kind]} arc. "
                 "A tool that does not know the extension will take it for an ordinary arc."

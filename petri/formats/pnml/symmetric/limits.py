@@ -5,7 +5,7 @@ MOST = {
     "transitions": 200_000,
     "arcs": 2_000_000,
     "steps of the search for bindings": 10_000_000,
-    "terms": 1_000_000,
+    "terms": 200_000,
 }
 
 

@@ -83,7 +83,7 @@ class TermReader:
     def _term(self, element: Element, wanted: Sort | None) -> Term:
         """`wanted` is the sort that the context expects, if it is known."""
         if self._expanding:
-            self._expanded.spend(5)  # reading a term costs more than evaluating it
+            self._expanded.spend()
         term = (
             self._leaf(element, wanted)
             or self._multiset(element, wanted)
@@ -123,8 +123,8 @@ class TermReader:
                 if isinstance(wanted, Product) and len(wanted.parts) == len(parts):
                     sorts = list(wanted.parts)
                 return terms.tuple_of(list(map(self._term, parts, sorts)))
-            case "all":
-                sort = self._declarations.sort(only_child(element))
+            case "all" | "usersort" as kind:
+                sort = self._declarations.sort(only_child(element) if kind == "all" else element)
                 require_at_most("places", sort.size)
                 return terms.each_once(sort, sort.colours())
             case "empty":
@@ -132,15 +132,24 @@ class TermReader:
             case "add":
                 return terms.total(self._alike(_chained_operands(element), wanted))
             case "subtract":
-                whole, *rest = self._alike(_operands(element), wanted)
+                parts = _operands(element)
+                while tag(parts[0]) == "subtract":
+                    parts[:1] = _operands(parts[0])
+                whole, *rest = self._alike(parts, wanted)
                 return terms.difference(whole, terms.total(rest)) if rest else whole
             case "numberof" | "scalarproduct":
-                count, *counted_parts = _operands(element)
-                if not counted_parts:  # some tools leave out a count of 1
-                    return as_multiset(self._term(count, wanted))
-                multiset = terms.total(self._alike(counted_parts, wanted))
-                return terms.scaled(self._colour(count, INTEGER), multiset)
+                return self._multiple(_operands(element), wanted)
         return None
+
+    def _multiple(self, parts: list[Element], wanted: Sort | None) -> Term:
+        """Some tools leave out a count of 1, and some put the count last."""
+        if len(parts) == 1:
+            return as_multiset(self._term(parts[0], wanted))
+        if tag(parts[-1]) == "numberconstant" and wanted and not are_compatible(wanted, INTEGER):
+            parts.reverse()
+        return terms.scaled(
+            self._colour(parts[0], INTEGER), terms.total(self._alike(parts[1:], wanted))
+        )
 
     def _truth(self, element: Element) -> Term | None:
         match kind := tag(element):
