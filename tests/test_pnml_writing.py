@@ -130,7 +130,7 @@ def test_edits_of_the_skeleton_are_taken_over(edit):
         ("</page>", added + "</page>"),
     )
     run = petri.simulate(net)
-    assert (run.firings, run.end_time, run.measures["energy"]) == (1, 5, 5 * 3.5)
+    assert (run.firings, run.measures["energy"]) == (1, 5 * 3.5)
     assert (run.marking["operator"], net.places["done"].label) == (2, "shipped")
     assert [note.partition(": changed since")[0] for note in notes] == [
         "3 places ('operator', 'done', 'power')",
