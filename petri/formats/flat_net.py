@@ -10,6 +10,8 @@ from petri.net.model import Net
 
 ArcKind = Literal["take", "read", "unless", "reset", "put"]
 ARC_KINDS: tuple[ArcKind, ...] = ("take", "read", "unless", "reset", "put")
+NEVER_MARKED = "never marked"
+"""The empty place that keeps a coloured transition with no binding from firing."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import typer
 
 import petri
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.files.text import format_of
+from petri.cli.support import check_output
 from petri.formats.nets import SAVED_FORMATS
 
 EXAMPLE = "petri convert mined.pnml mined.yaml"
@@ -19,6 +19,6 @@ def convert(
     settings: Settings = None,
 ) -> None:
     """Write a net in another format."""
-    format_of(output, SAVED_FORMATS)  # before a long unfolding
+    check_output(output, SAVED_FORMATS, net_file)
     petri.save_net(open_net(net_file, settings, output), output)
     print(f"Wrote {output}.")

@@ -7,7 +7,7 @@ no place, and a binding that needs it gets no transition, which leaves the state
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 
-from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition, claim
+from petri.formats.flat_net import NEVER_MARKED, FlatNet, FlatNode, FlatTransition, claim
 from petri.formats.notes import Notes
 from petri.formats.pnml.nodes import part_of
 from petri.formats.pnml.pages import Graph
@@ -23,8 +23,6 @@ from petri.formats.pnml.symmetric.limits import Budget
 from petri.formats.pnml.symmetric.patterns import Colours, patterns_of
 from petri.formats.pnml.symmetric.sorts import DOT, Colour, first_colour
 from petri.formats.pnml.symmetric.terms import Binding
-
-_NEVER_MARKED = "never marked"
 
 _Trigger = tuple[ColouredTransition, Callable[[Sequence[Colour]], None]]
 
@@ -132,8 +130,8 @@ class _Unfolding:
                 suffix = "" if place.sort is DOT else f"[{place.sort.spell(colour)}]"
                 net.places[ids[colour]] = FlatNode(place.name + suffix, place.node.line, keys)
         if not all(self._bindings.values()):
-            name = claim(_NEVER_MARKED, {place.name for place in self._places.values()})
-            net.places[_NEVER_MARKED] = FlatNode(name, keys={"unfolded_from": name})
+            name = claim(NEVER_MARKED, {place.name for place in self._places.values()})
+            net.places[NEVER_MARKED] = FlatNode(name, keys={"unfolded_from": name})
         return net
 
     def _instances(self, transition: ColouredTransition) -> list[FlatTransition]:
@@ -141,7 +139,7 @@ class _Unfolding:
         keys = part_of(node, transition.name, is_alone=len(bindings) <= 1)
         if not bindings:
             # It stays, as a dead transition, so that verdicts on liveness count it.
-            return [FlatTransition(transition.name, node.line, keys, {"take": {_NEVER_MARKED: 1}})]
+            return [FlatTransition(transition.name, node.line, keys, {"take": {NEVER_MARKED: 1}})]
         ids = [variable.id for variable in transition.variables]
         spellers = [cache(partial(_spell, variable)) for variable in transition.variables]
         instances = []
