@@ -33,7 +33,7 @@ def main() -> None:
         readers = {"petri": lambda: petri.load_net(path), "pm4py": lambda: import_net(str(path))}
         seconds = race(readers, rounds=3)
     print_markdown(
-        [f"reading {RING_SIZE:,} places and transitions", "seconds", "× pm4py's time"],
+        [f"reading {RING_SIZE:,} places and transitions", "seconds", "time over pm4py's"],
         ([name, rounded(s), rounded(s / seconds["pm4py"])] for name, s in seconds.items()),
     )
 

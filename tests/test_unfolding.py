@@ -274,7 +274,7 @@ def test_operators_that_double_at_each_level_are_refused(unfold):
 
 
 class RandomNet:
-    """Each term comes as XML and as a Python function of a binding. Firings keep the token count."""
+    """Each term comes as XML and as a function of a binding. Firings keep the token count."""
 
     def __init__(self, seed):
         self.random = random.Random(seed)

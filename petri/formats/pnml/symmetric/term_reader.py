@@ -1,14 +1,13 @@
 """The <structure> of a label as a term, with its sorts checked."""
 
 import math
-import operator
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from functools import partial
 
 from petri.errors import counted
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import Element, attribute, child, children, problem, tag
-from petri.formats.pnml.symmetric import terms
+from petri.formats.pnml.symmetric import operators, terms
 from petri.formats.pnml.symmetric.declarations import (
     Declarations,
     Variable,
@@ -29,22 +28,6 @@ from petri.formats.pnml.symmetric.sorts import (
     are_compatible,
 )
 from petri.formats.pnml.symmetric.terms import Term, applied, as_multiset, constant
-
-_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "equality": operator.eq,
-    "inequality": operator.ne,
-    **dict.fromkeys(("lessthan", "lt", "ltp"), operator.lt),
-    **dict.fromkeys(("lessthanorequal", "leq"), operator.le),
-    **dict.fromkeys(("greaterthan", "gt", "gtp"), operator.gt),
-    **dict.fromkeys(("greaterthanorequal", "geq"), operator.ge),
-}
-_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
-    "addition": operator.add,
-    "subtraction": operator.sub,
-    "mult": operator.mul,
-    "div": operator.floordiv,
-    "mod": operator.mod,
-}
 
 
 class TermReader:
@@ -163,20 +146,20 @@ class TermReader:
                 return terms.connective("or", [terms.negation(premise), conclusion])
             case "contains":
                 whole, part = map(as_multiset, self._alike(_operands(element, 2), None))
-                return applied(kind, BOOLEAN, _contains, whole, part)
-        return self._comparison(element) if kind in _COMPARISONS else None
+                return applied(kind, BOOLEAN, operators.contains, whole, part)
+        return self._comparison(element) if kind in operators.COMPARISONS else None
 
     def _comparison(self, element: Element) -> Term:
         kind = tag(element)
         left, right = (self._term(part, None) for part in _operands(element, 2))
-        left, right = _class_beside(left, right), _class_beside(right, left)
+        left, right = operators.class_beside(left, right), operators.class_beside(right, left)
         if not are_compatible(left.sort, right.sort):
             raise problem(element, f"cannot compare {left.sort.name} with {right.sort.name}.")
         if left.is_multiset or right.is_multiset:
             if kind not in ("equality", "inequality"):
                 raise problem(element, "multisets have no order. Use <contains>.")
             left, right = as_multiset(left), as_multiset(right)
-        return applied(kind, BOOLEAN, _COMPARISONS[kind], left, right)
+        return applied(kind, BOOLEAN, operators.COMPARISONS[kind], left, right)
 
     def _computed(self, element: Element) -> Term | None:
         match kind := tag(element):
@@ -186,7 +169,7 @@ class TermReader:
                 declaration = self._declarations.find("sort", element, "refpartition")
                 if not isinstance(partition := self._declarations.sort(declaration), Partition):
                     raise problem(element, f"{partition.name} is not a partition.")
-                return _class_of(
+                return operators.class_of(
                     self._colour(_operands(element, 1)[0], partition.divided), partition
                 )
             case "cardinality":
@@ -197,12 +180,10 @@ class TermReader:
                 multiset = as_multiset(self._term(whole, None))
                 colour = self._colour(member, multiset.sort)
                 return applied(kind, INTEGER, lambda counts, c: counts.get(c, 0), multiset, colour)
-        if kind not in _ARITHMETIC:
+        if kind not in operators.ARITHMETIC:
             return None
         left, right = (self._colour(part, INTEGER) for part in _operands(element, 2))
-        return applied(
-            kind, INTEGER, lambda a, b: _in_64_bits(_ARITHMETIC[kind](a, b)), left, right
-        )
+        return applied(kind, INTEGER, partial(operators.calculate, kind), left, right)
 
     def _neighbour(self, element: Element) -> Term:
         term = self._colour(_operands(element, 1)[0])
@@ -257,30 +238,3 @@ def _chained_operands(element: Element) -> list[Element]:
         else:
             found.append(part)
     return found
-
-
-def _class_beside(term: Term, other: Term) -> Term:
-    """A colour that is compared with a class stands for its own class."""
-    if isinstance(other.sort, Partition) and are_compatible(term.sort, other.sort.divided):
-        return term if term.is_multiset else _class_of(term, other.sort)
-    return term
-
-
-def _class_of(term: Term, partition: Partition) -> Term:
-    def look_up(colour: Any) -> int:
-        if colour not in partition.class_of:
-            spelt = partition.divided.spell(colour)
-            raise ArithmeticError(f"{spelt} is in no class of {partition.name}")
-        return partition.class_of[colour]
-
-    return applied("partitionelementof", partition, look_up, term)
-
-
-def _contains(whole: terms.Multiset, part: terms.Multiset) -> bool:
-    return all(whole.get(colour, 0) >= count for colour, count in part.items())
-
-
-def _in_64_bits(number: int) -> int:
-    if number.bit_length() > 63:
-        raise OverflowError("an integer does not fit in 64 bits")
-    return number
