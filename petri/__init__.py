@@ -8,6 +8,17 @@
 8.0
 """
 
+from petri.analysis import (
+    Analysis,
+    Answer,
+    Invariant,
+    Invariants,
+    Step,
+    Witness,
+    analyze,
+    incidence_matrix,
+    invariants,
+)
 from petri.compiler.batch import Batch
 from petri.compiler.compiled import CompiledNet, simulate
 from petri.draw.rendering import draw_net
@@ -17,16 +28,21 @@ from petri.engine.simulation import Simulation
 from petri.errors import BackendError, InputError, PetriError, RunError
 from petri.formats.net_file import net_schema
 from petri.formats.nets import load_net, save_net
-from petri.net.builder import NetBuilder, PlaceHandle, TransitionBuilder
+from petri.net.builder import NetBuilder
 from petri.net.model import Net
+from petri.net.transition_builder import PlaceHandle, TransitionBuilder
 
 __all__ = [
+    "Analysis",
+    "Answer",
     "BackendError",
     "Batch",
     "Binding",
     "CompiledNet",
     "Firing",
     "InputError",
+    "Invariant",
+    "Invariants",
     "Net",
     "NetBuilder",
     "PetriError",
@@ -34,8 +50,13 @@ __all__ = [
     "Run",
     "RunError",
     "Simulation",
+    "Step",
     "TransitionBuilder",
+    "Witness",
+    "analyze",
     "draw_net",
+    "incidence_matrix",
+    "invariants",
     "load_net",
     "net_schema",
     "save_net",

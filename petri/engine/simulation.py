@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count, dropwhile, islice
 from time import perf_counter
 from typing import Any
@@ -20,7 +20,8 @@ from petri.net.distributions import takes_over
 from petri.net.expressions import stream_of
 from petri.net.model import Net, checked
 from petri.net.streams import Streams, resolve_seed
-from petri.net.values import Token
+from petri.net.tokens import checked_token
+from petri.net.values import Token, Value
 
 
 class Simulation:
@@ -45,11 +46,16 @@ class Simulation:
         self._running = 0
         for name, place in net.places.items():
             for row in place.listed:
-                self._place_initial(name, place.token(row), at=row[-1])
+                self._add(name, place.token(row), at=row[-1])
 
     @property
     def time(self) -> float:
         return self._time
+
+    @property
+    def next_time(self) -> float | None:
+        """When the next token is due, or `None` if none is."""
+        return self._due[0][0] if self._due else None
 
     @property
     def seed(self) -> int | None:
@@ -98,6 +104,25 @@ class Simulation:
         for enabling, selection in self._enabled(choice):
             return self._fire(enabling, selection)
         raise InputError(f"transition {choice!r} is not enabled: {self.why_not(choice)}")
+
+    def put(
+        self, place: str, token: Mapping[str, Value] | None = None, *, at: float | None = None
+    ) -> None:
+        """Add one token from outside the net. It is available now, or from the time `at`."""
+        target = self._net.place(place)
+        try:
+            given = {**({} if token is None else token), **({} if at is None else {"at": at})}
+            values = checked_token(given, target.attributes)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"a token for {place!r}: {error}") from None
+        time = float(values.pop("at", self._time))
+        if time < self._time:
+            raise InputError(f"at is {time:g}, but the clock is at {self._time:g}.")
+        held = len(self._places[place]) + self._promised[place]
+        if target.capacity is not None and held >= target.capacity:
+            raise InputError(f"{place!r} has no room: its capacity is {target.capacity}.")
+        self._moment = object()
+        self._add(place, values, time)
 
     def advance(self) -> bool:
         """Move the clock to the next due token and deliver it. False if there is none."""
@@ -243,10 +268,10 @@ class Simulation:
                 self._places[place].add(token, copies)
                 self._observer.places[place].enter(self._time, copies)
 
-    def _place_initial(self, place: str, token: Token, at: float) -> None:
-        if at == 0:
+    def _add(self, place: str, token: Token, at: float) -> None:
+        if at == self._time:
             self._places[place].add(token, 1)
-            self._observer.places[place].enter(0.0)
+            self._observer.places[place].enter(at)
         else:
             late = Held(token, at, available=False)
             self._places[place].hold(late)

@@ -6,11 +6,12 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from petri.errors import InputError, Problem
+from petri.errors import KeyPath
 from petri.files.documents import read_document, write_document
 from petri.files.records import Record
 from petri.files.text import FilePath
 from petri.net.model import Net, checked
+from petri.net.modules import MOST_LEVELS, TOO_DEEP, own_nodes, refuse
 from petri.net.parts import InhibitorArc, InputArc, OutputArc
 from petri.net.tokens import TokenFolder
 
@@ -20,31 +21,106 @@ _ARCS = (InputArc, InhibitorArc, OutputArc)
 def read_net_file(
     path: FilePath, functions: Iterable[Callable[..., Any]] = ()
 ) -> tuple[Net, list[Path]]:
-    """A net, and the token files that it names."""
-    folder = TokenFolder(Path(path).parent)
+    """A net, and the files of tokens and modules that it names."""
+    reader = _Reader(functions)
+    return reader.read(Path(path), ()), reader.opened
 
-    def build(data: dict[str, Any]) -> Net:
+
+class _Reader:
+    def __init__(self, functions: Iterable[Callable[..., Any]]) -> None:
+        self.opened: list[Path] = []
+        self._functions = {function.__name__: function for function in functions}
+        self._modules: dict[Path, Net] = {}
+
+    def read(self, path: Path, users: tuple[Path, ...]) -> Net:
+        """`users` are the files that include this one."""
+        folder = TokenFolder(path.parent, self.opened)
+
+        def build(data: dict[str, Any]) -> Net:
+            data.pop("$schema", None)
+            data = self._with_files(data, folder, (*users, path), ())
+            named = {"name": path.stem, **data, "functions": self._functions}
+            return Net.model_validate(named, context=folder)
+
+        return read_document(path, build)
+
+    def _with_files(
+        self, data: Any, folder: TokenFolder, users: tuple[Path, ...], where: KeyPath
+    ) -> Any:
+        """A definition in which each `{file: NAME}` among the modules has become that net."""
+        if not isinstance(data, dict):
+            return data
         if "functions" in data:
             message = "a file cannot hold functions. Pass them to load_net() from Python."
-            raise InputError(Problem(message, ("functions",)))
-        data.pop("$schema", None)
-        named = {function.__name__: function for function in functions}
-        return Net.model_validate(
-            {"name": Path(path).stem, **data, "functions": named},
-            context=folder,
-        )
+            raise refuse(message, *where, "functions")
+        if where and "file" in data:
+            try:
+                return self._module(data, folder, users)
+            except ValueError as error:
+                raise refuse(str(error), *where, "file") from None
+        if not isinstance(data.get("modules"), dict):
+            return data
+        modules = {
+            name: self._with_files(module, folder, users, (*where, "modules", name))
+            for name, module in data["modules"].items()
+        }
+        return {**data, "modules": modules}
 
-    return read_document(path, build), folder.opened
+    def _module(self, data: dict[str, Any], folder: TokenFolder, users: tuple[Path, ...]) -> Net:
+        if len(data) > 1 or not isinstance(data["file"], str):
+            raise ValueError("write {file: NAME} alone. Ports and parameters go under 'parts'.")
+        path = folder.open(data["file"])
+        key, outer = path.resolve(), [user.resolve() for user in users]
+        if key in outer:
+            cycle = (*users[outer.index(key) :], path)
+            raise ValueError(f"it includes itself: {' > '.join(file.name for file in cycle)}.")
+        if len(users) > MOST_LEVELS:
+            raise ValueError(TOO_DEEP)
+        if key not in self._modules:
+            self._modules[key] = self.read(path, users)
+        return self._modules[key]
 
 
 def write_net_file(net: Net, path: FilePath) -> None:
-    """Write a net file with its tokens listed in it. The extension picks YAML or JSON."""
+    """Write a net file with its tokens and modules in it. The extension picks YAML or JSON."""
     write_document(net_document(net), path)
 
 
-def net_document(net: Net) -> dict[str, Any]:
+def net_document(net: Net, flat: bool = False) -> dict[str, Any]:
+    """A `flat` document lists the nodes of parts too. Its modules keep only their parameters."""
     checked(net)  # refuses what is not a net
-    return {"format": net.format, "name": net.name, **_to_data(net)}
+    document = {"format": net.format, "name": net.name, **_definition(net, {}, flat)}
+    if flat and net.parts:
+        _hollow_out(document)
+    return document
+
+
+def _definition(net: Net, neighbours: Mapping[str, Net], flat: bool = False) -> dict[str, Any]:
+    used = {part.module for part in net.parts.values()}
+    modules = {
+        name: {
+            **({} if module.name == name else {"name": module.name}),
+            **_definition(module, net.modules),
+        }
+        for name, module in net.modules.items()
+        if name not in used or neighbours.get(name) != module
+    }
+    fields = {**dict(net), **({} if flat else own_nodes(net)), "modules": modules}
+    return {
+        key: value if key == "modules" else _to_data(value)
+        for key, value in fields.items()
+        if key == "places" or (value and key not in ("format", "name", "functions"))
+    }
+
+
+def _hollow_out(document: dict[str, Any]) -> None:
+    for part in document.get("parts", {}).values():
+        part.pop("ports", None)
+    for module in document.get("modules", {}).values():
+        for key in ("ports", "transitions", "measures", "final_markings"):
+            module.pop(key, None)
+        module["places"] = {}
+        _hollow_out(module)
 
 
 def _to_data(value: Any) -> Any:
@@ -53,7 +129,7 @@ def _to_data(value: Any) -> Any:
         data = {
             field.alias or name: _to_data(item)
             for name, field in type(value).model_fields.items()
-            if not field.exclude and not _is_default(item := getattr(value, name), field.default)
+            if not _is_default(item := getattr(value, name), field.default)
         }
         return value.place if isinstance(value, _ARCS) and len(data) == 1 else data
     if isinstance(value, Mapping):
@@ -80,5 +156,7 @@ def net_schema() -> dict[str, Any]:
         if arcs.get("type") == "array":
             item = arcs.pop("items")
             arcs["anyOf"] = [{"type": arcs.pop("type"), "items": item}, item]
+    in_a_file = {"type": "object", "properties": {"file": {"type": "string"}}, "required": ["file"]}
+    schema["properties"]["modules"]["additionalProperties"] = {"anyOf": [in_a_file, {"$ref": "#"}]}
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

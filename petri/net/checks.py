@@ -1,6 +1,6 @@
 """The checks that span a net's parts. They gather every mistake before raising."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,6 +9,7 @@ from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, Token
 from petri.net.draws import DRAWS
 from petri.net.expressions import FIRING_TIMES, Parameter
 from petri.net.functions import register
+from petri.net.modules import part_of
 from petri.net.operators import FUNCTIONS, ExpressionError
 from petri.net.parser import Names
 from petri.net.parts import Measure, Place, Transition
@@ -22,6 +23,7 @@ def check_net(
     places: Mapping[str, Place],
     transitions: Mapping[str, Transition],
     measures: Mapping[str, Measure],
+    parts: Collection[str] = (),
 ) -> CheckedNet:
     problems: list[Problem] = []
 
@@ -45,26 +47,37 @@ def check_net(
         with reporting("parameters", name):
             if name in FIRING_TIMES:
                 raise Mistake(f"{name!r} is a time of each firing. Choose another name.")
-    values = {name: Parameter(parameter_type(value), name) for name, value in parameters.items()}
+    # A part's expressions see its own parameters only, by their short names.
+    values: dict[str, dict[str, Parameter]] = {part: {} for part in ("", *parts)}
+    for name, value in parameters.items():
+        part, _, short_name = name.rpartition(".")
+        values[part][short_name] = Parameter(parameter_type(value), name)
     checked_places: dict[str, CheckedPlace] = {}
-    context = Context(parameters, Names(values, callables, places), checked_places)
+    contexts = {
+        part: Context(parameters, Names(own, callables, places), checked_places)
+        for part, own in values.items()
+    }
+
+    def context(name: str) -> Context:
+        return contexts[part_of(name, parts)]
+
     for name, place in places.items():
         with reporting("places", name):
-            checked_places[name] = _check_place(name, place, context)
+            checked_places[name] = _check_place(name, place, context(name))
     if problems:  # transitions would only repeat these mistakes
         raise InputError(*problems)
 
-    measures_of: dict[str, dict[str, Measure]] = {name: {} for name in transitions}
+    measures_of: dict[str, dict[str, tuple[Measure, Context]]] = {name: {} for name in transitions}
     for name, measure in measures.items():
         with reporting("measures", name, "transition"):
             if measure.transition not in transitions:
                 hint = suggest(measure.transition, transitions)
                 raise Mistake(f"there is no transition {measure.transition!r}.{hint}")
-            measures_of[measure.transition][name] = measure
+            measures_of[measure.transition][name] = measure, context(name)
     checked: list[CheckedTransition] = []
     for name, transition in transitions.items():
         with reporting("transitions", name):
-            checked.append(check_transition(name, transition, measures_of[name], context))
+            checked.append(check_transition(name, transition, measures_of[name], context(name)))
     if problems:
         raise InputError(*problems)
 

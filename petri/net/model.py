@@ -3,67 +3,137 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, StrictInt, model_validator
+from pydantic import (
+    Field,
+    PrivateAttr,
+    StrictInt,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 from pydantic.json_schema import SkipJsonSchema
 
-from petri.errors import InputError, Problem, counted, suggest
-from petri.files.records import Document, FrozenDict, invalid
+from petri.errors import InputError, counted, suggest
+from petri.files.records import Document, FrozenDict
 from petri.net.checked import CheckedNet
 from petri.net.checks import check_net
 from petri.net.fields import Identifier, Keyed, Many, Name, ParameterValue
-from petri.net.parts import Measure, Place, Transition
+from petri.net.modules import (
+    NODE_SECTIONS,
+    Expansion,
+    build_modules,
+    expand,
+    merged,
+    part_of,
+    refuse,
+)
+from petri.net.part_parameters import all_parameters
+from petri.net.parts import Measure, Part, Place, Transition
 from petri.net.values import to_parameter
 
 
 class Net(Document):
-    """A timed predicate/transition net. It holds the initial tokens, but no running marking."""
+    """A timed predicate/transition net. It holds the initial tokens, but no running marking.
+
+    Its places, transitions and measures include those of its parts, named `PART.NAME`.
+    """
 
     format: Literal[1] = Field(1, description="The version of the file format.")
     name: Name = "net"
     parameters: Keyed[Identifier, ParameterValue] = Field(
         FrozenDict(), description="Numbers, text or tables that expressions may use."
     )
+    functions: SkipJsonSchema[Keyed[Identifier, Callable[..., Any]]] = Field(
+        FrozenDict(), exclude=True, repr=False
+    )
+    modules: Annotated[Mapping[str, "Net"], WithJsonSchema({"type": "object"})] = Field(
+        FrozenDict(), description="Nets for parts to use: written out, or {file: NAME.yaml}."
+    )
+    ports: Many[Name] = Field((), description="The places that an outer net replaces with its own.")
     places: Keyed[Name, Place]
+    parts: Keyed[Identifier, Part] = Field(FrozenDict(), description="Uses of modules.")
     transitions: Keyed[Name, Transition] = FrozenDict()
     measures: Keyed[Name, Measure] = FrozenDict()
     final_markings: Many[Keyed[Name, Annotated[StrictInt, Field(ge=0)]]] = Field(
         (), description="Counts by place with which the net should end. Other places are empty."
     )
-    functions: SkipJsonSchema[Keyed[Identifier, Callable[..., Any]]] = Field(
-        FrozenDict(), exclude=True, repr=False
-    )
 
     _checked: CheckedNet = PrivateAttr()
+    _added: Expansion = PrivateAttr()
+
+    @field_validator("modules", mode="plain")
+    @classmethod
+    def _build_modules(cls, given: Any, info: ValidationInfo) -> Mapping[str, "Net"]:
+        def build(data: Any) -> Net:
+            if isinstance(data, Mapping):
+                data = {**data, "functions": info.data.get("functions")}
+            return data if isinstance(data, Net) else Net.model_validate(data, context=info.context)
+
+        return build_modules({} if given is None else given, build)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self._checked = check_net(
-            self.parameters, self.functions, self.places, self.transitions, self.measures
-        )
+        for position, name in enumerate(self.ports):
+            if name not in self.places or name.partition(".")[0] in self.parts.keys() - {name}:
+                message = f"the net declares no place {name!r}.{suggest(name, self.places)}"
+                raise refuse(message, "ports", position)
+        self._added = added = expand(self)
+        if self.parts:
+            self._flatten()
+        nodes = (self.places, self.transitions, self.measures)
+        try:
+            self._checked = check_net(all_parameters(self), self.functions, *nodes, added.parts)
+        except InputError as error:
+            raise InputError(*map(added.locate, error.problems)) from None
         for position, marking in enumerate(self.final_markings):
             for name in marking:
                 if name not in self.places:
                     message = f"there is no place {name!r}.{suggest(name, self.places)}"
-                    raise invalid(message, "final_markings", position, name)
+                    raise refuse(message, "final_markings", position, name)
         return self
+
+    def _flatten(self) -> None:
+        functions = dict(self.functions)
+        for name, module in self.modules.items():
+            for key, function in module.functions.items():
+                if functions.setdefault(key, function) != function:
+                    message = f"another function is named {key!r} too. Rename one."
+                    raise refuse(message, "modules", name)
+        vars(self)["functions"] = FrozenDict(functions)  # the net is frozen only once it is made
+        for key in NODE_SECTIONS:
+            vars(self)[key] = merged(key, getattr(self, key), getattr(self._added, key))
 
     @property
     def is_random(self) -> bool:
         """Whether it has a random draw or a weight, so that a run depends on its seed."""
         return self._checked.is_random
 
+    def part_of(self, name: str) -> str | None:
+        """The innermost part that a place, transition or measure belongs to, such as `line.m1`."""
+        return part_of(name, self._added.parts) or None
+
     def with_parameters(self, values: Mapping[str, Any]) -> Self:
-        """The same net with other parameter values. A number keeps its type where it can."""
-        parameters = dict(self.parameters)
+        """The same net with other parameter values. A part's are named `PART.NAME`.
+
+        A number keeps its type where it can.
+        """
+        known, parameters, parts = self._checked.parameters, dict(self.parameters), dict(self.parts)
         for name, value in values.items():
-            if name not in parameters:
-                hint = suggest(str(name), parameters) or " The net has none."
+            if name not in known:
+                hint = suggest(str(name), known) or ("" if known else " The net has none.")
                 raise InputError(f"there is no parameter {name!r}.{hint}")
             try:
-                parameters[name] = to_parameter(value, like=parameters[name])
+                value = to_parameter(value, like=known[name])
             except ValueError as error:
-                raise InputError(Problem(str(error), ("parameters", name))) from None
-        return self.model_copy(update={"parameters": parameters})
+                raise refuse(str(error), "parameters", name) from None
+            if name in parameters:
+                parameters[name] = value
+                continue
+            part, _, key = name.partition(".")
+            own = {**parts[part].parameters, key: repr(value) if isinstance(value, str) else value}
+            parts[part] = parts[part].model_copy(update={"parameters": FrozenDict(own)})
+        return self.model_copy(update={"parameters": parameters, "parts": parts})
 
     def __eq__(self, other: object) -> bool:
         # The order of transitions and of `let` values has meaning, but dicts compare without it.

@@ -17,6 +17,7 @@ from petri.net.fields import (
     Many,
     Name,
     Order,
+    ParameterValue,
     Position,
     Share,
     Source,
@@ -183,3 +184,16 @@ class Measure(Record):
 
     def _given(self) -> list[Aggregate]:
         return [name for name in get_args(Aggregate) if getattr(self, name) is not None]
+
+
+class Part(Record):
+    """One use of a module."""
+
+    other_words = FrozenDict(use="module", net="module", bind="ports", set="parameters")
+
+    module: Name
+    ports: Keyed[Name, Name] = Field(FrozenDict(), description="The place that each port becomes.")
+    parameters: Keyed[Name, ParameterValue] = Field(
+        FrozenDict(), description="Values, or expressions of the outer net's parameters."
+    )
+    position: Position | None = Field(None, description="Added to the positions of its nodes.")

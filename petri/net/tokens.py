@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import PydanticCustomError
+
 from petri.errors import brief
 from petri.files.records import FrozenDict, invalid, unknown_key_hint
 from petri.files.tables import CellError, Row, read_table
@@ -22,6 +24,17 @@ class TokenFolder:
 
     path: Path
     opened: list[Path] = field(default_factory=list)
+
+    def open(self, name: str) -> Path:
+        """The path of a file that the net names. Raises `ValueError` with the cause."""
+        path = self.path / name
+        # A net from someone else must not be able to read the user's other files.
+        if "\x00" in name or not path.resolve().is_relative_to(self.path.resolve()):
+            raise ValueError(f"{name!r} must lie in or below the net's folder.")
+        if not path.is_file():
+            raise ValueError(f"there is no file {str(path)!r}.")
+        self.opened.append(path)
+        return path
 
 
 def initial_tokens(given: Any, attributes: Attributes, folder: TokenFolder) -> InitialTokens:
@@ -48,6 +61,15 @@ def to_time(value: Any) -> float:
     return time + 0.0  # turns -0.0 into 0.0
 
 
+def checked_token(given: Any, attributes: Attributes) -> Token:
+    """One token from outside a net. Raises `ValueError` with the cause."""
+    try:
+        return dict(_token(given, 0, attributes))
+    except PydanticCustomError as error:
+        context = error.context or {}
+        raise ValueError(": ".join([*context["path"][1:], context["message"]])) from None
+
+
 def _token(given: Any, position: int, attributes: Attributes) -> FrozenDict[str, Value]:
     if not isinstance(given, dict | Mapping):
         raise invalid(f"must be attributes and their values, not {brief(given)}.", position)
@@ -69,13 +91,10 @@ def _token(given: Any, position: int, attributes: Attributes) -> FrozenDict[str,
 
 
 def _read_tokens(name: str, attributes: Attributes, folder: TokenFolder) -> list[Token]:
-    path = folder.path / name
-    # A net from someone else must not be able to read the user's other files.
-    if "\x00" in name or not path.resolve().is_relative_to(folder.path.resolve()):
-        raise invalid(f"{name!r} must lie in or below the net's folder.", "file")
-    if not path.is_file():
-        raise invalid(f"there is no file {str(path)!r}.", "file")
-    folder.opened.append(path)
+    try:
+        path = folder.open(name)
+    except ValueError as error:
+        raise invalid(str(error), "file") from None
 
     def parse(row: Row) -> Token:
         readers = {"int": row.integer, "float": row.number, "bool": row.truth}

@@ -38,6 +38,8 @@ MOST_PLAIN_TOKENS = 10**12
 MOST_COPIES = 10**6  # of a token that takes memory
 MOST_NAMED_TOKENS = 100
 
+_ONE = Count(1, Constant("int", 1))
+
 
 class Mistake(Exception):
     """A mistake at a path within the part that is being checked."""
@@ -62,6 +64,8 @@ class Context:
         return self.places[name]
 
     def count(self, source: int | str, least: int, *path: str | int) -> Count:
+        if source == 1 and least <= 1:  # hot path: most arcs of a large net
+            return _ONE
         value, expression = self.compute(source, "int", *path)
         if not least <= value <= MOST_PLAIN_TOKENS:
             raise Mistake(f"must be from {least} to {MOST_PLAIN_TOKENS:,}, not {value}.", *path)
@@ -83,7 +87,10 @@ class Context:
 
 
 def check_transition(
-    name: str, transition: Transition, measures: Mapping[str, Measure], context: Context
+    name: str,
+    transition: Transition,
+    measures: Mapping[str, tuple[Measure, Context]],
+    context: Context,
 ) -> CheckedTransition:
     checker = _TransitionChecker(transition, context)
     inputs = [checker.input(arc, "take", i) for i, arc in enumerate(transition.take)]
@@ -106,7 +113,7 @@ def check_transition(
         lets,
         duration,
         tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
-        tuple(checker.measure(*named) for named in measures.items()),
+        tuple(checker.measure(key, *declared) for key, declared in measures.items()),
         transition.priority,
         None if transition.weight is None else context.weight(transition.weight),
     )
@@ -204,6 +211,10 @@ class _TransitionChecker:
     def output(self, arc: OutputArc, position: int) -> Output:
         path = ("put", position)
         place = self._context.place(arc.place, *path)
+        if arc.count == 1 and not (place.attributes or arc.token) and arc.when is None:  # hot path
+            return Output(
+                place.name, {}, Formula(_ONE.expression, "1", (*path, "count")), _ONE, None
+            )
         count = _formula(arc.count, self._names, "int", *path, "count")
         most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
         fixed_count = None
@@ -232,9 +243,12 @@ class _TransitionChecker:
         when = self.condition(arc.when, *path, "when")
         return Output(place.name, attributes, count, fixed_count, when)
 
-    def measure(self, name: str, measure: Measure) -> CheckedMeasure:
+    def measure(self, name: str, measure: Measure, context: Context) -> CheckedMeasure:
+        """`context` is that of the net that declares the measure, maybe around this part."""
+        values = {k: v for k, v in context.names.values.items() if k not in self._tokens}
+        values |= {k: v for k, v in self._values.items() if not isinstance(v, Parameter)}
         # With a stream of its own, a measure never changes the run that it observes.
-        names = replace(self._names, stream=stream_of("measure", name))
+        names = replace(self._names, values=values, stream=stream_of("measure", name))
         aggregate, path = measure.aggregate, ("measures", name)
         key = "of" if aggregate == "quantile" else aggregate
         wanted = "bool" if aggregate == "count" else "float"

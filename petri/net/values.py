@@ -21,6 +21,7 @@ SMALLEST_INT = -(2**63)
 LARGEST_INT = 2**63 - 1
 MOST_TABLE_LEVELS = 8
 
+_TYPE_NAMES = {python_type: name for name, python_type in SCALAR_TYPES.items()}
 _DESCRIPTIONS = {
     "int": "a whole number",
     "float": "a number",
@@ -38,8 +39,8 @@ def is_table(value_type: ValueType) -> bool:
 
 
 def scalar_type(value: object) -> ScalarType | None:
-    if isinstance(value, bool):
-        return "bool"
+    if found := _TYPE_NAMES.get(type(value)):  # much faster than the abstract classes below
+        return found
     if isinstance(value, str):
         return "str"
     if isinstance(value, Integral):

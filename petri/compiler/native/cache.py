@@ -95,7 +95,7 @@ def _compile(source: str, entry: str, file: Path | None) -> Any:
     finally:
         numba.config.CACHE_DIR = setting
     try:
-        function.compile(_SIGNATURES[entry])
+        function.compile(vars(module).get("SIGNATURE") or _SIGNATURES[entry])
     except (numba.NumbaError, RecursionError) as error:
         raise BackendError(
             f"Numba could not compile this net ({type(error).__name__}). Use the back end 'python'."

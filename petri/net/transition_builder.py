@@ -1,0 +1,131 @@
+"""Declaring one transition in Python, and what it shares with the net's builder."""
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from petri.errors import InputError, KeyPath, Problem
+from petri.net.values import Value
+
+_OWN_FOLDER = str(Path(__file__).parent)
+
+
+@dataclass(frozen=True)
+class PlaceHandle:
+    """A declared place, for arcs to point at."""
+
+    name: str
+
+
+class Origins:
+    """The file and line of the call that declared each part, for error messages."""
+
+    def __init__(self) -> None:
+        self._calls: dict[KeyPath, tuple[str, int]] = {}
+
+    def note(self, *path: str | int) -> None:
+        frame = sys._getframe()
+        while frame.f_back and frame.f_code.co_filename.startswith(_OWN_FOLDER):
+            frame = frame.f_back
+        self._calls[path] = (frame.f_code.co_filename, frame.f_lineno)
+
+    def locate(self, problem: Problem) -> Problem:
+        for length in range(len(problem.path), 0, -1):
+            if not problem.file and (call := self._calls.get(problem.path[:length])):
+                return replace(problem, file=call[0], line=call[1])
+        return problem
+
+    def refuse(self, message: str, *path: str | int) -> InputError:
+        self.note(*path)
+        return InputError(self.locate(Problem(message, path)))
+
+
+class TransitionBuilder:
+    """A transition being declared. Each method returns it, so that calls chain."""
+
+    def __init__(self, name: str, keys: dict[str, Any], origins: Origins) -> None:
+        self.name = name
+        self._keys = keys
+        self._origins = origins
+
+    def take(
+        self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1
+    ) -> Self:
+        """Consume one token and name it, or consume the first `count` tokens."""
+        return self._append("take", {"from": name_of(place), "as": as_, "count": count})
+
+    def read(
+        self, place: PlaceHandle | str, as_: str | None = None, *, count: int | str = 1
+    ) -> Self:
+        """Like `take`, but the tokens stay."""
+        return self._append("read", {"from": name_of(place), "as": as_, "count": count})
+
+    def unless(
+        self,
+        place: PlaceHandle | str,
+        as_: str | None = None,
+        *,
+        where: str | None = None,
+        count: int | str = 1,
+    ) -> Self:
+        """Block while the place holds `count` or more available tokens that match `where`."""
+        arc = {"from": name_of(place), "as": as_, "where": where, "count": count}
+        return self._append("unless", arc)
+
+    def reset(self, place: PlaceHandle | str) -> Self:
+        """Remove all the available tokens of a place, after the take."""
+        return self._append("reset", name_of(place))
+
+    def guard(self, condition: str) -> Self:
+        """Fire only for bindings that meet a condition."""
+        return self._set("guard", condition)
+
+    def let(self, /, **values: Value) -> Self:
+        """Name values for later expressions and for the trace."""
+        lets = self._keys.setdefault("let", {})
+        for name, source in values.items():
+            if name in lets:
+                raise self._origins.refuse("is already set.", "transitions", self.name, "let", name)
+            lets[name] = source
+            self._origins.note("transitions", self.name, "let", name)
+        return self
+
+    def duration(self, duration: float | str) -> Self:
+        """Set the time from taking the inputs to putting the outputs."""
+        return self._set("duration", duration)
+
+    def put(
+        self,
+        place: PlaceHandle | str,
+        token: str | Mapping[str, Value] | None = None,
+        *,
+        count: int | str = 1,
+        when: str | None = None,
+    ) -> Self:
+        """Produce a token: an expression for each attribute, or the name of a bound token."""
+        arc = {"to": name_of(place), "token": copied(token), "count": count, "when": when}
+        return self._append("put", arc)
+
+    def _append(self, key: str, arc: object) -> Self:
+        arcs = self._keys.setdefault(key, [])
+        self._origins.note("transitions", self.name, key, len(arcs))
+        arcs.append(arc)
+        return self
+
+    def _set(self, key: str, value: object) -> Self:
+        if key in self._keys:
+            raise self._origins.refuse("is already set.", "transitions", self.name, key)
+        self._origins.note("transitions", self.name, key)
+        self._keys[key] = value
+        return self
+
+
+def name_of(part: PlaceHandle | TransitionBuilder | str) -> str:
+    return part.name if isinstance(part, PlaceHandle | TransitionBuilder) else part
+
+
+def copied(value: Any) -> Any:
+    """Copy a mapping, so that a caller may go on changing theirs."""
+    return dict(value) if isinstance(value, dict | Mapping) else value
