@@ -5,6 +5,7 @@ import pytest
 from lxml import etree
 
 import petri
+from petri.net.model import checked
 from tests.exchange import arc, label, load, place, tokens_of, transitions_of
 from tests.random_nets import random_net
 from tests.support import TWO_MACHINES, net_of
@@ -18,6 +19,17 @@ places:
 transitions:
   "1": {take: [{from: Teig & Mehl, count: 2}, 烤箱], put: ["1", 烤箱]}
 final_markings: [{"1": 2, 烤箱: 1}]
+"""
+WITH_PARTS = """
+modules:
+  machine:
+    parameters: {time: 1.0, kind: "a"}
+    ports: [jobs]
+    places: {jobs: {}, idle: {tokens: 1}}
+    transitions: {work: {take: [jobs, idle], duration: time, put: idle}}
+places: {queue: {tokens: 4}}
+parts:
+  m1: {module: machine, ports: {jobs: queue}, parameters: {time: 3.0}}
 """
 SECTION = re.compile(r'<toolspecific tool="petri-toolkit".*?</toolspecific>', re.DOTALL)
 
@@ -170,6 +182,26 @@ def test_an_edit_of_a_read_arcs_pair_replaces_the_read_arc(path):
 def test_edits_that_cannot_be_taken_over_are_refused(edit, pattern, replacement, message):
     with pytest.raises(petri.InputError, match=rf"n.pnml:\d+: .*{message}"):
         edit((pattern, replacement))
+
+
+def test_modules_come_back_and_take_edits(path):
+    save(net := net_of(WITH_PARTS), path)
+    assert load(path) == (net, [])
+    edited, notes = load(path, path.read_text().replace("<text>1<", "<text>2<"))
+    assert (petri.simulate(net).end_time, petri.simulate(edited).end_time) == (12, 6)
+    assert notes[0].startswith("place 'm1.idle': changed since")
+
+
+def test_a_module_in_the_section_cannot_name_a_file(path):
+    save(net_of(WITH_PARTS), path)
+    with pytest.raises(petri.InputError, match="refer to an outside file"):
+        load(path, path.read_text().replace('"tokens": 1', '"tokens": {"file": "x.csv"}'))
+
+
+def test_a_parts_text_parameter_stays_text(command, tmp_path):
+    (tmp_path / "n.yaml").write_text(WITH_PARTS)
+    assert command("petri", "convert", "n.yaml", "m.yaml", "--set", "m1.kind=12").code == 0
+    assert checked(petri.load_net(tmp_path / "m.yaml")).parameters["m1.kind"] == "12"
 
 
 @pytest.mark.filterwarnings("default")

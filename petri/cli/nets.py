@@ -13,6 +13,7 @@ from petri.errors import InputError
 from petri.files.yaml_text import YamlTree
 from petri.formats.nets import read_net
 from petri.formats.notes import listed
+from petri.net.model import checked
 
 NetFile = Annotated[
     Path, typer.Argument(metavar="NET", help="A net in YAML, JSON, PNML or TINA's .net.")
@@ -55,6 +56,6 @@ def _parse_setting(net: petri.Net, setting: str) -> tuple[str, Any]:
     if not equals:
         raise InputError("write it as NAME=VALUE.")
     name = name.strip()
-    if isinstance(net.parameters.get(name), str):
+    if isinstance(checked(net).parameters.get(name), str):
         return name, text
     return name, float(text) if text.strip() in ("inf", "-inf") else YamlTree(text).data

@@ -48,7 +48,7 @@ def restore(
             raise InputError(*(replace(p, line=line_of(section)) for p in problems)) from None
 
     saved = build(_document_in(section), f"the net in the {_TOOL} section cannot be loaded.")
-    document = net_document(saved)
+    document = net_document(saved, flat=True)
     if not apply_edits(document, skeleton_of(saved), seen, notes):
         return saved
     return build(document, f"the net was edited, and no longer fits its {_TOOL} section.")
@@ -62,10 +62,21 @@ def _document_in(section: Element) -> dict[str, Any]:
         document = json.loads("".join(map(str, section.itertext())))
     except (ValueError, RecursionError):
         document = None
-    if not isinstance(document, dict) or not isinstance(document.get("places"), dict):
+    if not isinstance(document, dict):
         raise problem(section, f"the {_TOOL} section is damaged. {_WAY_OUT}")
-    for name, place in document["places"].items():
-        if isinstance(place, dict) and isinstance(place.get("tokens"), dict):
-            message = f"the tokens of {brief(name)} refer to an outside file. List them instead."
-            raise problem(section, message)
+    if _names_a_token_file(document):
+        raise problem(section, "its tokens refer to an outside file. List them instead.")
     return document
+
+
+def _names_a_token_file(document: dict[str, Any]) -> bool:
+    def entries(definition: dict[str, Any], key: str) -> list[dict[str, Any]]:
+        given = definition.get(key)
+        return [v for v in given.values() if isinstance(v, dict)] if isinstance(given, dict) else []
+
+    definitions = [document]
+    for definition in definitions:
+        if any(isinstance(place.get("tokens"), dict) for place in entries(definition, "places")):
+            return True
+        definitions += entries(definition, "modules")
+    return False

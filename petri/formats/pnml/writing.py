@@ -19,7 +19,7 @@ _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 _NODE_SIZE = "30"
 _EXTENDED_ARCS = {"unless": "inhibitor", "reset": "reset"}
 _SEEN_OR_HARMLESS = {
-    *("format", "name", "places", "transitions", "final_markings"),
+    *("format", "name", "places", "transitions", "final_markings", "modules", "parts", "ports"),
     *("label", "position", "unfolded_from", "tokens", "capacity"),
     *("take", "read", "unless", "reset", "put", "from", "to", "as", "count"),
 }
@@ -31,7 +31,8 @@ def write_pnml(net: Net, path: FilePath, notes: Notes) -> None:
     element = _add_net(root, skeleton)
     if skeleton.document() != document:
         add_section(_add(element, "toolspecific"), document)
-    _note_differences(net, document, skeleton, notes)
+        _note_unseen(net, notes)
+    _note_extensions(net, skeleton, notes)
     with replacing(path) as draft:
         draft.write_bytes(
             etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
@@ -94,14 +95,16 @@ def _named(name: str) -> str:
     return f"{{{_GRAMMAR}/pnml}}{name}"
 
 
-def _note_differences(
-    net: Net, document: Mapping[str, Any], skeleton: FlatNet, notes: Notes
-) -> None:
-    if unseen := [key for key in dict.fromkeys(_keys(document)) if key not in _SEEN_OR_HARMLESS]:
+def _note_unseen(net: Net, notes: Notes) -> None:
+    used = dict.fromkeys(_keys(net_document(net, flat=True)))
+    if unseen := [key for key in used if key not in _SEEN_OR_HARMLESS]:
         notes.add(
             f"other tools see only places, transitions, arcs and counts of tokens. They will not "
             f"see: {', '.join(unseen)}. These are kept in a section that petri-toolkit reads back."
         )
+
+
+def _note_extensions(net: Net, skeleton: FlatNet, notes: Notes) -> None:
     for name, place in net.places.items():
         if place.capacity is not None:
             notes.add("standard PNML has no capacity, so other tools may ignore it.", "place", name)
