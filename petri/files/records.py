@@ -1,6 +1,7 @@
 """The base of the frozen models that documents are read into."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -62,12 +63,17 @@ class Record(BaseModel):
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         data = cls.from_shorthand(data)
         if isinstance(data, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known = _keys_of(cls)
             for key in data:
                 if key not in known:
                     meant = cls.other_words.get(key, str(key))
                     raise invalid(f"unknown key.{unknown_key_hint(meant, known)}", str(key))
         return data
+
+
+@cache
+def _keys_of(record: type[Record]) -> list[str]:
+    return [field.alias or name for name, field in record.model_fields.items()]
 
 
 class Document(Record):
