@@ -47,6 +47,11 @@ def peak(backend: str, firings: int) -> float:
     return float(subprocess.run(command, check=True, capture_output=True, text=True).stdout)
 
 
+def peak_megabytes() -> float:
+    """Linux only. Unlike getrusage, this does not inherit the peak of the parent process."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
 def main() -> None:
     petri.simulate(cyclic_net(), max_firings=1, backend="native")  # fills the cache
     rows = []
@@ -66,5 +71,4 @@ if __name__ == "__main__":
         simpy_cycles(count)
     else:
         assert petri.simulate(cyclic_net(), backend=tool, max_firings=count).firings == count
-    # Linux only. Unlike getrusage, this does not inherit the peak of the parent process.
-    print(int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024)
+    print(peak_megabytes())

@@ -25,12 +25,18 @@ from petri.draw.rendering import draw_net
 from petri.engine.enabling import Binding
 from petri.engine.results import Firing, Run
 from petri.engine.simulation import Simulation
+from petri.engine.statistics import PlaceStatistics, TransitionStatistics
 from petri.errors import BackendError, InputError, PetriError, RunError
+from petri.examples import load_example
 from petri.formats.net_file import net_schema
 from petri.formats.nets import load_net, save_net
+from petri.formats.traces import trace_writer
 from petri.net.builder import NetBuilder
 from petri.net.model import Net
 from petri.net.transition_builder import PlaceHandle, TransitionBuilder
+from petri.studies.estimates import Estimate
+from petri.studies.replications import compare, replicate
+from petri.studies.results import Comparison, Study
 
 __all__ = [
     "Analysis",
@@ -38,7 +44,9 @@ __all__ = [
     "BackendError",
     "Batch",
     "Binding",
+    "Comparison",
     "CompiledNet",
+    "Estimate",
     "Firing",
     "InputError",
     "Invariant",
@@ -47,18 +55,25 @@ __all__ = [
     "NetBuilder",
     "PetriError",
     "PlaceHandle",
+    "PlaceStatistics",
     "Run",
     "RunError",
     "Simulation",
     "Step",
+    "Study",
     "TransitionBuilder",
+    "TransitionStatistics",
     "Witness",
     "analyze",
+    "compare",
     "draw_net",
     "incidence_matrix",
     "invariants",
+    "load_example",
     "load_net",
     "net_schema",
+    "replicate",
     "save_net",
     "simulate",
+    "trace_writer",
 ]

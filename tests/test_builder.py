@@ -93,3 +93,19 @@ def test_two_places_in_one_take_draw_a_warning():
 def test_a_file_name_is_no_trace():
     with pytest.raises(petri.InputError, match="True, False or a function"):
         petri.simulate(petri.load_net(TWO_MACHINES), trace="t.csv")
+
+
+def test_labels_positions_and_final_markings(tmp_path):
+    builder = petri.NetBuilder()
+    start = builder.place("p1", tokens=1, label="Start", position=(10, 20))
+    end = builder.place("p2")
+    builder.transition("t1", label="Go", position=(30, 20), weight=2).take(start).put(end)
+    builder.final_marking({end: 1})
+    net = builder.build()
+    assert (net.places["p1"].label, net.transitions["t1"].position) == ("Start", (30, 20))
+    assert net.final_markings == ({"p2": 1},)
+    petri.save_net(net, tmp_path / "net.yaml")
+    assert petri.load_net(tmp_path / "net.yaml") == net
+    builder.final_marking({"p3": 1})
+    with pytest.raises(petri.InputError, match=r"test_builder.py:\d+: .* no place 'p3'"):
+        builder.build()

@@ -18,12 +18,15 @@ def test_simulate(command, backend):
         command("petri", "simulate", TWO_MACHINES, "--backend", backend, "--json").out
     )
     assert result.pop("run_seconds") > 0
+    assert result.pop("places")["waiting"] == {"mean": 0, "max": 1, "final": 0, "mean_stay": 0}
     assert result == {
         "end_time": 17,
         "firings": 2,
         "stopped": "dead",
         "marking": {"waiting": 0, "machine": 2, "operator": 1, "done": 2},
         "measures": {"energy": 42},
+        "transitions": {"process": {"firings": 2, "throughput": 2 / 17, "mean_running": 12 / 17}},
+        "seed": None,
         "backend": backend,
     }
 

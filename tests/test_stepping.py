@@ -107,3 +107,31 @@ def test_unknown_names_get_a_suggestion():
         simulation.why_not("wrok")
     with pytest.raises(petri.InputError, match="Did you mean 'done'"):
         simulation.tokens("Done")
+
+
+def test_a_controller_puts_tokens():
+    net = net_of("""
+        places: {jobs: {attributes: {n: int}, capacity: 3}, go: {}}
+        transitions: {t: {take: [{from: jobs, as: job}, go], duration: 1, put: go}}
+        """)
+    simulation = petri.Simulation(net)
+    simulation.put("jobs", {"n": 1}, at=5)
+    simulation.put("jobs", {"n": 2})
+    simulation.put("go")
+    (binding,) = simulation.bindings()
+    simulation.put("jobs", {"n": 3}, at=0)
+    assert simulation.next_time == 5
+    with pytest.raises(petri.InputError, match="another marking"):
+        simulation.fire(binding)
+    with pytest.raises(petri.InputError, match="its capacity is 3"):
+        simulation.put("jobs", {"n": 4})
+    run = simulation.run(trace=True)
+    assert [(f.start, f.tokens["job"]["n"]) for f in run.trace] == [(0, 2), (1, 3), (5, 1)]
+    assert (simulation.next_time, run.places["jobs"].mean_stay) == (None, 1 / 3)
+    for token, at, message in [
+        ({"n": 1}, 2, "the clock is at 6"),
+        ({"n": "a"}, None, "n: must be a whole number"),
+        (None, None, "'n' is missing"),
+    ]:
+        with pytest.raises(petri.InputError, match=message):
+            simulation.put("jobs", token, at=at)

@@ -55,7 +55,9 @@ class Backends:
             self._programs[key] = build(self.net, speculates, observes=entry == "advance")
         return self._programs[key]
 
-    def goes_native(self, entry: Entry, spent: float, to_come: float) -> bool:
+    def goes_native(
+        self, entry: Entry, spent: float, to_come: float, is_sure: bool = False
+    ) -> bool:
         """Count more seconds spent in Python, and decide whether native code now pays.
 
         Going native once Python has cost as much as compiling is at most twice as slow as knowing
@@ -71,7 +73,7 @@ class Backends:
                 self._native_costs[entry] = self._cost_of_native(source, entry)
             cost = self._native_costs[entry]
             # A single run may die long before its limit, so its forecast must be earned.
-            is_trusted = entry == "evaluate" or total > cost / 4
+            is_trusted = is_sure or entry == "evaluate" or total > cost / 4
             if total > cost or (is_trusted and to_come > cost):
                 cache.load(source, entry)
                 self._native_entries.add(entry)

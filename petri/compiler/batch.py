@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from petri.engine.results import Backend
+from petri.engine.tables import Records, join_columns, to_records
 
 if TYPE_CHECKING:  # `import petri` comes here, and should not wait for numpy
     import numpy as np
@@ -27,3 +28,14 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.end_time)
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Every array by name. A place's count is `PLACE.tokens`."""
+        columns = {key: getattr(self, key) for key in ("end_time", "firings", "stopped", "seed")}
+        columns = {key: values for key, values in columns.items() if values is not None}
+        join_columns(columns, "measure", self.measures)
+        return join_columns(columns, "place", {f"{p}.tokens": n for p, n in self.marking.items()})
+
+    def records(self) -> Records:
+        """The rows of `arrays`, as plain dicts."""
+        return to_records(self.arrays())

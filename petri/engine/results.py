@@ -1,14 +1,21 @@
 """What a run gives back, the same on every back end."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from petri.engine.statistics import Places, Transitions
-from petri.errors import InputError, brief
+from petri.engine.statistics import Places, PlaceStatistics, Transitions, TransitionStatistics
+from petri.engine.tables import Records, firing_record, to_arrays, trace_columns
+from petri.errors import InputError, brief, require_known
 from petri.net.checked import CheckedNet
 from petri.net.values import Token, Value
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Table = Literal["trace", "places", "transitions"]
 Stopped = Literal["dead", "until", "max_firings"]
 Backend = Literal["auto", "interpreter", "python", "native"]
 
@@ -50,6 +57,28 @@ class Run:
     def tokens(self, place: str) -> list[Token]:
         """The tokens that a place holds at the end. One that is not available yet has an `at`."""
         return self._read_tokens(self._net.place(place).name)
+
+    def records(self, table: Table = "trace") -> Records:
+        """A plain dict for each firing, place or transition. `None` fills the gaps."""
+        columns = self._columns(table)
+        if table != "trace":
+            rows = ((name, *own) for name, own in getattr(self, table).items())
+            return [dict(zip(columns, row, strict=True)) for row in rows]
+        if self.trace is None:
+            raise InputError("the run kept no trace. Start it with trace=True.")
+        blank = dict.fromkeys(columns)
+        return [blank | firing_record(firing) for firing in self.trace]
+
+    def arrays(self, table: Table = "trace") -> dict[str, NDArray[Any]]:
+        """The columns of `records`, as NumPy arrays."""
+        return to_arrays(self.records(table), self._columns(table))
+
+    def _columns(self, table: Table) -> list[str]:
+        require_known("table", table, get_args(Table))
+        if table == "trace":
+            return trace_columns(self._net)
+        statistics = PlaceStatistics if table == "places" else TransitionStatistics
+        return [table.removesuffix("s"), *statistics._fields]
 
 
 def split_trace(trace: bool | Listener) -> tuple[list[Firing] | None, Listener | None]:

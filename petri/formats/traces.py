@@ -1,54 +1,81 @@
-"""Traces as CSV or JSON Lines, written firing by firing so that memory stays flat."""
+"""Traces as CSV, JSON Lines or XES, written firing by firing so that memory stays flat."""
 
 import csv
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, TextIO
+from datetime import UTC, datetime
+from typing import Any, Literal, TextIO, get_args
 
 from petri.engine.results import Firing
-from petri.files.text import FilePath, format_of, replacing
-from petri.net.checked import CheckedNet
+from petri.engine.tables import Records, firing_record, trace_columns
+from petri.errors import InputError, brief, require_known
+from petri.files.text import FilePath, file_error, format_of, replacing
 from petri.net.model import Net, checked
+
+RECORD_FORMATS = ("csv", "jsonl")
+TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days"]
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @contextmanager
-def trace_writer(net: Net, path: FilePath) -> Iterator[Callable[[Firing], None]]:
-    """Give a function that writes one firing. The file appears when the block ends well."""
-    writer = _csv_writer if format_of(path, ("csv", "jsonl")) == "csv" else _json_lines_writer
+def trace_writer(
+    net: Net,
+    path: FilePath,
+    *,
+    case: str | None = None,
+    time_unit: TimeUnit = "seconds",
+    origin: datetime | None = None,
+) -> Iterator[Callable[[Firing], object]]:
+    """Give a function for the `trace` of a run. The file appears when the block ends well.
+
+    The extension picks CSV, JSON Lines or XES. An XES log needs `case`, the attribute or `let`
+    value that names a case. Its dates count in `time_unit` from `origin` (default: 1970).
+    """
+    extension, columns = format_of(path, (*RECORD_FORMATS, "xes")), trace_columns(checked(net))
+    if extension == "xes":
+        from petri.formats.xes import case_columns, xes_writer
+
+        require_known("time unit", time_unit, get_args(TimeUnit))
+        if not isinstance(origin, datetime | None):
+            raise InputError(f"origin must be a datetime, not {brief(origin)}.")
+        cases = case_columns(checked(net), case)
+    elif case or origin:
+        raise file_error(path, "only an .xes log has cases and dates.")
+    with _writing(path) as stream:
+        if extension == "xes":
+            with xes_writer(stream, net.name, cases, time_unit, origin or _EPOCH) as write:
+                yield write
+        elif extension == "csv":
+            write_row = _csv_writer(stream, columns)
+            yield lambda firing: write_row(firing_record(firing))
+        else:
+            yield lambda firing: stream.write(to_json(firing._asdict()) + "\n")
+
+
+def write_records(records: Records, path: FilePath) -> None:
+    extension = format_of(path, RECORD_FORMATS)
+    with _writing(path) as stream:
+        if extension == "jsonl":
+            stream.writelines(to_json(record) + "\n" for record in records)
+        else:
+            write = _csv_writer(stream, records[0])
+            for record in records:
+                write(record)
+
+
+@contextmanager
+def _writing(path: FilePath) -> Iterator[TextIO]:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        yield writer(checked(net), stream)
+        yield stream
 
 
-def _csv_writer(net: CheckedNet, stream: TextIO) -> Callable[[Firing], None]:
-    columns = ["transition", "start", "end"]
-    for transition in net.transitions:
-        for name, place in transition.bound.items():
-            columns += [f"{name}.{attribute}" for attribute in net.places[place].attributes]
-        columns += map(_let_column, transition.lets)
-    writer = csv.DictWriter(stream, list(dict.fromkeys(columns)), lineterminator="\n")
+def _csv_writer(stream: TextIO, columns: Iterable[str]) -> Callable[[Mapping[str, Any]], object]:
+    writer = csv.DictWriter(stream, list(columns), lineterminator="\n")
     writer.writeheader()
-
-    def write(firing: Firing) -> None:
-        row: dict[str, Any] = {_let_column(name): value for name, value in firing.values.items()}
-        for name, token in firing.tokens.items():
-            row.update((f"{name}.{attribute}", value) for attribute, value in token.items())
-        row.update(transition=firing.transition, start=firing.start, end=firing.end)
-        writer.writerow(row)
-
-    return write
-
-
-def _let_column(name: str) -> str:
-    return "let.transition" if name == "transition" else name
-
-
-def _json_lines_writer(net: CheckedNet, stream: TextIO) -> Callable[[Firing], None]:
-    def write(firing: Firing) -> None:
-        stream.write(to_json(firing._asdict()) + "\n")
-
-    return write
+    return writer.writerow
 
 
 def to_json(data: Any, indent: int | None = None) -> str:

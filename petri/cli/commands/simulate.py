@@ -1,85 +1,125 @@
 """`petri simulate`"""
 
+import warnings
 from contextlib import nullcontext
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import petri
+from petri.cli import runs
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.cli.support import AsJson, print_json, print_table
+from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
-from petri.errors import RunError, counted
-from petri.formats.traces import trace_writer
+from petri.errors import InputError
+from petri.files.yaml_text import YamlTree, plain_value
+from petri.formats.traces import RECORD_FORMATS, TimeUnit, write_records
 from petri.net.model import checked
+from petri.studies.replications import Options
 
-EXAMPLE = "petri simulate press.yaml --until 100 --trace firings.csv"
+EXAMPLE = "petri simulate queue.yaml --until 10000 --warmup 500 --replications 30"
 
-_MOST_TO_EXPLAIN = 20  # the interpreter may try every combination of tokens
-_ENDINGS = {
-    "dead": "nothing more can fire",
-    "until": "the time limit was reached",
-    "max_firings": "the firing limit was reached",
-}
+
+def _option(metavar: str, description: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=description)
 
 
 def simulate(
     net_file: NetFile,
-    until: Annotated[float | None, typer.Option(metavar="T", help="Stop at this time.")] = None,
-    max_firings: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after this many firings.")
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="S", help="A net with no random draw ignores the seed.")
-    ] = None,
+    until: Annotated[float | None, _option("T", "Stop at this time.")] = None,
+    max_firings: Annotated[int | None, _option("N", "Stop after this many firings.")] = None,
+    warmup: Annotated[float, _option("T", "Observe only from this time on.")] = 0.0,
+    seed: Annotated[int | None, _option("S", "Default: a fresh one, which is shown.")] = None,
     settings: Settings = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
-    trace: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write each firing, as .csv or .jsonl.")
+    trace: Annotated[Path | None, _option("FILE", "Write each firing: .csv, .jsonl, .xes.")] = None,
+    case: Annotated[str | None, _option("ATTRIBUTE", "The case id of an XES log.")] = None,
+    time_unit: Annotated[TimeUnit, typer.Option(help="What 1 means in an XES log.")] = "seconds",
+    origin: Annotated[datetime | None, _option("DATE", "Time 0 of an XES log, in UTC.")] = None,
+    replications: Annotated[
+        int | None, _option("N", "Run this often, and give confidence intervals.")
     ] = None,
+    precision: Annotated[
+        list[str] | None,
+        _option("[NAME=]SHARE", "Replicate until intervals are this narrow: 0.05 or wait=5%."),
+    ] = None,
+    confidence: Annotated[float, _option("LEVEL", "Of the intervals.")] = 0.95,
+    vary: Annotated[
+        list[str] | None, _option("NAME=A,B,...", "Compare scenarios. Repeat it for a grid.")
+    ] = None,
+    output: Annotated[
+        Path | None, _option("FILE", "Write each replication: .csv, .jsonl.", "--output", "-o")
+    ] = None,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run a net, and show its measures and its final marking."""
-    net = open_net(net_file, settings, output=trace)
-    try:
-        with trace_writer(net, trace) if trace else nullcontext(False) as listener:
-            run = petri.simulate(
-                net,
-                until=until,
-                max_firings=max_firings,
-                seed=seed,
-                backend=backend,
-                trace=listener,
-            )
-    except RunError as error:
-        raise RunError(f"{net_file}: {error}") from None
-    if as_json:
-        keys = ("end_time", "firings", "stopped", "marking", "measures", "backend", "run_seconds")
-        print_json({key: getattr(run, key) for key in keys})
-    else:
-        _print_run(net, run)
+    """Run a net, once or many times, and show its statistics and measures."""
+    is_study = bool(replications is not None or precision or vary)
+    if trace and is_study:
+        raise InputError(
+            "--trace follows one run. Repeat a replication with the seed that -o lists."
+        )
+    if not is_study and (output or cluster is not None):
+        raise InputError(
+            "-o and --cluster need --replications. For one run's firings, use --trace."
+        )
+    if (case or origin) and not trace:
+        raise InputError("--case and --origin describe a log. Add --trace FILE.xes.")
+    net = open_net(net_file, settings, output=trace or output)
+    limits: dict[str, Any] = {"until": until, "max_firings": max_firings, "warmup": warmup}
+    if not is_study:
+        log = trace and petri.trace_writer(
+            net, trace, case=case, time_unit=time_unit, origin=origin
+        )
+        with about(net_file), log or nullcontext(False) as listener:
+            run = petri.simulate(net, seed=seed, backend=backend, trace=listener, **limits)
+        if run.end_time < warmup:
+            warnings.warn("the run ended during the warm-up, and observed nothing.", stacklevel=1)
+        return print_json(runs.run_data(run)) if as_json else runs.print_run(net, run)
+
+    check_output(output, RECORD_FORMATS)
+    options = Options(seed=seed, backend=backend, confidence=confidence, jobs=jobs, cluster=cluster)
+    options["precision"] = _parse_precision(net, precision) if precision else None
+    with about(net_file), progress_bar("replications") as options["progress"]:
+        result = petri.compare(net, _parse_grid(net, vary or []), replications, **options, **limits)
+    if output:
+        write_records(result.records(), output)
+    if vary:
+        data, show = runs.comparison_data, runs.print_comparison
+        return print_json(data(result)) if as_json else show(net, result)
+    study = result.scenarios[0]
+    return print_json(runs.study_data(study)) if as_json else runs.print_study(net, study)
 
 
-def _print_run(net: petri.Net, run: petri.Run) -> None:
-    print(
-        f"{net.name}: ended at time {run.end_time:.10g} after {counted(run.firings, 'firing')}; "
-        f"{_ENDINGS[run.stopped]}.\n"
-    )
-    print_table(["place", "tokens"], ([name, f"{n:,}"] for name, n in run.marking.items()))
-    if run.measures:
-        print()
-        values = {name: "none" if v is None else f"{v:.10g}" for name, v in run.measures.items()}
-        print_table(["measure", "value"], values.items())
-    listed = sum(len(place.listed) for place in checked(net).places.values())
-    if (
-        run.firings == 0
-        and run.end_time == 0
-        and run.stopped == "dead"
-        and listed <= _MOST_TO_EXPLAIN
-    ):
-        print()
-        simulation = petri.Simulation(net)
-        for name in list(net.transitions)[:_MOST_TO_EXPLAIN]:
-            print(f"{name} cannot fire: {simulation.why_not(name)}")
-    print(f"\nRan in {run.run_seconds:.2g} s on the {run.backend} back end.")
+def _parse_precision(net: petri.Net, texts: list[str]) -> dict[str, Any]:
+    shares: dict[str, Any] = {}
+    for text in sorted(
+        texts, key=lambda text: "=" in text
+    ):  # a named share overrides a general one
+        name, _, number = (part.strip() for part in text.rpartition("="))
+        share = plain_value(number.removesuffix("%").strip())
+        if number.endswith("%") and isinstance(share, int | float):
+            share /= 100
+        shares |= dict.fromkeys([name] if name else net.measures, share)
+    return shares
+
+
+def _parse_grid(net: petri.Net, texts: list[str]) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {}
+    for text in texts:
+        name, _, values = (part.strip() for part in text.partition("="))
+        if not values or name in grid:
+            raise InputError(f"--vary {text}: give each parameter once, as NAME=A,B,C.")
+        if isinstance(checked(net).parameters.get(name), str):
+            grid[name] = [value.strip() for value in values.split(",")]
+            continue
+        try:
+            grid[name] = [
+                float(v) if v in ("inf", "-inf") else v for v in YamlTree(f"[{values}]").data
+            ]
+        except InputError as error:
+            raise InputError(f"--vary {text}: {error}") from None
+    return grid

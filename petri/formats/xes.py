@@ -1,0 +1,130 @@
+"""Event logs in XES (IEEE 1849), for process mining.
+
+XES groups events by case, while a run mixes the cases. The events therefore wait in a temporary
+database, which sorts them on disk.
+"""
+
+import math
+import re
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
+from typing import TextIO
+
+from petri.engine.results import Firing
+from petri.engine.tables import firing_record, trace_columns
+from petri.errors import InputError, suggest
+from petri.net.checked import CheckedNet
+from petri.net.values import Value
+
+_EVENTS_AT_A_TIME = 2_000
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_ESCAPES = {ord(character): f"&#{ord(character)};" for character in '&<>"\t\n\r'}
+_TAGS = {bool: "boolean", int: "int", float: "float", str: "string"}
+_HEAD = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<log xes.version="1849-2016" xes.features="" xmlns="http://www.xes-standard.org/">
+<extension name="Concept" prefix="concept" uri="http://www.xes-standard.org/concept.xesext"/>
+<extension name="Time" prefix="time" uri="http://www.xes-standard.org/time.xesext"/>
+<extension name="Lifecycle" prefix="lifecycle" uri="http://www.xes-standard.org/lifecycle.xesext"/>
+<global scope="event">
+<string key="concept:name" value=""/>
+<string key="lifecycle:transition" value="complete"/>
+<date key="time:timestamp" value="1970-01-01T00:00:00.000+00:00"/>
+</global>
+<classifier name="Activity" keys="concept:name"/>
+"""
+
+
+def case_columns(net: CheckedNet, case: str | None) -> list[str]:
+    """The columns of the trace that hold the case id: `id` stands for that of any bound token."""
+    columns = trace_columns(net)[3:]
+    short_names = dict.fromkeys(column.rpartition(".")[2] for column in columns)
+    if not columns:
+        raise InputError("an XES log needs a case id. Give tokens an attribute, and bind them.")
+    if case is None:
+        raise InputError(
+            "an XES log needs the attribute that names a case, as in --case id."
+            + suggest("", short_names)
+        )
+    if found := [column for column in columns if case in (column, column.rpartition(".")[2])]:
+        return found
+    hint = suggest(str(case), columns if "." in str(case) else short_names)
+    raise InputError(f"no bound token and no 'let' has {case!r} to name a case.{hint}")
+
+
+@contextmanager
+def xes_writer(
+    stream: TextIO, name: str, cases: list[str], time_unit: str, origin: datetime
+) -> Iterator[Callable[[Firing], None]]:
+    unit = timedelta(**{time_unit: 1})
+    origin = origin if origin.tzinfo else origin.replace(tzinfo=UTC)
+    waiting: list[tuple[Value, float, str]] = []
+
+    def date(key: str, time: float) -> str:
+        try:
+            moment = origin + time * unit
+        except OverflowError:
+            raise InputError(
+                f"time {time:g}, in {time_unit} from {origin:%Y-%m-%d}, is past the year 9999. "
+                "Choose a shorter time unit."
+            ) from None
+        return f'<date key="{key}" value="{moment.isoformat(timespec="microseconds")}"/>'
+
+    def write(firing: Firing) -> None:
+        record = firing_record(firing)
+        if ids := dict.fromkeys(record[column] for column in cases if column in record):
+            event = "".join(
+                [
+                    _attribute("concept:name", firing.transition),
+                    _attribute("lifecycle:transition", "complete"),
+                    date("start_timestamp", firing.start),
+                    date("time:timestamp", firing.end),
+                    *(_attribute(_key(key), value) for key, value in [*record.items()][3:]),
+                ]
+            )
+            waiting.extend((case, firing.end, event) for case in ids)
+            if len(waiting) >= _EVENTS_AT_A_TIME:
+                store()
+
+    def store() -> None:
+        database.executemany("INSERT INTO events VALUES (?, ?, ?)", waiting)
+        waiting.clear()
+
+    try:
+        with closing(sqlite3.connect("")) as database:  # a temporary file, which SQLite deletes
+            database.execute("CREATE TABLE events (id, time, xml)")
+            yield write
+            store()
+            stream.write(f"{_HEAD}{_attribute('concept:name', name)}\n")
+            events = database.execute("SELECT id, xml FROM events ORDER BY id, time, rowid")
+            for case, own in groupby(events, itemgetter(0)):
+                stream.write(f"<trace>{_attribute('concept:name', str(case))}\n")
+                stream.writelines(f"<event>{xml}</event>\n" for _, xml in own)
+                stream.write("</trace>\n")
+            stream.write("</log>\n")
+    except sqlite3.OperationalError as error:
+        raise OSError(f"its temporary file failed: {error}") from None
+
+
+def _key(column: str) -> str:
+    return "let.start_timestamp" if column == "start_timestamp" else column
+
+
+def _attribute(key: str, value: Value) -> str:
+    if isinstance(value, str):
+        text = _escaped(value)
+    elif math.isfinite(value):
+        text = repr(value).lower()
+    else:
+        text = "NaN" if math.isnan(value) else repr(value).upper()
+    return f'<{_TAGS[type(value)]} key="{key}" value="{text}"/>'
+
+
+@lru_cache(maxsize=1024)
+def _escaped(text: str) -> str:
+    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text).translate(_ESCAPES)

@@ -1,0 +1,1 @@
+"""Replications and scenarios: many runs of a random net, and what may be concluded from them."""

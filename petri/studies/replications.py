@@ -1,0 +1,219 @@
+"""Replications of a net or of its scenarios: a fixed number, or until a precision is reached."""
+
+import math
+import warnings
+from array import array
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+from numbers import Integral
+from typing import Any, TypedDict, Unpack
+
+from petri.engine.limits import Limits
+from petri.engine.results import Backend, Stopped
+from petri.errors import InputError, RunError, brief, suggest
+from petri.net.model import Net, checked
+from petri.net.streams import replication_seeds, resolve_seed
+from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
+from petri.studies.results import END_TIME, Comparison, Figure, Study, figures_of
+from petri.studies.runner import Outcome, Runner
+
+USUAL_REPLICATIONS = 30
+MOST_FOR_PRECISION = 10_000
+MOST_SCENARIOS = 10_000
+_MOST_IN_A_ROUND = 50_000
+
+Scenario = Mapping[str, Any]
+
+
+class Options(TypedDict, total=False):
+    until: float | None
+    max_firings: int | None
+    warmup: float
+    seed: int | None
+    precision: float | Mapping[str, float] | None
+    confidence: float
+    backend: Backend
+    jobs: int | None
+    cluster: str | None
+    progress: Callable[[int, int], object] | None
+
+
+def replicate(net: Net, replications: int | None = None, **options: Unpack[Options]) -> Study:
+    """Run a net `replications` times (default 30), each time with another seed.
+
+    `until`, `max_firings`, `warmup` and `backend` are those of `simulate`. One `seed` gives one
+    result, on any number of `jobs` (default: all cores) and on a Dask `cluster`.
+
+    With `precision`, it stops as soon as each measure's interval, at `confidence` (default 0.95),
+    reaches no further than that share of its mean to either side. A mapping gives shares for
+    chosen figures, by their names in `Study.arrays`. `replications` (default 10,000) is then the
+    most. `progress` is told the replications that are done and those that are expected.
+    """
+    return _study(net, [{}], replications, **options)[0]
+
+
+def compare(
+    net: Net,
+    scenarios: Mapping[str, Iterable[Any]] | Iterable[Scenario],
+    replications: int | None = None,
+    **options: Unpack[Options],
+) -> Comparison:
+    """Replicate several scenarios on the same seeds. It takes the options of `replicate`.
+
+    `scenarios` is a list of parameter settings, or a grid: the values of each parameter.
+    """
+    return Comparison(_study(net, _listed(scenarios), replications, **options))
+
+
+def _listed(scenarios: Any) -> list[Scenario]:
+    if isinstance(scenarios, Mapping):
+        for name, values in scenarios.items():
+            if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+                raise InputError(f"give {name!r} a list of values, not {brief(values)}.")
+        axes = [list(values) for values in scenarios.values()]
+        if math.prod(map(len, axes)) > MOST_SCENARIOS:
+            raise InputError(f"the grid has more than {MOST_SCENARIOS:,} scenarios.")
+        scenarios = [dict(zip(scenarios, values, strict=True)) for values in product(*axes)]
+    listed = list(scenarios) if isinstance(scenarios, Iterable) else []
+    if not listed or not all(isinstance(scenario, Mapping) for scenario in listed):
+        raise InputError("give at least one scenario, as in {'servers': [2, 3]}.")
+    return listed
+
+
+@dataclass
+class _Series:
+    """The replications of one scenario so far."""
+
+    parameters: Scenario
+    precision: Precision | None
+    values: "array[float]" = field(default_factory=lambda: array("d"))
+    stopped: list[Stopped] = field(default_factory=list)
+    backend: Backend = "auto"
+
+    def add(self, outcome: Outcome | RunError, seed: int) -> None:
+        if isinstance(outcome, RunError):
+            where = [f"replication {len(self.stopped) + 1} (seed {seed})", *_named(self.parameters)]
+            raise RunError(f"{', '.join(where)}: {outcome}") from outcome.__cause__
+        self.values.extend(outcome.values)
+        self.stopped.append(outcome.stopped)
+        self.backend = outcome.backend
+        if self.precision:
+            self.precision.add(outcome.values)
+
+
+def _study(
+    net: Net,
+    scenarios: list[Scenario],
+    replications: int | None,
+    *,
+    until: float | None = None,
+    max_firings: int | None = None,
+    warmup: float = 0.0,
+    seed: int | None = None,
+    precision: float | Mapping[str, float] | None = None,
+    confidence: float = 0.95,
+    backend: Backend = "auto",
+    jobs: int | None = None,
+    cluster: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[Study]:
+    import numpy as np
+
+    checked(net)  # refuses what is not a net
+    limits, seed = Limits.checked(until, max_firings, warmup), resolve_seed(seed)
+    confidence, figures = check_share("confidence", confidence, 0.95), figures_of(net)
+    targets = None if precision is None else _targets(precision, figures)
+    most = _most_replications(replications, net, targets is not None)
+    nets = [_changed(net, scenario) for scenario in scenarios]
+    varied = dict.fromkeys(name for scenario in scenarios for name in scenario)
+    series = [
+        _Series(
+            {name: checked(changed).parameters[name] for name in varied},
+            Precision(targets, confidence) if targets else None,
+        )
+        for changed in nets
+    ]
+    with Runner(nets, limits, backend, jobs, cluster) as runner:
+        precise = _fill(series, runner, seed, most, progress)
+    if precise is False:
+        warnings.warn(f"the precision was not reached in {most:,} replications.", stacklevel=3)
+    seeds, studies = replication_seeds(seed, len(series[0].stopped)), []
+    for one in series:
+        columns = dict(zip(figures, np.reshape(one.values, (len(seeds), -1)).T, strict=True))
+        studies.append(
+            Study(
+                seed, seeds, one.stopped, one.parameters, confidence, precise, one.backend, columns
+            )
+        )
+    if early := sum(int((s._columns[END_TIME] < limits.warmup).sum()) for s in studies):
+        message = f"{early:,} run(s) ended during the warm-up, and observed nothing."
+        warnings.warn(message, stacklevel=3)
+    return studies
+
+
+def _fill(
+    series: list[_Series],
+    runner: Runner,
+    seed: int,
+    most: int,
+    progress: Callable[[int, int], object] | None,
+) -> bool | None:
+    """Run in rounds. The precision is tested after each replication, so rounds decide nothing."""
+    precisions = [one.precision for one in series if one.precision]
+    done, expected = 0, min(most, FEWEST_FOR_PRECISION) if precisions else most
+    while done < most:
+        size = min(max(expected - done, runner.jobs), most - done, _MOST_IN_A_ROUND)
+        seeds = replication_seeds(seed, size, first=done)
+        outcomes, excess = runner.outcomes(seeds), math.inf
+        for own_seed in seeds:
+            for one in series:
+                one.add(next(outcomes), own_seed)
+            done += 1
+            if progress:
+                progress(done, max(expected, done))
+            excess = max((precision.excess() for precision in precisions), default=math.inf)
+            if excess <= 1:
+                return True
+        if precisions:  # an interval narrows with the root of the count
+            expected = math.ceil(min(most, 1.1 * done * min(excess, 5) ** 2))
+    return False if precisions else None
+
+
+def _most_replications(given: object, net: Net, has_precision: bool) -> int:
+    if given is None:
+        return MOST_FOR_PRECISION if has_precision else USUAL_REPLICATIONS if net.is_random else 1
+    least = FEWEST_FOR_PRECISION if has_precision else 1
+    if isinstance(given, bool) or not isinstance(given, Integral) or given < least:
+        reason = " to reach a precision" if has_precision else ""
+        raise InputError(f"replications must be {least} or more{reason}, not {brief(given)}.")
+    return int(given)
+
+
+def _targets(precision: float | Mapping[str, float], figures: list[Figure]) -> dict[int, float]:
+    """The share that is asked for, by column."""
+    measures = {name: n for n, (section, name, _) in enumerate(figures) if section == "measures"}
+    columns = {".".join(filter(None, figure[1:])): n for n, figure in enumerate(figures)} | measures
+    if not isinstance(precision, Mapping):
+        precision = dict.fromkeys(measures, check_share("precision", precision, 0.05))
+    if not precision:
+        raise InputError(
+            "a precision needs a measure. Declare one, or name a figure, "
+            "such as end_time or PLACE.mean."
+        )
+    for name in precision:
+        if name not in columns:
+            raise InputError(f"there is no figure {name!r}.{suggest(str(name), columns)}")
+    return {columns[key]: check_share("precision", share, 0.05) for key, share in precision.items()}
+
+
+def _changed(net: Net, scenario: Scenario) -> Net:
+    try:
+        return net.with_parameters(scenario) if scenario else net
+    except InputError as error:
+        note = f" (in the scenario {', '.join(_named(scenario))})"
+        raise InputError(*(replace(p, message=p.message + note) for p in error.problems)) from None
+
+
+def _named(scenario: Scenario) -> list[str]:
+    return [f"{name}={brief(value)}" for name, value in scenario.items()]

@@ -1,0 +1,134 @@
+"""Running replications wherever they finish soonest. The choice changes no result."""
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from typing import NamedTuple, Self
+
+from petri.compiler.backends import Backends
+from petri.compiler.compiled import CompiledNet
+from petri.engine.limits import Limits
+from petri.engine.results import Backend, Stopped
+from petri.errors import RunError
+from petri.net.model import Net, checked
+from petri.studies.results import values_of
+from petri.workers import Workers
+
+# Rough figures in seconds. A poor one costs time only.
+_TO_FORECAST = 0.02
+_AROUND_A_RUN = 2e-4
+_OF_AN_UNKNOWN_RUN = 1.0
+_WORTH_PROCESSES = 2.0
+_RUN_WORTH_A_THREAD = 1e-3  # a shorter one is mostly Python, in which threads take turns
+_LONGEST_TASK = 1.0
+_TASKS_FOR_A_WORKER = 8
+
+
+class Outcome(NamedTuple):
+    values: list[float]
+    stopped: Stopped
+    backend: Backend
+
+
+class _Task(NamedTuple):
+    limits: Limits
+    transitions: list[str]
+    runs: list[tuple[CompiledNet, int]]
+
+
+class Runner:
+    """Runs some variants of one net on the same seeds. Use it in a `with` block."""
+
+    def __init__(
+        self,
+        nets: Sequence[Net],
+        limits: Limits,
+        backend: Backend,
+        jobs: int | None,
+        cluster: str | None,
+    ) -> None:
+        self._nets = nets
+        self._limits = limits
+        self._backend = backend
+        self._compiled = [CompiledNet(net, backend) for net in nets]
+        self._workers = Workers(jobs, cluster)
+        self._is_remote = cluster is not None
+        self._seconds: float | None = None  # of one run
+        self._exit = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._exit.enter_context(self._workers)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._exit.close()
+
+    def outcomes(self, seeds: Sequence[int]) -> Iterator[Outcome | RunError]:
+        """For each seed in turn, the run of each net."""
+        seconds = self._plan(len(seeds) * len(self._nets), seeds[0])
+        runs = [(compiled, seed) for seed in seeds for compiled in self._compiled]
+        workers = self._choose_workers(seconds, len(runs))
+        size = min(len(runs) / (workers.jobs * _TASKS_FOR_A_WORKER), _LONGEST_TASK / seconds)
+        step, names = math.ceil(size), list(self._nets[0].transitions)
+        tasks = [_Task(self._limits, names, runs[i : i + step]) for i in range(0, len(runs), step)]
+
+        def each() -> Generator[Outcome | RunError, None, None]:
+            for finished in workers.in_order(_perform, tasks):
+                yield from finished
+
+        # A study may stop before the last task. Closing makes the workers drop the rest.
+        return self._exit.enter_context(closing(each()))
+
+    @property
+    def jobs(self) -> int:
+        return self._workers.jobs
+
+    def _plan(self, runs: int, seed: int) -> float:
+        """Go native if that pays for so many runs. Returns the seconds that one will take."""
+        if self._seconds is None:
+            self._seconds = self._forecast(seed)
+        if self._backend == "auto":
+            backends = Backends(checked(self._nets[0]), "auto")
+            saving = runs * (self._seconds - _AROUND_A_RUN)
+            if backends.goes_native("advance", 0.0, saving, is_sure=True):
+                self._backend = "native"
+                self._compiled = [CompiledNet(net, "native") for net in self._nets]
+                self._seconds = self._forecast(seed)
+        return self._seconds
+
+    def _forecast(self, seed: int) -> float:
+        """Time ever longer beginnings of a run, so that no core waits for a whole one."""
+        limits, firings = self._limits, 16
+        with suppress(RunError):  # the replication itself will report it
+            while True:
+                most = firings if limits.max_firings is None else min(firings, limits.max_firings)
+                run = self._compiled[0].run(until=limits.until, max_firings=most, seed=seed)
+                if run.stopped != "max_firings" or most == limits.max_firings:
+                    return _AROUND_A_RUN + run.run_seconds
+                if run.run_seconds > _TO_FORECAST:
+                    share = limits.share_done(run.end_time, run.firings)
+                    return run.run_seconds / share if share else _OF_AN_UNKNOWN_RUN
+                firings *= 4
+        return _AROUND_A_RUN
+
+    def _choose_workers(self, seconds: float, runs: int) -> Workers:
+        if self._is_remote:
+            return self._workers
+        if self._backend == "native" and seconds > _RUN_WORTH_A_THREAD:
+            return Workers(self.jobs, threads=True)
+        return self._workers if seconds * runs > _WORTH_PROCESSES else Workers(1)
+
+
+def _perform(task: _Task) -> list[Outcome | RunError]:
+    """An error is handed back in its turn: the study may be precise enough before it."""
+    limits = task.limits
+    outcomes: list[Outcome | RunError] = []
+    for compiled, seed in task.runs:
+        try:
+            run = compiled.run(
+                until=limits.until, max_firings=limits.max_firings, warmup=limits.warmup, seed=seed
+            )
+        except RunError as error:
+            return [*outcomes, error]
+        outcomes.append(Outcome(values_of(run, task.transitions), run.stopped, run.backend))
+    return outcomes
