@@ -37,7 +37,31 @@ def random_net(structure_seed, data_seed=0):
             place["tokens"] = [_token(data, place["attributes"]) for _ in range(size)]
         if "capacity" in place:
             place["capacity"] = size + data.randint(0, 4)
-    return petri.Net.model_validate(structure)
+    net = petri.Net.model_validate(structure)
+    return as_part(net) if structure_seed % 8 == 5 else net
+
+
+def as_part(net):
+    """The same net as the part `m` of another, which supplies one place and the parameters."""
+    port = next(iter(net.places))
+    defaults = {"level": 0, "rate": 9.0, "word": "?", "grid": [[0]]}
+    return petri.Net.model_validate(
+        {
+            # `u` and `x0` are also names within the part, which must not see these.
+            "parameters": {"u": 1, "x0": 2, **{f"my_{k}": net.parameters[k] for k in defaults}},
+            "modules": {
+                "inner": net.with_parameters(defaults).model_copy(update={"ports": [port]})
+            },
+            "places": {"shared": net.places[port]},
+            "parts": {
+                "m": {
+                    "module": "inner",
+                    "ports": {port: "shared"},
+                    "parameters": {name: f"my_{name}" for name in defaults},
+                }
+            },
+        }
+    )
 
 
 def _token(data, attributes):

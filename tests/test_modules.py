@@ -8,6 +8,7 @@ import petri
 from petri.files.yaml_text import YamlTree
 from petri.formats.net_file import net_document
 from petri.net.model import checked
+from tests.random_nets import as_part, outcome, random_net
 from tests.support import fired, net_of
 
 MACHINE = """
@@ -67,6 +68,14 @@ def test_parts_run_with_their_own_places_and_parameters(backend):
     assert [firing.values["paint"] for firing in run.trace[1:3]] == ["red", "grey"]
     # In `last`, the part's token and its `let` hide the outer parameters of the same names.
     assert run.measures == {"last": 20, "saw.busy": 4, "cell.one.busy": 2, "cell.two.busy": 10}
+
+
+def test_a_net_runs_as_a_part_as_it_does_alone():
+    nets = [net for net in map(random_net, range(200)) if not (net.is_random or net.parts)]
+    assert len(nets) > 20
+    for net in nets:
+        alone, within = (outcome(n, "python", max_firings=40) for n in (net, as_part(net)))
+        assert repr(within).replace("'m.", "'").replace("'shared'", "'p0'") == repr(alone)
 
 
 def test_nodes_keep_the_name_of_their_part():
