@@ -149,3 +149,20 @@ def test_bad_arrays(orders, columns, message):
     with pytest.raises(petri.InputError) as error:
         petri.CompiledNet(net_of(MACHINE)).evaluate(orders, columns)
     assert message in str(error.value)
+
+
+def test_batches_of_one_compiled_net_leave_nothing_to_each_other():
+    net = net_of("""
+        places: {jobs: {attributes: {w: float}, tokens: [{w: 1}, {w: 5}]}, m: {tokens: 1}}
+        transitions: {t: {take: [{from: jobs, as: j}, m], duration: j.w, put: m}}
+        measures: {flow: {transition: t, sum: end}}
+        """)
+    compiled = petri.CompiledNet(net, "native")
+    batches = [
+        compiled.evaluate({"jobs": [1, 0]}),
+        compiled.evaluate({"jobs": [[0, 1], [1, 0]]}),
+        compiled.evaluate(columns={"jobs": {"w": [2, 3]}}),
+        compiled.evaluate({"jobs": [0, 1]}),
+        compiled.evaluate({"jobs": [0, 1]}, until=0.5),
+    ]
+    assert [batch.measures["flow"].tolist() for batch in batches] == [[11], [7, 11], [7], [7], [1]]

@@ -15,7 +15,7 @@ from petri.net.checked import CheckedNet
 Progress = Callable[[float, float], None]
 """Told the seconds of each stretch, and the share of the run that is done: 0 with no limit."""
 
-_ENDINGS: dict[int, Stopped] = {PAUSED: "max_firings", DEAD: "dead", UNTIL: "until"}
+ENDINGS: dict[int, Stopped] = {PAUSED: "max_firings", DEAD: "dead", UNTIL: "until"}
 
 
 class Driver:
@@ -77,7 +77,7 @@ class Driver:
         return Run(
             end_time,
             machine.firings,
-            _ENDINGS[status],
+            ENDINGS[status],
             machine.marking(),
             machine.measures(),
             *machine.statistics(end_time),

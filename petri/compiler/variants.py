@@ -73,7 +73,7 @@ def check_variants(
     lengths = {len(array) for array in (*checked_orders.values(), *checked_columns.values())}
     if not lengths and seed is None:
         raise InputError("give at least one order or column to evaluate, or seeds.")
-    seeds = _seeds(seed)
+    seeds = _seeds(0 if seed is None and not net.is_random else seed)
     lengths.add(len(seeds))
     if len(lengths - {1}) > 1:
         counts = " and ".join(map(str, sorted(lengths - {1})))
@@ -81,10 +81,14 @@ def check_variants(
     rows = max(lengths - {1}, default=1)
     return Variants(
         rows,
-        {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_orders.items()},
-        {key: np.broadcast_to(a, (rows, a.shape[1])) for key, a in checked_columns.items()},
-        np.broadcast_to(seeds, rows),
+        {key: _for_each_row(order, rows) for key, order in checked_orders.items()},
+        {key: _for_each_row(values, rows) for key, values in checked_columns.items()},
+        seeds if len(seeds) == rows else seeds.repeat(rows),
     )
+
+
+def _for_each_row(array: NDArray[Any], rows: int) -> NDArray[Any]:
+    return array if len(array) == rows else np.broadcast_to(array, (rows, array.shape[1]))
 
 
 def _seeds(given: Any) -> NDArray[np.uint64]:

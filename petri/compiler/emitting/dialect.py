@@ -82,8 +82,7 @@ class Dialect(ABC):
     def save(self, name: str) -> None:
         """Store a variable now, so that it survives an error."""
         if not self.is_split:
-            cell = self.layout.cells[name]
-            self.write(f"{self.cell(str(cell.address), cell.type)} = {name}")
+            self.write(f"{self._in_memory(self.layout.cells[name])} = {name}")
 
     def stream(self, name: str) -> str:
         """The code for a stream of random numbers."""

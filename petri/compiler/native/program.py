@@ -38,6 +38,7 @@ class NativeProgram(Program):
         self.layout = dialect.layout
         self._spare_words = _LEAST_SPARE_WORDS
         self._image: Image | None = None
+        self.last_rows: Any = None  # kept from one batch to the next
 
     def image(self, net: CheckedNet) -> Image:
         image = self._image
