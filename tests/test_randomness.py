@@ -145,6 +145,12 @@ def test_a_negative_duration_says_how_to_bound_it():
             petri.simulate(net, seed=1, backend=backend)
         messages.add(str(caught.value))
     assert len(messages) == 1
+    with pytest.raises(petri.RunError, match=r"The seed was \d+\.$") as caught:
+        petri.simulate(net, backend="python")
+    message, _, seed = str(caught.value).rstrip(".").partition(" The seed was ")
+    with pytest.raises(petri.RunError) as again:
+        petri.simulate(net, backend="python", seed=int(seed))
+    assert str(again.value) == message
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def _print_heading(net: petri.Net, studies: Sequence[petri.Study]) -> None:
         f"{first.seed}; means with {first.confidence * 100:g}% confidence intervals."
     )
     endings = Counter(stopped for study in studies for stopped in study.stopped)
-    if len(endings) > 1:
+    if list(endings) != ["until"]:
         for stopped, runs in endings.items():
             print(f"At the end of {counted(runs, 'run')}, {_ENDINGS[stopped]}.")
 

@@ -12,7 +12,7 @@ from petri.compiler.driver import Driver
 from petri.engine.limits import Limits
 from petri.engine.results import Backend, Listener, Run, split_trace
 from petri.engine.simulation import Simulation
-from petri.errors import require_known
+from petri.errors import RunError, require_known
 from petri.net.model import Net, checked
 from petri.net.streams import resolve_seed
 from petri.workers import check_jobs
@@ -54,15 +54,21 @@ class CompiledNet:
         trace: bool | Listener = False,
     ) -> Run:
         """Run from the initial marking. See `simulate`."""
+        limits, used = Limits.checked(until, max_firings, warmup), resolve_seed(seed)
+        try:
+            return self._run(limits, used, trace)
+        except RunError as error:
+            if seed is None and self._net.is_random:
+                error.args = (f"{error} The seed was {used}.",)
+            raise
+
+    def _run(self, limits: Limits, seed: int, trace: bool | Listener) -> Run:
         backends = self._backends
         backend = backends.current("advance")
         if backend == "interpreter":
-            return Simulation(self._net, seed=seed).run(
-                until=until, max_firings=max_firings, warmup=warmup, trace=trace
-            )
+            return Simulation(self._net, seed=seed).run(**vars(limits), trace=trace)
         kept, listener = split_trace(trace)
-        limits = Limits.checked(until, max_firings, warmup)
-        driver = Driver(self._net, limits, resolve_seed(seed), listener)
+        driver = Driver(self._net, limits, seed, listener)
         # A traced run spends its time on Python objects, which native code would not save.
         if backends.may_go_native and backend == "python" and listener is None:
             with suppress(GoNative):

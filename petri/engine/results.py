@@ -10,6 +10,7 @@ from petri.engine.statistics import Places, PlaceStatistics, Transitions, Transi
 from petri.engine.tables import Records, firing_record, to_arrays, trace_columns
 from petri.errors import InputError, brief, require_known
 from petri.net.checked import CheckedNet
+from petri.net.model import notebook_view
 from petri.net.values import Token, Value
 
 if TYPE_CHECKING:
@@ -72,6 +73,9 @@ class Run:
     def arrays(self, table: Table = "trace") -> dict[str, NDArray[Any]]:
         """The columns of `records`, as NumPy arrays."""
         return to_arrays(self.records(table), self._columns(table))
+
+    def _repr_html_(self) -> Any:
+        return notebook_view("run_html", self)
 
     def _columns(self, table: Table) -> list[str]:
         require_known("table", table, get_args(Table))

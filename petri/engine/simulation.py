@@ -4,21 +4,20 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import count, dropwhile, islice
+from itertools import count, islice
 from time import perf_counter
 from typing import Any
 
+from petri.engine.conflicts import draw_by_weight
 from petri.engine.enabling import Binding, Enabling, Selection
-from petri.engine.evaluation import Delivery, Evaluation
+from petri.engine.evaluation import Delivery, Evaluation, Outcome
 from petri.engine.limits import Limits, Watchdog
 from petri.engine.marking import Held, tokens_for
 from petri.engine.observer import Observer
 from petri.engine.results import Firing, Listener, Run, Stopped, split_trace
 from petri.errors import InputError
 from petri.net.checked import CheckedNet
-from petri.net.distributions import takes_over
-from petri.net.expressions import stream_of
-from petri.net.model import Net, checked
+from petri.net.model import Net, checked, notebook_view
 from petri.net.streams import Streams, resolve_seed
 from petri.net.tokens import checked_token
 from petri.net.values import Token, Value
@@ -171,6 +170,9 @@ class Simulation:
             lambda place: places[place].listing(time),
         )
 
+    def _repr_html_(self) -> Any:
+        return notebook_view("simulation_html", self)
+
     def _run(self, limits: Limits, listener: Listener | None) -> Stopped:
         watchdog = Watchdog(self._net, limits)
         until = math.inf if limits.until is None else limits.until
@@ -198,30 +200,15 @@ class Simulation:
     def _step(self, until: float) -> Firing | None:
         """The firing rule."""
         while True:
-            for enabling, selection in self._enabled():
-                return self._fire(*self._draw_by_weight(enabling, selection))
+            for first in self._enabled():
+                in_order = self._enabling.values()
+                return self._fire(*draw_by_weight(first, in_order, self._time, self._streams))
             if self._due and self._due[0][0] > until:
                 self._time = until
                 self._observer.reach(until)
                 return None
             if not self.advance():
                 return None
-
-    def _draw_by_weight(self, first: Enabling, selection: Selection) -> tuple[Enabling, Selection]:
-        """Each enabled rival in turn takes over with its share of the weights so far."""
-        pick, total = (first, selection), first.transition.weight
-        if total is None:
-            return pick
-        for rival in dropwhile(lambda other: other is not first, self._enabling.values()):
-            name, weight = rival.transition.name, rival.transition.weight
-            if rival.transition.priority != first.transition.priority:
-                break
-            if rival is not first and weight is not None:
-                for own in islice(rival.selections(self._time), 1):
-                    total += weight
-                    if takes_over(self._streams[stream_of("weight", name).name], weight, total):
-                        pick = rival, own
-        return pick
 
     def _enabled(self, only: str | None = None) -> Iterator[tuple[Enabling, Selection]]:
         transitions = self._net.transitions if only is None else [self._net.transition(only)]
@@ -233,9 +220,7 @@ class Simulation:
     def _fire(self, enabling: Enabling, selection: Selection) -> Firing:
         transition = enabling.transition
         # Everything is computed before anything changes, so an error leaves the marking whole.
-        firing, deliveries, measures = Evaluation(
-            self._net, transition, enabling.named(selection), self._time, self._streams
-        ).outcome()
+        firing, deliveries, measures = self._outcome(enabling, selection)
         for arc, tokens in zip(transition.inputs, selection, strict=True):
             if arc.consumes:
                 self._places[arc.place].remove(tokens, arc.count.value)
@@ -252,6 +237,11 @@ class Simulation:
         self._firings += 1
         self._deliver()
         return firing
+
+    def _outcome(self, enabling: Enabling, selection: Selection) -> Outcome:
+        """What a firing will do. The recorder of replays listens here."""
+        tokens, streams = enabling.named(selection), self._streams
+        return Evaluation(self._net, enabling.transition, tokens, self._time, streams).outcome()
 
     def _deliver(self) -> None:
         self._moment = object()

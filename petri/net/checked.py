@@ -1,7 +1,7 @@
 """A net after its checks, as the interpreter and the compiler see it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -143,6 +143,10 @@ class CheckedNet:
     places: Mapping[str, CheckedPlace]
     transitions: tuple[CheckedTransition, ...]  # in the order in which they are tried
     measures: tuple[CheckedMeasure, ...]
+    declared: Any = field(default=None, compare=False, repr=False)  # its `Net`, for pictures
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "declared": None}  # a worker would check the net all over again
 
     @cached_property
     def is_random(self) -> bool:

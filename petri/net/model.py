@@ -1,6 +1,8 @@
 """The net: frozen data that is checked once, when it is made."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib import import_module
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -83,9 +85,10 @@ class Net(Document):
             self._flatten()
         nodes = (self.places, self.transitions, self.measures)
         try:
-            self._checked = check_net(all_parameters(self), self.functions, *nodes, added.parts)
+            net = check_net(all_parameters(self), self.functions, *nodes, added.parts)
         except InputError as error:
             raise InputError(*map(added.locate, error.problems)) from None
+        self._checked = replace(net, declared=self)
         for position, marking in enumerate(self.final_markings):
             for name in marking:
                 if name not in self.places:
@@ -157,6 +160,9 @@ class Net(Document):
 
     __str__ = __repr__
 
+    def _repr_svg_(self) -> Any:
+        return notebook_view("net_svg", self)
+
     def _orders(self) -> tuple[Any, ...]:
         lets = ((name, *transition.let) for name, transition in self.transitions.items())
         return (*self.places, *lets)
@@ -170,3 +176,8 @@ def checked(net: Net) -> CheckedNet:
             "Get one from NetBuilder.build() or load_net()."
         )
     return net._checked
+
+
+def notebook_view(name: str, shown: object) -> Any:
+    """Jupyter asks objects for their pictures, which a layer above this one draws."""
+    return getattr(import_module("petri.draw.notebooks"), name)(shown)

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 from petri.errors import suggest
 from petri.files.records import unknown_key_hint
@@ -12,78 +11,26 @@ from petri.net.checked import (
     CheckedMeasure,
     CheckedPlace,
     CheckedTransition,
-    Count,
     Formula,
     Inhibitor,
     Input,
     Output,
 )
+from petri.net.context import MOST_COPIES, MOST_PLAIN_TOKENS, ONE, Context, Mistake, check_formula
 from petri.net.expressions import (
     FIRING_TIMES,
     Attribute,
     Constant,
-    Expression,
     Parameter,
     Variable,
     may_be_nan,
     stream_of,
 )
-from petri.net.functions import FunctionError
-from petri.net.operators import ExpressionError, apply, convert
-from petri.net.parser import Names, parse
+from petri.net.operators import apply, convert
 from petri.net.parts import InhibitorArc, InputArc, Measure, OutputArc, Transition
-from petri.net.values import ScalarType, Table, Value, is_table
+from petri.net.values import ScalarType, Value
 
-MOST_PLAIN_TOKENS = 10**12
-MOST_COPIES = 10**6  # of a token that takes memory
 MOST_NAMED_TOKENS = 100
-
-_ONE = Count(1, Constant("int", 1))
-
-
-class Mistake(Exception):
-    """A mistake at a path within the part that is being checked."""
-
-    def __init__(self, message: str, *path: str | int) -> None:
-        super().__init__(message)
-        self.message = message
-        self.path = path
-
-
-@dataclass(frozen=True)
-class Context:
-    """What the whole net offers to each of its parts."""
-
-    parameters: Mapping[str, Value | Table]
-    names: Names
-    places: Mapping[str, CheckedPlace]
-
-    def place(self, name: str, *path: str | int) -> CheckedPlace:
-        if name not in self.places:
-            raise Mistake(f"there is no place {name!r}.{suggest(name, self.places)}", *path)
-        return self.places[name]
-
-    def count(self, source: int | str, least: int, *path: str | int) -> Count:
-        if source == 1 and least <= 1:  # hot path: most arcs of a large net
-            return _ONE
-        value, expression = self.compute(source, "int", *path)
-        if not least <= value <= MOST_PLAIN_TOKENS:
-            raise Mistake(f"must be from {least} to {MOST_PLAIN_TOKENS:,}, not {value}.", *path)
-        return Count(value, expression)
-
-    def weight(self, source: Value) -> float:
-        value, _ = self.compute(source, "float", "weight")
-        if not 0 <= value < math.inf:
-            raise Mistake(f"must be finite and not negative, not {value:g}.", "weight")
-        return float(value)
-
-    def compute(self, source: Value, wanted: str, *path: str | int) -> tuple[Any, Expression]:
-        """The value of an expression of parameters."""
-        expression = _formula(source, self.names, wanted, *path).expression
-        try:
-            return expression.evaluate(self.parameters), expression
-        except (ArithmeticError, LookupError, ValueError, FunctionError) as error:
-            raise Mistake(f"cannot compute {source!r}: {error}.", *path) from None
 
 
 def check_transition(
@@ -117,16 +64,6 @@ def check_transition(
         transition.priority,
         None if transition.weight is None else context.weight(transition.weight),
     )
-
-
-def _formula(source: Value, names: Names, wanted: str | None, *path: str | int) -> Formula:
-    try:
-        expression = parse(source, names)
-        if wanted or is_table(expression.type):
-            expression = convert(expression, wanted or "float")
-    except ExpressionError as error:
-        raise Mistake(str(error), *path) from None
-    return Formula(expression, " ".join(str(source).split()), path)
 
 
 def _without_nan(formula: Formula) -> Formula:
@@ -189,20 +126,20 @@ class _TransitionChecker:
             raise Mistake(f"the tokens of {place.name!r} have no attributes to match.", *path)
         names = replace(self._names, tokens={**self._tokens, arc.name: place.attributes})
         return Inhibitor(
-            place.name, arc.name, _formula(arc.where, names, "bool", *path, "where"), count
+            place.name, arc.name, check_formula(arc.where, names, "bool", *path, "where"), count
         )
 
     def condition(self, source: Value | None, *path: str | int) -> Formula | None:
-        return None if source is None else _formula(source, self._names, "bool", *path)
+        return None if source is None else check_formula(source, self._names, "bool", *path)
 
     def let(self, name: str, source: Value) -> Formula:
         self._require_free(name, "let", name)
-        formula = _formula(source, self._names, None, "let", name)
+        formula = check_formula(source, self._names, None, "let", name)
         self._values[name] = Variable(formula.expression.type, name)
         return formula
 
     def duration(self) -> Formula:
-        formula = _formula(self._transition.duration, self._names, "float", "duration")
+        formula = check_formula(self._transition.duration, self._names, "float", "duration")
         fixed = formula.expression
         if isinstance(fixed, Constant) and not 0 <= float(fixed.value) < math.inf:
             raise Mistake(f"must be finite and not negative, not {formula.text}.", "duration")
@@ -212,10 +149,8 @@ class _TransitionChecker:
         path = ("put", position)
         place = self._context.place(arc.place, *path)
         if arc.count == 1 and not (place.attributes or arc.token) and arc.when is None:  # hot path
-            return Output(
-                place.name, {}, Formula(_ONE.expression, "1", (*path, "count")), _ONE, None
-            )
-        count = _formula(arc.count, self._names, "int", *path, "count")
+            return Output(place.name, {}, Formula(ONE.expression, "1", (*path, "count")), ONE, None)
+        count = check_formula(arc.count, self._names, "int", *path, "count")
         most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
         fixed_count = None
         if all(
@@ -236,7 +171,7 @@ class _TransitionChecker:
             count = replace(count, expression=limited)
         attributes = {
             name: _without_nan(
-                _formula(source, self._names, place.attributes[name], *path, "token", name)
+                check_formula(source, self._names, place.attributes[name], *path, "token", name)
             )
             for name, source in self._inscription(arc, place, *path, "token").items()
         }
@@ -252,13 +187,15 @@ class _TransitionChecker:
         aggregate, path = measure.aggregate, ("measures", name)
         key = "of" if aggregate == "quantile" else aggregate
         wanted = "bool" if aggregate == "count" else "float"
-        formula = _formula(getattr(measure, key), names, wanted, *path, key)
+        formula = check_formula(getattr(measure, key), names, wanted, *path, key)
         formula = replace(formula, expression=convert(formula.expression, "float"))
         return CheckedMeasure(
             name,
             "sum" if aggregate == "count" else aggregate,
             _without_nan(formula),
-            None if measure.when is None else _formula(measure.when, names, "bool", *path, "when"),
+            None
+            if measure.when is None
+            else check_formula(measure.when, names, "bool", *path, "when"),
             measure.quantile or 0.0,
         )
 

@@ -121,13 +121,10 @@ class Runner:
 
 def _perform(task: _Task) -> list[Outcome | RunError]:
     """An error is handed back in its turn: the study may be precise enough before it."""
-    limits = task.limits
     outcomes: list[Outcome | RunError] = []
     for compiled, seed in task.runs:
         try:
-            run = compiled.run(
-                until=limits.until, max_firings=limits.max_firings, warmup=limits.warmup, seed=seed
-            )
+            run = compiled.run(**vars(task.limits), seed=seed)
         except RunError as error:
             return [*outcomes, error]
         outcomes.append(Outcome(values_of(run, task.transitions), run.stopped, run.backend))

@@ -1,0 +1,81 @@
+"""What the checks of places and transitions share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from petri.errors import suggest
+from petri.net.checked import (
+    CheckedPlace,
+    Count,
+    Formula,
+)
+from petri.net.expressions import (
+    Constant,
+    Expression,
+)
+from petri.net.functions import FunctionError
+from petri.net.operators import ExpressionError, convert
+from petri.net.parser import Names, parse
+from petri.net.values import Table, Value, is_table
+
+MOST_PLAIN_TOKENS = 10**12
+MOST_COPIES = 10**6  # of a token that takes memory
+
+ONE = Count(1, Constant("int", 1))
+
+
+class Mistake(Exception):
+    """A mistake at a path within the part that is being checked."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = path
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the whole net offers to each of its parts."""
+
+    parameters: Mapping[str, Value | Table]
+    names: Names
+    places: Mapping[str, CheckedPlace]
+
+    def place(self, name: str, *path: str | int) -> CheckedPlace:
+        if name not in self.places:
+            raise Mistake(f"there is no place {name!r}.{suggest(name, self.places)}", *path)
+        return self.places[name]
+
+    def count(self, source: int | str, least: int, *path: str | int) -> Count:
+        if source == 1 and least <= 1:  # hot path: most arcs of a large net
+            return ONE
+        value, expression = self.compute(source, "int", *path)
+        if not least <= value <= MOST_PLAIN_TOKENS:
+            raise Mistake(f"must be from {least} to {MOST_PLAIN_TOKENS:,}, not {value}.", *path)
+        return Count(value, expression)
+
+    def weight(self, source: Value) -> float:
+        value, _ = self.compute(source, "float", "weight")
+        if not 0 <= value < math.inf:
+            raise Mistake(f"must be finite and not negative, not {value:g}.", "weight")
+        return float(value)
+
+    def compute(self, source: Value, wanted: str, *path: str | int) -> tuple[Any, Expression]:
+        """The value of an expression of parameters."""
+        expression = check_formula(source, self.names, wanted, *path).expression
+        try:
+            return expression.evaluate(self.parameters), expression
+        except (ArithmeticError, LookupError, ValueError, FunctionError) as error:
+            raise Mistake(f"cannot compute {source!r}: {error}.", *path) from None
+
+
+def check_formula(source: Value, names: Names, wanted: str | None, *path: str | int) -> Formula:
+    try:
+        expression = parse(source, names)
+        if wanted or is_table(expression.type):
+            expression = convert(expression, wanted or "float")
+    except ExpressionError as error:
+        raise Mistake(str(error), *path) from None
+    return Formula(expression, " ".join(str(source).split()), path)
