@@ -12,6 +12,9 @@ Stopped = Literal["complete", "infinite", "max_states", "memory", "tokens"]
 Progress = Callable[[int, int], object]
 """Is told the states and the edges found so far."""
 
+NO_WORKFLOW = "not a workflow net"
+"""How the reason begins if soundness has no meaning for a net."""
+
 
 @dataclass(frozen=True)
 class Options:

@@ -103,12 +103,20 @@ class _Reader(ast.NodeTransformer):
         raise ExpressionError(f"there is no place or parameter {name!r}.{hint}")
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
-        if ast.unparse(node) in self._places:  # as the places of modules are named
-            return self._variable(Term("count", tuple(self._places[ast.unparse(node)])))
-        raise ExpressionError(
-            f"there is no place {brief(ast.unparse(node))}. "
-            f"To test an attribute, write count({ast.unparse(node.value)}, {node.attr} == ...)."
-        )
+        """Places of modules have names such as `line.buffer`."""
+        name = _spelling(node)
+        if name not in self._places and _spelling(node.value) in self._places:
+            place = ast.unparse(node.value)
+            raise ExpressionError(f"to test an attribute, write count({place}, {node.attr} == ...).")
+        if name in self._names.values:
+            return node
+        return self._variable(Term("count", self._nodes(node, "place")))
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        """Unfolded places have names such as `fork[1]`."""
+        if _spelling(node.value) in self._places or _spelling(node) in self._places:
+            return self._variable(Term("count", self._nodes(node, "place")))
+        return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
         match node:
@@ -127,7 +135,7 @@ class _Reader(ast.NodeTransformer):
         return node
 
     def _nodes(self, node: ast.expr, kind: str) -> tuple[str, ...]:
-        name = str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
+        name = str(node.value) if isinstance(node, ast.Constant) else _spelling(node)
         known = self._places if kind == "place" else self._transitions
         if name not in known:
             raise ExpressionError(f"there is no {kind} {brief(name)}.{suggest(name, known)}")
@@ -157,3 +165,7 @@ class _Reader(ast.NodeTransformer):
             name += "_"
         self.terms[name] = term
         return ast.Name(name)
+
+
+def _spelling(node: ast.expr) -> str:
+    return ast.unparse(node).replace(", ", ",")

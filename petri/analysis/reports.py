@@ -7,6 +7,7 @@ from dataclasses import fields
 from itertools import groupby
 from typing import Any
 
+from petri.analysis.options import NO_WORKFLOW
 from petri.analysis.results import Analysis, Answer
 from petri.analysis.structure.invariants import Invariant, Invariants
 from petri.analysis.witness import Witness
@@ -25,6 +26,24 @@ _ENDINGS = {
     "memory": "the search stopped at its limit of memory, which --max-states raises",
     "tokens": "the search stopped where token counts outgrow 64 bits",
 }
+_MEANINGS: dict[str, dict[bool, str]] = {
+    "deadlock": {True: "it can get where nothing fires", False: "something can always fire"},
+    "live": {
+        True: "each transition can always fire again",
+        False: "a transition can be lost for good",
+    },
+    "quasi_live": {True: "each transition can fire"},
+    "reversible": {
+        True: "the initial marking stays within reach",
+        False: "the initial marking can get out of reach",
+    },
+    "bounded": {},
+    "one_safe": {True: "no place ever holds two tokens", False: "a place can hold two tokens"},
+    "can_finish": {
+        True: "a final marking stays within reach",
+        False: "the final markings can get out of reach",
+    },
+}
 _SHOWS = {
     "deadlock": "Deadlock",
     "live": "Some transition can never fire again",
@@ -41,29 +60,22 @@ def headline(name: str, found: Analysis) -> str:
 
 
 def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:
-    dead = found.dead_transitions
-    growing = [place for place, bound in found.bounds.items() if bound == math.inf]
-    most = f"without bound: {_some(growing)}" if growing else ""
-    if found.max_tokens_in_place is not None:
-        most = f"at most {found.max_tokens_in_place:,} in a place"
-        most += f" and {found.max_tokens_per_marking:,} in a marking"
-    rows = [
-        ("deadlock", found.deadlock, "a marking in which nothing can fire"),
-        ("live", found.live, "each transition can always fire again"),
-        (
-            "quasi-live",
-            found.quasi_live,
-            f"dead: {_some(dead)}" if dead else "each transition can fire at least once",
-        ),
-        ("reversible", found.reversible, "the initial marking can always be reached again"),
-        ("bounded", found.bounded, most or "there are finitely many token counts"),
-        ("one-safe", found.one_safe, "no place ever holds two tokens"),
-    ]
-    if not found.soundness.startswith("not a workflow net"):
-        rows.append(("sound", found.sound, found.soundness))
-    if found.can_finish is not None:
-        rows.append(("can finish", found.can_finish, "a final marking can always be reached"))
-    return ((name, _WORDS[verdict], detail) for name, verdict, detail in rows)
+    details = {name: _MEANINGS[name].get(getattr(found, name), "") for name in _MEANINGS}
+    if found.dead_transitions:
+        details["quasi_live"] = f"can never fire: {_some(found.dead_transitions)}"
+    if found.bounded is False:
+        growing = [place for place, bound in found.bounds.items() if bound == math.inf]
+        details["bounded"] = f"tokens can pile up in {_some(growing)}"
+    elif found.bounded:
+        details["bounded"] = (
+            f"at most {found.max_tokens_in_place:,} in one place, "
+            f"and {found.max_tokens_per_marking:,} in all"
+        )
+    if found.can_finish is None:
+        del details["can_finish"]
+    if not found.soundness.startswith(NO_WORKFLOW):
+        details["sound"] = found.soundness
+    return ((name, _WORDS[getattr(found, name)], detail) for name, detail in details.items())
 
 
 def bound_rows(found: Analysis) -> list[tuple[str, str]]:

@@ -11,6 +11,9 @@ from petri.analysis.rules.plain import PlainRule
 from petri.analysis.witness import Witness, witness_of
 
 
+_NOT_THE_MODELLERS = "never marked"  # the place that unfolding adds for dead transitions
+
+
 class Verdicts:
     """Gathers the fields of an `Analysis`."""
 
@@ -80,9 +83,8 @@ class Verdicts:
                 counts = markings[:, [space.rule.index[name] for name in members]]
                 is_bounded = counts.max() < ANY_NUMBER
                 bounds[number] = int(counts.sum(axis=1).max()) if is_bounded else math.inf
-        is_steady = any(
-            low == high for low, high in zip(extremes.least, extremes.most, strict=True)
-        )
+        ranges = zip(names, extremes.least, extremes.most, strict=True)
+        is_steady = any(low == high and name != _NOT_THE_MODELLERS for name, low, high in ranges)
         is_safe = max(extremes.most, default=0) <= 1 and not pump
         self.fields.update(
             bounds=dict(zip(names, bounds, strict=True)),

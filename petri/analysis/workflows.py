@@ -9,7 +9,7 @@ import numpy as np
 
 from petri.analysis.exploring.explorer import Array
 from petri.analysis.exploring.search import Space, search
-from petri.analysis.options import Options
+from petri.analysis.options import NO_WORKFLOW, Options
 from petri.analysis.rules.untimed import Untimed
 from petri.analysis.verdicts import Verdicts, first_true
 from petri.analysis.witness import Witness, witness_of
@@ -33,7 +33,7 @@ def soundness(verdicts: Verdicts, options: Options) -> Judgement:
     net = space.rule.untimed.timed
     ends = _source_and_sink(net)
     if isinstance(ends, str):
-        return Judgement(None, f"not a workflow net: {ends}")
+        return Judgement(None, f"{NO_WORKFLOW}: {ends}")
     source, sink = ends
     if all(place.initial_count == (name == source) for name, place in net.places.items()):
         return _judge_workflow(verdicts, sink)
@@ -108,7 +108,7 @@ def _source_and_sink(net: CheckedNet) -> tuple[str, str] | str:
     sinks = [name for kind, name in nodes if not after[kind, name]]
     for ends, side in ((sources, "input"), (sinks, "output")):
         if len(ends) != 1:
-            return f"{len(ends) or 'no'} places have no {side} arc, where just one should"
+            return f"just one place should lack {side} arcs, but {len(ends) or 'none'} do"
     nodes += [("transition", transition.name) for transition in net.transitions]
     between = _reached(("place", sources[0]), after) & _reached(("place", sinks[0]), before)
     for kind, name in nodes:

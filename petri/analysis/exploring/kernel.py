@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Wide = NDArray[Any]
 Narrow = NDArray[np.int32]
+index: Any = np.uint64  # an unsigned index spares Numba its test for a negative one
 
 SIGNATURE = (
     "int64(int64[::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1],"
@@ -22,7 +23,7 @@ SIGNATURE = (
 PAUSED, COMPLETE, AT_LIMIT, NEEDS_ROOM, NEEDS_BITS, TOO_MANY_TOKENS = range(6)
 # The cells of `cells`.
 STATES, CURRENT, EDGES, MAX_STATES, MAX_TOKENS, EXPANDS, FULL_PLACE, FULL_COUNT = range(8)
-MOST_IN_PLACE, MOST_IN_MARKING, CELLS = range(8, 11)
+MOST_IN_PLACE, MOST_IN_MARKING, TOUCHED, CELLS = range(8, 12)
 # The rows of `places`, which has one more column than there are places.
 WORD, SHIFT, MASK, FACTOR, GROUP, FIRST_MOVE, END_MOVE, COUNT = range(8)
 # The rows of `groups`.
@@ -46,112 +47,147 @@ def explore(
     targets: Narrow,
     labels: Narrow,
 ) -> int:
-    last_slot, words, size = len(slots) - 1, markings.shape[1], places.shape[1] - 1
+    """Expand states for a while. A state that cannot be finished is started again next time."""
+    _refill(slots, old_slots)
+    if cells[EXPANDS]:
+        cells[EDGES] = offsets[cells[CURRENT]]
+    work = 0
+    while cells[CURRENT] < cells[STATES]:
+        if work > _STRETCH:
+            return PAUSED
+        state, edge = cells[CURRENT], cells[EDGES]
+        total, state_hash = _unpack(cells, places, groups, markings, state)
+        work += 10 + 3 * places.shape[1]
+        if cells[EXPANDS]:
+            if total > cells[MAX_TOKENS]:
+                return TOO_MANY_TOKENS
+            # Each move may add a state and an edge.
+            if cells[STATES] + len(moves) > len(parents) or edge + len(moves) > len(targets):
+                return NEEDS_ROOM
+            if cells[STATES] == 1:
+                slots[_home(slots, _tag(state_hash))] = _tag(state_hash) << 32 | 1
+            found = _fire(cells, places, moves, tests, changes, markings, state_hash, targets, labels)
+            if found < 0:
+                return NEEDS_BITS
+            if not _number(cells, markings, slots, parents, targets, found):
+                return AT_LIMIT
+            offsets[state + 1] = cells[EDGES]
+            work += len(moves) + found * (50 + 2 * markings.shape[1])
+        cells[CURRENT] += 1
+    return COMPLETE
+
+
+def _refill(slots: Wide, old_slots: Wide) -> None:
     for entry in old_slots:
         if entry:
-            slot = ((entry >> 32) * len(slots)) >> 31
+            slot = _home(slots, entry >> 32)
             while slots[slot]:
-                slot = (slot + 1) & last_slot
+                slot = (slot + 1) & (len(slots) - 1)
             slots[slot] = entry
 
-    counts = places[COUNT]
-    counts[size] = 1  # the moves that need no token are filed under this column
-    states, state = cells[STATES], cells[CURRENT]
-    edges = offsets[state] if cells[EXPANDS] else cells[EDGES]
-    status, work = PAUSED, 0
-    while status == PAUSED and work < _STRETCH:
-        if state == states:
-            status = COMPLETE
-            break
-        total, fullest, state_hash = 0, 0, np.uint64(0)
-        for group in range(groups.shape[1]):
-            groups[SUM, group] = 0
-        for place in range(size):
-            word = markings[state, np.uint64(places[WORD, place])]
-            count = (word >> places[SHIFT, place]) & places[MASK, place]
-            counts[place] = count
-            if count:
-                total += count
-                fullest = max(fullest, count)
-                groups[SUM, np.uint64(places[GROUP, place])] += count
-                state_hash += np.uint64(count) * np.uint64(places[FACTOR, place])
-        for group in range(groups.shape[1]):
-            groups[MOST, group] = max(groups[MOST, group], groups[SUM, group])
-            groups[LEAST, group] = min(groups[LEAST, group], groups[SUM, group])
-        cells[MOST_IN_PLACE] = max(cells[MOST_IN_PLACE], fullest)
-        cells[MOST_IN_MARKING] = max(cells[MOST_IN_MARKING], total)
-        work += 10 + 3 * size
-        if not cells[EXPANDS]:
-            state += 1
+
+def _unpack(
+    cells: Wide, places: Wide, groups: Wide, markings: Wide, state: int
+) -> tuple[int, np.uint64]:
+    """Spell out a state's counts, and note the extremes. Gives its tokens in all, and its hash."""
+    total, fullest, state_hash = 0, 0, np.uint64(0)
+    for group in range(groups.shape[1]):
+        groups[SUM, group] = 0
+    for place in range(places.shape[1] - 1):
+        word = markings[state, index(places[WORD, place])]
+        count = (word >> places[SHIFT, place]) & places[MASK, place]
+        places[COUNT, place] = count
+        total, fullest = total + count, max(fullest, count)
+        groups[SUM, index(places[GROUP, place])] += count
+        state_hash += np.uint64(count) * np.uint64(places[FACTOR, place])
+    for group in range(groups.shape[1]):
+        groups[MOST, group] = max(groups[MOST, group], groups[SUM, group])
+        groups[LEAST, group] = min(groups[LEAST, group], groups[SUM, group])
+    cells[MOST_IN_PLACE] = max(cells[MOST_IN_PLACE], fullest)
+    cells[MOST_IN_MARKING] = max(cells[MOST_IN_MARKING], total)
+    return total, state_hash
+
+
+def _fire(
+    cells: Wide,
+    places: Wide,
+    moves: Wide,
+    tests: Wide,
+    changes: Wide,
+    markings: Wide,
+    state_hash: np.uint64,
+    targets: Narrow,
+    labels: Narrow,
+) -> int:
+    """Put the current state's successors in the free rows, with their tags for targets.
+
+    Gives how many there are, or -1 if a count outgrows its field.
+    """
+    state, first_row, first_edge, found = index(cells[CURRENT]), cells[STATES], cells[EDGES], 0
+    for file in range(places.shape[1]):
+        if not places[COUNT, file]:
             continue
-        if total > cells[MAX_TOKENS]:
-            status = TOO_MANY_TOKENS
-            break
-        # Each move may add a state and an edge.
-        if states + len(moves) > len(parents) or edges + len(moves) > len(targets):
-            status = NEEDS_ROOM
-            break
-        if states == 1:
-            slots[(_tag(state_hash) * len(slots)) >> 31] = _tag(state_hash) << 32 | 1
-
-        for file in range(size + 1):
-            if not counts[file]:
-                continue
-            for move in range(places[FIRST_MOVE, file], places[END_MOVE, file]):
-                work += 3
-                test, end = moves[move, 0], moves[move + 1, 0]
-                while test < end and tests[test, 1] <= counts[tests[test, 0]] <= tests[test, 2]:
-                    test += 1
-                if test < end:
-                    continue
-
-                # The successor is built in the first free row, where it stays if it is new.
-                work += 50 + 2 * words
-                for column in range(words):
-                    markings[states, column] = markings[state, column]
-                next_hash = state_hash
-                for change in range(moves[move, 1], moves[move + 1, 1]):
-                    place = changes[change, 0]
-                    before = counts[place]
+        for move in range(places[FIRST_MOVE, file], places[END_MOVE, file]):
+            for test in range(index(moves[index(move), 0]), index(moves[index(move + 1), 0])):
+                if not tests[test, 1] <= places[COUNT, index(tests[test, 0])] <= tests[test, 2]:
+                    break
+            else:
+                row, next_hash = index(first_row + found), state_hash
+                for column in range(markings.shape[1]):
+                    markings[row, column] = markings[state, column]
+                for change in range(index(moves[move, 1]), index(moves[move + 1, 1])):
+                    place = index(changes[change, 0])
+                    before = places[COUNT, place]
                     after = before * changes[change, 1] + changes[change, 2]
                     if after > places[MASK, place]:
-                        cells[FULL_PLACE], cells[FULL_COUNT], status = place, after, NEEDS_BITS
-                        break
+                        cells[FULL_PLACE], cells[FULL_COUNT] = place, after
+                        return -1
                     flipped = (before ^ after) << places[SHIFT, place]
-                    markings[states, places[WORD, place]] ^= flipped
+                    markings[row, index(places[WORD, place])] ^= flipped
                     next_hash += np.uint64(after - before) * np.uint64(places[FACTOR, place])
-                if status != PAUSED:
-                    break
+                targets[first_edge + found], labels[first_edge + found] = _tag(next_hash), move
+                found += 1
+    return found
 
-                tag = _tag(next_hash)
-                slot, target = (tag * len(slots)) >> 31, states
-                while slots[slot]:
-                    if slots[slot] >> 32 == tag:
-                        other, column = (slots[slot] & 0xFFFFFFFF) - 1, 0
-                        while (
-                            column < words and markings[other, column] == markings[states, column]
-                        ):
-                            column += 1
-                        if column == words:
-                            target = other
-                            break
-                    slot = (slot + 1) & last_slot
-                if target == states:
-                    if states >= cells[MAX_STATES]:
-                        status = AT_LIMIT
+
+def _number(
+    cells: Wide, markings: Wide, slots: Wide, parents: Narrow, targets: Narrow, found: int
+) -> bool:
+    """Look up each successor, and keep those that are new. False if the limit forbids one."""
+    first_row, first_edge, words = cells[STATES], cells[EDGES], markings.shape[1]
+    # Touching all their slots first lets the processor wait for them together.
+    touched = 0
+    for edge in range(first_edge, first_edge + found):
+        touched ^= slots[index(_home(slots, targets[index(edge)]))]
+    cells[TOUCHED] = touched
+    for successor in range(found):
+        row, edge = index(first_row + successor), index(first_edge + successor)
+        tag = np.int64(targets[edge])
+        slot, target = _home(slots, tag), np.int64(-1)
+        while target < 0 and slots[index(slot)] != 0:
+            entry = slots[index(slot)]
+            if entry >> 32 == tag:
+                target = (entry & 0xFFFFFFFF) - 1
+                for column in range(words):
+                    if markings[index(target), column] != markings[row, column]:
+                        target = np.int64(-1)
                         break
-                    slots[slot] = tag << 32 | (states + 1)
-                    parents[states] = state
-                    states += 1
-                targets[edges], labels[edges] = target, move
-                edges += 1
-            if status != PAUSED:
-                break
-        if status == PAUSED:  # otherwise the next call starts this state again
-            state += 1
-            offsets[state] = edges
-    cells[STATES], cells[CURRENT], cells[EDGES] = states, state, edges
-    return status
+            slot = (slot + 1) & (len(slots) - 1)
+        if target < 0:
+            target = cells[STATES]
+            if target >= cells[MAX_STATES]:
+                return False
+            for column in range(words):
+                markings[index(target), column] = markings[row, column]
+            slots[slot], parents[target] = tag << 32 | (target + 1), cells[CURRENT]
+            cells[STATES] += 1
+        targets[edge] = target
+        cells[EDGES] += 1
+    return True
+
+
+def _home(slots: Wide, tag: Any) -> Any:
+    return (np.int64(tag) * len(slots)) >> 31
 
 
 def _tag(state_hash: np.uint64) -> np.int64:

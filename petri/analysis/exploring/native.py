@@ -46,6 +46,7 @@ class NativeExplorer(Explorer):
         self._places = places = np.zeros((kernel.COUNT + 1, size + 1), np.int64)
         places[FACTOR] = [random.getrandbits(63) | 1 for _ in range(size + 1)]
         places[kernel.GROUP, :size] = groups
+        places[kernel.COUNT, size] = 1  # the moves that need no token are filed under this column
         places[kernel.FIRST_MOVE] = [labels.start for labels in rule.filed]
         places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
         self._last_word = self._bits_used = 0

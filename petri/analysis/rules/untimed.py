@@ -49,6 +49,9 @@ class Untimed:
         self, transition: CheckedTransition, tokens: Mapping[str, Token]
     ) -> list[list[Delivery]]:
         """What a firing puts: one list, or one for each way in which its draws can fall."""
+        if _has_fixed_outputs(transition):
+            counts = ((arc.place, arc.fixed_count) for arc in transition.outputs)
+            return [[Delivery(place, {}, count.value) for place, count in counts if count]]
         each = self._forks.each(Evaluation(self.net, transition, tokens, 0.0).outcome)
         try:
             found = [outcome.deliveries for outcome in islice(each, MOST_OUTCOMES + 1)]
@@ -90,6 +93,8 @@ class Untimed:
         return replace(place, attributes=kept, order="fifo", by=None, listed=tuple(rows))
 
     def _transition(self, transition: CheckedTransition) -> CheckedTransition:
+        if _has_fixed_outputs(transition) and not transition.conditions():
+            return transition  # nothing of it is ever evaluated
         deciding, fork = _deciding(transition), self._forks.of
         for formula in deciding:
             if cause := self._unknown_in(transition, formula, decides=True):
@@ -130,6 +135,10 @@ def nodes_behind(
                 pending.append(unseen.pop(node.name))
 
 
+def _has_fixed_outputs(transition: CheckedTransition) -> bool:
+    return all(a.fixed_count and not (a.when or a.attributes) for a in transition.outputs)
+
+
 def _fields_behind(transition: CheckedTransition, formula: Formula) -> Iterator[Field]:
     places = {arc.name: arc.place for arc in transition.inhibitors if formula is arc.where}
     for node in nodes_behind(transition, [formula]):
@@ -139,8 +148,9 @@ def _fields_behind(transition: CheckedTransition, formula: Formula) -> Iterator[
 
 def _deciding(transition: CheckedTransition) -> list[Formula]:
     """What decides whether a transition fires, and how many tokens it puts."""
-    amounts = (formula for arc in transition.outputs for formula in (arc.when, arc.count))
-    return [*transition.conditions(), *filter(None, amounts)]
+    whens = [arc.when for arc in transition.outputs if arc.when]
+    counts = [arc.count for arc in transition.outputs if not arc.fixed_count]
+    return [*transition.conditions(), *whens, *counts]
 
 
 def _deciding_fields(net: CheckedNet) -> set[Field]:

@@ -1,6 +1,5 @@
 """`petri analyze`"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +11,7 @@ from petri.analysis.options import Backend
 from petri.analysis.questions import read_question
 from petri.analysis.rules.untimed import Untimed
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.cli.support import AsJson, print_json, print_table, progress_bar
-from petri.errors import InputError, RunError
-from petri.files.text import format_of
+from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
 from petri.net.model import Net, checked
 
 EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --invariants'
@@ -49,26 +46,21 @@ def analyze(
 ) -> None:
     """Verify a net: deadlock, liveness, bounds, soundness and conditions of your own."""
     net = open_net(net_file, settings, output=graph)
-    if graph:
-        format_of(graph, ("svg", "png", "pdf", "dot"))
-    try:
+    check_output(graph, ("svg", "png", "pdf", "dot"))
+    with about(net_file):
         for condition in (*(reach or ()), *(always or ())):  # before a long search
             read_question(net, Untimed(checked(net)), condition)
-        with progress_bar("States") as show:
+        with progress_bar("Exploring") as show:
             found = analyze_net(
                 net,
                 max_states=max_states,
                 backend=backend,
-                progress=lambda n, edges: show(n, None, f"{n:,} states, {edges:,} edges"),
+                progress=lambda n, edges: show(n, None, f"({n:,} states, {edges:,} edges)"),
             )
         answers: dict[str, dict[str, Answer]] = {
             "reach": {condition: found.reach(condition) for condition in reach or ()},
             "always": {condition: found.always(condition) for condition in always or ()},
         }
-    except InputError as error:
-        raise InputError(*(replace(p, file=str(net_file)) for p in error.problems)) from None
-    except RunError as error:
-        raise RunError(f"{net_file}: {error}") from None
 
     if as_json:
         data = reports.to_data(found, answers)
