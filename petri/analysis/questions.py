@@ -107,7 +107,9 @@ class _Reader(ast.NodeTransformer):
         name = _spelling(node)
         if name not in self._places and _spelling(node.value) in self._places:
             place = ast.unparse(node.value)
-            raise ExpressionError(f"to test an attribute, write count({place}, {node.attr} == ...).")
+            raise ExpressionError(
+                f"to test an attribute, write count({place}, {node.attr} == ...)."
+            )
         if name in self._names.values:
             return node
         return self._variable(Term("count", self._nodes(node, "place")))

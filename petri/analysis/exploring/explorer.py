@@ -28,10 +28,10 @@ class Graph:
     labels: Array
     parents: Array
 
-    def path_to(self, state: int) -> list[int]:
-        """The states of a shortest path from the initial one."""
+    def path_to(self, state: int, longest: int | None = None) -> list[int]:
+        """The states of a shortest path from the initial one, or the last `longest` of them."""
         path, parents = [state], self.parents.data
-        while path[-1]:
+        while path[-1] and len(path) != longest:
             path.append(parents[path[-1]])
         return path[::-1]
 

@@ -12,6 +12,7 @@ from petri.analysis.exploring.explorer import Explorer
 
 _STATES_SAMPLED = 1_000
 _PATHS_TRIED = 3
+_PATHS_TRIED_AT_LAST = 30
 _LONGEST_LOOP = 1_000
 _ENDS_TRIED = 50  # at each end of a path
 _PAIRS_TRIED = 200
@@ -25,17 +26,20 @@ class Pump:
     found_among: int
 
 
-def find_pump(explorer: Explorer) -> Pump | None:
+def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:
     """Look along the paths to the fullest markings. Any path that is long enough holds a loop."""
     graph, last = explorer.graph(), explorer.states - 1
     sample = np.unique(np.linspace(0, last, _STATES_SAMPLED).astype(np.int64))
     totals = explorer.markings(sample).sum(axis=1)
-    fullest = sample[np.argsort(-totals, kind="stable")[:_PATHS_TRIED]].tolist()
+    paths = _PATHS_TRIED_AT_LAST if is_last_try else _PATHS_TRIED
+    fullest = sample[np.argsort(-totals, kind="stable")[:paths]].tolist()
     pumps = []
     for end in dict.fromkeys([*fullest, last]):
-        path = graph.path_to(end)[-_LONGEST_LOOP:]
+        path = graph.path_to(end, _LONGEST_LOOP)
         if pump := _along(explorer, path, graph.labels_along(path)):
             pumps.append(pump)
+        if len(pumps) == _PATHS_TRIED:
+            break
     return min(pumps, key=lambda pump: pump.state, default=None)
 
 

@@ -14,20 +14,21 @@ Wide = NDArray[Any]
 Narrow = NDArray[np.int32]
 index: Any = np.uint64  # an unsigned index spares Numba its test for a negative one
 
-SIGNATURE = (
-    "int64(int64[::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1],"
-    " int64[:, ::1], int64[::1], int64[::1], int64[::1], int32[::1], int32[::1], int32[::1])"
-)
+SIGNATURE = f"int64(int64[::1], {'int64[:, ::1], ' * 7}{'int64[::1], ' * 3}{'int32[::1], ' * 3})"
 
 # What `explore` returns.
 PAUSED, COMPLETE, AT_LIMIT, NEEDS_ROOM, NEEDS_BITS, TOO_MANY_TOKENS = range(6)
-# The cells of `cells`.
+# The cells of `cells`. `MARKED` and `NEVER_EMPTY` are the lengths of the two lists below.
 STATES, CURRENT, EDGES, MAX_STATES, MAX_TOKENS, EXPANDS, FULL_PLACE, FULL_COUNT = range(8)
-MOST_IN_PLACE, MOST_IN_MARKING, TOUCHED, CELLS = range(8, 12)
-# The rows of `places`, which has one more column than there are places.
-WORD, SHIFT, MASK, FACTOR, GROUP, FIRST_MOVE, END_MOVE, COUNT = range(8)
+MOST_IN_PLACE, MOST_IN_MARKING, MARKED, NEVER_EMPTY, TOUCHED, CELLS = range(8, 14)
+# The rows of `places`. Its last column is no place: it files the moves that need no token.
+WORD, SHIFT, MASK, FACTOR, GROUP, FIRST_MOVE, END_MOVE, COUNT, MARKED_PLACE = range(9)
 # The rows of `groups`.
-SUM, MOST, LEAST = range(3)
+SUM, MOST, LEAST, NEVER_EMPTY_GROUP = range(4)
+
+# Multiplying by this number gives each single bit its own top six bits.
+DE_BRUIJN = 0x03F79D71B4CB0A89
+BIT_ORDER = [(DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)]
 
 _STRETCH = 20_000_000  # roughly, in nanoseconds
 
@@ -36,6 +37,7 @@ def explore(
     cells: Wide,
     places: Wide,
     groups: Wide,
+    owners: Wide,  # for each word, the place of each bit, in the order of `BIT_ORDER`
     moves: Wide,  # for each move and one more: where its tests and its changes begin
     tests: Wide,
     changes: Wide,
@@ -56,8 +58,9 @@ def explore(
         if work > _STRETCH:
             return PAUSED
         state, edge = cells[CURRENT], cells[EDGES]
-        total, state_hash = _unpack(cells, places, groups, markings, state)
-        work += 10 + 3 * places.shape[1]
+        total, state_hash = _unpack(cells, places, groups, owners, markings, state)
+        _note_extremes(cells, places, groups)
+        work += 10 + 10 * cells[MARKED] + markings.shape[1]
         if cells[EXPANDS]:
             if total > cells[MAX_TOKENS]:
                 return TOO_MANY_TOKENS
@@ -66,7 +69,9 @@ def explore(
                 return NEEDS_ROOM
             if cells[STATES] == 1:
                 slots[_home(slots, _tag(state_hash))] = _tag(state_hash) << 32 | 1
-            found = _fire(cells, places, moves, tests, changes, markings, state_hash, targets, labels)
+            found = _fire(
+                cells, places, moves, tests, changes, markings, state_hash, targets, labels
+            )
             if found < 0:
                 return NEEDS_BITS
             if not _number(cells, markings, slots, parents, targets, found):
@@ -87,25 +92,51 @@ def _refill(slots: Wide, old_slots: Wide) -> None:
 
 
 def _unpack(
-    cells: Wide, places: Wide, groups: Wide, markings: Wide, state: int
+    cells: Wide, places: Wide, groups: Wide, owners: Wide, markings: Wide, state: int
 ) -> tuple[int, np.uint64]:
-    """Spell out a state's counts, and note the extremes. Gives its tokens in all, and its hash."""
-    total, fullest, state_hash = 0, 0, np.uint64(0)
-    for group in range(groups.shape[1]):
-        groups[SUM, group] = 0
-    for place in range(places.shape[1] - 1):
-        word = markings[state, index(places[WORD, place])]
-        count = (word >> places[SHIFT, place]) & places[MASK, place]
-        places[COUNT, place] = count
-        total, fullest = total + count, max(fullest, count)
-        groups[SUM, index(places[GROUP, place])] += count
-        state_hash += np.uint64(count) * np.uint64(places[FACTOR, place])
-    for group in range(groups.shape[1]):
-        groups[MOST, group] = max(groups[MOST, group], groups[SUM, group])
-        groups[LEAST, group] = min(groups[LEAST, group], groups[SUM, group])
-    cells[MOST_IN_PLACE] = max(cells[MOST_IN_PLACE], fullest)
-    cells[MOST_IN_MARKING] = max(cells[MOST_IN_MARKING], total)
+    """List the places that hold tokens, with their counts. Gives the tokens in all, and the hash.
+
+    The time follows the tokens, not the places: most places of a wide net are empty.
+    """
+    for position in range(cells[MARKED]):
+        place = index(places[MARKED_PLACE, position])
+        places[COUNT, place] = groups[SUM, index(places[GROUP, place])] = 0
+    marked, total, state_hash = 0, 0, np.uint64(0)
+    for column in range(markings.shape[1]):
+        word = markings[state, column]
+        while word:
+            place = index(owners[column, (index(word & -word) * index(DE_BRUIJN)) >> index(58)])
+            count = (word >> places[SHIFT, place]) & places[MASK, place]
+            word ^= count << places[SHIFT, place]
+            places[COUNT, place] = count
+            groups[SUM, index(places[GROUP, place])] += count
+            cells[MOST_IN_PLACE] = max(cells[MOST_IN_PLACE], count)
+            total += count
+            state_hash += np.uint64(count) * np.uint64(places[FACTOR, place])
+            position = marked  # widened fields lie out of order
+            while position and places[MARKED_PLACE, index(position - 1)] > np.int64(place):
+                places[MARKED_PLACE, index(position)] = places[MARKED_PLACE, index(position - 1)]
+                position -= 1
+            places[MARKED_PLACE, index(position)] = place
+            marked += 1
+    cells[MARKED], cells[MOST_IN_MARKING] = marked, max(cells[MOST_IN_MARKING], total)
+    places[MARKED_PLACE, marked] = places.shape[1] - 1
     return total, state_hash
+
+
+def _note_extremes(cells: Wide, places: Wide, groups: Wide) -> None:
+    for position in range(cells[MARKED]):
+        group = index(places[GROUP, index(places[MARKED_PLACE, position])])
+        groups[MOST, group] = max(groups[MOST, group], groups[SUM, group])
+    position = 0
+    while position < cells[NEVER_EMPTY]:
+        group = index(groups[NEVER_EMPTY_GROUP, position])
+        groups[LEAST, group] = min(groups[LEAST, group], groups[SUM, group])
+        if groups[LEAST, group]:
+            position += 1
+        else:
+            cells[NEVER_EMPTY] -= 1
+            groups[NEVER_EMPTY_GROUP, position] = groups[NEVER_EMPTY_GROUP, cells[NEVER_EMPTY]]
 
 
 def _fire(
@@ -124,9 +155,8 @@ def _fire(
     Gives how many there are, or -1 if a count outgrows its field.
     """
     state, first_row, first_edge, found = index(cells[CURRENT]), cells[STATES], cells[EDGES], 0
-    for file in range(places.shape[1]):
-        if not places[COUNT, file]:
-            continue
+    for position in range(cells[MARKED] + 1):
+        file = index(places[MARKED_PLACE, position])
         for move in range(places[FIRST_MOVE, file], places[END_MOVE, file]):
             for test in range(index(moves[index(move), 0]), index(moves[index(move + 1), 0])):
                 if not tests[test, 1] <= places[COUNT, index(tests[test, 0])] <= tests[test, 2]:

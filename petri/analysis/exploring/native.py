@@ -16,7 +16,7 @@ from petri.analysis.exploring.explorer import (
 )
 from petri.analysis.exploring.kernel import FACTOR, MASK, SHIFT, WORD
 from petri.analysis.rules.plain import PlainRule
-from petri.analysis.rules.rule import MOST_TOKENS, NO_LIMIT
+from petri.analysis.rules.rule import MOST_TOKENS
 from petri.compiler.native.kernels import Kernel
 
 EXPLORE = Kernel(kernel.explore, kernel.SIGNATURE)
@@ -38,18 +38,20 @@ class NativeExplorer(Explorer):
         self.states, self.expanded, self.edges = 1, 0, 0
         self._cells = np.zeros(kernel.CELLS, np.int64)
         self._cells[[kernel.STATES, kernel.EXPANDS, kernel.MAX_TOKENS]] = 1, 1, MOST_TOKENS
-        self._extremes = np.zeros((3, max(groups, default=-1) + 1), np.int64)
-        self._extremes[kernel.LEAST] = NO_LIMIT
+        self._extremes = np.zeros((4, max(groups, default=-1) + 1), np.int64)
+        np.add.at(self._extremes[kernel.LEAST], self._groups, np.array(rule.initial, np.int64))
+        self._cells[kernel.NEVER_EMPTY] = self._extremes.shape[1]
+        self._extremes[kernel.NEVER_EMPTY_GROUP] = range(self._extremes.shape[1])
         self._tables = _tables(rule)
 
         size, random = len(groups), Random(0)
-        self._places = places = np.zeros((kernel.COUNT + 1, size + 1), np.int64)
+        self._places = places = np.zeros((kernel.MARKED_PLACE + 1, size + 1), np.int64)
         places[FACTOR] = [random.getrandbits(63) | 1 for _ in range(size + 1)]
         places[kernel.GROUP, :size] = groups
-        places[kernel.COUNT, size] = 1  # the moves that need no token are filed under this column
         places[kernel.FIRST_MOVE] = [labels.start for labels in rule.filed]
         places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
         self._last_word = self._bits_used = 0
+        self._owners = np.zeros((1, 64), np.int64)
         for place, count in enumerate(rule.initial):
             self._give_field(place, max(1, count.bit_length()))
 
@@ -95,7 +97,7 @@ class NativeExplorer(Explorer):
 
     def _call(self) -> int:
         old_slots, self._old_slots = self._old_slots, np.zeros(0, np.int64)
-        net = (self._cells, self._places, self._extremes, *self._tables)
+        net = (self._cells, self._places, self._extremes, self._owners, *self._tables)
         graph = (self._offsets, self._parents, self._targets, self._labels)
         return int(self._explore(*net, self._markings, self._slots, old_slots, *graph))
 
@@ -121,6 +123,9 @@ class NativeExplorer(Explorer):
         if self._bits_used + bits > _WORD_BITS:
             self._last_word, self._bits_used = self._last_word + 1, 0
         self._places[[WORD, SHIFT, MASK], place] = self._last_word, self._bits_used, 2**bits - 1
+        if self._last_word == len(self._owners):
+            self._owners = _enlarged(self._owners, self._last_word, 2 * self._last_word)
+        self._owners[self._last_word, kernel.BIT_ORDER[self._bits_used :][:bits]] = place
         self._bits_used += bits
 
     def _widen(self, place: int, count: int) -> None:
@@ -129,7 +134,7 @@ class NativeExplorer(Explorer):
         self._give_field(place, min(_WORD_BITS, max(4, 2 * mask.bit_length(), count.bit_length())))
         rows, words = self._markings.shape
         if self._last_word == words:
-            wider = np.zeros((rows, words + 1), np.int64)
+            wider = np.zeros((rows, words + 1 + words // 8), np.int64)
             wider[: self.states, :words] = self._markings[: self.states]
             self._markings = wider
         markings = self._markings[: self.states]

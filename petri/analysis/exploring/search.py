@@ -24,7 +24,7 @@ from petri.compiler.native.kernels import Kernel
 from petri.errors import BackendError, RunError
 
 DEFAULT_BYTES = 2 * 10**9
-DEFAULT_STATES_IN_PYTHON = 1_000_000
+DEFAULT_BYTES_IN_PYTHON = 5 * 10**8  # which it takes about as long to fill
 DEFAULT_STATES_ONCE_INFINITE = 16_000
 _MOST_STATES = 2**29  # a state's number has 31 bits, as has its slot's
 _FIRST_LOOK_FOR_GROWTH = 1_000
@@ -91,7 +91,6 @@ def search(untimed: Untimed, places: Groups, transitions: Groups, options: Optio
     rule, groups = _rule(untimed, options.backend), list(places.of.values())
     explorer: Explorer = PythonExplorer(rule, groups)
     may_go_native = isinstance(rule, PlainRule) and options.backend != "python"
-    max_bytes = _memory_limit(options)
     began, pump, look_at = perf_counter(), None, _FIRST_LOOK_FOR_GROWTH
     while True:
         if may_go_native and (options.backend == "native" or _native_pays(perf_counter() - began)):
@@ -102,15 +101,17 @@ def search(untimed: Untimed, places: Groups, transitions: Groups, options: Optio
             except BackendError:
                 if options.backend == "native":
                     raise
-        limit = min(options.max_states or _default_limit(explorer, pump), _MOST_STATES)
+        limit = min(options.max_states or _default_limit(pump), _MOST_STATES)
+        max_bytes = _memory_limit(options, may_go_native or isinstance(explorer, NativeExplorer))
         status = explorer.advance(limit if pump else min(limit, look_at), max_bytes)
         if options.progress:
             options.progress(explorer.states, explorer.edges)
         if status == "paused":
             continue
+        is_over = status != "max_states" or explorer.states >= limit
         if status != "complete" and not pump:
-            pump, look_at = find_pump(explorer), 4 * look_at
-        if status != "max_states" or explorer.states >= limit:
+            pump, look_at = find_pump(explorer, is_last_try=is_over), 4 * look_at
+        if is_over:
             break
     stopped: Stopped = "infinite" if pump and not options.max_states else status
     return Space(explorer, explorer.graph(), explorer.finish(), stopped, pump, places, transitions)
@@ -138,15 +139,14 @@ def _native_pays(seconds: float) -> bool:
     return seconds > _BEFORE_LOADING and EXPLORE.is_on_disk()
 
 
-def _default_limit(explorer: Explorer, pump: Pump | None) -> int:
-    if pump:
-        return max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among)
-    return _MOST_STATES if isinstance(explorer, NativeExplorer) else DEFAULT_STATES_IN_PYTHON
+def _default_limit(pump: Pump | None) -> int:
+    return max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among) if pump else _MOST_STATES
 
 
-def _memory_limit(options: Options) -> int:
+def _memory_limit(options: Options, is_native: bool) -> int:
     """Arrays are copied as they grow, so half of the machine's memory is all that can be used."""
     half = 4 * DEFAULT_BYTES
     with suppress(AttributeError, ValueError, OSError):  # Windows does not tell
         half = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
-    return half if options.max_states else min(half, DEFAULT_BYTES)
+    default = DEFAULT_BYTES if is_native else DEFAULT_BYTES_IN_PYTHON
+    return half if options.max_states else min(half, default)
