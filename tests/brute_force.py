@@ -10,8 +10,8 @@ import petri
 from petri.net.model import checked
 
 
-def random_net(seed, attributes=False):
-    """A small untimed net with every kind of arc. Most such nets are finite."""
+def random_net(seed, attributes=False, timed=False):
+    """A small net with every kind of arc. Most such nets are finite."""
     random = Random(seed)
     net = petri.NetBuilder(f"random {seed}")
     places = [f"p{number}" for number in range(random.randint(2, 5))]
@@ -21,11 +21,16 @@ def random_net(seed, attributes=False):
         capacity = count + random.randint(0, 3) if random.random() < 0.25 else None
         if name in coloured:
             tokens = [{"v": random.randrange(3)} for _ in range(count)]
-            net.place(name, attributes={"v": int}, tokens=tokens, capacity=capacity)
+            order = random.choice(["strict", "lifo", {"by": "v"}]) if timed else "fifo"
+            if timed:
+                tokens = [{**token, "at": random.choice([0, 0, 2])} for token in tokens]
+            net.place(name, attributes={"v": int}, tokens=tokens, order=order, capacity=capacity)
         else:
             net.place(name, tokens=count, capacity=capacity)
     for number in range(random.randint(2, 7)):
         transition = net.transition(f"t{number}", priority=random.randrange(2))
+        if timed:
+            transition.duration(random.choice([0, 0, 1, 3]))
         values, taken = ["1"], 0
         kinds = ["take", *random.choices(["take", "read"], k=random.choice([0, 0, 0, 1, 2]))]
         for position, kind in enumerate(kinds):

@@ -122,6 +122,25 @@ def test_the_explorers_find_the_same_graph_wherever_they_stop():
                 assert nx.utils.graphs_equal(native.graph(), python.graph())
 
 
+def test_what_is_said_to_carry_over_holds_in_runs_of_timed_nets():
+    checked = Counter()
+    for seed in SEEDS:
+        net = random_net(seed, attributes=seed % 2, timed=True)
+        found = analyze(net, max_states=300, backend="python")
+        if not found.carries_over:
+            continue
+        simulation, fired = petri.Simulation(net), set()
+        for _ in range(60):
+            if firing := simulation.step():
+                fired.add(firing.transition)
+            for place, count in simulation.marking.items():
+                assert "bounded" not in found.carries_over or count <= found.bounds[place], net.name
+        assert firing or "deadlock" not in found.carries_over, net.name
+        assert fired.isdisjoint(found.dead_transitions or ()), net.name
+        checked.update(found.carries_over)
+    assert min(checked[name] for name in ("bounded", "deadlock", "quasi_live")) >= 5
+
+
 def contest_models():
     for folder in ("mcc-pt", "mcc-col"):
         with public_data(f"corpus/{folder}/expected.csv").open(encoding="utf-8") as table:

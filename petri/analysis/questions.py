@@ -5,9 +5,10 @@ A place's name stands for its count, and `count`, `enabled` and `dead` are added
 """
 
 import ast
+import re
 import warnings
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from petri.analysis.rules.groups import Groups
 from petri.analysis.rules.untimed import Untimed
@@ -53,6 +54,7 @@ def read_question(net: Net, untimed: Untimed, text: str) -> Question:
 class _Reader(ast.NodeTransformer):
     def __init__(self, net: Net, untimed: Untimed) -> None:
         self.terms: dict[str, Term] = {}
+        self._spellings: dict[str, str] = {}
         self._untimed = untimed
         self._places = {name: [name] for name in net.places} | Groups(net.places).members
         self._transitions = {name: [name] for name in net.transitions}
@@ -65,8 +67,8 @@ class _Reader(ast.NodeTransformer):
     def read(self, text: str) -> Expression:
         try:
             with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(f"({text}\n)", mode="eval") if self._is_short(text) else None
-            rewritten = text if tree is None else ast.unparse(self.visit(tree))
+                tree = ast.parse(" ".join(text.splitlines())[: MOST_CHARACTERS + 1], mode="eval")
+            rewritten = text if len(text) > MOST_CHARACTERS else ast.unparse(self.visit(tree))
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             rewritten = text  # the checker says what is wrong with it
         variables = {
@@ -79,11 +81,14 @@ class _Reader(ast.NodeTransformer):
             odd = [name for name in self._places if name in text and not name.isidentifier()]
             if odd and rewritten is text:
                 raise ExpressionError(f"{error} Write count({max(odd, key=len)!r}).") from None
-            raise
+            spelt = re.sub(r"\b_\w+", lambda m: self._spellings.get(m[0], m[0]), str(error))
+            raise ExpressionError(spelt) from None
 
-    @staticmethod
-    def _is_short(text: str) -> bool:
-        return 0 < len(text) <= MOST_CHARACTERS
+    def visit(self, node: ast.AST) -> Any:
+        replacement = super().visit(node)
+        if isinstance(replacement, ast.Name) and replacement is not node:
+            self._spellings[replacement.id] = ast.unparse(node)
+        return replacement
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         name, parameters = node.id, self._names.values

@@ -9,9 +9,7 @@ from petri.analysis.exploring.coverability import ANY_NUMBER, Cover, cover
 from petri.analysis.exploring.search import Space
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.witness import Witness, witness_of
-
-
-_NOT_THE_MODELLERS = "never marked"  # the place that unfolding adds for dead transitions
+from petri.formats.flat_net import NEVER_MARKED
 
 
 class Verdicts:
@@ -84,7 +82,7 @@ class Verdicts:
                 is_bounded = counts.max() < ANY_NUMBER
                 bounds[number] = int(counts.sum(axis=1).max()) if is_bounded else math.inf
         ranges = zip(names, extremes.least, extremes.most, strict=True)
-        is_steady = any(low == high and name != _NOT_THE_MODELLERS for name, low, high in ranges)
+        is_steady = any(low == high and name != NEVER_MARKED for name, low, high in ranges)
         is_safe = max(extremes.most, default=0) <= 1 and not pump
         self.fields.update(
             bounds=dict(zip(names, bounds, strict=True)),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ from petri.net.values import Token
 
 if TYPE_CHECKING:
     from petri.analysis.exploring.search import Space
+
+_FIRINGS_FOR_LUCK = 10_000
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,22 @@ class Witness:
     def replay(self) -> Simulation:
         """Make the firings in the interpreter, letting each end before the next starts.
 
-        Raises `RunError` with the reason if place order or a draw stands in the way.
+        Where draws decide what is put, seeds are tried in turn. Raises `RunError` with the reason
+        if place order or the draws stand in the way.
         """
-        simulation = Simulation(self._untimed.timed)
+        if self._draws(len(self.steps)):
+            for seed in range(
+                1, _FIRINGS_FOR_LUCK // (len(self.steps) + len(self._untimed.net.places))
+            ):
+                with suppress(RunError):
+                    return self._replay(seed)
+        return self._replay(seed=0)
+
+    def _draws(self, fired: int) -> bool:
+        return any(step.transition in self._untimed.drawing for step in self.steps[:fired])
+
+    def _replay(self, seed: int) -> Simulation:
+        simulation = Simulation(self._untimed.timed, seed=seed)
         _wait(simulation)
         for number, step in enumerate(self.steps, start=1):
             for binding in simulation.bindings(step.transition, limit=None if step.tokens else 1):
@@ -66,7 +82,7 @@ class Witness:
 
     def _cannot(self, what: str, fired: int) -> RunError:
         cause = "place order, which the state space leaves out, offers other tokens"
-        if any(step.transition in self._untimed.drawing for step in self.steps[:fired]):
+        if self._draws(fired):
             cause = f"a draw fell otherwise, or {cause}" if self._bags else "a draw fell otherwise"
         return RunError(f"in the interpreter, {what}: {cause}.")
 
