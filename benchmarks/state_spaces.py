@@ -11,7 +11,6 @@ from time import perf_counter
 
 import petri
 from benchmarks.timing import print_markdown, race, require_equal, rounded, timed, verdict
-from petri.analysis import analyze
 
 CORPUS = Path(os.environ.get("PETRI_TEST_DATA", Path(__file__).parents[2] / "shared")) / "corpus"
 FEWEST_STATES = 40_000
@@ -85,7 +84,7 @@ def whole_command(path: Path, row: dict[str, str]) -> list[str]:
 def beside_peers(path: Path, row: dict[str, str]) -> list[str]:
     net, states = petri.load_net(path), int(row["states"])
     seconds = race(
-        {"ours": lambda: require_equal(path.stem, analyze(net).states, states)},
+        {"ours": lambda: require_equal(path.stem, petri.analyze(net).states, states)},
         rounds=1 if "LARGE" in row["note"] else 5,
     )
     ours, peers = states / seconds["ours"], (pm4py_rate(net), snakes_rate(net))
@@ -104,7 +103,7 @@ def main() -> None:
         for row in csv.DictReader((CORPUS / folder / "expected.csv").read_text().splitlines())
         if row["states"].isdigit() and int(row["states"]) >= FEWEST_STATES
     ]
-    analyze(petri.load_net(models[0][0]), backend="native")  # compiles, or loads from the cache
+    petri.analyze(petri.load_net(models[0][0]), backend="native")  # compiles, or loads from the cache
     print("States a second. Ours include all verdicts, with the native code loaded.\n")
     header = ["model", "states", "petri", "pm4py", "SNAKES", "over the faster peer", "target"]
     print_markdown(header, (beside_peers(*model) for model in models))

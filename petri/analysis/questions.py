@@ -7,6 +7,7 @@ A place's name stands for its count, and `count`, `enabled` and `dead` are added
 import ast
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -54,6 +55,7 @@ def read_question(net: Net, untimed: Untimed, text: str) -> Question:
 class _Reader(ast.NodeTransformer):
     def __init__(self, net: Net, untimed: Untimed) -> None:
         self.terms: dict[str, Term] = {}
+        self._stand_ins: dict[str, Expression] = {}
         self._spellings: dict[str, str] = {}
         self._untimed = untimed
         self._places = {name: [name] for name in net.places} | Groups(net.places).members
@@ -71,12 +73,8 @@ class _Reader(ast.NodeTransformer):
             rewritten = text if len(text) > MOST_CHARACTERS else ast.unparse(self.visit(tree))
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             rewritten = text  # the checker says what is wrong with it
-        variables = {
-            name: Variable("int" if term.kind == "count" else "bool", name)
-            for name, term in self.terms.items()
-        }
         try:
-            return self._condition(rewritten, variables)
+            return self._condition(rewritten, self._stand_ins)
         except ExpressionError as error:
             odd = [name for name in self._places if name in text and not name.isidentifier()]
             if odd and rewritten is text:
@@ -108,15 +106,15 @@ class _Reader(ast.NodeTransformer):
         raise ExpressionError(f"there is no place or parameter {name!r}.{hint}")
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
-        """Places of modules have names such as `line.buffer`."""
+        """Places and parameters of modules have names such as `line.buffer`."""
         name = _spelling(node)
         if name not in self._places and _spelling(node.value) in self._places:
             place = ast.unparse(node.value)
             raise ExpressionError(
                 f"to test an attribute, write count({place}, {node.attr} == ...)."
             )
-        if name in self._names.values:
-            return node
+        if name in self._names.values and name not in self._places:
+            return self._stand_in(self._names.values[name])
         return self._variable(Term("count", self._nodes(node, "place")))
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
@@ -162,15 +160,20 @@ class _Reader(ast.NodeTransformer):
                 )
         return expression
 
-    def _condition(self, text: str, variables: dict[str, Variable]) -> Expression:
+    def _condition(self, text: str, variables: Mapping[str, Expression]) -> Expression:
         names = replace(self._names, values={**self._names.values, **variables})
         return convert(parse(text, names), "bool", "a condition")
 
     def _variable(self, term: Term) -> ast.Name:
-        name = f"_{len(self.terms)}"
-        while name in self._names.values or name in self.terms:
-            name += "_"
+        name = f"term {len(self.terms)}"
         self.terms[name] = term
+        return self._stand_in(Variable("int" if term.kind == "count" else "bool", name))
+
+    def _stand_in(self, meaning: Expression) -> ast.Name:
+        name = f"_{len(self._stand_ins)}"
+        while name in self._names.values:
+            name += "_"
+        self._stand_ins[name] = meaning
         return ast.Name(name)
 
 

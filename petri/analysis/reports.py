@@ -18,6 +18,7 @@ Answers = Mapping[str, Mapping[str, Answer]]
 
 _MOST_LISTED = 40
 _MOST_NAMED = 5
+_CARRIES_OVER = " In the timed net too, counting what running firings will put."
 _WORDS = {True: "yes", False: "no", None: "unknown"}
 _ENDINGS = {
     "complete": "the search is complete",
@@ -98,7 +99,7 @@ def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
             if answer.witness:
                 yield _describe(f"{reply}, {'true' if answer.holds else 'false'}", answer.witness)
             else:
-                yield f"{reply}{', in the timed net too' if answer.carries_over else ''}."
+                yield f"{reply}.{_CARRIES_OVER * answer.carries_over}"
     notes = list(found.notes)
     if found.carries_over:
         notes.append(f"Verdicts that carry over: {', '.join(found.carries_over)}.")

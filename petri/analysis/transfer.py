@@ -9,7 +9,6 @@ from typing import Any
 
 from petri.analysis.rules.untimed import Untimed
 from petri.net.checked import CheckedNet, CheckedTransition
-from petri.net.expressions import Constant
 
 _NEVERS = {"deadlock": False, "quasi_live": False, "live": False, "bounded": True, "one_safe": True}
 
@@ -43,7 +42,7 @@ def blind_spot(net: CheckedNet) -> str | None:
     """Inhibitor and reset arcs do not see tokens that are on their way."""
     awaited = {name for name, place in net.places.items() if any(row[-1] for row in place.listed)}
     for transition in net.transitions:
-        if transition.duration.expression != Constant("float", 0.0):
+        if not transition.is_instant:
             awaited.update(arc.place for arc in transition.outputs)
     for transition in net.transitions:
         watched = [("inhibitor", arc.place) for arc in transition.inhibitors]

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+import petri
 from petri.analysis import Answer, incidence_matrix, invariants, reports
-from petri.analysis import analyze as analyze_net
 from petri.analysis.options import Backend
 from petri.analysis.questions import read_question
 from petri.analysis.rules.untimed import Untimed
@@ -51,7 +51,7 @@ def analyze(
         for condition in (*(reach or ()), *(always or ())):  # before a long search
             read_question(net, Untimed(checked(net)), condition)
         with progress_bar("Exploring") as show:
-            found = analyze_net(
+            found = petri.analyze(
                 net,
                 max_states=max_states,
                 backend=backend,

@@ -28,7 +28,6 @@ class Kernel:
         return cache.is_on_disk(self._source, self._entry)
 
     def load(self) -> Any:
-        cache._SIGNATURES[self._entry] = self._signature
         return cache.load(self._source, self._entry)
 
     def __call__(self, *arguments: Any) -> Any:
