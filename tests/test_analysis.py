@@ -122,6 +122,31 @@ def test_growth_that_ends_is_not_called_unbounded(brake, explorer):
     assert analyze(net, backend=explorer).bounds == {"a": 5000}
 
 
+def test_a_source_that_numbers_its_jobs_is_unbounded_unless_the_number_stops_it():
+    text = """
+        parameters: {table: [1, 2, 3]}
+        places: {source: {attributes: {n: int}, tokens: [{n: 0}]}, jobs: {attributes: {n: int}}}
+        transitions:
+          arrive:
+            take: {from: source, as: s}
+            guard: GUARD
+            put: [{to: source, token: {n: s.n + 1}}, {to: jobs, token: {n: "JOB"}}]
+    """
+
+    def bounded(guard, job):
+        net = net_of(text.replace("GUARD", guard).replace("JOB", job))
+        return analyze(net, max_states=3).bounded
+
+    assert bounded("true", "s.n") is False
+    assert bounded("s.n < 100", "s.n") is bounded("true", "table[s.n]") is None
+
+
+def test_a_source_rules_out_deadlock_in_an_infinite_net():
+    text = "{places: {s: {tokens: 1}, a: {}}, transitions: {t: {take: s, put: [s, a]}STOP}}"
+    assert analyze(net_of(text.replace("STOP", "")), max_states=1).deadlock is False
+    assert analyze(net_of(text.replace("STOP", ", u: {take: s}")), max_states=1).deadlock is None
+
+
 def test_memory_limits_a_search_that_finds_no_end(explorer, monkeypatch):
     monkeypatch.setattr(search, "DEFAULT_BYTES", 10**6)
     monkeypatch.setattr(search, "DEFAULT_BYTES_IN_PYTHON", 10**6)
@@ -415,6 +440,22 @@ def test_conditions(condition, firings):
 def test_wrong_conditions(condition, message):
     with pytest.raises(petri.InputError, match=message):
         analyze(ODD_NAMES).always(condition)
+
+
+def test_conditions_name_the_places_and_parameters_of_modules():
+    net = net_of("""
+        modules:
+          station:
+            parameters: {servers: 1}
+            ports: [input]
+            places: {input: {}, idle: {tokens: servers}, busy: {}}
+            transitions: {begin: {take: [input, idle], put: busy}}
+        places: {raw: {tokens: 3}}
+        parts: {saw: {module: station, ports: {input: raw}, parameters: {servers: 2}}}
+    """)
+    found = analyze(net)
+    assert found.always("saw.idle + saw.busy == saw.servers")
+    assert not found.always("enabled(saw.begin)")
 
 
 def test_an_incomplete_search_answers_only_what_it_has_seen():

@@ -64,8 +64,13 @@ class Verdicts:
             self.fields["deadlock"] = False
 
     def _can_always_fire(self) -> bool:
+        """Whether an enabled move tests only places that nothing changes, as a source does."""
         rule = self.space.rule
-        return isinstance(rule, PlainRule) and any(not move.tests for move in rule.moves)
+        if not isinstance(rule, PlainRule):
+            return False
+        changing = {change.place for move in rule.moves for change in move.changes}
+        enabled = (rule.moves[label] for label, _ in rule.successors(rule.initial))
+        return any(changing.isdisjoint(test.place for test in move.tests) for move in enabled)
 
     def _judge_counts(self, covering: Cover | None) -> None:
         space, extremes, pump = self.space, self.space.extremes, self.space.pump

@@ -26,7 +26,7 @@ class Witness:
     steps: tuple[Step, ...]
     marking: Mapping[str, int]
     loop_from: int | None
-    """In a proof of unboundedness, `steps[loop_from:]` can be repeated for ever."""
+    """In a proof of unboundedness, the transitions of `steps[loop_from:]` can repeat for ever."""
     _bags: Mapping[str, Bag] = field(repr=False, compare=False)
     _untimed: Untimed = field(repr=False, compare=False)
 

@@ -38,7 +38,7 @@ def soundness(verdicts: Verdicts, options: Options) -> Judgement:
     if all(place.initial_count == (name == source) for name, place in net.places.items()):
         return _judge_workflow(verdicts, sink)
     if net.places[source].attributes or net.places[source].capacity == 0:
-        return Judgement(None, f"the net does not start with just one token, in {source!r}")
+        return Judgement(None, f"{NO_WORKFLOW}: it should start with one token, in {source!r}")
     places = {
         name: replace(place, counted=0, listed=((0.0,),) if name == source else ())
         for name, place in net.places.items()

@@ -2,6 +2,7 @@
 
 They lead from a marking to one that holds all its tokens and more. The extra tokens must not lie
 in a place with a capacity, or in one that those firings reset or test with an inhibitor arc.
+Where the firings pay no heed to attributes, as with a source that numbers its jobs, counts suffice.
 """
 
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from petri.analysis.exploring.explorer import Explorer
+from petri.analysis.rules.untimed import goes_by_counts
 
 _STATES_SAMPLED = 1_000
 _PATHS_TRIED = 3
@@ -53,9 +55,11 @@ def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | Non
     watched_at = np.array(
         [-1 if place.capacity is None else len(path) for place in rule.net.places.values()]
     )
-    tried = 0
+    tried, choosy_at = 0, -1  # the last position of a firing that heeds attributes
     for end in range(1, len(path)):
         transition = by_name[rule.steps[labels[end - 1]].transition]
+        if not goes_by_counts(transition):
+            choosy_at = end - 1
         for name in (*transition.resets, *(arc.place for arc in transition.inhibitors)):
             watched_at[rule.index[name]] = max(watched_at[rule.index[name]], end - 1)
         if _ENDS_TRIED < end < len(path) - _ENDS_TRIED:
@@ -65,7 +69,7 @@ def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | Non
         is_harmless = (gains == 0) | ((gains > 0) & (watched_at < starts[:, None]))
         for start in starts[is_harmless.all(axis=1)][::-1].tolist():
             before, after = explorer.bags(path[start]), explorer.bags(path[end])
-            if all(bag <= after[name] for name, bag in before.items()):
+            if choosy_at < start or all(bag <= after[name] for name, bag in before.items()):
                 growing = [names[place] for place in np.flatnonzero(counts[end] > counts[start])]
                 return Pump(path[end], end - start, growing, explorer.states)
             if (tried := tried + 1) == _PAIRS_TRIED:

@@ -14,7 +14,7 @@ from petri.analysis.rules.outcomes import MOST_OUTCOMES, Forks, draw_of, has_few
 from petri.engine.evaluation import Delivery, Evaluation
 from petri.errors import InputError, Problem, RunError, brief
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, Formula
-from petri.net.expressions import Attribute, Constant, Expression, Variable
+from petri.net.expressions import Attribute, Call, Constant, Expression, Variable
 from petri.net.values import Token
 
 Field = tuple[str, str]
@@ -133,6 +133,16 @@ def nodes_behind(
             yield node
             if isinstance(node, Variable) and node.name in unseen:
                 pending.append(unseen.pop(node.name))
+
+
+def goes_by_counts(transition: CheckedTransition) -> bool:
+    """Whether it fires alike whatever its tokens carry. Overflow aside, it cannot fail on one."""
+    if any(any(_fields_behind(transition, formula)) for formula in _deciding(transition)):
+        return False
+    values = (formula for arc in transition.outputs for formula in arc.attributes.values())
+    looking = [formula for formula in values if any(_fields_behind(transition, formula))]
+    calls = (node.operator for node in nodes_behind(transition, looking) if isinstance(node, Call))
+    return all(not call.can_fail or call.name in ("add", "subtract") for call in calls)
 
 
 def _has_fixed_outputs(transition: CheckedTransition) -> bool:
