@@ -103,9 +103,7 @@ def main() -> None:
         for row in csv.DictReader((CORPUS / folder / "expected.csv").read_text().splitlines())
         if row["states"].isdigit() and int(row["states"]) >= FEWEST_STATES
     ]
-    petri.analyze(
-        petri.load_net(models[0][0]), backend="native"
-    )  # compiles, or loads from the cache
+    petri.analyze(petri.load_net(models[0][0]), backend="native")  # loads the native code
     print("States a second. Ours include all verdicts, with the native code loaded.\n")
     header = ["model", "states", "petri", "pm4py", "SNAKES", "over the faster peer", "target"]
     print_markdown(header, (beside_peers(*model) for model in models))

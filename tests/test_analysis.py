@@ -359,6 +359,19 @@ def test_soundness(transitions, sound, reason, steps, start):
     assert not witness or witness.replay().firings == steps
 
 
+def test_an_unbounded_workflow_that_counts_its_tokens_is_not_called_unsound():
+    net = net_of("""
+        places: {i: {tokens: 1}, open: {attributes: {n: int}}, items: {}, o: {}}
+        transitions:
+          begin: {take: i, put: {to: open, token: {n: 0}}}
+          add: {take: {from: open, as: c}, put: [items, {to: open, token: {n: c.n + 1}}]}
+          remove: {take: [{from: open, as: c}, items], put: {to: open, token: {n: c.n - 1}}}
+          close: {take: {from: open, as: c}, guard: c.n == 0, put: o}
+    """)
+    found = analyze(net, max_states=50)
+    assert (found.bounded, found.sound) == (False, None)
+
+
 def test_final_markings():
     def with_final(transitions, *finals):
         return analyze(workflow(transitions).model_copy(update={"final_markings": finals}))

@@ -78,9 +78,9 @@ def _judge_workflow(verdicts: Verdicts, sink: str) -> Judgement:
         return Judgement(False, reason, witness_of(space, state))
     if dead := verdicts.fields["dead_transitions"]:
         return Judgement(False, f"{dead[0]!r} can never fire")
-    # The extra tokens stay behind, unless arcs or capacities can tell that they are there.
+    # The extra tokens stay behind, unless arcs, capacities or attributes can tell that they are there.
     is_ordinary = not any(t.inhibitors or t.resets for t in rule.net.transitions) and all(
-        place.capacity is None for place in rule.net.places.values()
+        place.capacity is None and place.is_plain for place in rule.net.places.values()
     )
     if space.pump and is_ordinary:
         return Judgement(False, "tokens can pile up without bound", verdicts.witnesses["bounded"])
