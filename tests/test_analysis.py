@@ -191,11 +191,14 @@ def test_wrong_arguments(arguments):
         analyze(net_of(LOCKS), **arguments)
 
 
-def test_the_graph_for_networkx():
+def test_the_graph_for_networkx(monkeypatch):
     graph = analyze(ring(3, 1)).graph()
     assert nx.is_isomorphic(graph, nx.cycle_graph(3, nx.MultiDiGraph))
     assert graph.nodes[0] == {"marking": {"p0": 1}, "tokens": {}, "expanded": True}
     assert graph.edges[0, 1, 0] == {"transition": "t0", "tokens": {}}
+    monkeypatch.setattr("petri.analysis.pictures.MOST_EDGES_IN_NETWORKX", 2)
+    with pytest.raises(petri.InputError, match="3 edges would fill memory"):
+        analyze(ring(3, 1)).graph()
 
 
 def test_the_crane_is_conserved_and_ends_only_when_all_tasks_are_closed():

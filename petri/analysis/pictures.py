@@ -16,6 +16,7 @@ from petri.net.values import Token
 FORMATS = ("svg", "png", "pdf", "dot")
 MOST_STATES_DRAWN = 200
 MOST_EDGES_DRAWN = 600
+MOST_EDGES_IN_NETWORKX = 5_000_000  # each takes several hundred bytes there
 
 _INK, _MUTED, _INITIAL, _DEAD = "#1f2933", "#52606d", "#cfe3f5", "#f9d7d3"
 _FONT = {"fontname": "Helvetica", "fontcolor": _INK, "fontsize": "10"}
@@ -24,6 +25,11 @@ _FONT = {"fontname": "Helvetica", "fontcolor": _INK, "fontsize": "10"}
 def to_networkx(space: Space) -> Any:
     import networkx
 
+    if (edges := space.explorer.edges) > MOST_EDGES_IN_NETWORKX:
+        raise InputError(
+            f"{edges:,} edges would fill memory as a networkx graph, which may have "
+            f"{MOST_EDGES_IN_NETWORKX:,}. Ask with reach() and always(), or set max_states."
+        )
     graph = networkx.MultiDiGraph()
     for state, (marking, tokens) in enumerate(_states(space)):
         graph.add_node(state, marking=marking, tokens=tokens, expanded=state < space.graph.expanded)

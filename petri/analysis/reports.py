@@ -55,9 +55,12 @@ _SHOWS = {
 }
 
 
+def size(states: int, edges: int) -> str:
+    return f"{counted(states, 'state')} and {counted(edges, 'edge')}"
+
+
 def headline(name: str, found: Analysis) -> str:
-    size = f"{counted(found.states, 'state')} and {counted(found.edges, 'edge')}"
-    return f"{name}: {size}; {_ENDINGS[found.stopped]}."
+    return f"{name}: {size(found.states, found.edges)}; {_ENDINGS[found.stopped]}."
 
 
 def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:

@@ -78,7 +78,7 @@ def _judge_workflow(verdicts: Verdicts, sink: str) -> Judgement:
         return Judgement(False, reason, witness_of(space, state))
     if dead := verdicts.fields["dead_transitions"]:
         return Judgement(False, f"{dead[0]!r} can never fire")
-    # The extra tokens stay behind, unless arcs, capacities or attributes can tell that they are there.
+    # The extra tokens stay behind, unless arcs, capacities or attributes can tell of them.
     is_ordinary = not any(t.inhibitors or t.resets for t in rule.net.transitions) and all(
         place.capacity is None and place.is_plain for place in rule.net.places.values()
     )

@@ -55,7 +55,7 @@ def analyze(
                 net,
                 max_states=max_states,
                 backend=backend,
-                progress=lambda n, edges: show(n, max_states, f"({n:,} states, {edges:,} edges)"),
+                progress=lambda n, edges: show(n, max_states, reports.size(n, edges)),
             )
         answers: dict[str, dict[str, Answer]] = {
             "reach": {condition: found.reach(condition) for condition in reach or ()},
