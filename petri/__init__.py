@@ -21,7 +21,9 @@ from petri.analysis import (
 )
 from petri.compiler.batch import Batch
 from petri.compiler.compiled import CompiledNet, simulate
+from petri.draw.plots import plot_firings, plot_marking, plot_net
 from petri.draw.rendering import draw_net
+from petri.draw.replay import save_replay
 from petri.engine.enabling import Binding
 from petri.engine.results import Firing, Run
 from petri.engine.simulation import Simulation
@@ -72,8 +74,12 @@ __all__ = [
     "load_example",
     "load_net",
     "net_schema",
+    "plot_firings",
+    "plot_marking",
+    "plot_net",
     "replicate",
     "save_net",
+    "save_replay",
     "simulate",
     "trace_writer",
 ]

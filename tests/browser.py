@@ -67,3 +67,14 @@ def page():
         yield opened
         opened.evaluate("0")  # lets the last events arrive
         assert faults == []
+
+
+def shown_marking(page):
+    """The counts in the diagram of a replay or a game."""
+    read = "places => places.map(place => [place.dataset.name, Number(place.dataset.tokens)])"
+    return dict(page.eval_on_selector_all("[data-tokens]", read))
+
+
+def token_rows(page):
+    """The tokens that a replay or a game lists for the chosen place."""
+    return [row.locator("td").all_text_contents() for row in page.locator("#detail tr").all()[1:]]

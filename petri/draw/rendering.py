@@ -1,45 +1,88 @@
-"""Diagrams as files, through the Graphviz library that pygraphviz's wheels carry."""
+"""Diagrams as files."""
 
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
+from numbers import Integral
 
 from petri.draw.diagram import to_dot
+from petri.draw.graphviz_library import quiet_standard_error
+from petri.draw.layout import arrange
+from petri.draw.notation import sketch_net
+from petri.draw.shapes import Picture, picture_of
+from petri.draw.sketch import Sketch
+from petri.draw.svg import to_svg
+from petri.engine.results import Run
+from petri.errors import InputError, brief
 from petri.files.text import FilePath, format_of, replacing, write_text
-from petri.net.model import Net
+from petri.net.model import Net, checked
 
+FORMATS = ("svg", "png", "pdf", "dot")
+
+# For the diagrams of state spaces, which Graphviz paints itself.
 _PNG_DOTS_PER_INCH = "144"
+_quiet_standard_error = quiet_standard_error
 
 
-def draw_net(net: Net, path: FilePath) -> None:
-    """Draw a net with its initial marking. The extension picks SVG, PNG, PDF or DOT."""
-    kind = format_of(path, ("svg", "png", "pdf", "dot"))
-    source = to_dot(net)
+def draw_net(
+    net: Net,
+    path: FilePath,
+    *,
+    marking: Mapping[str, int] | None = None,
+    run: Run | None = None,
+    compact: bool = False,
+    positions: bool = True,
+) -> None:
+    """Draw a net. The extension picks SVG, PNG, PDF or DOT.
+
+    It shows the initial marking, or else `marking`, in which places that are left out are empty.
+    A `run` gives its final marking, and shades each place by its mean number of tokens.
+    `compact` leaves out expressions and draws each part as one box.
+    With `positions=False` the nodes are arranged afresh, even if the net has positions.
+    """
+    kind = format_of(path, FORMATS)
     if kind == "dot":
-        write_text(path, source)
+        write_text(path, to_dot(*_sketch(net, marking, run, compact), positions))
+        return
+    picture = net_picture(net, marking, run, compact, positions)
+    if kind == "svg":
+        write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{to_svg(picture)}')
         return
 
-    import pygraphviz
+    with quiet_standard_error():  # on its first start, matplotlib remarks on its font cache
+        from petri.draw.painting import to_bytes
 
-    graph = pygraphviz.AGraph(string=source)
-    if kind == "png":
-        graph.graph_attr["dpi"] = _PNG_DOTS_PER_INCH
-    with _quiet_standard_error():
-        picture = graph.draw(format=kind, prog=graph.graph_attr["layout"])
+    content = to_bytes(picture, kind)
     with replacing(path) as draft:
-        draft.write_bytes(picture)
+        draft.write_bytes(content)
 
 
-@contextmanager
-def _quiet_standard_error() -> Iterator[None]:
-    """The font library writes remarks on the system's font set-up straight to the terminal."""
-    sys.stderr.flush()
-    original, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    try:
-        os.dup2(sink, 2)
-        yield
-    finally:
-        os.dup2(original, 2)
-        os.close(original)
-        os.close(sink)
+def net_picture(
+    net: Net,
+    marking: Mapping[str, int] | None = None,
+    run: Run | None = None,
+    compact: bool = False,
+    positions: bool = True,
+) -> Picture:
+    sketch, means = _sketch(net, marking, run, compact)
+    return picture_of(arrange(sketch, positions), means)
+
+
+def _sketch(
+    net: Net, marking: Mapping[str, int] | None, run: Run | None, compact: bool
+) -> tuple[Sketch, dict[str, float] | None]:
+    rules, means = checked(net), None
+    if run is not None:
+        if not isinstance(run, Run):
+            raise InputError(f"run must be what simulate() returns, not {type(run).__name__}.")
+        if run.marking.keys() != rules.places.keys():
+            raise InputError("this run is of a net with other places.")
+        # A run in which no time passed has no means.
+        means = {name: p.mean for name, p in run.places.items() if p.mean is not None}
+    if marking is None:
+        marking = run.marking if run else {n: p.initial_count for n, p in rules.places.items()}
+    if not isinstance(marking, Mapping):
+        raise InputError(f"a marking gives places their counts, and cannot be {brief(marking)}.")
+    for name, count in marking.items():
+        rules.place(name)
+        if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
+            raise InputError(f"{name!r} needs a whole count of 0 or more, not {brief(count)}.")
+    return sketch_net(net, marking, compact=compact, closes_parts=compact, means=means), means

@@ -7,6 +7,11 @@ import typer
 
 import petri
 from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.pictures import MaxFirings, Seed, Until
+from petri.cli.support import about, check_output
+from petri.draw.rendering import FORMATS
+from petri.draw.replay import ending
+from petri.errors import InputError
 
 EXAMPLE = "petri draw press.yaml -o press.svg"
 
@@ -17,8 +22,41 @@ def draw(
         Path,
         typer.Option("--output", "-o", metavar="FILE", help="A .svg, .png, .pdf or .dot file."),
     ],
+    compact: Annotated[
+        bool, typer.Option("--compact", help="No expressions, and each part as one box.")
+    ] = False,
+    positions: Annotated[bool, typer.Option(help="Use the net's own, if it has them.")] = True,
+    marking: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PLACE=N", help="Draw these tokens and no others. May be repeated."),
+    ] = None,
+    runs: Annotated[
+        bool, typer.Option("--run", help="Run it first: final marking, places shaded by load.")
+    ] = False,
+    until: Until = None,
+    max_firings: MaxFirings = None,
+    warmup: Annotated[float, typer.Option(metavar="T", help="Observe from this time on.")] = 0.0,
+    seed: Seed = None,
     settings: Settings = None,
 ) -> None:
-    """Draw a net with its initial marking."""
-    petri.draw_net(open_net(net_file, settings, output), output)
+    """Draw a net with its initial marking, another one, or the outcome of a run."""
+    net = open_net(net_file, settings, output)
+    check_output(output, FORMATS)
+    counts = dict(map(_parse_count, marking)) if marking else None
+    run = None
+    with about(net_file):
+        if runs or warmup or (until, max_firings, seed) != (None, None, None):
+            run = petri.simulate(
+                net, until=until, max_firings=max_firings, warmup=warmup, seed=seed
+            )
+        petri.draw_net(net, output, marking=counts, run=run, compact=compact, positions=positions)
+    if run:
+        print(ending(run))
     print(f"Wrote {output}.")
+
+
+def _parse_count(text: str) -> tuple[str, int]:
+    place, equals, count = text.rpartition("=")
+    if not (equals and count.strip().isdecimal() and len(count) < 19):
+        raise InputError(f"--marking {text}: write it as PLACE=N, with a whole number from 0.")
+    return place.strip(), int(count)

@@ -1,0 +1,42 @@
+"""`petri replay`"""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.pictures import Compact, MaxFirings, Seed, Until
+from petri.cli.support import about, check_output, progress_bar
+from petri.draw.replay import FORMATS, WINDOW, write_replay
+from petri.engine.limits import Limits
+
+EXAMPLE = "petri replay queue.yaml --until 100 -o queue.html"
+
+
+def replay(
+    net_file: NetFile,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="An .html file.")],
+    until: Until = None,
+    max_firings: MaxFirings = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    window: Annotated[
+        int, typer.Option(metavar="N", help="The most firings that the page holds.")
+    ] = WINDOW,
+    start: Annotated[
+        float | None,
+        typer.Option("--from", metavar="T", help="Hold the firings from this time, not the last."),
+    ] = None,
+    compact: Compact = False,
+) -> None:
+    """Run a net, and write one web page that plays the run back."""
+    net = open_net(net_file, settings, output)
+    check_output(output, FORMATS)
+    limits = Limits.checked(until, max_firings)
+    with about(net_file), progress_bar("running") as progress:
+        run, notice = write_replay(net, output, limits, seed, window, start, compact, progress)
+    if notice:
+        warnings.warn(notice, stacklevel=1)
+    print(f"Wrote {output}{'' if run.seed is None else f', with seed {run.seed}'}.")

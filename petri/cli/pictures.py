@@ -1,0 +1,14 @@
+"""The options that `draw`, `replay` and `play` share."""
+
+from typing import Annotated
+
+import typer
+
+Until = Annotated[float | None, typer.Option(metavar="T", help="Stop the run at this time.")]
+MaxFirings = Annotated[
+    int | None, typer.Option(metavar="N", help="Stop the run after this many firings.")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="S", help="Default: a fresh one, which is shown.")
+]
+Compact = Annotated[bool, typer.Option("--compact", help="Leave expressions out of the diagram.")]

@@ -1,0 +1,28 @@
+"""The Graphviz library that pygraphviz's wheels carry."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+def run_graphviz(source: str, program: str, output: str) -> bytes:
+    import pygraphviz
+
+    with quiet_standard_error(), warnings.catch_warnings(action="ignore"):
+        return bytes(pygraphviz.AGraph(string=source).draw(format=output, prog=program))
+
+
+@contextmanager
+def quiet_standard_error() -> Iterator[None]:
+    """The font library writes remarks on the system's font set-up straight to the terminal."""
+    sys.stderr.flush()
+    original, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    try:
+        os.dup2(sink, 2)
+        yield
+    finally:
+        os.dup2(original, 2)
+        os.close(original)
+        os.close(sink)

@@ -1,0 +1,111 @@
+"""Layers from left to right, by Graphviz's `dot`.
+
+Graphviz sees blank boxes, each large enough for a symbol with its name above and its notes below.
+That settles where the nodes stand, and between which of them each arc passes.
+"""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from petri.draw.geometry import Point, Rect, flattened
+from petri.draw.graphviz_library import run_graphviz
+from petri.draw.labels import Label
+from petri.draw.layout.curves import Bundle, draw_curves
+from petri.draw.layout.flow import reading_order
+from petri.draw.layout.lettering import Ground
+from petri.draw.sketch import Node, Sketch
+
+MOST_LAYERED = 400  # arcs and nodes: beyond this, layers take too long to wait for
+_MOST_SPARSE = 1500  # where few nodes have many arcs, they are still quick
+_CAPTION_GAP = 4.5
+
+
+def suits_layers(sketch: Sketch) -> bool:
+    size = len(sketch.arcs) + len(sketch.nodes)
+    return size <= MOST_LAYERED or (
+        size <= _MOST_SPARSE and len(sketch.arcs) <= 1.35 * len(sketch.nodes)
+    )
+
+
+def arrange_in_layers(sketch: Sketch) -> bool:
+    """False if Graphviz gives up, as it does on a few arrangements of boxes."""
+    order, pairs = reading_order(sketch), dict[tuple[Node, Node], Bundle]()
+    for arc in sketch.arcs:
+        left, right = sorted(arc.ends, key=order.__getitem__)
+        pairs.setdefault((left, right), Bundle(left, right)).arcs.append(arc)
+    bundles = list(pairs.values())
+    try:
+        answer = json.loads(run_graphviz("\n".join(_source(sketch, bundles)), "dot", "json0"))
+        _read_boxes(sketch, {item["name"]: item for item in answer.get("objects", ())})
+        for edge in answer.get("edges", ()):
+            bundles[int(edge["id"])].guide = flattened(list(map(_point, edge["pos"].split())))
+    except (OSError, ValueError, KeyError):
+        return False
+    draw_curves(sketch, bundles)
+    ground = Ground(sketch)
+    for frame in sketch.frames:
+        ground.trace(frame.rect.outline())
+        ground.cover(frame.title.rect)
+    for label in (label for node in sketch.nodes for label in node.captions):
+        ground.cover(label.rect)
+    ground.place_inscriptions(sketch)
+    return True
+
+
+def _source(sketch: Sketch, bundles: list[Bundle]) -> Iterator[str]:
+    has_labels = any(arc.label for arc in sketch.arcs)
+    yield "digraph { rankdir=LR; newrank=true; nodesep=0.2; nslimit=20"
+    yield f"ranksep={0.4 if has_labels else 0.55}"
+    yield 'node [shape=box, fixedsize=true, label=""]; edge [dir=none]'
+
+    def members(part: str | None) -> Iterator[str]:
+        for node in sketch.nodes:
+            if node.part == part:
+                width, height = _room(node)
+                yield f"{node.id} [width={width / 72:.3f}, height={height / 72:.3f}]"
+        for number, frame in enumerate(sketch.frames):
+            if frame.parent == part:
+                yield f"subgraph cluster{number} {{ labeljust=l; margin=12"
+                yield f"label={_blank([frame.title], 20)}"
+                yield from members(frame.name)
+                yield "}"
+
+    yield from members(None)
+    for number, bundle in enumerate(bundles):
+        # The main flow is kept straight, and the arcs that run against it give way.
+        is_forward = all(
+            a.ends[0] is bundle.left and a.kind in ("take", "put") for a in bundle.arcs
+        )
+        labels = [arc.label for arc in bundle.arcs if arc.label]
+        room = f", label={_blank(labels, 4)}" if labels else ""
+        ends = f"{bundle.left.id} -> {bundle.right.id}"
+        yield f"{ends} [id={number}, weight={4 if is_forward else 1}{room}]"
+    yield "}"
+
+
+def _room(node: Node) -> tuple[float, float]:
+    width = max([node.width + 8, *(label.width for label in node.captions)])
+    beside = max((label.height + _CAPTION_GAP for label in node.captions), default=0)
+    return width, node.height + 2 * beside
+
+
+def _blank(labels: list[Label], margin: float) -> str:
+    width, height = max(label.width for label in labels), sum(label.height for label in labels)
+    size = f'WIDTH="{width + margin:.0f}" HEIGHT="{height + 5:.0f}"'
+    return f'<<TABLE FIXEDSIZE="TRUE" BORDER="0" {size}><TR><TD></TD></TR></TABLE>>'
+
+
+def _point(text: str) -> Point:
+    return complex(*map(float, text.split(","))).conjugate()
+
+
+def _read_boxes(sketch: Sketch, found: dict[str, Any]) -> None:
+    for node in sketch.nodes:
+        node.centre = _point(found[node.id]["pos"])
+        for label, side in ((node.title, -1j), (node.notes, 1j)):
+            label.centre = node.centre + side * ((node.height + label.height) / 2 + _CAPTION_GAP)
+    for number, frame in enumerate(sketch.frames):
+        cluster = found[f"cluster{number}"]
+        left, bottom, right, top = map(float, cluster["bb"].split(","))
+        frame.rect, frame.title.centre = Rect(left, -top, right, -bottom), _point(cluster["lp"])

@@ -1,0 +1,70 @@
+"""How nets, runs and simulations show themselves in Jupyter."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+from petri.draw.notation import figure
+from petri.draw.pages import WEB, render_page
+from petri.draw.rendering import net_picture
+from petri.draw.replay import ending, seed_note
+from petri.draw.stage import binding_text, spelled
+from petri.draw.svg import to_svg
+from petri.engine.results import Run
+from petri.engine.simulation import Simulation
+from petri.errors import RunError, counted
+from petri.net.model import Net
+
+_MOST_NODES = 500  # a cell must not keep its user waiting
+_MOST_ROWS = 20
+
+
+def net_svg(
+    net: Net | None, marking: Mapping[str, int] | None = None, run: Run | None = None
+) -> Any:
+    """`None` for a large net, which makes Jupyter show its text."""
+    if net is None or len(net.places) + len(net.transitions) > _MOST_NODES:
+        return None
+    svg = to_svg(net_picture(net, marking, run))
+    return svg.replace("<svg ", '<svg style="max-width: 100%; height: auto" ', 1)
+
+
+def run_html(run: Run) -> str:
+    tables = [
+        _measures(run.measures),
+        _table(("place", "mean", "max", "final", "mean stay"), run.places.items()),
+        _table(("transition", "firings", "throughput", "mean running"), run.transitions.items()),
+    ]
+    return _cell(ending(run), net_svg(run._net.declared, run=run), tables)
+
+
+def simulation_html(simulation: Simulation) -> str:
+    summary = f"Time {simulation.time:.10g}, after {counted(simulation.firings, 'firing')}."
+    if simulation.next_time is not None:
+        summary += f" The next token is due at {simulation.next_time:.10g}."
+    try:
+        bindings = simulation.bindings(limit=_MOST_ROWS + 1)
+        summary += "" if bindings else " No transition is enabled."
+    except RunError as error:
+        bindings, summary = [], f"{summary} {error}"
+    rows = ((binding.transition, [binding_text(binding.tokens)]) for binding in bindings)
+    tables = [_table(("enabled", "binding"), rows), _measures(simulation.measures)]
+    diagram = net_svg(simulation._net.declared, simulation.marking)
+    return _cell(f"{summary} {seed_note(simulation.seed)}", diagram, tables)
+
+
+def _measures(measures: Mapping[str, float | None]) -> dict[str, Any]:
+    rows = ((name, [None if v is None else spelled(v)]) for name, v in measures.items())
+    return _table(("measure", "value"), rows)
+
+
+def _table(header: tuple[str, ...], rows: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, Any]:
+    def text(value: Any) -> str:
+        return "none" if value is None else value if isinstance(value, str) else figure(value)
+
+    cells = [[name, *map(text, values)] for name, values in islice(rows, _MOST_ROWS + 1)]
+    return {"header": header, "rows": cells[:_MOST_ROWS], "is_cut": len(cells) > _MOST_ROWS}
+
+
+def _cell(summary: str, diagram: str | None, tables: list[dict[str, Any]]) -> str:
+    return render_page(WEB / "cell.html", summary=summary, diagram=diagram, tables=tables)

@@ -1,0 +1,1 @@
+"""The token game: the interpreter behind a page on a local server."""

@@ -1,0 +1,136 @@
+"""Moves in a net, which can be undone."""
+
+from collections import Counter, deque
+from heapq import nsmallest
+from typing import Any, Literal, NamedTuple
+
+from petri.draw.recording import Event, Lot, Recorder
+from petri.draw.stage import Stage, binding_text, spelled
+from petri.errors import InputError, RunError
+from petri.net.model import Net, checked
+
+MOST_LISTED = 50  # tokens, bindings and firings, unless the page asks for more
+
+
+class Move(NamedTuple):
+    kind: Literal["fire", "advance", "step"]
+    transition: str = ""
+    binding: int = 0
+
+
+class Game:
+    def __init__(self, net: Net, seed: int, compact: bool = False) -> None:
+        self.stage = Stage(net, compact)
+        self._net, self._seed = net, seed
+        self._moves: list[Move] = []
+        self._replay()
+
+    def make(self, move: Move) -> bool:
+        """False if there was nothing to do."""
+        self._fresh.clear()
+        try:
+            is_made = self._apply(move)
+        except RunError:
+            self._replay()  # the failed firing may have made draws, or moved the clock
+            raise
+        self._moves += [move] * is_made
+        return is_made
+
+    def undo(self) -> None:
+        del self._moves[-1:]
+        self._replay()
+
+    def restart(self) -> None:
+        self._moves.clear()
+        self._replay()
+
+    def has_one_binding(self, transition: str) -> bool:
+        detail = self.transition_detail(transition, MOST_LISTED)
+        return len(detail["bindings"]) == 1 and not detail["more"]
+
+    def state(self) -> dict[str, Any]:
+        simulation, stage = self._simulation, self.stage
+        running, places = simulation.held.running.values(), simulation.held.places.values()
+        priorities = {name: t.priority for name, t in self._net.transitions.items()}
+        enabled = [name for name in priorities if self._is_enabled(name)]
+        top = max((priorities[name] for name in enabled), default=0)
+        return {
+            "time": simulation.time,
+            "nextTime": simulation.next_time,
+            "firings": simulation.firings,
+            "moves": len(self._moves),
+            "seed": None if simulation.seed is None else str(simulation.seed),
+            "counts": list(simulation.marking.values()),
+            "late": [sum(n for lot, n in lots.items() if lot.at is not None) for lots in places],
+            "enabled": [stage.transitions[name] for name in enabled],
+            "outranked": [stage.transitions[name] for name in enabled if priorities[name] < top],
+            "busy": Counter(stage.transitions[firing.transition] for firing in running),
+            "running": [stage.firing(f) for f in nsmallest(MOST_LISTED, running, lambda f: f.end)],
+            "log": [self._event(event) for event in self._log],
+            "fresh": len(self._fresh),
+            "measures": [
+                (name, "none" if value is None else spelled(value))
+                for name, value in simulation.measures.items()
+            ],
+        }
+
+    def place_detail(self, place: str, most: int) -> dict[str, Any]:
+        lots = self._simulation.held.places[place]
+        first = nsmallest(most, lots, key=Lot.turn)
+        return {"lots": [self.stage.lot(lot) | {"count": lots[lot]} for lot in first]}
+
+    def transition_detail(self, transition: str, most: int) -> dict[str, Any]:
+        """Its distinct bindings, each with its number, or why it has none."""
+        try:
+            bindings = self._simulation.bindings(transition, limit=most + 1)
+            reason = None if bindings else self._simulation.why_not(transition)
+        except RunError as error:
+            bindings, reason = [], str(error)
+        distinct: dict[str, tuple[int, str]] = {}
+        for number, binding in enumerate(bindings[:most]):
+            distinct.setdefault(repr(binding.tokens), (number, binding_text(binding.tokens)))
+        return {"bindings": list(distinct.values()), "more": len(bindings) > most, "reason": reason}
+
+    def _replay(self) -> None:
+        """The same seed and moves give the same marking, and the same random streams."""
+        self._simulation = Recorder(checked(self._net), self._seed)
+        self._log: deque[Event] = deque(maxlen=MOST_LISTED)
+        self._fresh: deque[Event] = deque(maxlen=MOST_LISTED)  # the events of the last move
+        self._simulation.listener = self._note
+        for move in self._moves:
+            self._apply(move)
+        self._fresh.clear()
+
+    def _note(self, event: Event) -> None:
+        self._log.append(event)
+        self._fresh.append(event)
+
+    def _apply(self, move: Move) -> bool:
+        simulation, before = self._simulation, self._simulation.next_time
+        if move.kind == "fire":
+            bindings = simulation.bindings(move.transition, limit=move.binding + 1)
+            if len(bindings) <= move.binding:
+                raise InputError(f"{move.transition!r} has no such binding now.")
+            simulation.fire(bindings[move.binding])
+        elif move.kind == "advance":
+            if not simulation.advance():
+                return False
+        elif simulation.step() is None and before is None:
+            return False
+        simulation.catch_up()
+        return True
+
+    def _is_enabled(self, transition: str) -> bool:
+        try:
+            return self._simulation.is_enabled(transition)
+        except RunError:  # a click on it shows the error
+            return False
+
+    def _event(self, event: Event) -> dict[str, Any]:
+        return {
+            "time": event.time,
+            "firing": event.firing and self.stage.firing(event.firing),
+            "starts": event.starts,
+            "ends": event.ends,
+            "moves": [(self.stage.places[lot.place.name], n) for lot, n in event.changes],
+        }

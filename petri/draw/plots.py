@@ -1,0 +1,152 @@
+"""Plots of nets and runs. Each draws on the matplotlib axes that it is given, or on new ones."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from petri.draw.labels import printable
+from petri.draw.recording import Event, Recorder
+from petri.draw.rendering import net_picture
+from petri.draw.windows import patience_for
+from petri.engine.results import Firing, Run
+from petri.errors import InputError
+from petri.net.model import Net, checked
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which stay apart in each kind of colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", ":", "-.")
+_LARGEST_FIGURE = 14.0  # inches
+_MOST_OUTLINED = 300
+
+
+def plot_net(
+    net: Net,
+    ax: Axes | None = None,
+    *,
+    marking: Mapping[str, int] | None = None,
+    run: Run | None = None,
+    compact: bool = False,
+    positions: bool = True,
+) -> Axes:
+    """The diagram that `draw_net` writes, scaled to fit the axes."""
+    from petri.draw.painting import paint
+
+    picture = net_picture(net, marking, run, compact, positions)
+    width, height = picture.bounds.width / 72, picture.bounds.height / 72
+    shrink = min(1, _LARGEST_FIGURE / max(width, height))
+    ax = ax or _new_axes(max(width * shrink, 1), max(height * shrink, 1))
+    paint(picture, ax)
+    return ax
+
+
+def plot_marking(
+    net: Net,
+    ax: Axes | None = None,
+    *,
+    places: Iterable[str] | None = None,
+    until: float | None = None,
+    max_firings: int | None = None,
+    seed: int | None = None,
+) -> Axes:
+    """Run a net, and plot the available tokens of some places, or of all, over time."""
+    from matplotlib.ticker import MaxNLocator
+
+    rules = checked(net)
+    chosen = rules.places if places is None else [places] if isinstance(places, str) else places
+    recorder = Recorder(rules, seed)
+    series = {
+        name: {0.0: sum(n for lot, n in recorder.held.places[name].items() if lot.at is None)}
+        for name in (rules.place(name).name for name in chosen)
+    }
+
+    def note(event: Event) -> None:
+        for lot, change in event.changes:
+            if lot.at is None and (counts := series.get(lot.place.name)):
+                counts[event.time] = next(reversed(counts.values())) + change
+
+    recorder.listener = note
+    is_unlimited = until is None and max_firings is None
+    run = recorder.run(
+        until=until, max_firings=patience_for(rules) if is_unlimited else max_firings
+    )
+    if is_unlimited and run.stopped != "dead":
+        raise InputError(
+            f"the net is still alive after {run.firings:,} firings. Give until or max_firings."
+        )
+    recorder.catch_up()
+    ax = ax or _new_axes(8, 3.5)
+    lines = []
+    for number, (name, counts) in enumerate(series.items()):
+        counts.setdefault(run.end_time, next(reversed(counts.values())))
+        turn, colour = divmod(number, len(COLOURS))
+        look = {"color": COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
+        lines += ax.step(list(counts), list(counts.values()), where="post", label=name)
+        lines[-1].set(**look)
+    ax.set(xlabel="time", ylabel="tokens")
+    ax.margins(x=0)
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    if 0 < len(lines) <= len(COLOURS) * 2:
+        ax.legend(
+            lines, map(_plain, series), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+        )
+    return ax
+
+
+def plot_firings(run: Run, ax: Axes | None = None) -> Axes:
+    """A Gantt chart of a run with a trace. Firings that overlap share their transition's row."""
+    from matplotlib.collections import PolyCollection
+
+    if getattr(run, "trace", None) is None:
+        raise InputError("this needs a run with a trace: simulate(net, trace=True).")
+    rows: dict[str, list[Firing]] = defaultdict(list)
+    for firing in run.trace or ():
+        rows[firing.transition].append(firing)
+    ax = ax or _new_axes(8, min(1.2 + 0.45 * len(rows), _LARGEST_FIGURE))
+    for row, firings in enumerate(rows.values()):
+        timed = [firing for firing in firings if firing.end > firing.start]
+        lanes = _lanes(timed)
+        height = 0.8 / (max(lanes, default=0) + 1)
+        bars = [
+            [(f.start, y), (f.end, y), (f.end, y + height), (f.start, y + height)]
+            for f, y in zip(timed, (row - 0.4 + lane * height for lane in lanes), strict=True)
+        ]
+        outline = 0.6 if len(bars) <= _MOST_OUTLINED else 0
+        ax.add_collection(PolyCollection(bars, fc=COLOURS[0], ec="white", linewidths=outline))
+        instants = [firing.start for firing in firings if firing.end == firing.start]
+        ax.vlines(instants, row - 0.25, row + 0.25, colors=COLOURS[1], linewidths=1.2)
+    ax.autoscale_view()
+    if run.stopped == "until" and run.end_time:
+        ax.set_xlim(0, run.end_time)
+    ax.set_yticks(range(len(rows)), list(map(_plain, rows)))
+    ax.set(xlabel="time", ylim=(max(len(rows), 1) - 0.4, -0.6))
+    return ax
+
+
+def _lanes(firings: list[Firing]) -> list[int]:
+    """For each firing, the first lane that is free when it starts."""
+    lanes, free, busy = [], list[int](), list[tuple[float, int]]()
+    for firing in firings:
+        while busy and busy[0][0] <= firing.start:
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        lanes.append(heapq.heappop(free) if free else len(busy))
+        heapq.heappush(busy, (firing.end, lanes[-1]))
+    return lanes
+
+
+def _new_axes(width: float, height: float) -> Axes:
+    from matplotlib import pyplot
+
+    ax = pyplot.figure(figsize=(width, height), layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _plain(name: str) -> str:
+    """Between dollar signs, matplotlib would read a formula."""
+    return printable(name).replace("$", r"\$")

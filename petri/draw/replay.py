@@ -1,0 +1,142 @@
+"""A run as one HTML page that plays it back."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+from petri.draw.pages import WEB, render_page
+from petri.draw.recording import Lot
+from petri.draw.stage import Stage, spelled
+from petri.draw.windows import Window
+from petri.engine.limits import Limits
+from petri.engine.results import Run
+from petri.errors import InputError, brief, counted
+from petri.files.text import FilePath, format_of, write_text
+from petri.net.model import Net, checked
+from petri.net.streams import resolve_seed
+from petri.net.tokens import to_time
+
+FORMATS = ("html", "htm")
+WINDOW = 5_000
+
+_MOST_IDLE_LOTS = 500  # in a place: those that no firing of the window touches
+_ENDINGS = {
+    "dead": "nothing more can fire",
+    "until": "the time limit was reached",
+    "max_firings": "the firing limit was reached",
+}
+
+
+def save_replay(
+    net: Net,
+    path: FilePath,
+    *,
+    until: float | None = None,
+    max_firings: int | None = None,
+    seed: int | None = None,
+    window: int = WINDOW,
+    start: float | None = None,
+    compact: bool = False,
+) -> Run:
+    """Run a net and write a page that replays it. Returns the run, up to the end of the page.
+
+    The page holds the last `window` firings, or the first ones from the time `start`.
+    Of a net that seems never to die, and has no limit, it holds the first ones.
+    """
+    limits = Limits.checked(until, max_firings)
+    return write_replay(net, path, limits, seed, window, start, compact)[0]
+
+
+def write_replay(
+    net: Net,
+    path: FilePath,
+    limits: Limits,
+    seed: int | None,
+    size: int,
+    start: float | None,
+    compact: bool,
+    progress: Callable[[float, float | None], object] | None = None,
+) -> tuple[Run, str | None]:
+    """The run, and what the page says of its window if that is not the whole run."""
+    format_of(path, FORMATS)
+    if isinstance(size, bool) or not isinstance(size, Integral) or size < 1:
+        raise InputError(f"the window is a number of firings, 1 or more, not {brief(size)}.")
+    try:
+        start = None if start is None else to_time(start)
+    except ValueError as error:
+        raise InputError(f"the start of the window {error}") from None
+    rules, seed, stage = checked(net), resolve_seed(seed), Stage(net, compact)
+    window = Window(rules, limits, seed, size, start, progress)
+    notice = _notice(window)
+    if window.is_endless:
+        window = Window(rules, replace(limits, max_firings=size), seed, size)
+    run = window.run
+    page = render_page(
+        WEB / "replay.html",
+        name=net.name,
+        summary=ending(run) if not window.is_cut_short else seed_note(run.seed),
+        notice=notice,
+        measures={n: "none" if v is None else spelled(v) for n, v in run.measures.items()},
+        stage=stage.data,
+        replay=_replay_data(window, stage),
+    )
+    write_text(path, page)
+    return run, notice
+
+
+def ending(run: Run) -> str:
+    return (
+        f"Ended at time {run.end_time:.10g} after {counted(run.firings, 'firing')}: "
+        f"{_ENDINGS[run.stopped]}. {seed_note(run.seed)}"
+    ).strip()
+
+
+def seed_note(seed: int | None) -> str:
+    return "" if seed is None else f"Seed {seed}."
+
+
+def _notice(window: Window) -> str | None:
+    run, shown = window.run, window.firings
+    if window.is_endless:
+        return (
+            f"The net was still alive after {run.firings - 1:,} firings, at time "
+            f"{run.end_time:.6g}, so this replay shows only the first {window.size:,}. "
+            "To see more, give --max-firings, or --until if its clock moves."
+        )
+    if shown == run.firings and not window.is_cut_short:
+        return None
+    span = f"from time {window.opens:.6g} to {run.end_time:.6g}"
+    if window.is_cut_short:
+        which = f"firings {run.firings - shown + 1:,} to {run.firings:,}"
+    else:
+        which = f"the last {shown:,} of {run.firings:,} firings"
+    return f"This replay shows only {which}, {span}. Use --from and --window for others."
+
+
+def _replay_data(window: Window, stage: Stage) -> dict[str, Any]:
+    moved = dict.fromkeys(lot for event in window.events for lot, _ in event.changes)
+    held: dict[Lot, int] = {}
+    unlisted = []
+    for lots in window.before.places.values():
+        idle = sorted((lot for lot in lots if lot not in moved), key=Lot.turn)
+        omitted = set(idle[_MOST_IDLE_LOTS:])
+        held |= {lot: count for lot, count in lots.items() if lot not in omitted}
+        unlisted.append(sum(lots[lot] for lot in omitted))
+    # The page lists the lots of a place by number.
+    in_order = sorted({**moved, **held}, key=lambda lot: (lot.place.name, lot.turn()))
+    numbers = {lot: number for number, lot in enumerate(in_order)}
+    firings = window.before.running | {e.number: e.firing for e in window.events if e.firing}
+    return {
+        "opens": window.opens,
+        "closes": window.run.end_time,
+        "lots": [stage.lot(lot) for lot in in_order],
+        "held": [(numbers[lot], count) for lot, count in held.items()],
+        "unlisted": unlisted,
+        "firings": {number: stage.firing(firing) for number, firing in firings.items()},
+        "running": list(window.before.running),
+        "events": [
+            (e.time, e.number, int(e.starts), int(e.ends), [(numbers[c], n) for c, n in e.changes])
+            for e in window.events
+        ],
+    }
