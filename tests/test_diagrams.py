@@ -8,6 +8,7 @@ import pytest
 import petri
 from petri.draw.geometry import dotted
 from petri.draw.layout import arrange
+from petri.draw.layout.layered import suits_layers
 from petri.draw.notation import sketch_net
 from petri.examples import example_files
 from tests.support import TWO_MACHINES, net_of, public_data
@@ -270,3 +271,11 @@ def test_a_long_chain_is_broken_into_rows():
 def test_an_empty_net_is_drawn(tmp_path, extension):
     petri.draw_net(net_of("places: {}"), tmp_path / f"net.{extension}")
     assert (tmp_path / f"net.{extension}").stat().st_size
+
+
+def test_a_net_that_would_keep_graphviz_busy_gets_springs():
+    star = {f"t{n}": {"take": "hub"} for n in range(700)}
+    net = petri.Net.model_validate({"places": {"hub": {}}, "transitions": star})
+    assert not suits_layers(sketch_net(net, {}))
+    bounds = arrange(sketch_net(net, {})).bounds()
+    assert 0.5 < bounds.width / bounds.height < 3

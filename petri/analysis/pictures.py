@@ -7,19 +7,19 @@ import numpy as np
 
 from petri.analysis.exploring.search import Space
 from petri.analysis.rules.rule import Step
-from petri.draw.diagram import _label
-from petri.draw.rendering import _PNG_DOTS_PER_INCH, _quiet_standard_error
+from petri.draw.diagram import dot_label
+from petri.draw.rendering import FORMATS, render
+from petri.draw.shapes import INK, MUTED, TIMED
 from petri.errors import InputError, counted
-from petri.files.text import FilePath, format_of, replacing, write_text
+from petri.files.text import FilePath, format_of
 from petri.net.values import Token
 
-FORMATS = ("svg", "png", "pdf", "dot")
 MOST_STATES_DRAWN = 200
 MOST_EDGES_DRAWN = 600
 MOST_EDGES_IN_NETWORKX = 5_000_000  # each takes several hundred bytes there
 
-_INK, _MUTED, _INITIAL, _DEAD = "#1f2933", "#52606d", "#cfe3f5", "#f9d7d3"
-_FONT = {"fontname": "Helvetica", "fontcolor": _INK, "fontsize": "10"}
+_INITIAL, _DEAD = TIMED, "#f9d7d3"
+_FONT = {"fontname": "Helvetica", "fontcolor": INK, "fontsize": "10"}
 
 
 def to_networkx(space: Space) -> Any:
@@ -40,7 +40,7 @@ def to_networkx(space: Space) -> Any:
 
 
 def draw_states(space: Space, path: FilePath) -> None:
-    kind = format_of(path, FORMATS)
+    format_of(path, FORMATS)
     states, edges = space.explorer.states, space.explorer.edges
     if states > MOST_STATES_DRAWN or edges > MOST_EDGES_DRAWN:
         raise InputError(
@@ -48,20 +48,7 @@ def draw_states(space: Space, path: FilePath) -> None:
             f"diagram holds {MOST_STATES_DRAWN} and {MOST_EDGES_DRAWN}. "
             "Limit the search, as with --max-states 50, to draw its beginning."
         )
-    source = _to_dot(space)
-    if kind == "dot":
-        write_text(path, source)
-        return
-
-    import pygraphviz
-
-    graph = pygraphviz.AGraph(string=source)
-    if kind == "png":
-        graph.graph_attr["dpi"] = _PNG_DOTS_PER_INCH
-    with _quiet_standard_error():
-        picture = graph.draw(format=kind, prog="dot")
-    with replacing(path) as draft:
-        draft.write_bytes(picture)
+    render(_to_dot(space), path)
 
 
 def _to_dot(space: Space) -> str:
@@ -69,8 +56,8 @@ def _to_dot(space: Space) -> str:
 
     graph = graphviz.Digraph(
         graph_attr={"layout": "dot", "pad": "0.2", "nslimit": "5", "mclimit": "0.5"},
-        node_attr={**_FONT, "shape": "box", "color": _INK, "height": "0.3"},
-        edge_attr={**_FONT, "color": _MUTED, "fontcolor": _MUTED, "arrowsize": "0.7"},
+        node_attr={**_FONT, "shape": "box", "color": INK, "height": "0.3"},
+        edge_attr={**_FONT, "color": MUTED, "fontcolor": MUTED, "arrowsize": "0.7"},
     )
     dead = space.graph.dead()
     for state, (marking, tokens) in enumerate(_states(space)):
@@ -81,11 +68,13 @@ def _to_dot(space: Space) -> str:
         is_open = state >= len(dead)
         fill = _DEAD if not is_open and dead[state] else "white" if state else _INITIAL
         style = "rounded,filled,dashed" if is_open else "rounded,filled"
-        label = _label(lines or ["(empty)"])
+        label = dot_label(lines or ["(empty)"])
         graph.node(str(state), label, style=style, fillcolor=fill, penwidth="1" if state else "2")
     for source, target, step in _edges(space):
         tokens_bound = (_values(token) for token in step.tokens.values() if token)
-        graph.edge(str(source), str(target), _label([" ".join([step.transition, *tokens_bound])]))
+        graph.edge(
+            str(source), str(target), dot_label([" ".join([step.transition, *tokens_bound])])
+        )
     return str(graph.source)
 
 

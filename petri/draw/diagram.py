@@ -30,7 +30,7 @@ def to_dot(sketch: Sketch, means: Mapping[str, float] | None, positions: bool) -
         sketch.drop_frames()
         layout = {"layout": "neato"} if is_pinned else {"layout": "sfdp", "overlap": "scale"}
     graph = graphviz.Digraph(
-        graph_attr={**_FONT, **layout, "fontsize": "12", "tooltip": _label([sketch.name])},
+        graph_attr={**_FONT, **layout, "fontsize": "12", "tooltip": dot_label([sketch.name])},
         node_attr={**_FONT, "color": INK, "fixedsize": "true", "style": "filled"},
         edge_attr={**_FONT, "color": MUTED, "fontcolor": MUTED, "fontsize": "10"},
     )
@@ -38,7 +38,7 @@ def to_dot(sketch: Sketch, means: Mapping[str, float] | None, positions: bool) -
 
     def add_node(outer: Any, node: Node) -> None:
         look = _look(node, fills.get(node, PAPER))
-        caption = _label(line for label in node.captions for line in label.lines)
+        caption = dot_label(line for label in node.captions for line in label.lines)
         if is_pinned:
             look["pos"] = f"{node.centre.real / 72:.3f},{-node.centre.imag / 72:.3f}!"
         if not is_layered:
@@ -56,13 +56,13 @@ def to_dot(sketch: Sketch, means: Mapping[str, float] | None, positions: bool) -
         for number, frame in enumerate(sketch.frames):
             if frame.parent == part:
                 with outer.subgraph(name=f"cluster_part{number}") as cluster:
-                    cluster.attr(label=_label(frame.title.lines), style="rounded", color=MUTED)
+                    cluster.attr(label=dot_label(frame.title.lines), style="rounded", color=MUTED)
                     add_members(cluster, frame.name)
 
     add_members(graph, None)
     for arc in sketch.arcs:
         tail, head = arc.ends
-        label = _label(arc.label.lines) or None
+        label = dot_label(arc.label.lines) or None
         graph.edge(tail.id, head.id, label=label, **_ARC_LOOKS.get(arc.kind, {}))
     return str(graph.source)
 
@@ -70,7 +70,7 @@ def to_dot(sketch: Sketch, means: Mapping[str, float] | None, positions: bool) -
 def _look(node: Node, fill: str) -> dict[str, str]:
     text = f"{node.tokens:,}"
     if node.kind == "part":
-        text = _label([*node.title.lines, *node.notes.lines])
+        text = dot_label([*node.title.lines, *node.notes.lines])
     elif node.tokens <= _MOST_DOTS:
         text = r"\n".join(textwrap.wrap("\N{BLACK CIRCLE}" * node.tokens, 2))
     return {
@@ -80,11 +80,11 @@ def _look(node: Node, fill: str) -> dict[str, str]:
         "fillcolor": {"instant": INK, "timed": TIMED}.get(node.kind, fill),
         "fontsize": "11",
         "label": text,
-        "tooltip": _label([node.name]),
+        "tooltip": dot_label([node.name]),
     }
 
 
-def _label(paragraphs: Iterable[str]) -> str:
+def dot_label(paragraphs: Iterable[str]) -> str:
     """Wrapped text in which no character means anything to Graphviz."""
     from graphviz import nohtml
 

@@ -6,12 +6,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_PNG_DOTS_PER_INCH = "144"
+
 
 def run_graphviz(source: str, program: str, output: str) -> bytes:
     import pygraphviz
 
+    graph = pygraphviz.AGraph(string=source)
+    if output == "png":
+        graph.graph_attr["dpi"] = _PNG_DOTS_PER_INCH
     with quiet_standard_error(), warnings.catch_warnings(action="ignore"):
-        return bytes(pygraphviz.AGraph(string=source).draw(format=output, prog=program))
+        return bytes(graph.draw(format=output, prog=program))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from numbers import Integral
 
 from petri.draw.diagram import to_dot
-from petri.draw.graphviz_library import quiet_standard_error
+from petri.draw.graphviz_library import quiet_standard_error, run_graphviz
 from petri.draw.layout import arrange
 from petri.draw.notation import sketch_net
 from petri.draw.shapes import Picture, picture_of
@@ -16,10 +16,6 @@ from petri.files.text import FilePath, format_of, replacing, write_text
 from petri.net.model import Net, checked
 
 FORMATS = ("svg", "png", "pdf", "dot")
-
-# For the diagrams of state spaces, which Graphviz paints itself.
-_PNG_DOTS_PER_INCH = "144"
-_quiet_standard_error = quiet_standard_error
 
 
 def draw_net(
@@ -50,7 +46,16 @@ def draw_net(
     with quiet_standard_error():  # on its first start, matplotlib remarks on its font cache
         from petri.draw.painting import to_bytes
 
-    content = to_bytes(picture, kind)
+    _write_bytes(path, to_bytes(picture, kind))
+
+
+def render(source: str, path: FilePath) -> None:
+    """Write DOT text, or what Graphviz's `dot` paints from it, as the extension says."""
+    kind = format_of(path, FORMATS)
+    _write_bytes(path, source.encode() if kind == "dot" else run_graphviz(source, "dot", kind))
+
+
+def _write_bytes(path: FilePath, content: bytes) -> None:
     with replacing(path) as draft:
         draft.write_bytes(content)
 

@@ -69,13 +69,14 @@ def write_replay(
     rules, seed, stage = checked(net), resolve_seed(seed), Stage(net, compact)
     window = Window(rules, limits, seed, size, start, progress)
     notice = _notice(window)
+    is_over = not (window.is_endless or window.is_cut_short)
     if window.is_endless:
         window = Window(rules, replace(limits, max_firings=size), seed, size)
     run = window.run
     page = render_page(
         WEB / "replay.html",
         name=net.name,
-        summary=ending(run) if not window.is_cut_short else seed_note(run.seed),
+        summary=ending(run) if is_over else seed_note(run.seed),
         notice=notice,
         measures={n: "none" if v is None else spelled(v) for n, v in run.measures.items()},
         stage=stage.data,

@@ -60,8 +60,10 @@ class Stage:
 
 
 def spelled(value: Value) -> str:
-    """As text, because JavaScript would round large integers and has no truth values like ours."""
-    text = f"{value:.6g}" if isinstance(value, float) and abs(value) < 1e5 else str(value)
+    """As text, because JavaScript would round large integers."""
+    text = str(value)
+    if isinstance(value, float):
+        text = f"{value:.7g}" if abs(value) < 1e5 else f"{value:.12g}"
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
 
 

@@ -5,6 +5,7 @@ That settles where the nodes stand, and between which of them each arc passes.
 """
 
 import json
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,15 +17,29 @@ from petri.draw.layout.flow import reading_order
 from petri.draw.layout.lettering import Ground
 from petri.draw.sketch import Node, Sketch
 
-MOST_LAYERED = 400  # arcs and nodes: beyond this, layers take too long to wait for
-_MOST_SPARSE = 1500  # where few nodes have many arcs, they are still quick
+# Graphviz cannot be interrupted, and its time grows steeply with each of these.
+_MOST_NODES_AND_ARCS = 1500
+_MOST_IN_A_LAYER = 100  # nodes, and arcs that enter or pass it
+_MOST_PASSAGES = 1500  # of an arc through a layer
 _CAPTION_GAP = 4.5
 
 
 def suits_layers(sketch: Sketch) -> bool:
-    size = len(sketch.arcs) + len(sketch.nodes)
-    return size <= MOST_LAYERED or (
-        size <= _MOST_SPARSE and len(sketch.arcs) <= 1.35 * len(sketch.nodes)
+    if len(sketch.arcs) + len(sketch.nodes) > _MOST_NODES_AND_ARCS:
+        return False
+    order = reading_order(sketch)
+    pairs = {tuple(sorted(arc.ends, key=order.__getitem__)) for arc in sketch.arcs}
+    layer, following = dict.fromkeys(sketch.nodes, 0), defaultdict(list)
+    for left, right in sorted(pairs, key=lambda pair: order[pair[0]]):
+        layer[right] = max(layer[right], layer[left] + 1)
+        following[left].append(right)
+    for left in sorted(following, key=order.__getitem__, reverse=True):
+        layer[left] = min(layer[right] for right in following[left]) - 1
+    passages = Counter(n for left, right in pairs for n in range(layer[left] + 1, layer[right]))
+    entering = Counter(layer[right] for _, right in pairs)
+    crowds = passages + (entering | Counter(layer.values()))
+    return (
+        passages.total() <= _MOST_PASSAGES and max(crowds.values(), default=0) <= _MOST_IN_A_LAYER
     )
 
 

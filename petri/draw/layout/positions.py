@@ -11,6 +11,7 @@ from petri.draw.notation import SYMBOL
 from petri.draw.sketch import Node, Sketch
 
 _NEAREST, _USUAL = 1.45 * SYMBOL, 2.1 * SYMBOL  # distances to the nearest other node
+_FARTHEST = 1e7  # no drawing has such coordinates
 _MOST_SPRINGS = 20_000  # nodes and arcs
 _CELLS_PER_NODE = 3
 
@@ -21,9 +22,11 @@ def use_given_positions(sketch: Sketch) -> bool:
     distinct = list(set(given.values()))
     if len(distinct) < max(2, 0.5 * len(sketch.nodes)):
         return False
+    if max(max(abs(point.real), abs(point.imag)) for point in distinct) > _FARTHEST:
+        return False
     distances = _nearest_distances(distinct)
     usual = distances[len(distances) // 2]
-    if not 1e-6 < usual < 1e9:
+    if usual < 1 / _FARTHEST:
         return False
     widths = sorted(max(node.title.width, node.notes.width) for node in sketch.nodes)
     wanted = max(_USUAL, 0.8 * widths[len(widths) * 3 // 4])

@@ -2,22 +2,43 @@
 
 /* The server decides everything. This page asks it, one request at a time, and shows its answer. */
 (() => {
-  const WATCH_MS = 500, MOTION_MS = 450, FIRST_ROWS = 50, MOST_ROWS = 100_000, MOST_BUTTONS = 40;
+  const WATCH_MS = 500,
+    MOTION_MS = 450,
+    FIRST_ROWS = 50,
+    MOST_ROWS = 100_000,
+    MOST_BUTTONS = 40;
   const byId = (id) => document.getElementById(id);
-  let stage = null, state = { edition: "", version: "" }, queue = Promise.resolve();
-  let selected = "", most = FIRST_ROWS, isRunning = false, isLost = false, motion = Promise.resolve();
+  let stage = null,
+    state = { edition: "", version: "" },
+    queue = Promise.resolve();
+  let selected = "",
+    most = FIRST_ROWS,
+    isRunning = false,
+    isLost = false,
+    motion = Promise.resolve();
 
   /** A move is dropped if the net has changed since the click, and a binding if the marking has. */
   function ask(move, binding = null) {
-    const seen = state, node = selected;
-    queue = queue.then(async () => {
-      const isOutdated = seen.edition !== state.edition || (binding !== null && seen.version !== state.version);
-      if (isOutdated && move !== "watch") return;
-      const { edition, version } = state;
-      const request = { edition, version, most, move, binding, selected: move === "fire" ? node : selected };
-      const answer = await send(request);
-      if (answer?.version) receive(answer, answer.version !== version && move !== "watch");
-    }).catch(reportError);
+    const seen = state,
+      node = selected;
+    queue = queue
+      .then(async () => {
+        const isOutdated =
+          seen.edition !== state.edition || (binding !== null && seen.version !== state.version);
+        if (isOutdated && move !== "watch") return;
+        const { edition, version } = state;
+        const request = {
+          edition,
+          version,
+          most,
+          move,
+          binding,
+          selected: move === "fire" ? node : selected,
+        };
+        const answer = await send(request);
+        if (answer?.version) receive(answer, answer.version !== version && move !== "watch");
+      })
+      .catch(reportError);
     return queue;
   }
 
@@ -25,7 +46,9 @@
     let answer = null;
     try {
       const headers = { "Content-Type": "application/json" };
-      answer = await (await fetch("/game", { method: "POST", headers, body: JSON.stringify(request) })).json();
+      answer = await (
+        await fetch("/game", { method: "POST", headers, body: JSON.stringify(request) })
+      ).json();
     } catch {
       isRunning = false;
     }
@@ -47,7 +70,8 @@
     const isDead = !state.enabled.length && state.nextTime === null;
     if (isDead || state.failure || state.problems.length) isRunning = false;
     if (isNew) {
-      const fresh = hasMoved && state.fresh && !prefersStillness ? state.log.slice(-state.fresh) : [];
+      const fresh =
+        hasMoved && state.fresh && !prefersStillness ? state.log.slice(-state.fresh) : [];
       motion = animate(fresh.filter((event) => event.firing));
     }
     drawEnabled(isDead);
@@ -55,14 +79,25 @@
     drawDetail();
     drawProblems();
     showFailure(state.failure);
-    showRunning(stage.net, state.running, Object.values(state.busy).reduce((a, b) => a + b, 0), state.time);
+    showRunning(
+      stage.net,
+      state.running,
+      Object.values(state.busy).reduce((a, b) => a + b, 0),
+      state.time,
+    );
     showLog(stage.net, state.log);
     byId("measured").hidden = !state.measures.length;
-    fill("measures", ...state.measures.map((row) => element("tr", {}, ...row.map((text) => element("td", {}, text)))));
+    fill(
+      "measures",
+      ...state.measures.map((row) =>
+        element("tr", {}, ...row.map((text) => element("td", {}, text))),
+      ),
+    );
   }
 
   async function animate(events) {
-    const view = state, began = performance.now();
+    const view = state,
+      began = performance.now();
     const length = MOTION_MS * (events.some((e) => e.starts) + events.some((e) => e.ends));
     for (let now = began; now - began < length; now = await new Promise(requestAnimationFrame)) {
       if (view.version !== state.version) return;
@@ -75,24 +110,38 @@
     [selected, most, isRunning] = [id, FIRST_ROWS, isRunning && id[0] === "p"];
     stage.select(id);
     ask(id[0] === "t" ? "fire" : "look").then(() => {
-      const needsReading = id[0] === "p" || state.detail?.bindings?.length > 1 || state.detail?.reason;
-      if (needsReading && matchMedia("(min-width: 801px)").matches) byId("detail").scrollIntoView({ block: "nearest" });
+      const needsReading =
+        id[0] === "p" || state.detail?.bindings?.length > 1 || state.detail?.reason;
+      if (needsReading && matchMedia("(min-width: 801px)").matches)
+        byId("detail").scrollIntoView({ block: "nearest" });
     });
   }
 
   function drawEnabled(isDead) {
-    const enabled = new Set(state.enabled), outranked = new Set(state.outranked);
+    const enabled = new Set(state.enabled),
+      outranked = new Set(state.outranked);
     stage.transitions.forEach(({ group }, number) => {
       group.classList.toggle("enabled", enabled.has(number));
       group.classList.toggle("outranked", outranked.has(number));
     });
-    const buttons = state.enabled.slice(0, MOST_BUTTONS).map((number) => element("button", {
-      onclick: () => pick(`t${number}`),
-      ...(outranked.has(number) && { className: "outranked", title: "Another has a higher priority." }),
-    }, stage.net.transitions[number]));
-    if (enabled.size > buttons.length) buttons.push(muted(`and ${enabled.size - buttons.length} more`));
+    const buttons = state.enabled.slice(0, MOST_BUTTONS).map((number) =>
+      element(
+        "button",
+        {
+          onclick: () => pick(`t${number}`),
+          ...(outranked.has(number) && {
+            className: "outranked",
+            title: "Another has a higher priority.",
+          }),
+        },
+        stage.net.transitions[number],
+      ),
+    );
+    if (enabled.size > buttons.length)
+      buttons.push(muted(`and ${enabled.size - buttons.length} more`));
     if (isDead) buttons.push(muted("None, and no token is due: the net is dead."));
-    else if (!enabled.size) buttons.push(muted(`None now. Advance time to ${spellTime(state.nextTime)}.`));
+    else if (!enabled.size)
+      buttons.push(muted(`None now. Advance time to ${spellTime(state.nextTime)}.`));
     fill("enabled", ...buttons);
   }
 
@@ -104,38 +153,53 @@
     fill("play", isRunning ? "Pause" : "Run");
     fill("clock", `Time ${spellTime(state.time)}`);
     fill("position", counted(state.firings, "firing"));
-    fill("summary", `Click a transition with a blue ring to fire it.${state.seed ? ` Seed ${state.seed}.` : ""}`);
+    fill(
+      "summary",
+      `Click a transition with a blue ring to fire it.${state.seed ? ` Seed ${state.seed}.` : ""}`,
+    );
   }
 
   function drawDetail() {
     const detail = state.detail;
-    if (!detail) return showDetail(muted("Click a place to see its tokens, or a transition that is not enabled to learn why."));
+    if (!detail)
+      return showDetail(
+        muted("Click a place to see its tokens, or a transition that is not enabled to learn why."),
+      );
     const number = Number(detail.of.slice(1));
     const showMore = () => {
       most = Math.min(most * 5, MOST_ROWS);
       ask("look");
     };
-    if (detail.lots) return showPlace(stage.net.places[number], state.counts[number], detail.lots, showMore);
+    if (detail.lots)
+      return showPlace(stage.net.places[number], state.counts[number], detail.lots, showMore);
     const title = element("h2", {}, stage.net.transitions[number]);
     if (detail.reason) return showDetail(title, element("p", {}, `Not enabled: ${detail.reason}`));
     const choices = detail.bindings.map(([binding, text]) =>
-      element("li", {}, element("button", { onclick: () => ask("fire", binding) }, text || "Fire")));
+      element("li", {}, element("button", { onclick: () => ask("fire", binding) }, text || "Fire")),
+    );
     showDetail(
       title,
-      muted(choices.length > 1 ? "Choose a binding. The firing rule would take the first." : "Enabled."),
+      muted(
+        choices.length > 1 ? "Choose a binding. The firing rule would take the first." : "Enabled.",
+      ),
       element("ul", { className: "scroller" }, ...choices),
-      ...(detail.more ? [element("p", {}, element("button", { onclick: showMore }, "Show more"))] : []),
+      ...(detail.more
+        ? [element("p", {}, element("button", { onclick: showMore }, "Show more"))]
+        : []),
     );
   }
 
   function drawProblems() {
     byId("problems").hidden = !state.problems.length;
     byId("canvas").classList.toggle("stale", state.problems.length > 0);
-    fill("problems", element("b", {}, "The file has a mistake. Below is the net as it was before."),
+    fill(
+      "problems",
+      element("b", {}, "The file has a mistake. Below is the net as it was before."),
       ...state.problems.flatMap(({ text, line, source }) => [
         element("p", {}, text),
         ...(source === null ? [] : [element("pre", {}, `${line} | ${source}`)]),
-      ]));
+      ]),
+    );
   }
 
   function showFailure(text) {
@@ -162,7 +226,14 @@
     };
   }
   for (const [id, action] of Object.entries(controls)) byId(id).onclick = action;
-  bindKeys({ " ": controls.play, ArrowRight: controls.step, ArrowLeft: controls.undo, a: controls.advance, A: controls.advance, Home: controls.restart });
+  bindKeys({
+    " ": controls.play,
+    ArrowRight: controls.step,
+    ArrowLeft: controls.undo,
+    a: controls.advance,
+    A: controls.advance,
+    Home: controls.restart,
+  });
 
   const watch = () => ask("watch").then(() => setTimeout(watch, isLost ? 4 * WATCH_MS : WATCH_MS));
   watch();

@@ -2,17 +2,31 @@
 
 /* Playing alternates between a motion, in which the clock stands, and a wait for the next event. */
 (() => {
-  const LEG_MS = 500, USUAL_WAIT_MS = 450, LONGEST_WAIT_MS = 1500, LONGEST_FRAME_MS = 100;
-  const FASTEST_MOTION = 16, FIRST_ROWS = 100;
-  const net = readData("stage-data"), replay = readData("replay-data");
-  const timeline = new Timeline(net, replay), events = timeline.events;
+  const LEG_MS = 500,
+    USUAL_WAIT_MS = 450,
+    LONGEST_WAIT_MS = 1500,
+    LONGEST_FRAME_MS = 100;
+  const FASTEST_MOTION = 16,
+    FIRST_ROWS = 100;
+  const net = readData("stage-data"),
+    replay = readData("replay-data");
+  const timeline = new Timeline(net, replay),
+    events = timeline.events;
   const stage = new Stage(net, pick);
-  const [play, speed, slider] = ["play", "speed", "slider"].map((id) => document.getElementById(id));
+  const [play, speed, slider] = ["play", "speed", "slider"].map((id) =>
+    document.getElementById(id),
+  );
   const span = replay.closes - replay.opens; // with none, the slider counts events
   const usualGap = span / new Set([replay.opens, ...events.map((event) => event.time)]).size;
 
-  let time = replay.opens, isPlaying = false, motion = null, wait = null, lastFrame = null;
-  let selected = null, rows = FIRST_ROWS, listed = null;
+  let time = replay.opens,
+    isPlaying = false,
+    motion = null,
+    wait = null,
+    lastFrame = null;
+  let selected = null,
+    rows = FIRST_ROWS,
+    listed = null;
 
   const isAtEnd = () => timeline.done === events.length && time === replay.closes;
 
@@ -49,7 +63,8 @@
     if (!phase) return 0;
     const left = phase.spent + budget - phase.length;
     phase.spent += budget;
-    if (wait) time = left >= 0 ? wait.to : wait.from + ((wait.to - wait.from) * wait.spent) / wait.length;
+    if (wait)
+      time = left >= 0 ? wait.to : wait.from + ((wait.to - wait.from) * wait.spent) / wait.length;
     if (left >= 0) motion = wait = null;
     return left;
   }
@@ -79,11 +94,15 @@
     } else {
       stage.show(timeline);
     }
-    if (play.textContent !== (isPlaying ? "Pause" : "Play")) play.textContent = isPlaying ? "Pause" : "Play";
+    if (play.textContent !== (isPlaying ? "Pause" : "Play"))
+      play.textContent = isPlaying ? "Pause" : "Play";
     slider.value = span ? time : timeline.done;
     slider.setAttribute("aria-valuetext", span ? spellTime(time) : `event ${timeline.done}`);
     fill("clock", `Time ${spellTime(time)}`);
-    fill("position", `event ${timeline.done.toLocaleString("en")} of ${events.length.toLocaleString("en")}`);
+    fill(
+      "position",
+      `event ${timeline.done.toLocaleString("en")} of ${events.length.toLocaleString("en")}`,
+    );
     showRunning(net, timeline.runningFirings(), timeline.running.size, time);
     if (listed === (listed = timeline.done)) return;
     showLog(net, events.slice(Math.max(timeline.done - MOST_EVENTS_LISTED, 0), timeline.done));
@@ -95,15 +114,22 @@
     const number = Number(selected.slice(1));
     if (selected[0] === "p") {
       const more = act(() => ([rows, listed] = [rows * 5, null]));
-      const lots = timeline.lotsOf(number, rows), hasMore = timeline.lots[number].size > rows;
+      const lots = timeline.lotsOf(number, rows),
+        hasMore = timeline.lots[number].size > rows;
       return showPlace(net.places[number], timeline.counts[number], lots, hasMore ? more : null);
     }
-    const own = events.slice(0, timeline.done).filter((e) => e.starts && e.firing.transition === number);
+    const own = events
+      .slice(0, timeline.done)
+      .filter((e) => e.starts && e.firing.transition === number);
     const last = own.at(-1)?.firing;
     showDetail(
       element("h2", {}, net.transitions[number]),
-      muted(`${counted(own.length, "firing")} in this replay so far, ${timeline.busy[number]} running`),
-      ...(last ? [element("p", {}, `The last started at ${spellTime(last.start)}. ${last.text}`)] : []),
+      muted(
+        `${counted(own.length, "firing")} in this replay so far, ${timeline.busy[number]} running`,
+      ),
+      ...(last
+        ? [element("p", {}, `The last started at ${spellTime(last.start)}. ${last.text}`)]
+        : []),
     );
   }
 
@@ -116,8 +142,13 @@
     else goTo(timeline.doneBy(at), at);
   }
 
-  const paused = (change) => act(() => { isPlaying = false; change(); });
-  const leap = (way) => act(() => slide(Number(slider.value) + way * (span / 10 || Math.ceil(events.length / 10))));
+  const paused = (change) =>
+    act(() => {
+      isPlaying = false;
+      change();
+    });
+  const leap = (way) =>
+    act(() => slide(Number(slider.value) + way * (span / 10 || Math.ceil(events.length / 10))));
   const shift = (way) => () => {
     speed.selectedIndex = Math.max(0, Math.min(speed.selectedIndex + way, speed.length - 1));
   };

@@ -13,7 +13,9 @@ class Stage {
     this.svg.querySelector("title").remove();
     document.getElementById("canvas").replaceChildren(this.svg);
     this.places = net.places.map((place, number) => this.#node(`p${number}`, place.name, onPick));
-    this.transitions = net.transitions.map((name, number) => this.#node(`t${number}`, name, onPick));
+    this.transitions = net.transitions.map((name, number) =>
+      this.#node(`t${number}`, name, onPick),
+    );
     this.arcs = net.transitions.map(() => []);
     net.arcs.forEach(([kind, place, transition], number) => {
       this.arcs[transition].push({ kind, place, group: document.getElementById(`a${number}`) });
@@ -24,11 +26,19 @@ class Stage {
   }
 
   #node(id, name, onPick) {
-    const group = document.getElementById(id), symbol = group.querySelector("circle, rect");
-    const isPlace = id[0] === "p", read = (key) => symbol[key].baseVal.value;
-    const [width, height] = isPlace ? [2 * read("r"), 2 * read("r")] : [read("width"), read("height")];
-    const [x, y] = isPlace ? [read("cx"), read("cy")] : [read("x") + width / 2, read("y") + height / 2];
-    const [across, down] = isPlace ? [width + 7, height + 7] : [Math.max(width + 8, 22), Math.max(height + 7, 22)];
+    const group = document.getElementById(id),
+      symbol = group.querySelector("circle, rect");
+    const isPlace = id[0] === "p",
+      read = (key) => symbol[key].baseVal.value;
+    const [width, height] = isPlace
+      ? [2 * read("r"), 2 * read("r")]
+      : [read("width"), read("height")];
+    const [x, y] = isPlace
+      ? [read("cx"), read("cy")]
+      : [read("x") + width / 2, read("y") + height / 2];
+    const [across, down] = isPlace
+      ? [width + 7, height + 7]
+      : [Math.max(width + 8, 22), Math.max(height + 7, 22)];
     const halo = { x: x - across / 2, y: y - down / 2, width: across, height: down };
     symbol.classList.add("symbol");
     symbol.before(svgElement("rect", { ...halo, rx: isPlace ? across / 2 : 5, class: "halo" }));
@@ -57,23 +67,30 @@ class Stage {
     for (const [group, name] of this.lit.splice(0)) group.classList.remove(name);
     this.travellers.replaceChildren();
     view.counts.forEach((count, place) => this.#showTokens(place, count, view.late[place]));
-    this.transitions.forEach((node, transition) => this.#showBusy(node, view.busy[transition] ?? 0));
+    this.transitions.forEach((node, transition) =>
+      this.#showBusy(node, view.busy[transition] ?? 0),
+    );
   }
 
   /** Shows events that are a `share` of their way to `view`, or back to it if `isUndone`. */
   showMotion(view, events, share, isUndone = false) {
-    const counts = [...view.counts], late = view.late, travellers = [];
+    const counts = [...view.counts],
+      late = view.late,
+      travellers = [];
     const hasBoth = events.some((event) => event.starts) && events.some((event) => event.ends);
     // Outputs of earlier firings arrive before a firing starts, and its own leave after that.
     const legs = events.flatMap((event) => [
       ...(event.starts ? [{ event, sign: -1, turn: events.length > 1 ? 1 : 0 }] : []),
-      ...(event.ends ? [{ event, sign: 1, turn: !event.starts ? 0 : events.length > 1 ? 2 : 1 }] : []),
+      ...(event.ends
+        ? [{ event, sign: 1, turn: !event.starts ? 0 : events.length > 1 ? 2 : 1 }]
+        : []),
     ]);
     const turns = hasBoth ? Math.max(...legs.map((leg) => leg.turn)) + 1 : 1;
     const lit = [];
     for (const { event, sign, turn } of legs) {
       const along = (isUndone ? 1 - share : share) * turns - Math.min(turn, turns - 1);
-      const isOnItsWay = along >= 0 && along <= 1, transition = event.firing.transition;
+      const isOnItsWay = along >= 0 && along <= 1,
+        transition = event.firing.transition;
       const amounts = new Map();
       for (const [place, change] of event.moves) {
         if (change * sign > 0) amounts.set(place, (amounts.get(place) ?? 0) + change * sign);
@@ -107,27 +124,42 @@ class Stage {
   }
 
   #showTokens(place, count, late) {
-    const node = this.places[place], dots = this.net.dots[count];
+    const node = this.places[place],
+      dots = this.net.dots[count];
     if (node.shown === (node.shown = `${count} ${late}`)) return;
     node.group.dataset.tokens = count;
     if (dots) {
-      node.marks.replaceChildren(...dots.map(([cx, cy], n) =>
-        svgElement("circle", { cx, cy, r: this.net.dotRadius, class: n >= count - late ? "late" : "" })));
+      node.marks.replaceChildren(
+        ...dots.map(([cx, cy], n) =>
+          svgElement("circle", {
+            cx,
+            cy,
+            r: this.net.dotRadius,
+            class: n >= count - late ? "late" : "",
+          }),
+        ),
+      );
     } else {
-      const text = shortCount(count, 100_000), size = Math.min(13, 52 / text.length);
+      const text = shortCount(count, 100_000),
+        size = Math.min(13, 52 / text.length);
       node.marks.replaceChildren(svgElement("text", { y: 0.35 * size, "font-size": size }, text));
     }
   }
 
   #showBusy(node, count) {
     if (node.shown === (node.shown = count)) return;
-    const text = shortCount(count, 1000), width = 8 + 6 * text.length;
+    const text = shortCount(count, 1000),
+      width = 8 + 6 * text.length;
     node.group.dataset.running = count;
     node.group.classList.toggle("busy", count > 0);
-    node.marks.replaceChildren(...(count ? [
-      svgElement("rect", { x: -7, y: -7, width, height: 14, rx: 7 }),
-      svgElement("text", { x: width / 2 - 7, y: 3.2 }, text),
-    ] : []));
+    node.marks.replaceChildren(
+      ...(count
+        ? [
+            svgElement("rect", { x: -7, y: -7, width, height: 14, rx: 7 }),
+            svgElement("text", { x: width / 2 - 7, y: 3.2 }, text),
+          ]
+        : []),
+    );
   }
 }
 

@@ -5,7 +5,11 @@ class Timeline {
   constructor(net, replay) {
     this.replay = replay;
     this.events = replay.events.map(([time, number, starts, ends, changes]) => ({
-      time, number, starts, ends, changes,
+      time,
+      number,
+      starts,
+      ends,
+      changes,
       firing: replay.firings[number],
       moves: changes.map(([lot, change]) => [replay.lots[lot].place, change]),
     }));
@@ -43,16 +47,20 @@ class Timeline {
   }
 
   runningFirings() {
-    return [...this.running].map((number) => this.replay.firings[number]).sort((a, b) => a.end - b.end);
+    return [...this.running]
+      .map((number) => this.replay.firings[number])
+      .sort((a, b) => a.end - b.end);
   }
 
   #apply(event, way) {
     for (const [lot, change] of event.changes) this.#change(lot, way * change);
-    if (event.starts !== event.ends) this.#setRunning(event.number, Boolean(event.starts) === way > 0);
+    if (event.starts !== event.ends)
+      this.#setRunning(event.number, Boolean(event.starts) === way > 0);
   }
 
   #change(lot, change) {
-    const { place, at } = this.replay.lots[lot], lots = this.lots[place];
+    const { place, at } = this.replay.lots[lot],
+      lots = this.lots[place];
     const count = (lots.get(lot) ?? 0) + change;
     if (count) lots.set(lot, count);
     else lots.delete(lot);

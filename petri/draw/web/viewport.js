@@ -2,9 +2,15 @@
 
 /** Zooms and pans the diagram in #canvas. Scrolling is the browser's own. */
 const viewport = (() => {
-  const LEGIBLE = 0.6, LEGIBLE_ON_PHONES = 0.8, LARGEST_FIT = 1.7, ZOOM_STEP = 1.3, DRAG_PIXELS = 5;
+  const SMALLEST_FIT = 0.42,
+    LEGIBLE = 0.8,
+    LARGEST_FIT = 1.7,
+    ZOOM_STEP = 1.3,
+    DRAG_PIXELS = 5;
   const canvas = document.getElementById("canvas");
-  let scale = 1, isChosen = false, drag = null;
+  let scale = 1,
+    isChosen = false,
+    drag = null;
 
   const diagram = () => canvas.querySelector("svg");
 
@@ -23,46 +29,60 @@ const viewport = (() => {
   /** The point under the pointer, or else the middle, stays where it is. */
   function zoom(factor, pointer) {
     if (!diagram()) return;
-    const room = canvas.getBoundingClientRect(), before = diagram().getBoundingClientRect();
+    const room = canvas.getBoundingClientRect(),
+      before = diagram().getBoundingClientRect();
     const x = pointer?.clientX ?? room.x + room.width / 2;
     const y = pointer?.clientY ?? room.y + room.height / 2;
     isChosen = true;
     resize(scale * factor);
-    const after = diagram().getBoundingClientRect(), grown = after.width / before.width;
+    const after = diagram().getBoundingClientRect(),
+      grown = after.width / before.width;
     canvas.scrollBy(after.x + (x - before.x) * grown - x, after.y + (y - before.y) * grown - y);
   }
 
   function refresh() {
     if (!diagram()) return;
-    const { width, height } = diagram().viewBox.baseVal, isPhone = innerWidth <= 800;
+    const { width, height } = diagram().viewBox.baseVal,
+      isPhone = innerWidth <= 800;
     canvas.closest("main").classList.toggle("low", width > 2.8 * height);
     canvas.style.setProperty("--diagram-height", `${height + 40}px`);
-    resize(isChosen ? scale : Math.max(fitting(), isPhone ? LEGIBLE_ON_PHONES : LEGIBLE));
+    if (isChosen) return resize(scale);
+    resize(fitting() >= (isPhone ? LEGIBLE : SMALLEST_FIT) ? fitting() : LEGIBLE);
+    // The corner of a net that is both wide and high tends to be empty.
+    const x = canvas.scrollWidth - canvas.clientWidth,
+      y = canvas.scrollHeight - canvas.clientHeight;
+    const isFresh = !canvas.scrollLeft && !canvas.scrollTop;
+    if (isFresh && x > canvas.clientWidth && y > canvas.clientHeight) canvas.scrollTo(x / 2, y / 2);
   }
 
   const actions = {
     "+": () => zoom(ZOOM_STEP),
     "=": () => zoom(ZOOM_STEP),
     "-": () => zoom(1 / ZOOM_STEP),
-    "0": () => diagram() && zoom(fitting() / scale),
+    0: () => diagram() && zoom(fitting() / scale),
   };
   document.getElementById("zoom-in").onclick = actions["+"];
   document.getElementById("zoom-out").onclick = actions["-"];
   document.getElementById("zoom-fit").onclick = actions["0"];
   new ResizeObserver(() => requestAnimationFrame(refresh)).observe(canvas, { box: "border-box" });
 
-  canvas.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    zoom(ZOOM_STEP ** -Math.max(-1, Math.min(event.deltaY / 50, 1)), event);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      zoom(ZOOM_STEP ** -Math.max(-1, Math.min(event.deltaY / 50, 1)), event);
+    },
+    { passive: false },
+  );
   canvas.addEventListener("pointerdown", (event) => {
     const isOnDiagram = event.pointerType === "mouse" && event.target !== canvas;
     drag = isOnDiagram ? { x: event.clientX, y: event.clientY } : null;
   });
   canvas.addEventListener("pointermove", (event) => {
     if (!drag || event.buttons !== 1) return;
-    const dx = drag.x - event.clientX, dy = drag.y - event.clientY;
+    const dx = drag.x - event.clientX,
+      dy = drag.y - event.clientY;
     if (!canvas.hasPointerCapture(event.pointerId) && Math.hypot(dx, dy) < DRAG_PIXELS) return;
     canvas.setPointerCapture(event.pointerId); // so that the drag does not end as a click on a node
     canvas.scrollBy(dx, dy);
@@ -77,13 +97,17 @@ function bindKeys(actions) {
   document.addEventListener("keydown", (event) => {
     const action = actions[event.key] ?? viewport.actions[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    const isTaken = event.key === " "
-      ? event.target.matches("button, summary, select")
-      : event.target.matches("select") && /Up|Down/.test(event.key);
+    const isTaken =
+      event.key === " "
+        ? event.target.matches("button, summary, select")
+        : event.target.matches("select") && /Up|Down/.test(event.key);
     if (isTaken) return;
     event.preventDefault();
     action();
   });
   // After a click with the mouse, Space should play, and not press that button again.
-  document.addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
+  document.addEventListener(
+    "click",
+    (event) => event.detail && event.target.closest("button")?.blur(),
+  );
 }
