@@ -4,7 +4,7 @@ from functools import partial
 
 import petri
 from benchmarks.queues import TRUE_WAIT
-from benchmarks.timing import print_markdown, race, rounded, verdict
+from benchmarks.timing import print_markdown, rounded, timed, verdict
 
 UNTIL = {"python": 400_000, "native": 3_000_000}
 STUDIES = 200
@@ -14,13 +14,16 @@ def main() -> None:
     net, rows = petri.load_example("mmc-queue"), []
     for backend, until in UNTIL.items():
         study = partial(petri.replicate, net, 8, until=until, seed=1, backend=backend)
-        if study(jobs=1).records() != study(jobs=2).records():
+        petri.simulate(net, max_firings=1, backend=backend)  # compiles
+        (one, alone), (two, shared) = (timed(partial(study, jobs=jobs)) for jobs in (1, 2))
+        if alone.records() != shared.records():
             raise SystemExit("two workers gave another result than one")
-        seconds = race({"one": partial(study, jobs=1), "two": partial(study, jobs=2)}, rounds=1)
-        ratio = seconds["one"] / seconds["two"]
-        figures = map(rounded, (*seconds.values(), ratio))
+        ratio = one / two
+        figures = map(rounded, (one, two, ratio))
         rows.append([backend, *figures, verdict("at least 1.7", ratio >= 1.7)])
-    print_markdown(["back end", "seconds on one", "on two, once started", "ratio", "target"], rows)
+    print_markdown(
+        ["back end", "seconds on one", "on two, with their start", "ratio", "target"], rows
+    )
 
     study = partial(petri.replicate, net, 10, until=20_000, warmup=1000, backend="native")
     waits = [study(seed=seed).measures["wait"] for seed in range(STUDIES)]

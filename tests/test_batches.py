@@ -166,3 +166,24 @@ def test_batches_of_one_compiled_net_leave_nothing_to_each_other():
         compiled.evaluate({"jobs": [0, 1]}, until=0.5),
     ]
     assert [batch.measures["flow"].tolist() for batch in batches] == [[11], [7, 11], [7], [7], [1]]
+
+
+def test_a_filter_that_fails_early_sends_no_row_to_run_alone(monkeypatch):
+    """The finished job's step is outside the table, but no turn is left to test it with."""
+    net = net_of("""
+        parameters: {ready: [true, true]}
+        places:
+          turns: {attributes: {w: float}, tokens: [{w: 1}, {w: 5}]}
+          jobs: {attributes: {step: int}, tokens: [{step: 0}]}
+        transitions:
+          t:
+            take: [{from: turns, as: turn}, {from: jobs, as: job}]
+            guard: ready[job.step]
+            duration: turn.w
+            put: {to: jobs, token: {step: job.step + 1}}
+        measures: {flow: {transition: t, sum: end}}
+        """)
+    monkeypatch.delattr("petri.compiler.evaluation._run_row")
+    compiled = petri.CompiledNet(net, "native")
+    for _ in range(2):
+        assert compiled.evaluate({"turns": [[0, 1], [1, 0]]}).measures["flow"].tolist() == [7, 11]

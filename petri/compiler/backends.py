@@ -31,6 +31,7 @@ class Backends:
         self.may_go_native = asked == "auto"
         self._backend: Backend = "python" if asked == "auto" else asked
         self._programs: dict[tuple[str, Entry, bool], Program] = {}
+        self._speculates = True
         self._native_entries: set[Entry] = set()
         self._native_costs: dict[Entry, float] = {}  # kept, as each takes a look at the disk
         self._python_seconds = {"advance": 0.0, "evaluate": 0.0}
@@ -47,6 +48,8 @@ class Backends:
 
     def program(self, backend: Backend, entry: Entry, speculates: bool) -> Program:
         """The code for single runs gathers statistics. That for batches spares itself the time."""
+        # Once speculation has failed, later runs are spared the attempt.
+        self._speculates = speculates = speculates and self._speculates
         key = (backend, entry, speculates)
         if key not in self._programs:
             build: type[Program] = PythonProgram

@@ -7,6 +7,7 @@ from petri.compiler.backends import Backends
 from petri.compiler.batch import Batch
 from petri.compiler.driver import Driver
 from petri.compiler.filling import empty_batch, store
+from petri.compiler.machine import SpeculationFailed
 from petri.compiler.native.program import NativeProgram
 from petri.compiler.native.rows import run_rows
 from petri.compiler.variants import Variants
@@ -46,9 +47,15 @@ def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs:
 
 
 def _in_native_code(backends: Backends, variants: Variants, limits: Limits, jobs: int) -> Batch:
-    program = backends.program("native", "evaluate", speculates=True)
-    assert isinstance(program, NativeProgram)
-    batch, unfinished = run_rows(program, backends.net, variants, limits, jobs)
+    def attempt(speculates: bool) -> tuple[Batch, list[int]]:
+        program = backends.program("native", "evaluate", speculates)
+        assert isinstance(program, NativeProgram)
+        return run_rows(program, backends.net, variants, limits, jobs)
+
+    try:
+        batch, unfinished = attempt(speculates=True)
+    except SpeculationFailed:
+        batch, unfinished = attempt(speculates=False)
     for row in unfinished:
         store(batch, row, _run_row(backends, "native", variants, row, limits))
     return batch

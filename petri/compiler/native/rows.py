@@ -9,7 +9,8 @@ import numpy as np
 
 from petri.compiler.batch import Batch
 from petri.compiler.driver import ENDINGS
-from petri.compiler.machine import horizon
+from petri.compiler.emitting.layout import SPECULATING
+from petri.compiler.machine import SpeculationFailed, horizon
 from petri.compiler.native import cache
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.program import NativeProgram
@@ -120,7 +121,9 @@ class _Rows:
                     arena, header, self.targets, values[done:], self.sources, results[done:]
                 )
                 done = len(values)
-            except (*FAULTS, ArenaFull):
+            except (*FAULTS, ArenaFull) as error:
+                if not isinstance(error, ArenaFull) and arena[self._layout.note] == SPECULATING:
+                    raise SpeculationFailed from None
                 done += int(arena[ROW]) + 1
         self._arenas.put((arena, header))
 
