@@ -1,32 +1,84 @@
-"""The linear assignment problem, solved exactly."""
+"""The linear assignment problem: one column for each row of a cost matrix, at least total cost."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from threading import Thread
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from petri import InputError
+from optimizers.arrays import cost_matrix
+from petri import InputError, RunError
+
+MOST_MILP_ROWS = 1_000  # a million binary variables
+_QUICK = 500**2  # cells; a smaller assignment is over before Ctrl-C could matter
 
 
 def assign(costs: ArrayLike) -> list[int]:
-    """The column for each row of a square cost matrix, so that the total cost is least."""
+    """The column for each row of a cost matrix, so that the total cost is least.
+
+    There may be more columns than rows. No column is given twice.
+    """
     from scipy.optimize import linear_sum_assignment
 
-    try:
-        matrix = np.asarray(costs, dtype=float)
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise ValueError(f"the matrix must be square, not of shape {matrix.shape}")
-        columns = _interruptibly(lambda: linear_sum_assignment(matrix)[1])
-        return [int(column) for column in columns]
-    except ValueError as error:
-        raise InputError(f"cannot assign: {error}.") from None
+    matrix = cost_matrix(costs, square=False)
+    if matrix.shape[0] > matrix.shape[1]:
+        raise InputError(f"each row needs a column, but the shape is {matrix.shape}.")
+    work = partial(linear_sum_assignment, matrix)
+    columns: list[int] = (work() if matrix.size < _QUICK else _interruptibly(work))[1].tolist()
+    return columns
+
+
+def assign_by_milp(costs: ArrayLike, time_limit: float | None = None) -> list[int]:
+    """The same for a square matrix, as the paper's Eq. 5 and 15 to 18, solved by HiGHS."""
+    from scipy import optimize, sparse
+
+    matrix = cost_matrix(costs)
+    if (size := len(matrix)) > MOST_MILP_ROWS:
+        raise InputError(
+            f"the method 'milp' takes at most {MOST_MILP_ROWS:,} pairs, not {size:,}. "
+            "The method 'exact' gives the same optimum."
+        )
+    each, every = sparse.eye(size), np.ones((1, size))
+    constraints = [
+        optimize.LinearConstraint(np.ones((1, matrix.size)), size, size),  # Eq. 15
+        optimize.LinearConstraint(sparse.kron(every, each), 1, 1),  # Eq. 16
+        optimize.LinearConstraint(sparse.kron(each, every), 1, 1),  # Eq. 17
+    ]
+    # HiGHS has absolute tolerances, so the costs are brought to a size that suits them.
+    scaled = matrix.ravel() * (1e4 / (np.abs(matrix).max() or 1.0))
+    result = _interruptibly(
+        lambda: optimize.milp(
+            scaled,  # Eq. 5
+            constraints=constraints,
+            integrality=1,  # Eq. 18
+            bounds=optimize.Bounds(0, 1),
+            options={"mip_rel_gap": 0, "presolve": False, "time_limit": time_limit or np.inf},
+        )
+    )
+    if result.x is None:
+        raise RunError(
+            "HiGHS found no pairing in time. Allow more time, or use the method 'exact'."
+        )
+    columns: list[int] = result.x.reshape(size, size).argmax(axis=1).tolist()
+    return columns
+
+
+def assign_nearest(costs: ArrayLike) -> list[int]:
+    """Each row in turn takes the cheapest column that is left."""
+    matrix = cost_matrix(costs)
+    taken = np.zeros(len(matrix))
+    columns = []
+    for row in matrix:
+        columns.append(int((row + taken).argmin()))
+        taken[columns[-1]] = np.inf
+    return columns
 
 
 def _interruptibly(work: Callable[[], Any]) -> Any:
-    """SciPy's solver ignores Ctrl-C until it is done, so it works on a thread that can be left."""
+    """SciPy's solvers ignore Ctrl-C, so they work on a thread that can be left behind."""
     outcome: Future[Any] = Future()
 
     def run() -> None:

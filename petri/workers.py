@@ -104,7 +104,9 @@ def _on_cores(
 
     from joblib import Parallel, delayed
 
-    pool = Parallel(jobs, "threading" if threads else None, return_as="generator_unordered")
+    backend = "threading" if threads else None
+    # One task at a time, so that no finished outcome waits in a batch and is lost to a kill.
+    pool = Parallel(jobs, backend, return_as="generator_unordered", batch_size=1)
     outcomes = pool(map(delayed(work), tasks))
     try:
         for outcome in outcomes:  # noqa: UP028 (`yield from` would close it with a warning)

@@ -1,13 +1,16 @@
 """What the toolkit's commands share: error handling, JSON output and plain tables."""
 
 import io
+import pkgutil
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from time import monotonic
+from types import ModuleType
 from typing import Annotated, Any
 
 import typer
@@ -56,6 +59,19 @@ def new_app(description: str) -> typer.Typer:
         pass
 
     return app
+
+
+def modules_of(package: ModuleType) -> dict[str, str]:
+    found = pkgutil.iter_modules(package.__path__)
+    return {module.name: f"{package.__name__}.{module.name}" for module in found}
+
+
+def add_commands(app: typer.Typer, modules: Mapping[str, str]) -> None:
+    """Each module has a function of its command's name, and an `EXAMPLE`."""
+    for name in sorted(modules):
+        module = import_module(modules[name])
+        command = app.command(name.replace("_", "-"), epilog=f"Example: {module.EXAMPLE}")
+        command(getattr(module, name))
 
 
 def run_app(app: typer.Typer, name: str) -> None:

@@ -1,0 +1,179 @@
+"""What is optimised: orderings of a net's initial tokens go in, and one figure comes out."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import petri
+from optimizers.arrays import Floats, Orderings, cost_matrix
+from optimizers.stop import require_count
+from optimizers.work import work_places
+from petri import InputError, RunError
+from petri.engine.limits import Limits
+from petri.engine.results import Backend
+from petri.errors import brief, suggest
+from petri.net.checked import CheckedNet
+from petri.net.model import checked
+from petri.workers import check_jobs
+
+END_TIME = "end_time"
+
+
+class Scores(NamedTuple):
+    """By row and seed: the objective, and the tokens of unfinished work that were left."""
+
+    values: Floats
+    unfinished: Floats
+
+
+class Problem:
+    """Find the order of the initial tokens of some places that gives the best figure.
+
+    The figure is a measure or `"end_time"`. An ordering whose run dies with fewer tokens in the
+    places of `must_empty` always counts as better. By default these are the ordered places and
+    those that their work flows through.
+
+    `pair_costs[i][j]` estimates what it costs to give token `i` of the first of two places the same
+    turn as token `j` of the second. It is a matrix or the name of a table parameter, and only
+    `exact`, `milp`, `nearest` and `iwoa-dp` use it.
+
+    A random net gives each ordering the mean of `replications` runs, on the same seeds for all.
+    """
+
+    def __init__(
+        self,
+        net: petri.Net,
+        order: str | Iterable[str],
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        must_empty: str | Iterable[str] | None = None,
+        pair_costs: ArrayLike | str | None = None,
+        replications: int = 10,
+        until: float | None = None,
+        max_firings: int | None = None,
+        backend: Backend = "auto",
+        jobs: int | None = None,
+    ) -> None:
+        parts = checked(net)
+        self.net = net
+        self.sizes = _sizes(parts, _names(order))
+        """The number of tokens of each ordered place."""
+        self.objective = _objective(net, minimize, maximize)
+        self.maximizes = maximize is not None
+        self.must_empty = (
+            work_places(parts, list(self.sizes))
+            if must_empty is None
+            else tuple(parts.place(name).name for name in _names(must_empty))
+        )
+        self.pair_costs = None if pair_costs is None else _pair_costs(net, pair_costs, self.sizes)
+        ends = accumulate(self.sizes.values(), initial=0)
+        self.segments = tuple(slice(*span) for span in pairwise(ends))
+        """Where each place's ordering lies in a row that holds them all."""
+        require_count("replications", replications)
+        self.replications = replications if net.is_random else 1
+        self._limits = Limits.checked(until, max_firings)
+        self._jobs = check_jobs(jobs)
+        self._may_choose_backend = backend == "auto"
+        self._compiled = petri.CompiledNet(net, backend)
+
+    def split(self, row: Orderings) -> dict[str, list[int]]:
+        """One row, as an ordering for each place."""
+        places = zip(self.sizes, self.segments, strict=True)
+        return {name: row[segment].tolist() for name, segment in places}
+
+    def reordered(self, orders: Mapping[str, Iterable[int]]) -> petri.Net:
+        """The net with its tokens listed in these orders."""
+        places: dict[str, object] = dict(self.net.places)
+        for name, order in orders.items():
+            place = self.net.places[name]
+            assert isinstance(place.tokens, tuple)
+            places[name] = {**dict(place), "tokens": [place.tokens[index] for index in order]}
+        return self.net.model_copy(update={"places": places})
+
+    def require_pair_costs(self, method: str) -> Floats:
+        if self.pair_costs is None:
+            raise InputError(
+                f"the method {method!r} needs two ordered places and their pair costs. "
+                "Give those, or use the method 'local-search'."
+            )
+        return self.pair_costs
+
+    def score(self, rows: Orderings, seeds: Sequence[int]) -> Scores:
+        """Run the net for each row with each seed."""
+        shape = len(rows), len(seeds)
+        if len(seeds) > 1:
+            rows = rows.repeat(len(seeds), axis=0)
+        places = zip(self.sizes, self.segments, strict=True)
+        try:
+            batch = self._compiled.evaluate(
+                {name: rows[:, segment] for name, segment in places},
+                seed=np.tile(np.array(seeds, np.uint64), shape[0]) if self.net.is_random else None,
+                until=self._limits.until,
+                max_firings=self._limits.max_firings,
+                jobs=self._jobs,
+            )
+        except RunError as error:
+            raise self._with_its_order(error, rows) from None
+        left = sum((batch.marking[name] for name in self.must_empty), np.zeros(len(rows)))
+        values = batch.measures.get(self.objective, batch.end_time)
+        return Scores(values.reshape(shape), (left * (batch.stopped == "dead")).reshape(shape))
+
+    def expect_long_search(self) -> None:
+        """Go native now, which `auto` would do only after as long again in Python."""
+        if self._may_choose_backend:
+            self._may_choose_backend = False
+            with suppress(petri.BackendError):
+                self._compiled = petri.CompiledNet(self.net, "native")
+
+    def _with_its_order(self, error: RunError, rows: Orderings) -> RunError:
+        if found := re.fullmatch(r"row (\d+): (.*)", str(error), re.DOTALL):
+            return RunError(f"{found[2]} The order was {brief(self.split(rows[int(found[1])]))}.")
+        return error
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [name.name if isinstance(name, petri.PlaceHandle) else name for name in names]
+
+
+def _sizes(net: CheckedNet, names: list[str]) -> dict[str, int]:
+    if not names:
+        raise InputError("name at least one place whose tokens are to be ordered.")
+    for name in names:
+        place = net.place(name)
+        if names.count(name) > 1:
+            raise InputError(f"place {name!r} is named twice.")
+        if not place.initial_count:
+            raise InputError(f"place {name!r} starts with no tokens, so there is nothing to order.")
+        if place.counted or len(set(place.listed)) == 1 < len(place.listed):
+            raise InputError(f"the tokens of {name!r} are all alike, so their order has no effect.")
+    return {name: len(net.places[name].listed) for name in names}
+
+
+def _objective(net: petri.Net, minimize: str | None, maximize: str | None) -> str:
+    if minimize is not None and maximize is not None:
+        raise InputError("give a figure to minimize or one to maximize, not both.")
+    name = next((name for name in (minimize, maximize) if name is not None), END_TIME)
+    if name not in (known := [*net.measures, END_TIME]):
+        raise InputError(f"there is no measure {name!r}.{suggest(str(name), known)}")
+    return name
+
+
+def _pair_costs(net: petri.Net, given: ArrayLike | str, sizes: Mapping[str, int]) -> Floats:
+    if isinstance(given, str):
+        if given not in net.parameters:
+            raise InputError(f"there is no parameter {given!r}.{suggest(given, net.parameters)}")
+        given = net.parameters[given]
+    costs = cost_matrix(given)
+    if costs.shape != tuple(sizes.values()):
+        raise InputError(
+            "pair costs need two ordered places with as many tokens as the matrix has rows, "
+            f"{len(costs)}, but the places have {' and '.join(map(str, sizes.values()))}."
+        )
+    return costs
