@@ -1,56 +1,61 @@
-"""Requests to store or retrieve a load, their checks and their file."""
+"""Requests to store or retrieve a load, and their checks."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Integral, Real
+from datetime import datetime
 from typing import Literal
 
-from asrs_models.warehouse import Warehouse, as_warehouse
+from asrs_models.bins import Bin, bin_mistake, is_amount, load_mistake
+from asrs_models.warehouse import Warehouse
 from petri import InputError
-from petri.errors import brief, counted
-from petri.files.tables import CellError, Row, format_table, read_table
-from petri.files.text import FilePath, file_error, format_of, write_text
+from petri.errors import brief
 
 RequestType = Literal["storage", "retrieval"]
 
-_COLUMNS = ("type", "id", "rack", "column", "tier", "depth")
-_TIMES = ("release", "due")
-_SYNONYMS = {
-    "type": ("request type", "task type", "order type", "kind"),
-    "id": ("request id", "task id", "request"),
-    "rack": ("side", "r"),
-    "column": ("bay", "col", "x"),
-    "tier": ("level", "y"),
-    "depth": ("z",),
-    "release": ("release time", "release (s)"),
-    "due": ("due time", "due date", "deadline", "due (s)"),
-}
-_TYPE_WORDS: dict[RequestType, tuple[str, ...]] = {
-    "storage": ("storage", "store", "s", "in", "inbound", "putaway", "einlagerung"),
-    "retrieval": ("retrieval", "retrieve", "r", "out", "outbound", "pick", "auslagerung"),
-}
+_LATEST = 1e12  # seconds; beyond this, a float no longer holds the milliseconds of a command
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """One load to store in a bin or to retrieve from it. Times are in seconds from 0."""
+    """One load to store or to retrieve. Times are in seconds from 0.
+
+    With a stock, a storage may leave its bin open, and a retrieval may name only its `sku`.
+    """
 
     type: RequestType
     id: str
-    rack: int
-    column: int
-    tier: int
-    depth: int
+    rack: int | None = None
+    column: int | None = None
+    tier: int | None = None
+    depth: int | None = None
     release: float = 0.0
     due: float | None = None
+    sku: str | None = None
+    weight: float | None = None
+    """In kg."""
+    epoch: datetime | None = None
+    """The moment that time 0 stands for, if the times were read as time stamps."""
+
+    def __str__(self) -> str:
+        return f"{self.type} {brief(self.id)}"
 
     @property
-    def bin(self) -> tuple[int, int, int, int]:
-        return self.rack, self.column, self.tier, self.depth
+    def bin(self) -> Bin | None:
+        if self.rack is None or self.column is None or self.tier is None or self.depth is None:
+            return None
+        return Bin(self.rack, self.column, self.tier, self.depth)
 
 
-class _Checker:
+@dataclass(frozen=True)
+class Unserved:
+    """A request that the stock does not allow."""
+
+    type: RequestType
+    id: str
+    reason: str
+
+
+class RequestChecker:
     """Finds what is wrong with each request of a list in turn."""
 
     def __init__(self, warehouse: Warehouse) -> None:
@@ -60,99 +65,47 @@ class _Checker:
     def mistake(self, request: Request, where: str) -> str | None:
         if not isinstance(request, Request):
             return f"must be a Request, not {brief(request)}."
-        if request.type not in _TYPE_WORDS:
+        if request.type not in ("storage", "retrieval"):
             return f"type must be 'storage' or 'retrieval', not {brief(request.type)}."
         if not isinstance(request.id, str) or not request.id:
             return f"id must be text, not {brief(request.id)}."
         first = self._seen.setdefault((request.type, request.id), where)
         if first != where:
             return f"the id {request.id!r} is repeated: {first} has a {request.type} with it."
-        outside = [
-            f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to {most}"
-            for name, most in self._limits.items()
-            if not isinstance(value := getattr(request, name), Integral)
-            or not 1 <= int(value) <= most
-        ]
-        if outside:
-            return f"{'; '.join(outside)}. Check the bin, and the rack in the warehouse file."
-        for name in _TIMES:
+        for name in ("release", "due"):
             time = getattr(request, name)
-            is_time = isinstance(time, Real) and 0 <= float(time) < math.inf
-            if not is_time and (time is not None or name == "release"):
-                return f"{name} must be a number of seconds from 0 on, not {brief(time)}."
+            # A request may be overdue before the first is released.
+            size = abs(time) if name == "due" and isinstance(time, int | float) else time
+            if not is_amount(size, _LATEST) and (time is not None or name == "release"):
+                return f"{name} must be a number of seconds from 0 to 1e12, not {brief(time)}."
+        return self._bin_mistake(request) or load_mistake(request.sku, request.weight)
+
+    def _bin_mistake(self, request: Request) -> str | None:
+        coordinates = [getattr(request, name) for name in self._limits]
+        if None not in coordinates:
+            return bin_mistake(coordinates, self._limits)
+        if any(value is not None for value in coordinates):
+            return f"{Bin._fields[coordinates.index(None)]} is empty. Give the whole bin, or none."
+        if request.type == "retrieval" and request.sku is None:
+            return "a retrieval needs a bin or a sku."
         return None
 
 
-def as_requests(requests: Iterable[Request]) -> list[Request]:
-    if isinstance(requests, str) or not isinstance(requests, Iterable):
-        raise InputError(f"expected requests, not {brief(requests)}. See load_requests().")
-    return list(requests)
-
-
-def split_requests(
-    given: Sequence[Request], warehouse: Warehouse
-) -> tuple[list[Request], list[Request]]:
-    """The storages and the retrievals, checked and in their given order."""
-    checker = _Checker(warehouse)
-    labelled = ((f"request {number}", request) for number, request in enumerate(given, start=1))
-    if problems := [
-        f"{at}: {m}" for at, request in labelled if (m := checker.mistake(request, at))
-    ]:
+def checked_requests(
+    given: Iterable[Request], warehouse: Warehouse, has_stock: bool
+) -> list[Request]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"expected requests, not {brief(given)}. See load_requests().")
+    requests, checker = list(given), RequestChecker(warehouse)
+    labelled = ((f"request {number}", request) for number, request in enumerate(requests, start=1))
+    if problems := [f"{at}: {m}" for at, item in labelled if (m := checker.mistake(item, at))]:
         raise InputError(*problems)
-    storages = [request for request in given if request.type == "storage"]
-    retrievals = [request for request in given if request.type == "retrieval"]
-    if not given:
-        raise InputError("there are no requests.")
-    if len(storages) != len(retrievals):
-        raise InputError(
-            f"there are {counted(len(storages), 'storage')} and "
-            f"{counted(len(retrievals), 'retrieval')}. This version runs dual commands only, "
-            "so it needs as many of one as of the other."
-        )
-    return storages, retrievals
-
-
-def load_requests(path: FilePath, warehouse: Warehouse | None = None) -> list[Request]:
-    """Read requests from a CSV or TSV file, and check that their bins lie in the warehouse."""
-    warehouse = as_warehouse(warehouse)
-    checker = _Checker(warehouse)
-    # A single-deep rack has only one depth, so its column may be left out.
-    required = _COLUMNS if warehouse.rack.depth > 1 else _COLUMNS[:-1]
-
-    def parse(row: Row) -> Request:
-        request = Request(
-            type=_type_of(row.text("type")),
-            id=row.text("id"),
-            **{name: row.integer(name) for name in _COLUMNS[2:-1]},
-            depth=row.integer("depth") if "depth" in required or row.has("depth") else 1,
-            release=row.number("release") if row.has("release") else 0.0,
-            due=row.number("due") if row.has("due") else None,
-        )
-        if mistake := checker.mistake(request, f"line {row.line}"):
-            raise CellError(mistake)
-        return request
-
-    requests = read_table(path, parse, required, (*_COLUMNS[len(required) :], *_TIMES), _SYNONYMS)
     if not requests:
-        raise file_error(path, "there are no requests under the header.")
+        raise InputError("there are no requests.")
+    if not has_stock and (unplaced := [request for request in requests if request.rack is None]):
+        others = f", like {len(unplaced) - 1:,} more" if unplaced[1:] else ""
+        raise InputError(
+            f"{unplaced[0]} names no bin{others}. To have bins chosen, give the stock (--stock). "
+            "A stock file with no rows stands for empty racks."
+        )
     return requests
-
-
-def _type_of(word: str) -> RequestType:
-    for request_type, words in _TYPE_WORDS.items():
-        if word.casefold() in words:
-            return request_type
-    hint = " Numeric codes differ from system to system, so they are not guessed." * word.isdigit()
-    raise CellError(f"type must be 'storage' or 'retrieval', not {brief(word)}.{hint}")
-
-
-def format_requests(requests: Sequence[Request]) -> str:
-    is_timed = any(request.release or request.due is not None for request in requests)
-    columns = (*_COLUMNS, *(_TIMES if is_timed else ()))
-    return format_table(columns, ([getattr(r, name) for name in columns] for r in requests))
-
-
-def save_requests(requests: Iterable[Request], path: FilePath) -> None:
-    """Write requests as CSV."""
-    format_of(path, ("csv",))
-    write_text(path, format_requests(list(requests)))

@@ -27,12 +27,19 @@ def test_solve_prints_the_legs_the_saving_and_the_proof(command):
 def test_json_keys(command):
     result = as_json(command, "asrs", "solve", TABLE_2, "--method", "fcfs")
     assert list(result) == [
-        *("total_time", "makespan", "tardiness", "energy_cost", "method", "objective"),
-        *("lower_bound", "optimal", "fcfs", "commands"),
+        *("total_time", "makespan", "tardiness", "energy_cost", "energy", "relocations", "method"),
+        *("objective", "lower_bound", "optimal", "bound_is_optimum", "fcfs", "seed", "epoch"),
+        *("searches", "unserved", "commands"),
     ]
     legs = {"t1": 17.6, "ts": 0.75, "t2": 20.533, "tr": 0.75, "t3": 38.133}
     first = {"crane": 1, "storage": "1", "retrieval": "1", "start": 0, "end": 77.767, **legs}
-    assert result["commands"][0] == pytest.approx(first, abs=1e-3)
+    found = result["commands"][0]
+    assert (found.pop("storage_bin"), found.pop("retrieval_bin")) == (
+        [1, 39, 12, 1],
+        [1, 23, 26, 1],
+    )
+    unused = {"relocation_time": 0, "kwh": None, "relocation_from": None, "relocation_to": None}
+    assert found == pytest.approx({**first, **unused}, abs=1e-3)
 
 
 def test_a_written_schedule_reads_back(command):
@@ -126,7 +133,6 @@ def test_ids_are_text(command, tmp_path):
         ("storage,4,", "storage,3,", "r.csv:5: the id '3' is repeated: line 4"),
         ("storage,4,", "1,4,", "r.csv:5: type must be 'storage' or 'retrieval', not '1'. Numeric"),
         ("storage,4,", 'storage,"4,', "r.csv:5: a quote is not closed"),
-        ("storage,4,", "retrieval,99,", "r.csv: there are 14 storages and 16 retrievals."),
         ("tier", "teir", "r.csv:1: the header has no column 'tier'."),
         ("depth\n", "depth,tier\n", "r.csv:1: 'tier' and 'tier' each name the column"),
         (TEXT, TEXT.split()[0], "r.csv: there are no requests"),
@@ -157,9 +163,10 @@ def test_a_schedule_must_serve_each_request_once(command, tmp_path):
         ("crane: {speed_x: 0}", "w.yaml:2: crane, speed_x: must be greater than 0, not 0."),
         ("crane: {speed_x: fast}", "must be a number, not 'fast'."),
         ("crane: {sped_x: 1}", "Did you mean 'speed_x'?"),
-        ("crane: {acceleration_x: 1}", "constant speed"),
+        ("crane: {speed_x: 3 km/h}", "A unit may follow: 'm/s' or 'm/min'."),
         ("rack: {depth: 3}", "rack, depth: must be less than or equal to 2"),
-        ("aisles: 4", "one aisle, not 4"),
+        ("preset: palet", "w.yaml:2: preset: unknown preset 'palet'. Did you mean 'pallet'?"),
+        ("energy: {crane_mass: 12}", "crane_mass is 12 kg, but includes lift_mass"),
     ],
 )
 def test_bad_warehouses(command, tmp_path, text, message):

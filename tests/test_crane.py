@@ -10,7 +10,7 @@ import pytest
 import asrs_models as asrs
 import optimizers
 import petri
-from asrs_models import pairing, planning
+from asrs_models.planning import bounds
 from tests.support import DATA
 
 TABLE_3 = list(csv.DictReader((DATA / "table3-schedules.csv").read_text().splitlines()))
@@ -92,7 +92,7 @@ def test_exact_equals_brute_force(seed, monkeypatch):
     requests = asrs.generate_requests(size, OTHER, seed=seed)
     best = min(sum(map(cycle_in_other, requests[:size], p)) for p in permutations(requests[size:]))
     assert asrs.solve(requests, OTHER).total_time == pytest.approx(best)
-    monkeypatch.setattr(planning, "MOST_PAIRS_AGAINST_OPTIMUM", 0)
+    monkeypatch.setattr(bounds, "MOST_CELLS", 0)
     assert 0.7 * best < asrs.solve(requests, OTHER, method="fcfs").lower_bound <= best + 1e-9
 
 
@@ -107,7 +107,9 @@ def test_release_and_due_times():
         request("retrieval", "a", release=2, due=10),
         request("retrieval", "b", release=7),
     ]
-    result = asrs.solve(requests, OTHER, method="fcfs")
+    fcfs = asrs.solve(requests, OTHER, method="fcfs")  # it waits for no partner
+    assert fcfs.schedule == [("early", None), (None, "a"), (None, "b"), ("late", None)]
+    result = asrs.evaluate(requests, [("early", "a"), ("late", "b")], OTHER)
     assert [(c.storage, c.start, c.end) for c in result.commands] == [
         ("early", 2, 12),
         ("late", 30, 40),
@@ -127,7 +129,7 @@ def test_generated_requests_are_repeatable_and_name_no_bin_twice():
     assert requests == asrs.generate_requests(2400, seed=1) != asrs.generate_requests(2400, seed=2)
 
 
-def test_requests_from_python_are_checked_too(monkeypatch):
+def test_requests_from_python_are_checked_too():
     requests = asrs.paper_requests()
     with pytest.raises(petri.InputError, match="request 1: tier 31 is outside"):
         asrs.solve([replace(requests[0], tier=31), *requests[1:]])
@@ -136,18 +138,14 @@ def test_requests_from_python_are_checked_too(monkeypatch):
             asrs.solve(*arguments)
     with pytest.raises(petri.InputError, match="Did you mean 'exact'"):
         asrs.solve(requests, method="exatc")
-    monkeypatch.setattr(pairing, "MOST_EXACT_PAIRS", 14)
-    with pytest.raises(petri.InputError, match="at most 14 pairs"):
-        asrs.solve(requests)
 
 
 def test_a_schedule_of_ids_saves_and_loads(tmp_path):
     schedule = asrs.solve(asrs.paper_requests()).schedule
     asrs.save_schedule(schedule, tmp_path / "s.csv")
-    assert asrs.load_schedule(tmp_path / "s.csv") == schedule
+    assert [(s.storage, s.retrieval) for s in asrs.load_schedule(tmp_path / "s.csv")] == schedule
 
 
 def test_assignment():
     assert optimizers.assign([[1, 2, 9], [1, 9, 9], [9, 1, 2]]) == [1, 0, 2]
-    with pytest.raises(petri.InputError, match="square"):
-        optimizers.assign([[1, 2]])
+    assert optimizers.assign([[3, 1, 2]]) == [1]

@@ -36,6 +36,6 @@ def test_examples(page, command, tmp_path):
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
-            text = (page.parent / target if target else page).read_text("utf-8")
+            text = (page.parent / target if target else page).read_text("utf-8", "replace")
             headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
             assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]

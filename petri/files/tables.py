@@ -87,15 +87,20 @@ def read_table(
     required: Sequence[str],
     optional: Sequence[str] = (),
     synonyms: Mapping[str, Sequence[str]] | None = None,
+    together: Sequence[str] = (),
+    known: Sequence[str] = (),
 ) -> list[Parsed]:
     """Parse each row of a table, and report all bad rows at once.
 
     The header is the first row that names every required column, in any letter case. Rows above
-    it, empty rows and other columns are passed over.
+    it, empty rows and other columns are passed over: without a note, if they are `known`. Of the
+    optional columns in `together`, a table has all or none.
     """
     text = read_text(path)
     header = _find_header(text, _Columns(required, optional, synonyms or {}), path)
-    _note_unused_columns(header, optional, path)
+    if any(name in header.positions for name in together):
+        _require_columns(header, (*required, *together), path)
+    _note_unused_columns(header, optional, known, path)
     results, problems = [], []
     for line, cells in _rows(text, header.separator, path):
         if line <= header.line or cells == header.cells:
@@ -160,10 +165,13 @@ class _Header:
         return Row(line, named, self.separator)
 
 
-def _note_unused_columns(header: _Header, optional: Sequence[str], path: FilePath) -> None:
+def _note_unused_columns(
+    header: _Header, optional: Sequence[str], known: Sequence[str], path: FilePath
+) -> None:
     """An optional column under a heading that we do not know would otherwise vanish unseen."""
     used = {positions[0] for positions in header.positions.values()}
-    unused = [repr(cell) for i, cell in enumerate(header.cells) if cell and i not in used]
+    cells = enumerate(header.cells)
+    unused = [repr(cell) for i, cell in cells if cell and i not in used and cell not in known]
     absent = [repr(name) for name in optional if name not in header.positions]
     if unused and absent:
         warnings.warn(
@@ -191,20 +199,24 @@ def _find_header(text: str, columns: _Columns, path: FilePath) -> _Header:
         return count, header.line, -len(header.cells)
 
     header = min(candidates, key=doubt)
-    if names := missing(header):
-        hint = suggest(names[0], header.cells)
-        raise file_error(
-            path,
-            f"the header has no column {', '.join(map(repr, names))}. "
-            f"It needs: {', '.join(columns.required)}."
-            + (hint.replace("Did you mean", "Is it") if "Did you" in hint else ""),
-            header.line,
-        )
+    _require_columns(header, columns.required, path)
     for name, positions in header.positions.items():
         if len(positions) > 1:
             both = " and ".join(repr(header.cells[position]) for position in positions)
             raise file_error(path, f"{both} each name the column {name!r}. Keep one.", header.line)
     return header
+
+
+def _require_columns(header: _Header, needed: Sequence[str], path: FilePath) -> None:
+    if names := [name for name in needed if name not in header.positions]:
+        hint = suggest(names[0], header.cells)
+        raise file_error(
+            path,
+            f"the header has no column {', '.join(map(repr, names))}. "
+            f"It needs: {', '.join(needed)}."
+            + (hint.replace("Did you mean", "Is it") if "Did you" in hint else ""),
+            header.line,
+        )
 
 
 def _rows(

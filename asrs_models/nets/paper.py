@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import petri
-from asrs_models.requests import Request, as_requests, split_requests
-from asrs_models.schedules import Pair, Schedule, pair_up, release_of
-from asrs_models.warehouse import Warehouse, as_warehouse
+from asrs_models.nets.legs import COST_INDEX, declare_paper_parameters
+from asrs_models.tasks import Task
+from asrs_models.warehouse import Station, Warehouse
 
 _COORDINATES = ("column", "tier", "depth")
 # The paper's task is <S_id, R_id, a_i>. Ours also carries the two bins, and `at` is its a_i.
@@ -16,24 +16,22 @@ _TASK: dict[str, type] = {
 }
 
 
-def crane_net(
-    requests: Iterable[Request], schedule: Schedule, warehouse: Warehouse | None = None
-) -> petri.Net:
-    """The paper's net, with one task token for each command of a schedule."""
-    given, warehouse = as_requests(requests), as_warehouse(warehouse)
-    split_requests(given, warehouse)
-    return net_of_pairs(pair_up(given, schedule), warehouse)
+def fits_paper_net(tasks: Iterable[Task], warehouse: Warehouse) -> bool:
+    """Whether the paper's assumptions hold: one crane at constant speed, and dual commands only."""
+    crane = warehouse.crane
+    return (
+        (warehouse.aisles, warehouse.station, warehouse.energy) == (1, Station(), None)
+        and not (crane.acceleration_x or crane.acceleration_y or crane.handling_time)
+        and all(task.storage and task.retrieval and not task.relocation for task in tasks)
+    )
 
 
-def net_of_pairs(pairs: Iterable[Pair], warehouse: Warehouse) -> petri.Net:
+def paper_net(schedule: Iterable[Task], warehouse: Warehouse) -> petri.Net:
     net = petri.NetBuilder("dual-command crane")
-    for name, value in warehouse.bin:
-        net.parameter(f"bin_{name}", value)
-    for name, value in (*warehouse.crane, *warehouse.cost_index):
-        net.parameter(name, value)
+    declare_paper_parameters(net, warehouse)
 
     tasks = net.place(
-        "Dual_Command_task", attributes=_TASK, tokens=map(_task, pairs), order="strict"
+        "Dual_Command_task", attributes=_TASK, tokens=map(_task, schedule), order="strict"
     )
     crane = net.place("Crane", attributes={"id": int}, tokens=[{"id": 1}])
     using = net.place("Using_Crane", attributes={**_TASK, "crane": int})
@@ -63,7 +61,7 @@ def net_of_pairs(pairs: Iterable[Pair], warehouse: Warehouse) -> petri.Net:
     )
     net.measure("total_time", cycle, sum="duration")
     # Eq. 4
-    net.measure("energy_cost", cycle, sum="power * duration * emission_factor * emission_cost")
+    net.measure("energy_cost", cycle, sum=COST_INDEX)
     return net.build()
 
 
@@ -77,11 +75,11 @@ def _fork(depth: str, factor: str) -> str:
     return f"2 * bin_depth / speed_z * (1 if {depth} == 1 else 2 * {factor})"
 
 
-def _task(pair: Pair) -> dict[str, str | float]:
-    storage, retrieval = pair
-    token: dict[str, str | float] = {"storage": storage.id, "retrieval": retrieval.id}
-    for side, request in (("s", storage), ("r", retrieval)):
-        token.update({f"{side}_{name}": getattr(request, name) for name in _COORDINATES})
-    if release := release_of(pair):
-        token["at"] = release
+def _task(task: Task) -> dict[str, str | float]:
+    token: dict[str, str | float] = {}
+    for side, visit in zip("sr", task.visits, strict=True):
+        token[visit.request.type] = visit.request.id
+        token.update({f"{side}_{name}": getattr(visit.bin, name) for name in _COORDINATES})
+    if task.release:
+        token["at"] = task.release
     return token

@@ -1,0 +1,24 @@
+"""`asrs demo`"""
+
+import asrs_models
+from asrs_models.cli import inputs
+from asrs_models.cli.inputs import Files
+from asrs_models.cli.printing import present
+from petri.cli.support import AsJson
+
+EXAMPLE = "asrs demo --method iwoa-dp --seed 1"
+
+
+def demo(
+    method: inputs.MethodOption = "auto",
+    seed: inputs.Seed = None,
+    output: inputs.ScheduleOutput = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve the 15 + 15 requests of Hsu, Wang and Dang (2022), Table 2."""
+    Files().check_output(output)
+    requests = asrs_models.paper_requests()
+    result = asrs_models.solve(requests, method=method, seed=seed)
+    if not as_json:
+        print("Table 2 of Hsu, Wang and Dang (2022): 15 storages and 15 retrievals, one crane.\n")
+    present(result, requests, output, None, as_json)

@@ -1,0 +1,40 @@
+"""`asrs evaluate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import asrs_models
+from asrs_models.cli import inputs
+from asrs_models.cli.inputs import Files
+from asrs_models.cli.printing import present
+from asrs_models.files.schedule_file import schedule_from
+from petri.cli.support import AsJson, about
+
+EXAMPLE = "asrs evaluate requests.csv --schedule schedule.csv"
+
+
+def evaluate(
+    requests_file: inputs.RequestsFile,
+    schedule_file: Annotated[
+        Path, typer.Option("--schedule", metavar="FILE", help=inputs.SCHEDULE_HELP)
+    ],
+    warehouse_file: inputs.WarehouseFile = None,
+    stock_file: inputs.StockFile = None,
+    objective: inputs.ObjectiveOption = "time",
+    pick: inputs.PickOption = "oldest",
+    date_order: inputs.DateOrderOption = None,
+    output: inputs.ScheduleOutput = None,
+    stock_output: inputs.StockOutput = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check and time a schedule of your own, beside FCFS and a lower bound."""
+    files = Files(requests_file, warehouse_file, stock_file, schedule_file, date_order)
+    files.check_outputs(output, stock_output)
+    requests, warehouse, stock = files.read()
+    with about(files.name), schedule_from(schedule_file) as schedule:
+        result = asrs_models.evaluate(
+            requests, schedule, warehouse, stock=stock, objective=objective, pick=pick
+        )
+    present(result, requests, output, stock_output, as_json)

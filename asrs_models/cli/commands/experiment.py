@@ -1,0 +1,132 @@
+"""`asrs experiment`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import petri
+from asrs_models.cli import inputs
+from petri.cli.support import AsJson, Cluster, Jobs, print_json, print_table, progress_bar
+from petri.files.tables import write_table
+from petri.net.streams import resolve_seed
+from petri.workers import Workers
+
+EXAMPLE = "asrs experiment --quick"
+
+_QUICK = {"sizes": (20, 50), "instances": 3, "iterations": 50}
+
+
+def experiment(
+    quick: Annotated[
+        bool, typer.Option("--quick", help="3 instances of 20 and 50 pairs, 50 iterations.")
+    ] = False,
+    folder: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FOLDER", help="Default: experiment or experiment-quick."
+        ),
+    ] = None,
+    sizes: Annotated[
+        list[str] | None, typer.Option(metavar="N,N", help="Pairs. Default: 50,100,150.")
+    ] = None,
+    instances: Annotated[
+        int | None, typer.Option(metavar="N", min=2, help="Of each size. Default: 10.")
+    ] = None,
+    iterations: inputs.Iterations = None,
+    seed: Annotated[int, typer.Option(metavar="S", help="Of the instances and the runs.")] = 1,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    as_json: AsJson = False,
+) -> None:
+    """Redo the paper's Tables 4 to 6 and Figures 13 to 15. Run it again to resume."""
+    from asrs_models.experiments import figures, runs, tables
+
+    given = {"sizes": sizes and _sizes(sizes), "instances": instances, "iterations": iterations}
+    settings: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
+    design = runs.Design(**{**(_QUICK if quick else {}), **settings, "seed": resolve_seed(seed)})
+    folder = folder or Path("experiment-quick" if quick else "experiment")
+    try:
+        with progress_bar("Running") as show:
+            done, kept = runs.run_experiment(design, folder, Workers(jobs, cluster), show)
+    except KeyboardInterrupt:
+        print(
+            f"Stopped. The finished runs are in {folder}: run it again to go on.", file=sys.stderr
+        )
+        raise
+    results = {
+        "runs": tables.every_run(done),
+        "table4": tables.table_4(done),
+        "table5": tables.table_5(done),
+        "table6": tables.table_6(done),
+    }
+    for name, table in results.items():
+        write_table(folder / f"{name}.csv", list(table[0]), (list(row.values()) for row in table))
+    figures.write_figures(done, folder)
+    if as_json:
+        print_json({"folder": str(folder), "resumed": kept, **results})
+    else:
+        _print_tables(results)
+        print(
+            f"Wrote tables and figures to {folder}. {kept} of {len(done)} runs were already there."
+        )
+
+
+def _sizes(given: list[str]) -> tuple[int, ...]:
+    words = inputs.split_words(given)
+    if not words or not all(word.isdecimal() and len(word) < 9 for word in words):
+        raise petri.InputError("--sizes takes whole numbers, as in --sizes 50,100.")
+    return tuple(dict.fromkeys(map(int, words)))
+
+
+def _print_tables(results: dict[str, list[dict[str, Any]]]) -> None:
+    def show(title: str, table: str, **columns: tuple[str, str]) -> None:
+        print(f"{title}\n")
+        cells = (
+            [
+                "" if row[key] is None else format(row[key], spec)
+                for key, (_, spec) in columns.items()
+            ]
+            for row in results[table]
+        )
+        print_table(
+            [name for name, _ in columns.values()], cells, names=[list(columns).index("method")]
+        )
+        print()
+
+    method, z, seconds = ("method", ""), ("Z", ".3e"), ("seconds", ".2f")
+    to_optimum = ("to optimum", ".2%")
+    show(
+        "Table 4: the paper's own 15 + 15 requests",
+        "table4",
+        method=method,
+        energy_cost=z,
+        total_time=("total time", ".1f"),
+        paper_total_time=("paper's", ".1f"),
+        gap_to_optimum=to_optimum,
+        seconds=seconds,
+    )
+    show(
+        "Table 5: means over the random instances",
+        "table5",
+        pairs=("N", ""),
+        method=method,
+        energy_cost=z,
+        paper_energy_cost=("paper's", ".2e"),
+        gap_to_iwoa_dp=("to IWOA+DP", ".2%"),
+        paper_gap_to_iwoa_dp=("paper's", ".2%"),
+        gap_to_optimum=to_optimum,
+        seconds=seconds,
+        paper_seconds=("paper's", ".1f"),
+    )
+    show(
+        "Table 6: paired t-tests. +: IWOA+DP is better, -: worse, N: no difference at 5%",
+        "table6",
+        pairs=("N", ""),
+        method=method,
+        t=("t", ".2f"),
+        p=("p", ".1e"),
+        p_holm=("Holm's p", ".1e"),
+        iwoa_dp_is_better=("verdict", ""),
+    )

@@ -1,0 +1,43 @@
+"""`asrs solve`"""
+
+import asrs_models
+from asrs_models.cli import inputs
+from asrs_models.cli.inputs import Files
+from asrs_models.cli.printing import present
+from petri.cli.support import AsJson, about
+
+EXAMPLE = "asrs solve requests.csv --objective makespan -o schedule.csv"
+
+
+def solve(
+    requests_file: inputs.RequestsFile,
+    warehouse_file: inputs.WarehouseFile = None,
+    stock_file: inputs.StockFile = None,
+    method: inputs.MethodOption = "auto",
+    objective: inputs.ObjectiveOption = "time",
+    pick: inputs.PickOption = "oldest",
+    time_limit: inputs.TimeLimit = None,
+    iterations: inputs.Iterations = None,
+    seed: inputs.Seed = None,
+    date_order: inputs.DateOrderOption = None,
+    output: inputs.ScheduleOutput = None,
+    stock_output: inputs.StockOutput = None,
+    as_json: AsJson = False,
+) -> None:
+    """Schedule a batch of requests, and time the schedule through the net."""
+    files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
+    files.check_outputs(output, stock_output)
+    requests, warehouse, stock = files.read()
+    with about(files.name):
+        result = asrs_models.solve(
+            requests,
+            warehouse,
+            stock=stock,
+            method=method,
+            objective=objective,
+            pick=pick,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+        )
+    present(result, requests, output, stock_output, as_json)

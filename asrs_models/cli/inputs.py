@@ -1,0 +1,100 @@
+"""The options that several subcommands share, and the files that they name."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import asrs_models
+from asrs_models import Load, Request, Warehouse
+from asrs_models.choices import Method, Objective, Pick
+from petri import InputError
+from petri.cli.support import check_output
+from petri.files.stamps import DateOrder
+from petri.files.text import file_error
+
+REQUESTS_HELP = "A table with the columns type, id, rack, column, tier and depth."
+SCHEDULE_HELP = "A table with the columns storage and retrieval, in running order."
+
+RequestsFile = Annotated[Path, typer.Argument(metavar="REQUESTS", help=REQUESTS_HELP)]
+WarehouseFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--warehouse", metavar="FILE", help="Or a preset: paper (default), pallet or mini-load."
+    ),
+]
+StockFile = Annotated[
+    Path | None,
+    typer.Option("--stock", metavar="FILE", help="A table of the loads in the racks."),
+]
+StockOutput = Annotated[
+    Path | None, typer.Option("--stock-out", metavar="FILE", help="Write the stock afterwards.")
+]
+ScheduleOutput = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the schedule as CSV.")
+]
+MethodOption = Annotated[Method, typer.Option(help="auto is exact where the problem allows it.")]
+ObjectiveOption = Annotated[
+    Objective, typer.Option(help="time is busy seconds; energy is kWh, or the paper's index.")
+]
+PickOption = Annotated[Pick, typer.Option(help="The load for a retrieval that names only a sku.")]
+DateOrderOption = Annotated[
+    DateOrder | None, typer.Option(help="Whether 03/04/2026 has the day or the month first.")
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Search for so many seconds. Default: a fixed number of steps."),
+]
+Iterations = Annotated[
+    int | None, typer.Option(metavar="N", help="For the paper's methods. Default: 500.")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="S", help="Default: a new one, which is reported.")
+]
+
+
+@dataclass(frozen=True)
+class Files:
+    """What a subcommand reads. With no requests file, the requests are the paper's Table 2."""
+
+    requests: Path | None = None
+    warehouse: Path | None = None
+    stock: Path | None = None
+    schedule: Path | None = None
+    date_order: DateOrder | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.requests or "Table 2")
+
+    def check_output(self, output: Path | None, formats: tuple[str, ...] = ("csv",)) -> None:
+        check_output(output, formats, self.requests, self.warehouse, self.stock, self.schedule)
+
+    def check_outputs(self, schedule: Path | None, stock: Path | None) -> None:
+        if stock and not self.stock:
+            raise InputError("--stock-out needs --stock, to know what the racks hold at the start.")
+        if stock and schedule and stock.resolve() == schedule.resolve():
+            raise file_error(stock, "the schedule is written there too. Name two files.")
+        self.check_output(schedule)
+        self.check_output(stock)
+
+    def read_warehouse(self) -> Warehouse:
+        return asrs_models.load_warehouse(self.warehouse) if self.warehouse else Warehouse()
+
+    def read_stock(self, warehouse: Warehouse) -> list[Load] | None:
+        return asrs_models.load_stock(self.stock, warehouse) if self.stock else None
+
+    def read(self) -> tuple[list[Request], Warehouse, list[Load] | None]:
+        warehouse = self.read_warehouse()
+        requests = asrs_models.paper_requests()
+        if self.requests:
+            requests = asrs_models.load_requests(
+                self.requests, warehouse, date_order=self.date_order
+            )
+        return requests, warehouse, self.read_stock(warehouse)
+
+
+def split_words(given: list[str]) -> list[str]:
+    """The values of an option that may be repeated, or hold several with commas between."""
+    return list(dict.fromkeys(" ".join(given).replace(",", " ").split()))

@@ -1,0 +1,213 @@
+"""A schedule for the terminal, as text or as JSON, and the files that are written with it."""
+
+import sys
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import asrs_models
+from asrs_models import Command, Load, Request, Result, Totals, Unserved
+from asrs_models.files.schedule_file import COMMAND_KEYS
+from petri.cli.support import print_json, print_table
+from petri.errors import counted
+
+_MOST_ROWS = 50
+_ROWS_AT_EACH_END = 15
+_MOST_UNSERVED = 20
+_LEGEND = "Seconds. t1: to the storage bin, ts: store, t2: empty leg, tr: retrieve, t3: return."
+_NAMES = {
+    "time": "total time",
+    "energy": "energy",
+    "makespan": "makespan",
+    "tardiness": "tardiness",
+}
+
+
+def present(
+    result: Result,
+    requests: Sequence[Request],
+    output: Path | None,
+    stock_output: Path | None,
+    as_json: bool,
+) -> None:
+    written = save(result.commands, result.stock, output, stock_output)
+    if as_json:
+        print_json(as_data(result, without=("stock",)))
+    else:
+        _print_commands(result)
+        _print_summary(result, requests)
+        print_unserved(result.unserved)
+        print(written, end="")
+    sys.stdout.flush()
+    if result.unserved:
+        warnings.warn(f"{counted(len(result.unserved), 'request')} cannot be served.", stacklevel=1)
+    if result.stock is None and (note := _shared_bins_note(requests)):
+        warnings.warn(note, stacklevel=1)
+
+
+def save(
+    commands: Sequence[Command],
+    stock: Sequence[Load] | None,
+    output: Path | None,
+    stock_output: Path | None,
+) -> str:
+    """Returns the words to tell the user."""
+    if output:
+        asrs_models.save_schedule(commands, output)
+    if stock_output:
+        asrs_models.save_stock(stock or (), stock_output)
+    names = " and ".join(str(path) for path in (output, stock_output) if path)
+    return names and f"\nWrote {names}.\n"
+
+
+def as_data(value: Any, without: Sequence[str] = ()) -> Any:
+    if isinstance(value, Command):
+        return {key: getattr(value, key) for key in COMMAND_KEYS}
+    if is_dataclass(value):
+        names = (field.name for field in fields(value) if field.name not in without)
+        return {name: as_data(getattr(value, name)) for name in names}
+    if isinstance(value, tuple | list):
+        return [as_data(item) for item in value]
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def print_unserved(unserved: Sequence[Unserved]) -> None:
+    if unserved:
+        print("\nNot served:")
+        for request in unserved[:_MOST_UNSERVED]:
+            print(f"  {request.type} {request.id}: {request.reason}")
+        if len(unserved) > _MOST_UNSERVED:
+            print(f"  ... and {len(unserved) - _MOST_UNSERVED:,} more. Use --json for all.")
+
+
+def seconds(value: float) -> str:
+    return f"{value:.4f}".rstrip("0").rstrip(".")
+
+
+def amount(value: float, objective: str, totals: Totals) -> str:
+    """A value of an objective, with its unit."""
+    if objective != "energy":
+        return f"{seconds(value)} s"
+    return f"{value:,.4f} kWh" if totals.energy else f"{value:.3e}"
+
+
+def _print_commands(result: Result) -> None:
+    commands = result.commands
+    names = ["crane"] * any(command.crane != 1 for command in commands) + ["storage", "retrieval"]
+    if result.stock is not None:
+        names += ["storage_bin", "retrieval_bin"]
+    times = [
+        "start",
+        "t1",
+        "ts",
+        "t2",
+        *["relocation_time"] * bool(result.relocations),
+        "tr",
+        "t3",
+        "end",
+    ]
+
+    def row(number: int) -> list[str]:
+        command = commands[number]
+        cells = [str(number + 1), *(str(getattr(command, name) or "-") for name in names)]
+        cells += [f"{getattr(command, name):.2f}" for name in times]
+        move = (
+            f"{command.relocation_from} to {command.relocation_to}" if command.relocation_to else ""
+        )
+        return cells + [move] * bool(result.relocations)
+
+    header = ["#", *names, *times, *["relocation"] * bool(result.relocations)]
+    header = [{"relocation_time": "tm"}.get(name, name.replace("_", " ")) for name in header]
+    numbers = range(len(commands))
+    if is_long := len(commands) > _MOST_ROWS:
+        rows = [*map(row, numbers[:_ROWS_AT_EACH_END]), ["..."] * len(header)]
+        rows += map(row, numbers[-_ROWS_AT_EACH_END:])
+    else:
+        rows = list(map(row, numbers))
+    print_table(header, rows, names=(*range(1, len(names) + 1), len(names) + len(times) + 1))
+    print(_LEGEND + "\ntm: relocate a blocking load." * bool(result.relocations))
+    print("Use -o or --json for all the commands.\n" if is_long else "")
+
+
+def _print_summary(result: Result, requests: Sequence[Request]) -> None:
+    lines = {"Method": _method(result), "Total time": f"{seconds(result.total_time)} s"}
+    fcfs = result.fcfs
+    has_dues = any(request.due is not None for request in requests)
+    is_timed = has_dues or any(request.release for request in requests)
+    if is_timed or any(command.crane != 1 for command in result.commands):
+        lines["Makespan"] = f"{seconds(result.makespan)} s (FCFS: {seconds(fcfs.makespan)} s)"
+    if has_dues:
+        lines["Tardiness"] = f"{seconds(result.tardiness)} s (FCFS: {seconds(fcfs.tardiness)} s)"
+    if result.epoch:
+        lines["Time 0"] = result.epoch.isoformat(" ")
+    if energy := result.energy:
+        lines["Energy"] = (
+            f"{energy.kwh:,.4f} kWh, {energy.co2e_kg:,.3f} kg CO2e, costing {energy.cost:,.2f}"
+        )
+    else:
+        lines["Energy cost"] = f"{result.energy_cost:.3e} (the paper's index Z, not kWh or money)"
+    lines["Against FCFS"] = _saving(result)
+    lines["Optimal"] = _verdict(result)
+    for name, text in lines.items():
+        print(f"{name:<14}{text}")
+    if is_timed and result.objective in ("time", "energy"):
+        print(
+            f"\nThe saving and the optimum concern {_NAMES[result.objective]} only, not makespan "
+            "or tardiness.\nFor those, use --objective makespan or --objective tardiness."
+        )
+
+
+def _method(result: Result) -> str:
+    sizes = [(c.storage is not None) + (c.retrieval is not None) for c in result.commands]
+    counts = {
+        "dual command": sizes.count(2),
+        "single command": sizes.count(1),
+        "relocation": result.relocations,
+    }
+    parts = [result.method, *(counted(count, noun) for noun, count in counts.items() if count)]
+    if result.seed is not None:
+        parts.append(f"seed {result.seed}")
+    if any(search.interrupted for search in result.searches):
+        parts.append("interrupted")
+    return ", ".join(parts)
+
+
+def _saving(result: Result) -> str:
+    fcfs = result.fcfs.value(result.objective)
+    saved = fcfs - result.value(result.objective)
+    if abs(saved) <= 1e-9 * abs(fcfs):
+        return "no saving"
+    change = f"{'saves' if saved > 0 else 'loses'} {amount(abs(saved), result.objective, result)}"
+    whole = amount(fcfs, result.objective, result)
+    return f"{change}, {abs(saved / fcfs):.1%} of its {whole}" if fcfs else change
+
+
+def _verdict(result: Result) -> str:
+    if result.optimal:
+        return f"yes, proven: no schedule has a lower {_NAMES[result.objective]}"
+    bound = amount(result.lower_bound, result.objective, result)
+    if result.lower_bound <= 0:
+        return f"not proven: the lower bound is {bound}"
+    gap = result.value(result.objective) / result.lower_bound - 1
+    if result.bound_is_optimum:
+        return f"no: {gap:.2%} above the optimum of {bound}"
+    return f"not proven: {gap:.2%} above a lower bound of {bound}"
+
+
+def _shared_bins_note(requests: Sequence[Request]) -> str | None:
+    """The paper's own instance names one bin twice, so this is worth a note but no refusal."""
+    by_bin = defaultdict(list)
+    for request in requests:
+        by_bin[request.bin].append(f"{request.type} {request.id}")
+    shared = [names for names in by_bin.values() if len(names) > 1]
+    if not shared:
+        return None
+    more = f", one of {len(shared):,} that are named more than once" if shared[1:] else ""
+    return (
+        f"{' and '.join(shared[0][:2])} name the same bin{more}. "
+        "Without --stock, the schedule does not track which bins are full."
+    )

@@ -1,0 +1,72 @@
+"""A crane's mean cycle times and throughput, by the two rules that planners use."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from asrs_models.bins import Bin
+from asrs_models.costs import Costs
+from asrs_models.nets.execution import execute
+from asrs_models.requests import Request, RequestType
+from asrs_models.tasks import Task, Visit
+from asrs_models.warehouse import Warehouse, as_warehouse
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycles:
+    """Seconds, and the loads that one crane moves in an hour if it never waits."""
+
+    single_travel: float
+    dual_travel: float
+    single_cycle: float
+    """With the fork and handling, averaged over the depths and over storing and retrieving."""
+    dual_cycle: float
+    single_throughput: float
+    dual_throughput: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleTimes:
+    fem: Cycles
+    """FEM 9.851: two test points, with acceleration, from the warehouse's own station."""
+    bozer_white: Cycles
+    """Random bins, at constant speed, from a station in the rack's corner."""
+
+
+def cycle_times(warehouse: Warehouse | None = None) -> CycleTimes:
+    """Neither rule counts relocations."""
+    warehouse = as_warehouse(warehouse)
+    costs, depths = Costs(warehouse), slice(1, warehouse.rack.depth + 1)
+    forks = float((costs.fork("storage", depths) + costs.fork("retrieval", depths)).mean())
+
+    def cycles(single: float, dual: float) -> Cycles:
+        return Cycles(
+            single_travel=single,
+            dual_travel=dual,
+            single_cycle=single + forks / 2,
+            dual_cycle=dual + forks,
+            single_throughput=3600 / (single + forks / 2),
+            dual_throughput=2 * 3600 / (dual + forks),
+        )
+
+    return CycleTimes(fem=cycles(*_fem(warehouse)), bozer_white=cycles(*_bozer_white(warehouse)))
+
+
+def _fem(warehouse: Warehouse) -> tuple[float, float]:
+    def visit(kind: RequestType, along: float, up: float) -> Visit:
+        # The test points lie between bins, which the net of a whole warehouse allows.
+        point: Any = along * warehouse.rack.columns, up * warehouse.rack.tiers
+        return Visit(Request(type=kind, id="test"), Bin(1, point[0], point[1], 1), 0.0)
+
+    p1, p2 = visit("storage", 1 / 5, 2 / 3), visit("retrieval", 2 / 3, 1 / 5)
+    commands = execute([Task(p1, None), Task(None, p2), Task(p1, p2)], warehouse).commands
+    to_p1, to_p2, dual = (command.t1 + command.t2 + command.t3 for command in commands)
+    return (to_p1 + to_p2) / 2, dual
+
+
+def _bozer_white(warehouse: Warehouse) -> tuple[float, float]:
+    rack, size, crane = warehouse.rack, warehouse.bin, warehouse.crane
+    shorter, longer = sorted(
+        (rack.columns * size.width / crane.speed_x, rack.tiers * size.height / crane.speed_y)
+    )
+    shape = shorter / longer
+    return longer * (1 + shape**2 / 3), longer * (4 / 3 + shape**2 / 2 - shape**3 / 30)

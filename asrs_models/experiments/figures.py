@@ -1,0 +1,80 @@
+"""The paper's box plots (Figures 13 to 15), and convergence plots."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from asrs_models.experiments.runs import Outcome, Runs
+from asrs_models.experiments.tables import by_group
+from petri.files.text import replacing
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own dashes.
+_STYLES = {
+    "random": ("#000000", ":"),
+    "ga": ("#E69F00", "-"),
+    "woa": ("#56B4E9", "--"),
+    "pso": ("#009E73", "-."),
+    "iwoa": ("#CC79A7", "-"),
+    "iwoa-dp": ("#D55E00", "--"),
+    "local-search": ("#0072B2", "-"),
+}
+_GAP = "above the optimum"
+
+
+def write_figures(runs: Runs, folder: Path) -> list[Path]:
+    by_size: dict[int, dict[str, list[Outcome]]] = {}
+    for (pairs, method), keys in by_group(runs).items():
+        by_size.setdefault(pairs, {})[method] = [runs[key] for key in keys]
+    paths = []
+    for pairs, methods in by_size.items():
+        for name, draw in (("box-plot", _box_plots), ("convergence", _convergence)):
+            figure = Figure(figsize=(9, 4.2), layout="constrained")
+            count = len(next(iter(methods.values())))
+            figure.suptitle(f"{pairs} storages and {pairs} retrievals, {count} instances")
+            draw(figure, methods)
+            paths.append(folder / f"{name}-{pairs}.png")
+            with replacing(paths[-1]) as draft:
+                figure.savefig(draft, format="png", dpi=130)
+    return paths
+
+
+def _box_plots(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
+    costs, gaps = figure.subplots(1, 2)
+    for axes, name in ((costs, "energy_cost"), (gaps, "gap_to_optimum")):
+        values = [[getattr(run, name) for run in runs] for runs in methods.values()]
+        axes.boxplot(values, medianprops={"color": "#0072B2", "linewidth": 2})
+        axes.set_xticks(range(1, len(methods) + 1), list(methods), rotation=40, ha="right")
+        _tidy(axes)
+    costs.set_ylabel("cost index Z")
+    gaps.set_ylabel(_GAP)
+    gaps.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+
+
+def _convergence(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
+    axes = figure.subplots()
+    for method, (colour, dashes) in _STYLES.items():
+        runs = methods[method]
+        # The history has one point an iteration, so a curve starts with its first population.
+        first, last = max(run.history[0][0] for run in runs), max(run.evaluations for run in runs)
+        spent = np.geomspace(first, last, 200).round()
+        gaps = np.mean([_gaps_after(run, spent) for run in runs], axis=0)
+        axes.plot(spent, gaps, dashes, color=colour, label=method, linewidth=2)
+    axes.set(xscale="log", xlabel="orderings evaluated by the net", ylabel=f"mean best, {_GAP}")
+    axes.set_ylim(bottom=-0.005)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    _tidy(axes)
+
+
+def _gaps_after(run: Outcome, spent: np.ndarray) -> np.ndarray:
+    evaluations, best = np.array(run.history).T
+    gaps: np.ndarray = best[np.searchsorted(evaluations, spent, side="right") - 1] / run.optimum - 1
+    return gaps
+
+
+def _tidy(axes: Axes) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#e5e5e5")

@@ -1,0 +1,1 @@
+"""Requests, stock and schedules as tables."""

@@ -1,0 +1,48 @@
+"""The pairing that saves most.
+
+Every command starts and ends at the I/O station, so the running order changes no leg. The least
+total time or energy is therefore a linear assignment problem on what each dual command saves.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from asrs_models.floor.estimates import NONE, Estimates
+from optimizers.assignment import assign
+
+Plan = list[tuple[int, int]]
+"""Commands in running order, as indexes of an aisle's storages and retrievals, or `NONE`."""
+
+
+class Pairing(NamedTuple):
+    plan: Plan
+    saving: float
+
+
+def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()) -> Pairing:
+    """Those that find no partner follow as single commands."""
+    costs = np.empty(estimates.shape)
+    for rows, savings in estimates.savings():
+        costs[rows] = -np.maximum(savings, 0.0)
+    forbidden = set(forbidden)
+    for pair in forbidden:
+        costs[pair] = 0.0
+    storages, retrievals = estimates.shape
+    if storages <= retrievals:
+        pairs = list(enumerate(assign(costs)))
+    else:
+        pairs = sorted((s, r) for r, s in enumerate(assign(costs.T)))
+    pairs = [pair for pair in pairs if pair not in forbidden]
+    return Pairing(completed(pairs, estimates.shape), -float(sum(costs[pair] for pair in pairs)))
+
+
+def completed(plan: Plan, shape: tuple[int, int]) -> Plan:
+    """The plan, and then a single command for each request that it lacks."""
+    storages, retrievals = ({pair[side] for pair in plan} for side in (0, 1))
+    return [
+        *plan,
+        *((s, NONE) for s in range(shape[0]) if s not in storages),
+        *((NONE, r) for r in range(shape[1]) if r not in retrievals),
+    ]

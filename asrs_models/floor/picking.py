@@ -1,0 +1,71 @@
+"""Choosing the load for a retrieval that names only its sku."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import count
+
+import numpy as np
+
+from asrs_models.choices import Pick
+from asrs_models.costs import Costs
+from asrs_models.floor.aisle import StockedAisle
+from asrs_models.floor.jobs import Unit
+
+Entry = tuple[float, int, Unit]
+
+
+class Picker:
+    def __init__(self, pick: Pick, aisles: Mapping[int, StockedAisle], costs: Costs) -> None:
+        self._pick = pick
+        self._aisles = aisles
+        self._costs = costs
+        self._by_age: defaultdict[str | None, dict[int, list[Entry]]] = defaultdict(dict)
+        """For each sku and aisle, a heap. A load that is claimed leaves it lazily."""
+        self._serials = count()
+
+    def add(self, unit: Unit) -> None:
+        heap = self._by_age[unit.sku].setdefault(unit.aisle, [])
+        heapq.heappush(heap, (unit.since, next(self._serials), unit))
+
+    def pick(self, sku: str | None, aisle: int | None) -> Unit | None:
+        """A load that no retrieval has claimed, in one aisle or in any. It may be on its way in."""
+        heaps = [heap for number, heap in self._by_age[sku].items() if aisle in (None, number)]
+        if self._pick == "nearest" and (nearest := self._nearest(heaps)):
+            return nearest
+        # Of loads that are equally old, take one from the crane with the least work.
+        oldest = min(
+            self._oldest_of_each(heaps),
+            key=lambda e: (e[0], self._aisles[e[2].aisle].work_with("retrieval"), e[1]),
+            default=None,
+        )
+        return oldest[2] if oldest else None
+
+    def _oldest_of_each(self, heaps: list[list[Entry]]) -> Iterator[Entry]:
+        for heap in heaps:
+            while heap and heap[0][2].retrieval:
+                heapq.heappop(heap)
+            yield from heap[:1]
+
+    def _nearest(self, heaps: list[list[Entry]]) -> Unit | None:
+        """The cheapest to fetch, with the relocation of a front load that nobody is fetching."""
+        for heap in heaps:
+            heap[:] = sorted(entry for entry in heap if not entry[2].retrieval)
+        placed = [(unit, unit.bin) for heap in heaps for *_, unit in heap if unit.bin]
+        if not placed:
+            return None
+        costs = self._costs
+        _, columns, tiers, depths = np.array([bin_ for _, bin_ in placed]).T
+        lanes = columns, tiers
+        trips = costs.travel(costs.station, lanes) + costs.travel(lanes, costs.station)
+        trips += costs.fork("retrieval", depths)
+        best, least = None, np.inf
+        for index in trips.argsort(kind="stable"):
+            if trips[index] >= least:
+                break
+            unit, bin_ = placed[index]
+            front = self._aisles[unit.aisle].racks.in_front_of(bin_)
+            total = trips[index] + (costs.relocation if front and not front.retrieval else 0.0)
+            if total < least:
+                best, least = unit, total
+        return best

@@ -1,0 +1,1 @@
+"""The nets of the warehouse, and running schedules through them."""

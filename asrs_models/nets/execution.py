@@ -1,0 +1,87 @@
+"""Running a schedule through a net, which is where every time and cost comes from."""
+
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import NamedTuple
+
+import petri
+from asrs_models.nets.aisles import aisles_net
+from asrs_models.nets.paper import fits_paper_net, paper_net
+from asrs_models.schedules import Command
+from asrs_models.tasks import Task
+from asrs_models.totals import Energy, Totals
+from asrs_models.warehouse import Warehouse
+
+_VALUES = ("t1", "ts", "t2", "tr", "t3", "relocation_time", "kwh")
+
+
+class Execution(NamedTuple):
+    totals: Totals
+    commands: tuple[Command, ...]
+
+
+def net_of(schedule: Sequence[Task], warehouse: Warehouse) -> petri.Net:
+    """The paper's net where its assumptions hold, and else that of a whole warehouse."""
+    return (paper_net if fits_paper_net(schedule, warehouse) else aisles_net)(schedule, warehouse)
+
+
+def execute(schedule: Sequence[Task], warehouse: Warehouse) -> Execution:
+    log = CommandLog()
+    for task in schedule:
+        log.expect(task)
+    run = petri.simulate(net_of(schedule, warehouse), trace=log.note)
+    assert len(log.commands) == len(schedule)
+    return Execution(log.totals(run.measures), tuple(log.commands))
+
+
+class CommandLog:
+    """Turns the firings of T2 into commands, in the order in which they start."""
+
+    def __init__(self) -> None:
+        self.commands: list[Command] = []
+        self.tasks: list[Task] = []
+        self._expected: defaultdict[int, deque[Task]] = defaultdict(deque)
+
+    def expect(self, task: Task) -> None:
+        self._expected[task.a_bin.aisle].append(task)
+
+    def note(self, firing: petri.Firing) -> None:
+        if firing.transition != "T2":
+            return
+        crane = int(firing.tokens["task"]["crane"])
+        storage, retrieval, move, _ = task = self._expected[crane].popleft()
+        self.tasks.append(task)
+        self.commands.append(
+            Command(
+                crane=crane,
+                storage=storage.request.id if storage else None,
+                retrieval=retrieval.request.id if retrieval else None,
+                storage_bin=storage.bin if storage else None,
+                retrieval_bin=retrieval.bin if retrieval else None,
+                relocation_from=move.source if move else None,
+                relocation_to=move.target if move else None,
+                start=firing.start,
+                end=firing.end,
+                **{name: float(firing.values[name]) for name in _VALUES if name in firing.values},
+            )
+        )
+
+    def totals(self, measures: Mapping[str, float | None]) -> Totals:
+        sums = {name: value or 0.0 for name, value in measures.items()}
+        energy = Energy(**{f.name: sums[f.name] for f in fields(Energy)}) if "kwh" in sums else None
+        return Totals(
+            total_time=sums["total_time"],
+            makespan=max((command.end for command in self.commands), default=0.0),
+            tardiness=sum(map(tardiness, self.tasks, self.commands), 0.0),
+            energy_cost=sums["energy_cost"],
+            energy=energy,
+            relocations=sum(task.relocation is not None for task in self.tasks),
+        )
+
+
+def tardiness(task: Task, command: Command) -> float:
+    """A storage is done when its load is in the bin, and a retrieval when the command ends."""
+    done = {"storage": command.start + command.t1 + command.ts, "retrieval": command.end}
+    requests = (visit.request for visit in task.visits)
+    return sum(max(0.0, done[r.type] - r.due) for r in requests if r.due is not None)

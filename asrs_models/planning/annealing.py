@@ -1,0 +1,173 @@
+"""Annealing one crane's schedule for makespan or tardiness: order, pairing and single commands."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from asrs_models.choices import Objective
+from asrs_models.floor.pairing import Plan
+from asrs_models.planning import annealing_kernel
+from asrs_models.planning.sketches import Sketch
+from asrs_models.planning.timing import Outcome, Stretch
+from petri.compiler.native.kernels import Kernel
+
+DEFAULT_MOVES = 15_000_000
+"""For a whole batch, where no time limit is given."""
+
+_GRID, _INTS = "float64[:, ::1]", "int64[:, ::1]"
+ANNEAL = Kernel(
+    annealing_kernel.anneal,
+    f"float64(int64[:, :, ::1], int64[::1], {_GRID}, {_GRID}, {_GRID}, {_GRID}, {_INTS}, {_GRID}, "
+    "uint64[::1], float64, float64, int64, float64)",
+)
+_LONGEST_STRETCH = 150  # commands that are searched together
+_MOVES_FOR_EACH_PAIR = 2000  # of requests, in one cooling
+_LEAST_MOVES = 3_000_000
+_MOVES_AT_A_TIME = 20_000
+_STEPS = 100
+_LEAST_SECONDS = 0.3
+# The first and last temperature, in mean command times.
+_TEMPERATURES = {
+    "makespan": (0.1, 0.002),
+    "tardiness": (2.0, 0.01),
+}
+_BUSY_WEIGHT = 0.05  # steers across the plateaus of either objective
+_TIE_BREAK = 1e-7
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Moves, or else the seconds up to a deadline."""
+
+    moves: float
+    deadline: float | None
+
+    def allows_compiling(self) -> bool:
+        """Compile the inner loop now, so that the time is shared out after it."""
+        if (
+            self.deadline
+            and self.deadline - perf_counter() < _LEAST_SECONDS
+            and not ANNEAL.is_loaded()
+        ):
+            return False
+        ANNEAL.load()
+        return True
+
+    def part(self, share: float, share_of_rest: float) -> "Budget":
+        """The moves are shared out from the start, and the time from what is left of it."""
+        if self.deadline is None:
+            return Budget(self.moves * share, None)
+        now = perf_counter()
+        return Budget(self.moves * share, now + (self.deadline - now) * share_of_rest)
+
+
+class Annealer:
+    """Improves a plan stretch by stretch. `plan` is the best so far, at any moment."""
+
+    def __init__(self, sketch: Sketch, starts: list[Plan], objective: Objective, seed: int) -> None:
+        self._sketch = sketch
+        self._objective = objective
+        self._state = np.random.default_rng(seed).integers(1, 2**63, 1, np.uint64)
+        self.moves = 0
+        self.plan = min(starts, key=self._value)
+        self.history = [(0, self._value(self.plan))]
+        """The moves made and the estimated objective, at each improvement."""
+
+    def run(self, budget: Budget, bound: float) -> None:
+        """Ends early if the objective reaches its lower `bound`."""
+        parts = self._split(self.plan)
+        stretches, outcomes = self._outcomes(parts)
+        free = 0.0
+        for number, stretch in enumerate(stretches):
+            left = len(parts) - number
+            # A later end delays whatever is already late in the next stretch.
+            delay = _late_commands(stretches[number + 1], outcomes[number].end) if left > 1 else 0.0
+            weights = (1.0, 0.0) if self._objective == "makespan" else (delay, 1.0)
+            floor = bound if len(parts) == 1 else -math.inf
+            best = stretch.plan
+            share = budget.part(1 / len(parts), 1 / left)
+            for best, value in self._search(stretch, free, weights, share, floor):
+                parts[number] = stretch.in_aisle(best)
+                self.plan = [pair for part in parts for pair in part]
+                if len(parts) == 1:
+                    self.history.append((self.moves, value))
+            free = stretch.outcome(best, free).end
+        if len(parts) > 1:
+            self.history.append((self.moves, self._value(self.plan)))
+
+    def _search(
+        self,
+        stretch: Stretch,
+        free: float,
+        weights: tuple[float, float],
+        budget: Budget,
+        floor: float,
+    ) -> Iterator[tuple[Plan, float]]:
+        """Cool again and again from the best plan. Yields each better one."""
+        requests = sum(stretch.shape)
+        plans = np.zeros((2, requests + 1, 2), np.int64)
+        plans[1, : len(stretch.plan)] = stretch.plan
+        lengths = np.full(2, len(stretch.plan))
+        tables = stretch.seconds, stretch.stored, stretch.release, stretch.due, stretch.after
+        both = np.array([(*weights, _BUSY_WEIGHT), (*weights, _TIE_BREAK)])
+        start = stretch.outcome(stretch.plan, free)
+        best, value = float(both[1] @ start), self._of(start)
+        hot, cold = (t * start.busy / len(stretch.plan) for t in _TEMPERATURES[self._objective])
+        cooling = min(
+            _MOVES_FOR_EACH_PAIR * requests**2, math.inf if budget.deadline else budget.moves
+        )
+        enough = self.moves + min(budget.moves, max(cooling, _LEAST_MOVES))
+        moves = int(min(_MOVES_AT_A_TIME, cooling / _STEPS)) + 1
+        while True:
+            plans[0], lengths[0] = plans[1], lengths[1]
+            began, first_move, progress = perf_counter(), self.moves, 0.0
+            while progress < 1:
+                # With no tardiness left, a little more search may still save busy time.
+                is_done = value <= floor + 1e-9 and (
+                    self._objective == "makespan" or self.moves >= enough
+                )
+                if is_done or (budget.deadline and perf_counter() >= budget.deadline):
+                    return
+                temperature = hot * (cold / hot) ** progress
+                found = ANNEAL(
+                    plans, lengths, *tables, both, self._state, free, temperature, moves, best
+                )
+                self.moves += moves
+                if found < best:
+                    plan = [(s, r) for s, r in plans[1, : lengths[1]].tolist()]
+                    best, value = found, self._of(stretch.outcome(plan, free))
+                    yield plan, value
+                progress = (self.moves - first_move) / cooling
+                if budget.deadline:
+                    progress = max(progress, (perf_counter() - began) / (budget.deadline - began))
+            if not budget.deadline and self.moves >= enough:
+                return
+
+    def _split(self, plan: Plan) -> list[Plan]:
+        size = math.ceil(len(plan) / math.ceil(len(plan) / _LONGEST_STRETCH))
+        return [plan[first : first + size] for first in range(0, len(plan), size)]
+
+    def _outcomes(self, parts: list[Plan]) -> tuple[list[Stretch], list[Outcome]]:
+        stretches = [Stretch(self._sketch, part) for part in parts]
+        outcomes: list[Outcome] = []
+        for stretch in stretches:
+            outcomes.append(stretch.outcome(stretch.plan, outcomes[-1].end if outcomes else 0.0))
+        return stretches, outcomes
+
+    def _value(self, plan: Plan) -> float:
+        values = [self._of(outcome) for outcome in self._outcomes(self._split(plan))[1]]
+        return values[-1] if self._objective == "makespan" else sum(values)
+
+    def _of(self, outcome: Outcome) -> float:
+        return float(outcome.end if self._objective == "makespan" else outcome.tardiness)
+
+
+def _late_commands(stretch: Stretch, free: float) -> float:
+    """How much its tardiness grows for each second by which the crane is free later."""
+    return (
+        stretch.outcome(stretch.plan, free + 60).tardiness
+        - stretch.outcome(stretch.plan, free).tardiness
+    ) / 60

@@ -1,0 +1,97 @@
+"""One aisle's jobs as the planners see them, before any is done."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from asrs_models.bins import Bin
+from asrs_models.floor.aisle import Aisle
+from asrs_models.floor.estimates import NONE, Estimates, estimate_jobs, visit_of
+from asrs_models.floor.jobs import Job
+from asrs_models.floor.pairing import Plan, best_pairing, completed
+from asrs_models.planning.carrying_out import JobPair
+from asrs_models.requests import Request
+from asrs_models.tasks import Task, Visit
+
+MOST_CELLS = 5_000**2
+"""Of one assignment. Its matrix then takes 200 MB."""
+
+
+class Sketch:
+    """The jobs of each kind in order of release. A trial schedule gives the bins that are open."""
+
+    def __init__(self, aisle: Aisle, trial: Iterable[Task] = ()) -> None:
+        self.aisle = aisle
+        jobs = sorted(aisle.jobs, key=lambda job: job.request.release)
+        self.storages = [job for job in jobs if job.is_storage]
+        self.retrievals = [job for job in jobs if not job.is_storage]
+        self.shape = len(self.storages), len(self.retrievals)
+        sides = (self.storages, self.retrievals)
+        self._index = {id(job.request): i for side in sides for i, job in enumerate(side)}
+        self._bins = {id(v.request): v.bin for task in trial for v in task.visits}
+
+    def index(self, request: Request) -> int:
+        return self._index[id(request)]
+
+    def visits(self) -> list[list[Visit]]:
+        sides = (self.storages, self.retrievals)
+        return [[visit_of(job, self._guess(job)) for job in side] for side in sides]
+
+    def estimates(self, storages: Sequence[Job], retrievals: Sequence[Job]) -> Estimates:
+        return estimate_jobs(self.aisle, storages, retrievals, self._guess)
+
+    def jobs(self, plan: Plan) -> list[JobPair]:
+        return [
+            (None if s == NONE else self.storages[s], None if r == NONE else self.retrievals[r])
+            for s, r in plan
+        ]
+
+    def plan_of(self, schedule: Iterable[Task]) -> Plan:
+        pairs = ((task.storage, task.retrieval) for task in schedule if task.visits)
+        plan = [tuple(self.index(v.request) if v else NONE for v in pair) for pair in pairs]
+        return completed(plan, self.shape)  # type: ignore[arg-type]
+
+    def by_release(self, plan: Plan) -> Plan:
+        releases = [max(job.request.release for job in pair if job) for pair in self.jobs(plan)]
+        return [plan[i] for i in np.argsort(releases, kind="stable")]
+
+    def by_due_time(self) -> Plan:
+        """The k-th most urgent storage with the k-th most urgent retrieval."""
+
+        def urgent_first(jobs: list[Job]) -> list[int]:
+            dues = [math.inf if job.request.due is None else job.request.due for job in jobs]
+            order: list[int] = np.argsort(dues, kind="stable").tolist()
+            return order
+
+        sides = urgent_first(self.storages), urgent_first(self.retrievals)
+        return list(zip_longest(*sides, fillvalue=NONE))
+
+    @property
+    def parts(self) -> int:
+        """How many assignments it takes to pair these jobs."""
+        return max(1, math.ceil(math.sqrt(self.shape[0] * self.shape[1] / MOST_CELLS)))
+
+    def assigned(self) -> Plan:
+        """The pairing that saves most, in order of release. Too many jobs are paired in parts."""
+        plan: Plan = []
+        split = (np.array_split(np.arange(size), self.parts) for size in self.shape)
+        for s_part, r_part in zip(*split, strict=True):
+            rows, columns = [*s_part.tolist(), NONE], [*r_part.tolist(), NONE]
+            storages = [self.storages[s] for s in s_part]
+            retrievals = [self.retrievals[r] for r in r_part]
+            # A storage cannot precede, in one command, the retrieval that makes way for it.
+            column_of = {job: r for r, job in enumerate(retrievals)}
+            forbidden = [
+                (s, column_of[first])
+                for s, job in enumerate(storages)
+                for first in (job.after, self.aisle.better_after(job))
+                if first in column_of
+            ]
+            pairing = best_pairing(self.estimates(storages, retrievals), forbidden)
+            plan += [(rows[s], columns[r]) for s, r in pairing.plan]
+        return self.by_release(plan)
+
+    def _guess(self, job: Job) -> Bin | None:
+        return self._bins.get(id(job.request))

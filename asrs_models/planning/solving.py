@@ -1,0 +1,197 @@
+"""Choosing a schedule."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from time import perf_counter
+from typing import get_args
+
+from asrs_models.choices import Method, Objective, Pick
+from asrs_models.floor.aisle import Aisle
+from asrs_models.floor.dispatching import Rules
+from asrs_models.floor.pairing import Plan
+from asrs_models.planning import exhaustive, searches
+from asrs_models.planning.annealing import DEFAULT_MOVES, Annealer, Budget
+from asrs_models.planning.batch import Batch, Candidate
+from asrs_models.planning.carrying_out import follow
+from asrs_models.planning.results import Convergence, Result
+from asrs_models.planning.sketches import MOST_CELLS, Sketch
+from asrs_models.planning.timing import Stretch
+from asrs_models.requests import Request
+from asrs_models.stock import Load
+from asrs_models.tasks import Task
+from asrs_models.warehouse import Warehouse
+from optimizers.stop import Stop
+from petri import InputError
+from petri.errors import require_known
+from petri.net.streams import replication_seeds, resolve_seed
+
+_NEAREST_BLOCK = 1_000
+_TRIAL_RULES = Rules("reoptimize", block=20)
+
+
+def solve(
+    requests: Iterable[Request],
+    warehouse: Warehouse | None = None,
+    *,
+    stock: Iterable[Load] | None = None,
+    method: Method = "auto",
+    objective: Objective = "time",
+    pick: Pick = "oldest",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+) -> Result:
+    """Make a schedule. `auto` is exact where the problem allows it, and searches where not.
+
+    A search runs for `time_limit` seconds, or else for a fixed count, so that a seed repeats it.
+    `iterations` replaces the 500 of the paper's methods. Ctrl-C ends a search with its best so far.
+    """
+    require_known("method", method, get_args(Method))
+    stop = Stop(iterations=iterations, time_limit=time_limit)
+    began = perf_counter()
+    solver = _Solver(Batch(requests, warehouse, stock, objective, pick), stop, seed, began)
+    return solver.solve(method)
+
+
+class _Solver:
+    def __init__(self, batch: Batch, stop: Stop, seed: int | None, began: float) -> None:
+        self._batch = batch
+        self._stop = stop
+        self._seed = resolve_seed(seed)
+        self._began = began
+        self._searches: list[Convergence] = []
+        # With no release times, the least makespan is the least busy time of each crane.
+        is_waiting = any(request.release for request in batch.requests)
+        has_dues = any(request.due is not None for request in batch.requests)
+        self._order_matters = {"makespan": is_waiting, "tardiness": has_dues}.get(batch.objective)
+
+    def solve(self, method: str) -> Result:
+        batch = self._batch
+        if method == "fcfs":
+            return batch.judge(method, batch.fcfs)
+        if method == "nearest":
+            return batch.judge(method, batch.dispatched(Rules("nearest", _NEAREST_BLOCK)))
+        if not self._order_matters:
+            if method in ("auto", "exact"):
+                return self._by_assignment()
+            if method == "milp":
+                limit = self._stop.time_limit
+                plans = {n: searches.by_milp(sketch, limit) for n, sketch in self._sketches.items()}
+                return batch.judge(method, self._following(plans))
+        elif method in ("auto", "exact", "milp"):
+            largest = max((sum(sketch.shape) for sketch in self._sketches.values()), default=0)
+            if largest <= exhaustive.MOST_REQUESTS and method != "milp":
+                return self._by_exhaustion()
+            if method != "auto":
+                raise InputError(_beyond(method, batch.objective, largest))
+        if method in ("auto", "local-search") and self._order_matters:
+            method, candidate = "local-search", self._by_annealing()
+        else:
+            candidate = self._by_search(method)
+        return batch.judge(method, candidate, seed=self._seed, searches=self._searches)
+
+    @cached_property
+    def _sketches(self) -> dict[int, Sketch]:
+        aisles = sorted(self._batch.sorted_floor().aisles.items())
+        return {n: Sketch(aisle, self._batch.fcfs.of_aisle(n)) for n, aisle in aisles if aisle.jobs}
+
+    def _following(self, plans: dict[int, Plan]) -> Candidate:
+        def run(number: int, aisle: Aisle) -> list[Task]:
+            return follow(aisle, Sketch(aisle).jobs(plans[number]), bool(self._order_matters))
+
+        return self._batch.candidate(run)
+
+    def _by_assignment(self) -> Result:
+        batch = self._batch
+        best = self._following({n: sketch.assigned() for n, sketch in self._sketches.items()})
+        if split := [n for n, sketch in self._sketches.items() if sketch.parts > 1]:
+            warnings.warn(
+                f"aisle {', '.join(map(str, split))}: there are more than {MOST_CELLS:,} possible "
+                "pairs, so the requests were split by release time, and each part paired alone.",
+                stacklevel=4,
+            )
+        if batch.stock is not None:  # the assignment did not see the racks change
+            best = batch.best_of([best, batch.dispatched(_TRIAL_RULES), batch.fcfs])
+        elif split:
+            best = batch.best_of([best, batch.fcfs])
+        return batch.judge("exact", best, is_proven=batch.stock is None and not split)
+
+    def _by_exhaustion(self) -> Result:
+        batch, plans = self._batch, {}
+        for number, sketch in self._sketches.items():
+            stretch = Stretch(sketch, sketch.plan_of(batch.fcfs.of_aisle(number)))
+            plans[number] = stretch.in_aisle(exhaustive.best_plan(stretch, batch.objective))
+        best = batch.best_of([self._following(plans), batch.fcfs])
+        return batch.judge("exact", best, is_proven=batch.stock is None)
+
+    def _by_annealing(self) -> Candidate:
+        batch, annealers = self._batch, {}
+        began = perf_counter()
+        _ = batch.fcfs.execution
+        # Running and judging the result takes about twice as long as this did, so save the time.
+        reserve = 2 * (perf_counter() - began) + (began - self._began)
+        trials = batch.fcfs, batch.dispatched(_TRIAL_RULES)
+        for (number, sketch), seed in zip(self._sketches.items(), self._seeds(), strict=True):
+            starts = [sketch.plan_of(trial.of_aisle(number)) for trial in trials]
+            if batch.stock is None:  # these two know nothing of what must wait for what
+                starts += [sketch.assigned(), sketch.by_due_time()]
+            annealers[number] = Annealer(sketch, starts, batch.objective, seed)
+        bounds = batch.bounds(batch.fcfs)
+        floors = {number: bounds.of_aisle(number) for number in annealers}
+        limit = self._stop.time_limit
+        budget = Budget(DEFAULT_MOVES, self._began + limit - reserve if limit else None)
+        is_interrupted = False
+        try:
+            if budget.allows_compiling():
+                for number, share, share_of_rest in self._shares():
+                    annealers[number].run(budget.part(share, share_of_rest), floors[number])
+        except KeyboardInterrupt:
+            is_interrupted = True
+        self._searches += [
+            Convergence(
+                crane=n, evaluations=a.moves, interrupted=is_interrupted, history=tuple(a.history)
+            )
+            for n, a in annealers.items()
+        ]
+        found = self._following({number: annealer.plan for number, annealer in annealers.items()})
+        return batch.best_of([found, *trials[: 1 if batch.stock is None else 2]])
+
+    def _by_search(self, method: str) -> Candidate:
+        batch, limit = self._batch, self._stop.time_limit
+        plans = {n: sketch.plan_of(batch.fcfs.of_aisle(n)) for n, sketch in self._sketches.items()}
+        for (number, _, share_of_rest), seed in zip(self._shares(), self._seeds(), strict=True):
+            seconds = limit and max(1e-3, (self._began + limit - perf_counter()) * share_of_rest)
+            stop = Stop(iterations=self._stop.iterations, time_limit=seconds)
+            sketch = self._sketches[number]
+            plans[number], found = searches.search(sketch, method, batch.objective, stop, seed)
+            is_interrupted = found.stopped == "interrupted"
+            history = tuple((point.evaluations, point.best or 0.0) for point in found.history)
+            self._searches.append(
+                Convergence(
+                    crane=number,
+                    evaluations=found.evaluations,
+                    interrupted=is_interrupted,
+                    history=history,
+                )
+            )
+            if is_interrupted:
+                break
+        return self._following(plans)
+
+    def _seeds(self) -> list[int]:
+        return replication_seeds(self._seed, len(self._sketches))
+
+    def _shares(self) -> Iterator[tuple[int, float, float]]:
+        """Each aisle, with its share of all jobs, and of those of the aisles still to come."""
+        left = total = sum(sum(sketch.shape) for sketch in self._sketches.values())
+        for number, sketch in self._sketches.items():
+            yield number, sum(sketch.shape) / total, sum(sketch.shape) / left
+            left -= sum(sketch.shape)
+
+
+def _beyond(method: str, objective: Objective, largest: int) -> str:
+    reach = f"takes at most {exhaustive.MOST_REQUESTS} requests an aisle, not {largest:,}"
+    if method == "milp":
+        reach = "chooses no order"
+    return f"the {objective} depends on the order, and there {method!r} {reach}. Use 'auto'."

@@ -1,0 +1,75 @@
+"""A stretch of one crane's commands as tables of seconds, for searches over their order."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asrs_models.floor.estimates import NONE
+from asrs_models.floor.pairing import Plan
+from asrs_models.planning.sketches import Sketch
+from optimizers.arrays import Floats
+
+
+class Outcome(NamedTuple):
+    end: float
+    tardiness: float
+    busy: float
+
+
+class Stretch:
+    """Its own storages and retrievals count from 0. The last row and column stand for `NONE`."""
+
+    def __init__(self, sketch: Sketch, plan: Plan) -> None:
+        self._ids = [
+            [*(pair[side] for pair in plan if pair[side] != NONE), NONE] for side in (0, 1)
+        ]
+        local = [{index: i for i, index in enumerate(ids[:-1])} for ids in self._ids]
+        self.plan: Plan = [(local[0].get(s, NONE), local[1].get(r, NONE)) for s, r in plan]
+        storages = [sketch.storages[s] for s in self._ids[0][:-1]]
+        retrievals = [sketch.retrievals[r] for r in self._ids[1][:-1]]
+        self.shape = len(storages), len(retrievals)
+        estimates = sketch.estimates(storages, retrievals)
+        self.seconds: Floats = np.ascontiguousarray(estimates.whole())
+        self.stored: Floats = estimates.legs()[0].copy()
+        """From the start of a command until its load is in the bin."""
+        size = max(self.shape) + 1
+        self.release, self.due = np.zeros((2, size)), np.full((2, size), np.inf)
+        for side, jobs in enumerate((storages, retrievals)):
+            self.release[side, : len(jobs)] = [job.request.release for job in jobs]
+            dues = (job.request.due for job in jobs)
+            self.due[side, : len(jobs)] = [math.inf if due is None else due for due in dues]
+
+        # Jobs are numbered 2i and 2j + 1. Only what the plan already honours is made a rule.
+        numbers = {
+            job: 2 * i + side
+            for side, jobs in enumerate((storages, retrievals))
+            for i, job in enumerate(jobs)
+        }
+        self.after: NDArray[np.int64] = np.full((2 * size, 2), NONE)
+        """The jobs that must be done before each."""
+        done = set()
+        for job in (job for pair in sketch.jobs(plan) for job in pair if job):
+            for slot, first in enumerate((job.after, sketch.aisle.better_after(job))):
+                if first and first in done:
+                    self.after[numbers[job], slot] = numbers[first]
+            done.add(job)
+
+    def in_aisle(self, plan: Plan) -> Plan:
+        """A plan of this stretch, with the aisle's indexes."""
+        return [(self._ids[0][s], self._ids[1][r]) for s, r in plan]
+
+    def step(self, free: float, s: int, r: int) -> tuple[float, float]:
+        """The end and the tardiness of a command, for a crane that is free at this time."""
+        start = max(free, self.release[0, s], self.release[1, r])
+        end = start + self.seconds[s, r]
+        stored = start + self.stored[s, r]
+        return end, max(0.0, stored - self.due[0, s]) + max(0.0, end - self.due[1, r])
+
+    def outcome(self, plan: Plan, free: float) -> Outcome:
+        tardiness = 0.0
+        for s, r in plan:
+            free, late = self.step(free, s, r)
+            tardiness += late
+        return Outcome(free, tardiness, sum(self.seconds[pair] for pair in plan))

@@ -1,0 +1,1 @@
+"""Days of operation, with a dispatcher that sees only what has arrived."""

@@ -1,0 +1,127 @@
+"""The figures of a period of operation, for each crane and for all."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+
+from asrs_models.choices import Policy
+from asrs_models.floor.sorting import Floor
+from asrs_models.nets.execution import CommandLog
+from asrs_models.requests import Request, Unserved
+from asrs_models.schedules import Command
+from asrs_models.stock import Load
+from asrs_models.tasks import Task
+from asrs_models.totals import Totals
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """How well requests were served, from the first release to the end of the last command."""
+
+    served: int
+    throughput: float
+    """Requests an hour."""
+    mean_wait: float
+    """Seconds from a request's release to the start of its command."""
+    p95_wait: float
+    longest_wait: float
+    utilisation: float
+    dual_share: float
+    """Of the commands that serve requests."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CraneService(Service):
+    crane: int
+    total_time: float
+    relocations: int
+    energy_cost: float
+    kwh: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation(Service, Totals):
+    """A period of operation under one policy. Its energy includes the standby of idle cranes."""
+
+    policy: Policy
+    period: float
+    """Seconds from the first release to the end of the last command."""
+    epoch: datetime | None
+    cranes: tuple[CraneService, ...] = field(repr=False)
+    unserved: tuple[Unserved, ...]
+    commands: tuple[Command, ...] = field(repr=False)
+    stock: tuple[Load, ...] | None = field(repr=False)
+
+
+Done = Sequence[tuple[Task, Command]]
+
+
+def summarize(
+    policy: Policy,
+    requests: Sequence[Request],
+    floor: Floor,
+    log: CommandLog,
+    measures: Mapping[str, float | None],
+) -> Operation:
+    warehouse, totals = floor.costs.warehouse, log.totals(measures)
+    period = max(0.0, totals.makespan - min(request.release for request in requests))
+    model = warehouse.energy
+    done = list(zip(log.tasks, log.commands, strict=True))
+    by_crane = defaultdict(list)
+    for task, command in done:
+        by_crane[command.crane].append((task, command))
+
+    def idle_kwh(seconds: float) -> float:
+        return model.standby_kw * seconds / 3600 if model else 0.0
+
+    def crane_service(crane: int) -> CraneService:
+        commands = [command for _, command in by_crane[crane]]
+        busy = sum((command.end - command.start for command in commands), 0.0)
+        return CraneService(
+            **vars(_service(by_crane[crane], period, cranes=1)),
+            crane=crane,
+            total_time=busy,
+            relocations=sum(command.relocation_to is not None for command in commands),
+            energy_cost=totals.energy_cost * busy / (totals.total_time or 1.0),
+            kwh=sum(c.kwh or 0.0 for c in commands) + idle_kwh(period - busy) if model else None,
+        )
+
+    if model and (energy := totals.energy):
+        idle = idle_kwh(warehouse.aisles * period - totals.total_time)
+        energy = replace(
+            energy,
+            kwh=energy.kwh + idle,
+            standby_kwh=energy.standby_kwh + idle,
+            co2e_kg=energy.co2e_kg + idle * model.co2e_per_kwh,
+            cost=energy.cost + idle * model.price_per_kwh,
+        )
+        totals = replace(totals, energy=energy)
+    return Operation(
+        **vars(totals),
+        **vars(_service(done, period, warehouse.aisles)),
+        policy=policy,
+        period=period,
+        epoch=requests[0].epoch,
+        cranes=tuple(map(crane_service, range(1, warehouse.aisles + 1))),
+        unserved=tuple(floor.unserved()),
+        commands=tuple(log.commands),
+        stock=floor.stock(),
+    )
+
+
+def _service(done: Done, period: float, cranes: int) -> Service:
+    waits = [command.start - v.request.release for task, command in done for v in task.visits]
+    sizes = [len(task.visits) for task, _ in done if task.visits]
+    busy = sum(command.end - command.start for _, command in done)
+    return Service(
+        served=len(waits),
+        throughput=3600 * len(waits) / period if waits else 0.0,
+        mean_wait=float(np.mean(waits or [0])),
+        p95_wait=float(np.percentile(waits or [0], 95)),
+        longest_wait=max(waits, default=0.0),
+        utilisation=busy / (cranes * period) if waits else 0.0,
+        dual_share=sizes.count(2) / len(sizes) if sizes else 0.0,
+    )

@@ -1,0 +1,87 @@
+"""Running the warehouse net while a dispatcher feeds it commands."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import petri
+from asrs_models.bins import is_amount
+from asrs_models.choices import Pick, Policy
+from asrs_models.costs import Costs
+from asrs_models.floor.dispatching import Dispatcher, Rules
+from asrs_models.floor.sorting import Floor, new_floor
+from asrs_models.nets.aisles import COMMANDS, CRANES, TaskTokens, operation_net
+from asrs_models.nets.execution import CommandLog
+from asrs_models.requests import Request, checked_requests
+from asrs_models.simulation.figures import Operation, summarize
+from asrs_models.stock import Load, checked_stock
+from asrs_models.warehouse import Warehouse, as_warehouse
+from optimizers.stop import require_count
+from petri.errors import brief, require_known
+
+MOST_CRANES = 1_000
+_FORESIGHT = 1.0  # a load that is covered now will cost a relocation when its turn comes
+
+
+def simulate(
+    requests: Iterable[Request],
+    warehouse: Warehouse | None = None,
+    *,
+    stock: Iterable[Load] | None = None,
+    policy: Policy = "fcfs",
+    pick: Pick = "oldest",
+    block: int = 20,
+    max_overtake: float = 900.0,
+) -> Operation:
+    """Let requests arrive at their release times, until all that can be served is served.
+
+    A policy chooses among the `block` longest-waiting requests of each kind. So that none starves,
+    no request goes before one of its kind that came more than `max_overtake` seconds earlier.
+    """
+    require_known("policy", policy, get_args(Policy))
+    require_known("pick", pick, get_args(Pick))
+    require_count("block", block)
+    if max_overtake != math.inf and not is_amount(max_overtake):
+        raise petri.InputError(
+            f"max_overtake must be seconds from 0 on, not {brief(max_overtake)}."
+        )
+    warehouse = as_warehouse(warehouse)
+    if warehouse.aisles > MOST_CRANES:
+        raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
+    loads = checked_stock(stock, warehouse)
+    arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
+    floor = new_floor(Costs(warehouse), loads, pick, _FORESIGHT)
+    log, measures = _operate(arrivals, floor, Rules(policy, block, max_overtake), loads is not None)
+    return summarize(policy, arrivals, floor, log, measures)
+
+
+def _operate(
+    requests: Sequence[Request], floor: Floor, rules: Rules, has_stock: bool
+) -> tuple[CommandLog, dict[str, float | None]]:
+    warehouse = floor.costs.warehouse
+    releases = (request.release for request in requests)
+    net = petri.Simulation(operation_net(releases, warehouse, relocates=has_stock))
+    token, log = TaskTokens(warehouse, relocates=has_stock), CommandLog()
+    dispatchers: dict[int, Dispatcher] = {}
+
+    def fire_all() -> None:
+        while bindings := net.bindings(limit=1):
+            firing = net.fire(bindings[0])
+            log.note(firing)
+            if firing.transition == "arrive":
+                for job in floor.admit(requests[int(firing.tokens["request"]["number"])]):
+                    aisle = job.unit.aisle
+                    if aisle not in dispatchers:
+                        dispatchers[aisle] = Dispatcher(floor.aisles[aisle], rules)
+                    dispatchers[aisle].add(job)
+
+    while True:
+        fire_all()
+        for idle in net.tokens(CRANES):
+            dispatcher = dispatchers.get(int(idle["id"]))
+            for task in dispatcher.dispatch() if dispatcher else ():
+                log.expect(task)
+                net.put(COMMANDS, token(task))
+                fire_all()
+        if not net.advance():
+            return log, net.measures

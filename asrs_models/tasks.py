@@ -1,0 +1,38 @@
+"""A command with its bins settled, ready for a net to time."""
+
+from typing import NamedTuple
+
+from asrs_models.bins import Bin
+from asrs_models.requests import Request
+
+
+class Visit(NamedTuple):
+    """A request, the bin that serves it, and its load's kg."""
+
+    request: Request
+    bin: Bin
+    kg: float
+
+
+class Relocation(NamedTuple):
+    source: Bin
+    target: Bin
+    kg: float
+
+
+class Task(NamedTuple):
+    """A relocation comes between the storage and the retrieval, or stands alone."""
+
+    storage: Visit | None = None
+    retrieval: Visit | None = None
+    relocation: Relocation | None = None
+    release: float = 0.0
+
+    @property
+    def visits(self) -> list[Visit]:
+        return [visit for visit in (self.storage, self.retrieval) if visit]
+
+    @property
+    def a_bin(self) -> Bin:
+        """Any of its bins: all lie in one aisle."""
+        return self.relocation.source if self.relocation else self.visits[0].bin

@@ -1,0 +1,38 @@
+"""The figures of a schedule, and the objectives among them."""
+
+from dataclasses import dataclass
+
+from asrs_models.choices import Objective
+
+
+@dataclass(frozen=True, kw_only=True)
+class Energy:
+    """`kwh` is travel, hoist and standby, less what is recovered."""
+
+    kwh: float
+    co2e_kg: float
+    cost: float
+    travel_kwh: float
+    hoist_kwh: float
+    recovered_kwh: float
+    standby_kwh: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Totals:
+    """Times are in seconds."""
+
+    total_time: float
+    """The busy time of all cranes."""
+    makespan: float
+    tardiness: float
+    energy_cost: float
+    """The paper's index Z."""
+    energy: Energy | None
+    """If the warehouse has an energy model."""
+    relocations: int
+
+    def value(self, objective: Objective) -> float:
+        if objective == "energy":
+            return self.energy.kwh if self.energy else self.energy_cost
+        return {"time": self.total_time, "makespan": self.makespan}.get(objective, self.tardiness)

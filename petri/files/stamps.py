@@ -1,0 +1,111 @@
+"""Dates with times, as spreadsheets and databases spell them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone
+from typing import Literal
+
+from petri.errors import brief
+from petri.files.tables import CellError
+
+DateOrder = Literal["dmy", "mdy"]
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATES = (
+    r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[t ]\d)",
+    r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)",
+    r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)",
+    r"(?P<day>\d\d?)\.?[- ]?(?P<month>[a-z]{3,9})\.?,?[- ]?(?P<year>\d{4}|\d\d)",
+    r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+)
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?P<colon>:?)(?P<minute>\d\d)((?P=colon)(?P<seconds>\d\d([.,]\d+)?))?"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
+)
+_STAMPS = [re.compile(rf"{date}((t|,? ){_CLOCK})?", re.ASCII) for date in _DATES]
+_TIME_OF_DAY = re.compile(_CLOCK.replace(":?)", ":)", 1), re.ASCII)
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A stamp whose day and month may still be open to two readings."""
+
+    text: str
+    parts: dict[str, str | None]
+
+    @property
+    def has_date(self) -> bool:
+        return "year" in self.parts
+
+    @property
+    def has_zone(self) -> bool:
+        return self.parts["zone"] is not None
+
+    def readings(self) -> set[DateOrder]:
+        """The orders of day and month under which this is a date."""
+        first, second = (int(self.parts.get(key) or 1) for key in ("first", "second"))
+        orders: dict[DateOrder, int] = {"dmy": second, "mdy": first}
+        return {order for order, month in orders.items() if month <= 12}
+
+    def is_ambiguous(self) -> bool:
+        first, second = (int(self.parts.get(key) or 1) for key in ("first", "second"))
+        return first != second and len(self.readings()) == 2
+
+    def moment(self, order: DateOrder) -> datetime:
+        """Raises `CellError` if there is no such moment. A bare time falls on one fixed day."""
+        parts = self.parts
+        day, month = parts.get("day", "1"), parts.get("month", "1")
+        if "first" in parts:
+            day, month = (parts["first"], parts["second"])[:: 1 if order == "dmy" else -1]
+        year = int(parts.get("year") or 2000)
+        hour = int(parts["hour"] or 0)
+        if half := parts["half"]:
+            hour = hour % 12 + 12 * half.startswith("p") if 1 <= hour <= 12 else 99
+        seconds = float((parts["seconds"] or "0").replace(",", "."))
+        try:
+            if seconds >= 61:
+                raise ValueError("second must be in 0..60")
+            year += 0 if year >= 100 else 2000 if year < 69 else 1900
+            minute, zone = int(parts["minute"] or 0), _zone(parts["zone"])
+            start = datetime(year, _month(month or ""), int(day or 0), hour, minute, tzinfo=zone)
+            return start + timedelta(seconds=seconds)
+        except (ValueError, OverflowError) as error:
+            raise CellError(f"{brief(self.text)} is no valid time stamp: {error}.") from None
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    """`None` if the text does not look like a date or a time of day."""
+    folded = " ".join(text.lower().split())
+    if ":" in folded or not folded.replace(".", "", 1).isdigit():  # most cells are plain seconds
+        for pattern in (*_STAMPS, _TIME_OF_DAY):
+            if found := pattern.fullmatch(folded):
+                return Stamp(text, found.groupdict())
+    return None
+
+
+def date_order_of(stamps: Iterable[Stamp]) -> DateOrder | None:
+    """The one order that fits a file's stamps. `None` if both fit and they give other dates."""
+    is_ambiguous = False
+    for stamp in stamps:
+        if len(readings := stamp.readings()) == 1:
+            return readings.pop()
+        is_ambiguous = is_ambiguous or stamp.is_ambiguous()
+    return None if is_ambiguous else "dmy"
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    if text[:3] not in _MONTHS:
+        raise ValueError("write the month as a number, or in English")
+    return _MONTHS.index(text[:3]) + 1
+
+
+def _zone(text: str | None) -> timezone | None:
+    if text is None or text.isalpha():
+        return UTC if text else None
+    digits = text[1:].replace(":", "")
+    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
+    return timezone(-offset if text[0] == "-" else offset)
