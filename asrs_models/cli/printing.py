@@ -32,9 +32,10 @@ def present(
     requests: Sequence[Request],
     output: Path | None,
     stock_output: Path | None,
+    report: Path | None,
     as_json: bool,
 ) -> None:
-    written = save(result.commands, result.stock, output, stock_output)
+    written = save(result.commands, result.stock, output, stock_output, report)
     if as_json:
         print_json(as_data(result, without=("stock",)))
     else:
@@ -54,13 +55,14 @@ def save(
     stock: Sequence[Load] | None,
     output: Path | None,
     stock_output: Path | None,
+    report: Path | None,
 ) -> str:
-    """Returns the words to tell the user."""
+    """Returns the words to tell the user, which also name the report."""
     if output:
         asrs_models.save_schedule(commands, output)
     if stock_output:
         asrs_models.save_stock(stock or (), stock_output)
-    names = " and ".join(str(path) for path in (output, stock_output) if path)
+    names = " and ".join(str(path) for path in (output, stock_output, report) if path)
     return names and f"\nWrote {names}.\n"
 
 
@@ -69,7 +71,7 @@ def as_data(value: Any, without: Sequence[str] = ()) -> Any:
         return {key: getattr(value, key) for key in COMMAND_KEYS}
     if is_dataclass(value):
         names = (field.name for field in fields(value) if field.name not in without)
-        return {name: as_data(getattr(value, name)) for name in names}
+        return {name: as_data(getattr(value, name)) for name in names if name[0] != "_"}
     if isinstance(value, tuple | list):
         return [as_data(item) for item in value]
     return value.isoformat() if isinstance(value, datetime) else value

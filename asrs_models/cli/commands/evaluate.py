@@ -9,6 +9,7 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
+from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
 from asrs_models.files.schedule_file import schedule_from
 from petri.cli.support import AsJson, about
 
@@ -27,14 +28,17 @@ def evaluate(
     date_order: inputs.DateOrderOption = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
+    report: ReportOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Check and time a schedule of your own, beside FCFS and a lower bound."""
     files = Files(requests_file, warehouse_file, stock_file, schedule_file, date_order)
     files.check_outputs(output, stock_output)
+    files.check_output(report, REPORT_FORMATS)
     requests, warehouse, stock = files.read()
     with about(files.name), schedule_from(schedule_file) as schedule:
         result = asrs_models.evaluate(
             requests, schedule, warehouse, stock=stock, objective=objective, pick=pick
         )
-    present(result, requests, output, stock_output, as_json)
+    report_on([result], report, requests_file, pick=pick)
+    present(result, requests, output, stock_output, report, as_json)

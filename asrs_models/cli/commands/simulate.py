@@ -14,6 +14,7 @@ from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.operations import print_operations
 from asrs_models.cli.printing import as_data, save
+from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
 from petri.cli.support import AsJson, Jobs, about, print_json, progress_bar
 from petri.errors import counted, require_known
 from petri.net.streams import resolve_seed
@@ -55,6 +56,7 @@ def simulate(
     jobs: Jobs = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
+    report: ReportOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Operate the warehouse as requests arrive, and compare dispatching policies."""
@@ -72,6 +74,7 @@ def simulate(
         )
     files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
     files.check_outputs(output, stock_output)
+    files.check_output(report, REPORT_FORMATS)
     requests, warehouse, stock = files.read()
     seed = resolve_seed(seed) if has_rates else None
     if seed is not None:
@@ -90,7 +93,8 @@ def simulate(
         for operation in workers.in_order(work, names):
             operations.append(operation)
             show(len(operations), len(names))
-    written = save(operations[0].commands, operations[0].stock, output, stock_output)
+    written = save(operations[0].commands, operations[0].stock, output, stock_output, report)
+    report_on(operations, report, requests_file or f"Random arrivals, seed {seed}", **options)
     if as_json:
         data = {o.policy: as_data(o, without=("commands", "stock")) for o in operations}
         print_json({"requests": len(requests), "seed": seed, "policies": data})

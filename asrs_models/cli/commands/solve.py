@@ -4,6 +4,7 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
+from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
 from petri.cli.support import AsJson, about
 
 EXAMPLE = "asrs solve requests.csv --objective makespan -o schedule.csv"
@@ -22,11 +23,13 @@ def solve(
     date_order: inputs.DateOrderOption = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
+    report: ReportOutput = None,
     as_json: AsJson = False,
 ) -> None:
     """Schedule a batch of requests, and time the schedule through the net."""
     files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
     files.check_outputs(output, stock_output)
+    files.check_output(report, REPORT_FORMATS)
     requests, warehouse, stock = files.read()
     with about(files.name):
         result = asrs_models.solve(
@@ -40,4 +43,5 @@ def solve(
             iterations=iterations,
             seed=seed,
         )
-    present(result, requests, output, stock_output, as_json)
+    report_on([result], report, requests_file, pick=pick)
+    present(result, requests, output, stock_output, report, as_json)

@@ -1,0 +1,30 @@
+"""The `--report` option."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from asrs_models import Operation, Result
+
+REPORT_FORMATS = ("html", "htm")
+
+ReportOutput = Annotated[
+    Path | None,
+    typer.Option("--report", metavar="FILE.html", help="Write a report with pictures."),
+]
+
+
+def report_on(
+    outcomes: "Sequence[Result] | Sequence[Operation]",
+    path: Path | None,
+    source: Path | str,
+    **options: object,
+) -> None:
+    """`source` names the requests. `options` are those of the command that a result lacks."""
+    if path:
+        from asrs_models.reports.page import write_report
+
+        write_report(outcomes, path, source.name if isinstance(source, Path) else source, options)
