@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmarks
 
 demo: .venv/.product
-	$(BIN)/asrs demo
+	$(BIN)/asrs demo --report report.html
 
 test: .venv/.dev
 	$(BIN)/pytest -n auto

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from asrs_models.experiments.comparison import Trial, compare
     from asrs_models.planning.replay import crane_net, evaluate
     from asrs_models.planning.solving import solve
+    from asrs_models.reports.page import save_report
+    from asrs_models.reports.plots import plot_convergence, plot_rack, plot_schedule
     from asrs_models.simulation.figures import Operation
     from asrs_models.simulation.operating import simulate
 else:
@@ -36,6 +38,8 @@ else:
             "experiments.comparison": ("Trial", "compare"),
             "planning.replay": ("crane_net", "evaluate"),
             "planning.solving": ("solve",),
+            "reports.page": ("save_report",),
+            "reports.plots": ("plot_convergence", "plot_rack", "plot_schedule"),
             "simulation.figures": ("Operation",),
             "simulation.operating": ("simulate",),
         },
@@ -65,6 +69,10 @@ __all__ = [
     "load_stock",
     "load_warehouse",
     "paper_requests",
+    "plot_convergence",
+    "plot_rack",
+    "plot_schedule",
+    "save_report",
     "save_requests",
     "save_schedule",
     "save_stock",

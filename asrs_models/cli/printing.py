@@ -12,6 +12,7 @@ from typing import Any
 import asrs_models
 from asrs_models import Command, Load, Request, Result, Totals, Unserved
 from asrs_models.files.schedule_file import COMMAND_KEYS
+from asrs_models.reports.wording import method_and_commands
 from petri.cli.support import print_json, print_table
 from petri.errors import counted
 
@@ -136,7 +137,7 @@ def _print_commands(result: Result) -> None:
 
 
 def _print_summary(result: Result, requests: Sequence[Request]) -> None:
-    lines = {"Method": _method(result), "Total time": f"{seconds(result.total_time)} s"}
+    lines = {"Method": method_and_commands(result), "Total time": f"{seconds(result.total_time)} s"}
     fcfs = result.fcfs
     has_dues = any(request.due is not None for request in requests)
     is_timed = has_dues or any(request.release for request in requests)
@@ -161,21 +162,6 @@ def _print_summary(result: Result, requests: Sequence[Request]) -> None:
             f"\nThe saving and the optimum concern {_NAMES[result.objective]} only, not makespan "
             "or tardiness.\nFor those, use --objective makespan or --objective tardiness."
         )
-
-
-def _method(result: Result) -> str:
-    sizes = [(c.storage is not None) + (c.retrieval is not None) for c in result.commands]
-    counts = {
-        "dual command": sizes.count(2),
-        "single command": sizes.count(1),
-        "relocation": result.relocations,
-    }
-    parts = [result.method, *(counted(count, noun) for noun, count in counts.items() if count)]
-    if result.seed is not None:
-        parts.append(f"seed {result.seed}")
-    if any(search.interrupted for search in result.searches):
-        parts.append("interrupted")
-    return ", ".join(parts)
 
 
 def _saving(result: Result) -> str:

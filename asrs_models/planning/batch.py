@@ -126,4 +126,6 @@ class Batch:
             unserved=tuple(candidate.unserved),
             commands=commands,
             stock=candidate.floor.stock(),
+            _warehouse=self.warehouse,
+            _requests=self.requests,
         )

@@ -1,13 +1,15 @@
 """What planning gives back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from asrs_models.choices import Objective
-from asrs_models.requests import Unserved
+from asrs_models.requests import Request, Unserved
 from asrs_models.schedules import Command, Pair
 from asrs_models.stock import Load
 from asrs_models.totals import Totals
+from asrs_models.warehouse import Warehouse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,13 @@ class Result(Totals):
     """In the order in which they start."""
     stock: tuple[Load, ...] | None = field(repr=False)
     """What the racks hold afterwards, if a stock was given."""
+    _warehouse: Warehouse = field(repr=False, compare=False)
+    _requests: Sequence[Request] = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        from asrs_models.reports.notebooks import cell_html
+
+        return cell_html(self)
 
     @property
     def schedule(self) -> list[Pair]:

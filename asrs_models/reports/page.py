@@ -1,16 +1,123 @@
 """A report as one HTML file."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+from asrs_models.planning.results import Result
+from asrs_models.reports import headlines, tables
+from asrs_models.reports.assumptions import assumptions
+from asrs_models.reports.charts import chart_data
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome
+from asrs_models.reports.wording import duration
+from asrs_models.simulation.figures import Operation
 from asrs_models.totals import Totals
 from petri.draw.pages import render_page
-from petri.files.text import FilePath, write_text
+from petri.draw.replay import FORMATS
+from petri.errors import InputError, counted
+from petri.files.text import FilePath, format_of, write_text
 
 WEB = Path(__file__).with_name("web")
 
+_MOST_UNSERVED = 100
+
+
+def save_report(
+    result: Result | Operation | Iterable[Operation], path: FilePath, *, title: str = ""
+) -> None:
+    """Write one HTML file on a schedule, or on the same requests under one or more policies."""
+    is_many = isinstance(result, Iterable) and not isinstance(result, str | Mapping)
+    given: Any = result if is_many else [result]
+    write_report(list(map(as_outcome, given)), path, title, {})
+
 
 def write_report(
-    outcomes: Sequence[Totals], path: FilePath, title: str, options: Mapping[str, object]
+    outcomes: Sequence[Outcome], path: FilePath, title: str, options: Mapping[str, object]
 ) -> None:
-    write_text(path, render_page(WEB / "report.html", title=title, outcomes=outcomes))
+    format_of(path, FORMATS)
+    shown: Mapping[str, Outcome]
+    if len(outcomes) == 1 and isinstance(outcomes[0], Result):
+        shown, own = {"This schedule": outcomes[0]}, _of_result(outcomes[0])
+    else:
+        shown = operations = _by_policy(outcomes)
+        own = _of_operations(operations)
+    first, columns = outcomes[0], compared(shown)
+    times = tables.time_breakdown(shown)
+    page = render_page(
+        WEB / "report.html",
+        **own,
+        title=title,
+        size=size_of(first),
+        cautions=headlines.cautions(outcomes),
+        comparison=tables.comparison(columns, has_dues(first)),
+        times=times,
+        energy=tables.energy_breakdown(columns, shown),
+        has_energy_model=first.energy is not None,
+        has_commands=any(outcome.commands for outcome in outcomes),
+        unserved={name: outcome.unserved for name, outcome in shown.items() if outcome.unserved},
+        most_unserved=_MOST_UNSERVED,
+        assumptions=assumptions(outcomes, options),
+        activities=[a for a in ACTIVITIES.values() if a.label in (r.label for r in times.rows)],
+        charts=chart_data(shown),
+        version=version("petri-toolkit"),
+    )
+    write_text(path, page)
+
+
+def compared(shown: Mapping[str, Outcome]) -> Mapping[str, Totals]:
+    """The columns of the comparison. The others are measured against the first."""
+    first = next(iter(shown.values()))
+    return {"FCFS": first.fcfs, **shown} if isinstance(first, Result) else shown
+
+
+def has_dues(outcome: Outcome) -> bool:
+    return any(request.due is not None for request in outcome._requests)
+
+
+def size_of(outcome: Outcome) -> str:
+    cranes = counted(outcome._warehouse.aisles, "crane")
+    return f"{counted(len(outcome._requests), 'request')}, {cranes}"
+
+
+def _by_policy(outcomes: Sequence[Outcome]) -> dict[str, Operation]:
+    """FCFS goes first. A policy that comes twice, as with other options, gets a number."""
+    operations = [outcome for outcome in outcomes if isinstance(outcome, Operation)]
+    if not operations or len(operations) < len(outcomes):
+        raise InputError("a report is on one schedule, or on one or more results of simulate().")
+    first = operations[0]
+    if any((o._requests, o._warehouse) != (first._requests, first._warehouse) for o in operations):
+        raise InputError(
+            "a report compares policies on the same requests in the same warehouse. "
+            "Write a report for each."
+        )
+    named, seen = {}, Counter[str]()
+    for operation in sorted(operations, key=lambda o: o.policy != "fcfs"):
+        seen[operation.policy] += 1
+        turn = seen[operation.policy]
+        named[operation.policy + f" ({turn})" * (turn > 1)] = operation
+    return named
+
+
+def _of_result(result: Result) -> dict[str, Any]:
+    return {
+        "kind": "Crane schedule",
+        "scope": f"method {result.method}",
+        "headlines": headlines.of_result(result),
+        "bound": tables.against_the_bound(result),
+        "cranes": {},
+        "chosen": 0,
+    }
+
+
+def _of_operations(operations: Mapping[str, Operation]) -> dict[str, Any]:
+    ranks = [(len(o.unserved), o.total_time) for o in operations.values()]
+    return {
+        "kind": "Warehouse simulation",
+        "scope": f"over {duration(max(o.period for o in operations.values()))}",
+        "headlines": headlines.of_operations(operations),
+        "bound": None,
+        "cranes": {name: tables.cranes(o) for name, o in operations.items() if o.cranes[1:]},
+        "chosen": ranks.index(min(ranks)),
+    }

@@ -15,6 +15,7 @@ from asrs_models.schedules import Command
 from asrs_models.stock import Load
 from asrs_models.tasks import Task
 from asrs_models.totals import Totals
+from asrs_models.warehouse import Warehouse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,13 @@ class Operation(Service, Totals):
     unserved: tuple[Unserved, ...]
     commands: tuple[Command, ...] = field(repr=False)
     stock: tuple[Load, ...] | None = field(repr=False)
+    _warehouse: Warehouse = field(repr=False, compare=False)
+    _requests: Sequence[Request] = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        from asrs_models.reports.notebooks import cell_html
+
+        return cell_html(self)
 
 
 Done = Sequence[tuple[Task, Command]]
@@ -109,6 +117,8 @@ def summarize(
         unserved=tuple(floor.unserved()),
         commands=tuple(log.commands),
         stock=floor.stock(),
+        _warehouse=warehouse,
+        _requests=requests,
     )
 
 

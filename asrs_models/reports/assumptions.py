@@ -1,0 +1,122 @@
+"""What the figures of a report rest on."""
+
+from collections.abc import Mapping, Sequence
+
+from asrs_models.planning.results import Result
+from asrs_models.reports.outcomes import Outcome
+from asrs_models.reports.wording import method_and_commands, objective_name
+from asrs_models.warehouse import Warehouse
+from petri.errors import counted
+
+_POLICIES = {
+    "fcfs": "fcfs pairs the oldest storage with the oldest retrieval.",
+    "nearest": "nearest takes the oldest storage, and the retrieval with the shortest empty leg.",
+    "reoptimize": "reoptimize pairs the waiting requests at the least cost before each command.",
+}
+
+
+def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> dict[str, str]:
+    first = outcomes[0]
+    storages = sum(request.type == "storage" for request in first._requests)
+    retrievals = len(first._requests) - storages
+    facts = {"Requests": f"{counted(storages, 'storage')} and {counted(retrievals, 'retrieval')}."}
+    if first.epoch:
+        facts["Requests"] += f" Time 0 is {first.epoch.isoformat(' ')}."
+    if isinstance(first, Result):
+        facts["Method"] = (
+            f"{method_and_commands(first)}. The objective is "
+            f"{objective_name(first.objective, first)}. All requests are known beforehand."
+        )
+        facts["FCFS"] = (
+            "First come, first served: the oldest storage is paired with the oldest retrieval."
+        )
+    else:
+        policies = dict.fromkeys(o.policy for o in outcomes if not isinstance(o, Result))
+        facts["Policies"] = " ".join(_POLICIES[policy] for policy in policies)
+        facts["Dispatching"] = _dispatching(options)
+    facts["Stock"] = _stock(first, options)
+    return facts | _layout(first._warehouse) | _energy(first) | {"Terms": _terms(first)}
+
+
+def _dispatching(options: Mapping[str, object]) -> str:
+    text = "A policy sees only the requests that have arrived, and never waits for a partner."
+    if "block" in options:
+        text += (
+            f" It chooses among the {options['block']:,} oldest of each kind, and none overtakes "
+            f"one that is more than {options['max_overtake']:,g} s older."
+        )
+    return f"{text} The figures are those of one run."
+
+
+def _stock(outcome: Outcome, options: Mapping[str, object]) -> str:
+    if outcome.stock is None:
+        return "None was given, so every bin counts as within reach, and no load blocks another."
+    text = "The loads in the racks are tracked, and one that blocks a retrieval is relocated."
+    if "pick" in options:
+        text += f" A retrieval that names only a sku takes the {options['pick']} load."
+    return text
+
+
+def _layout(warehouse: Warehouse) -> dict[str, str]:
+    rack, size, crane, station = warehouse.rack, warehouse.bin, warehouse.crane, warehouse.station
+
+    def axis(speed: float, rate: float | None) -> str:
+        return f"{speed:g} m/s ({f'{rate:g} m/s²' if rate else 'reached at once'})"
+
+    fork = f"{crane.speed_z:g} m/s, and {crane.handling_time:g} s of handling for each load."
+    if rack.depth > 1:
+        fork += (
+            " At depth 2 it goes twice as far, and that time is multiplied by "
+            f"{crane.deep_storage_factor:g} to store and by {crane.deep_retrieval_factor:g} "
+            "to retrieve."
+        )
+    return {
+        "Racks": (
+            f"{counted(warehouse.aisles, 'aisle')}. An aisle has one crane between two "
+            f"{'double' if rack.depth > 1 else 'single'}-deep racks of "
+            f"{counted(rack.columns, 'column')} and {counted(rack.tiers, 'tier')}. A bin is "
+            f"{size.width:g} m wide, {size.height:g} m high and {size.depth:g} m deep."
+        ),
+        "Station": (
+            f"At column {station.column:g}, tier {station.tier:g}. Every command starts and ends "
+            "there. It never holds up the crane."
+        ),
+        "Crane": (
+            f"Travels at {axis(crane.speed_x, crane.acceleration_x)} and lifts at "
+            f"{axis(crane.speed_y, crane.acceleration_y)}, both at the same time. It carries one "
+            "load, and never breaks down."
+        ),
+        "Fork": fork,
+    }
+
+
+def _energy(outcome: Outcome) -> dict[str, str]:
+    model, index = outcome._warehouse.energy, outcome._warehouse.cost_index
+    if model is None:
+        text = (
+            f"No energy model. The cost index Z is the busy seconds times {index.power:g}, "
+            f"{index.emission_factor:g} and {index.emission_cost:g}, after Hsu, Wang and Dang "
+            "(2022), Eq. 4."
+        )
+        return {"Energy": text}
+    when = "while busy" if isinstance(outcome, Result) else "whether busy or idle"
+    return {
+        "Energy": (
+            f"Modelled, not metered. The crane has {model.crane_mass:,g} kg, of which its lift "
+            f"has {model.lift_mass:,g} kg; a load of unknown weight has {model.load_mass:,g} kg. "
+            f"Rolling resistance {model.rolling_resistance:g}, efficiency "
+            f"{100 * model.efficiency:g}%, recovery {100 * model.recovery:g}%. Standby is "
+            f"{model.standby_kw:g} kW, {when}. A kWh emits {model.co2e_per_kwh:g} kg CO₂e and "
+            f"costs {model.price_per_kwh:g}."
+        )
+    }
+
+
+def _terms(outcome: Outcome) -> str:
+    own = "Makespan is the time at which the last command ends."
+    if not isinstance(outcome, Result):
+        own = "A wait runs from a request's release to the start of its command."
+    return (
+        f"Busy time is the sum over all cranes. {own} Tardiness is the sum of the time by which "
+        "requests are late. A dual command stores one load and retrieves another on one trip."
+    )

@@ -1,0 +1,132 @@
+"""Plots of schedules. Each draws on the matplotlib axes that it is given, or on new ones."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from asrs_models.planning.results import Result
+from asrs_models.reports.charts import convergence_label
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, legs, route
+from asrs_models.reports.wording import MOST_SECONDS
+from asrs_models.schedules import Command
+from asrs_models.warehouse import Warehouse
+from petri.draw.plots import COLOURS
+from petri.errors import InputError, brief
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_SOLID_PATHS = 30
+_MOST_NAMED_CRANES = 24
+
+
+def plot_rack(result: Outcome, ax: Axes | None = None, *, crane: int | None = None) -> Axes:
+    """The rack face with the paths of one crane: by default, of the first that has commands."""
+    commands, warehouse = as_outcome(result).commands, result._warehouse
+    if crane is None:
+        crane = min((command.crane for command in commands), default=1)
+    if crane not in range(1, warehouse.aisles + 1):
+        raise InputError(f"the cranes run from 1 to {warehouse.aisles}, not {brief(crane)}.")
+    ax = ax or _axes_of_height(4.5)
+    draw_rack([command for command in commands if command.crane == crane], warehouse, ax)
+    return ax
+
+
+def plot_schedule(result: Outcome, ax: Axes | None = None) -> Axes:
+    """A Gantt chart of the legs, with a row for each crane. Beyond two hours, time is in hours."""
+    commands = as_outcome(result).commands
+    ax = ax or _axes_of_height(min(1.8 + 0.35 * len({c.crane for c in commands}), 10))
+    draw_gantt(commands, ax)
+    return ax
+
+
+def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
+    """The best value that each crane's search had found, by the schedules that it had tried."""
+    searches = [s for s in getattr(as_outcome(result), "searches", ()) if s.history]
+    if not searches:
+        raise InputError("no search ran for this result. Solve with a method such as 'ga'.")
+    ax = ax or _axes_of_height(3.5)
+    for number, search in enumerate(searches):
+        spent, best = zip(*search.history, (search.evaluations, search.history[-1][1]), strict=True)
+        colour = COLOURS[number % len(COLOURS)]
+        ax.step(spent, best, where="post", color=colour, label=f"crane {search.crane}")
+    ax.set(xlabel="schedules tried", ylabel=convergence_label(result))
+    if 1 < len(searches) <= len(COLOURS):
+        _legend(ax)
+    return ax
+
+
+def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import Rectangle
+    from matplotlib.ticker import MaxNLocator
+
+    rack, station = warehouse.rack, warehouse.station
+    ax.add_patch(Rectangle((0.5, 0.5), rack.columns, rack.tiers, fc="#f4f6f8", ec="#d5dbe1"))
+    journeys = defaultdict(list)
+    for command in commands:
+        for activity, start, end in route(command, station):
+            journeys[activity].append((start, end))
+    opacity = max(0.02, min(1, _MOST_SOLID_PATHS / max(len(commands), 1)))
+    for key, (label, colour) in ACTIVITIES.items():
+        if journeys[key]:
+            look: dict[str, Any] = {"color": colour, "linestyle": "--" if key == "empty" else "-"}
+            ax.add_collection(LineCollection(journeys[key], lw=1, alpha=opacity, **look))
+            ax.plot([], [], label=label, **look)  # the legend's lines do not fade
+    stops = {
+        ("store", "s"): {c.storage_bin[1:3] for c in commands if c.storage_bin},
+        ("retrieve", "o"): {c.retrieval_bin[1:3] for c in commands if c.retrieval_bin},
+    }
+    for (key, marker), spots in stops.items():
+        if spots:
+            label, colour = ACTIVITIES[key]
+            size = 6 if opacity == 1 else 3
+            ax.plot(*zip(*spots, strict=True), marker, color=colour, ms=size, label=label)
+    ax.plot(station.column, station.tier, "D", color="black", label="Station")
+    ax.set(xlabel="column", ylabel="tier")
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.autoscale_view()
+    _legend(ax)
+
+
+def draw_gantt(commands: Sequence[Command], ax: Axes) -> None:
+    from matplotlib.collections import PolyCollection
+
+    rows = {crane: row for row, crane in enumerate(sorted({c.crane for c in commands}))}
+    unit = 3600 if any(command.end >= MOST_SECONDS for command in commands) else 1
+    bars = defaultdict(list)
+    for command in commands:
+        end, low, high = (
+            command.start / unit,
+            rows[command.crane] - 0.35,
+            rows[command.crane] + 0.35,
+        )
+        for activity, seconds in legs(command):
+            start, end = end, end + seconds / unit
+            if seconds:
+                bars[activity].append([(start, low), (end, low), (end, high), (start, high)])
+    for key, (label, colour) in ACTIVITIES.items():
+        if bars[key]:
+            ax.add_collection(PolyCollection(bars[key], fc=colour, linewidths=0, label=label))
+    ax.margins(x=0)
+    ax.autoscale_view()
+    named = list(rows)[:: len(rows) // _MOST_NAMED_CRANES + 1]
+    ax.set_yticks([rows[crane] for crane in named], [f"crane {crane}" for crane in named])
+    ax.set(xlabel="time (s)" if unit == 1 else "time (h)", ylim=(max(len(rows), 1) - 0.5, -0.5))
+    if commands:
+        _legend(ax)
+
+
+def _legend(ax: Axes) -> None:
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+
+
+def _axes_of_height(inches: float) -> Axes:
+    from matplotlib import pyplot
+
+    _, ax = pyplot.subplots(figsize=(8, inches), layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax

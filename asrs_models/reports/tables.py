@@ -1,0 +1,160 @@
+"""The figures of a report, side by side."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from asrs_models.planning.results import Result
+from asrs_models.reports import wording
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, seconds_by_activity
+from asrs_models.reports.wording import duration, kwh, percent, quantity
+from asrs_models.simulation.figures import Operation
+from asrs_models.totals import Totals
+
+Spell = Callable[[float], str]
+
+_count: Spell = "{:,}".format
+
+
+class Cell(NamedTuple):
+    text: str
+    bar: float
+    """Its length, from 0 to 1."""
+    note: str = ""
+    tone: str = "plain"
+
+
+class Row(NamedTuple):
+    label: str
+    cells: list[Cell]
+    colour: str | None = None
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[Row]
+
+
+def _compared(label: str, values: Sequence[float], spell: Spell, is_cost: bool = True) -> Row:
+    """Of a cost, where less is better, each value comes with its change against the first."""
+    base, most = values[0], max(values) or 1
+    cells = [Cell(spell(value), value / most) for value in values]
+    for number, value in enumerate(values):
+        if number and is_cost:
+            tone = "plain" if wording.is_same(base, value) else "good" if value < base else "bad"
+            cells[number] = cells[number]._replace(note=wording.change(base, value), tone=tone)
+    return Row(label, cells)
+
+
+def against_the_bound(result: Result) -> Table:
+    objective = result.objective
+    values = {
+        "FCFS": result.fcfs.value(objective),
+        "This schedule": result.value(objective),
+        "Optimum" if result.bound_is_optimum else "Lower bound": result.lower_bound,
+    }
+    most = max(values.values()) or 1
+    rows = [
+        Row(label, [Cell(wording.objective_amount(value, objective, result), value / most)])
+        for label, value in values.items()
+    ]
+    name = wording.objective_name(objective, result)
+    return Table([name[0].upper() + name[1:]], rows)
+
+
+def comparison(columns: Mapping[str, Totals], has_dues: bool) -> Table:
+    def row(label: str, name: str, spell: Spell, is_cost: bool = True) -> Row:
+        return _compared(label, [getattr(t, name) for t in totals], spell, is_cost)
+
+    totals = list(columns.values())
+    rows = [row("Busy time", "total_time", duration)]
+    if isinstance(totals[0], Operation):
+        rows += [
+            row("Mean wait", "mean_wait", duration),
+            row("95% wait", "p95_wait", duration),
+            row("Longest wait", "longest_wait", duration),
+            row("Requests served", "served", _count, is_cost=False),
+            row("Cranes busy", "utilisation", percent, is_cost=False),
+            row("Dual commands", "dual_share", percent, is_cost=False),
+        ]
+    else:
+        rows.append(row("Makespan", "makespan", duration))
+    if has_dues:
+        rows.append(row("Tardiness", "tardiness", duration))
+    if any(t.relocations for t in totals):
+        rows.append(row("Relocations", "relocations", _count))
+    if energies := [t.energy for t in totals if t.energy]:
+        rows += [
+            _compared("Energy", [e.kwh for e in energies], kwh),
+            _compared("CO₂e", [e.co2e_kg for e in energies], lambda kg: f"{quantity(kg)} kg"),
+            _compared("Energy bill", [e.cost for e in energies], quantity),
+        ]
+    else:
+        rows.append(row("Cost index Z", "energy_cost", wording.index))
+    return Table(list(columns), rows)
+
+
+def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> Table:
+    """A column for each whole. A part below 0 is a share of those above, and does not add to it."""
+    most = max(abs(value) for column in parts.values() for value in column.values()) or 1
+
+    def cell(column: Mapping[str, float], label: str) -> Cell:
+        whole = sum(value for value in column.values() if value > 0) or 1
+        size = abs(column[label])
+        sign = "\N{MINUS SIGN}" * (column[label] < 0)
+        return Cell(sign + spell(size), size / most, sign + percent(size / whole))
+
+    labels = next(iter(parts.values()))
+    colours = dict(ACTIVITIES.values())
+    rows = [
+        Row(label, [cell(column, label) for column in parts.values()], colours.get(label))
+        for label in labels
+        if any(column[label] for column in parts.values())
+    ]
+    totals = [Cell(spell(sum(column.values())), 0) for column in parts.values()]
+    return Table(list(parts), [*rows, Row("Total", totals)])
+
+
+def time_breakdown(outcomes: Mapping[str, Outcome]) -> Table:
+    parts = {name: _by_activity(o, o.total_time) for name, o in outcomes.items()}
+    longest = max(outcome.total_time for outcome in outcomes.values())
+    return _shares(parts, partial(duration, beside=longest))
+
+
+def energy_breakdown(columns: Mapping[str, Totals], outcomes: Mapping[str, Outcome]) -> Table:
+    parts = {
+        name: {
+            "Travel": energy.travel_kwh,
+            "Hoist": energy.hoist_kwh,
+            "Standby": energy.standby_kwh,
+            "Recovered": -energy.recovered_kwh,
+        }
+        for name, totals in columns.items()
+        if (energy := totals.energy)
+    }
+    if parts:
+        return _shares(parts, kwh)
+    return _shares({n: _by_activity(o, o.energy_cost) for n, o in outcomes.items()}, wording.index)
+
+
+def _by_activity(outcome: Outcome, whole: float) -> dict[str, float]:
+    each_second = whole / (outcome.total_time or 1)
+    return {ACTIVITIES[a].label: s * each_second for a, s in seconds_by_activity(outcome).items()}
+
+
+def cranes(operation: Operation) -> Table:
+    def column(name: str, spell: Spell) -> Iterable[Cell]:
+        values: list[Any] = [getattr(crane, name) for crane in operation.cranes]
+        most = max(values) or 1
+        return (Cell(spell(value), value / most) for value in values)
+
+    columns = {
+        "Served": column("served", _count),
+        "Busy": column("utilisation", percent),
+        "Mean wait": column("mean_wait", duration),
+        "95% wait": column("p95_wait", duration),
+    }
+    if operation.energy:
+        columns["Energy"] = column("kwh", kwh)
+    rows = zip(operation.cranes, *columns.values(), strict=True)
+    return Table(list(columns), [Row(f"Crane {crane.crane}", cells) for crane, *cells in rows])

@@ -1,0 +1,75 @@
+"""Figures in words and units."""
+
+import math
+
+from asrs_models.choices import Objective
+from asrs_models.planning.results import Result
+from asrs_models.totals import Totals
+from petri.errors import counted
+
+MOST_SECONDS = 7200
+
+
+def duration(seconds: float, beside: float = 0.0) -> str:
+    """In hours if it is long, or stands beside one that is."""
+    is_long = max(seconds, beside) >= MOST_SECONDS
+    return f"{seconds / 3600:,.2f} h" if is_long else f"{seconds:,.1f} s"
+
+
+def quantity(value: float) -> str:
+    """Four significant digits, or all of the whole number."""
+    decimals = 3 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{value or 0:,.{min(max(decimals, 0), 6)}f}"
+
+
+def kwh(value: float) -> str:
+    return f"{quantity(value)} kWh"
+
+
+def index(value: float) -> str:
+    return f"{value:.3e}"
+
+
+def percent(share: float) -> str:
+    """A share that is not 0 never reads as 0."""
+    return "<0.1%" if 0 < share < 0.0005 else f"{share:,.1%}"
+
+
+def is_same(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9)
+
+
+def change(before: float, after: float) -> str:
+    if is_same(before, after):
+        return "same"
+    if not before:
+        return "from 0"
+    share = after / before - 1
+    return f"{share:+,.{1 if abs(share) >= 0.0005 else 3}%}".replace("-", "\N{MINUS SIGN}")
+
+
+def objective_name(objective: Objective, totals: Totals) -> str:
+    if objective == "energy" and not totals.energy:
+        return "cost index Z"
+    return "busy time" if objective == "time" else objective
+
+
+def objective_amount(value: float, objective: Objective, totals: Totals) -> str:
+    if objective != "energy":
+        return duration(value)
+    return kwh(value) if totals.energy else index(value)
+
+
+def method_and_commands(result: Result) -> str:
+    sizes = [(c.storage is not None) + (c.retrieval is not None) for c in result.commands]
+    counts = {
+        "dual command": sizes.count(2),
+        "single command": sizes.count(1),
+        "relocation": result.relocations,
+    }
+    parts = [result.method, *(counted(count, noun) for noun, count in counts.items() if count)]
+    if result.seed is not None:
+        parts.append(f"seed {result.seed}")
+    if any(search.interrupted for search in result.searches):
+        parts.append("interrupted")
+    return ", ".join(parts)
