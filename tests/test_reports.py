@@ -243,7 +243,13 @@ def test_a_long_schedule_of_many_cranes_stays_small_and_can_be_searched(page, sh
 @pytest.mark.parametrize("name", ["solve", "evaluate", "simulate"])
 def test_the_option_leaves_the_json_alone(name, command, tmp_path):
     command("asrs", "demo", "-o", "schedule.csv")
-    words = ["asrs", name, TABLE_2, "--json", *["--schedule", "schedule.csv"] * (name == "evaluate")]
+    words = [
+        "asrs",
+        name,
+        TABLE_2,
+        "--json",
+        *["--schedule", "schedule.csv"] * (name == "evaluate"),
+    ]
     data = command(*words, "--report", "r.html").out
     assert json.loads(data) == json.loads(command(*words).out)
     assert '"_' not in data

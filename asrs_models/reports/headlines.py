@@ -27,15 +27,15 @@ def of_result(result: Result) -> list[Headline]:
 def _saving(result: Result) -> Headline:
     name = wording.objective_name(result.objective, result)
     fcfs, value = result.fcfs.value(result.objective), result.value(result.objective)
-    before, after, difference = (
+    before, difference = (
         wording.objective_amount(amount, result.objective, result)
-        for amount in (fcfs, value, abs(fcfs - value))
+        for amount in (fcfs, abs(fcfs - value))
     )
     if is_same(fcfs, value):
         detail = f"First come, first served has the same {name}: {before}."
         return Headline("Saving against FCFS", "None", detail)
     figure = percent(abs(value / fcfs - 1)) if fcfs else difference
-    rest = f"{name} than first come, first served: {after} in place of {before}."
+    rest = f"{name} than first come, first served."
     if value < fcfs:
         return Headline("Saving against FCFS", figure, f"{difference} less {rest}", "good")
     return Headline("Loss against FCFS", figure, f"{difference} more {rest}", "bad")
@@ -51,7 +51,7 @@ def _gap(result: Result) -> Headline:
         for amount in (bound, value - bound)
     )
     if result.bound_is_optimum:
-        detail = f"Not optimal: the best schedule has a {name} of {least}, which is {gap} less."
+        detail = f"Not optimal: the best schedule's {name} is {least}, which is {gap} less."
     else:
         detail = (
             f"Not proven optimal. No schedule's {name} is below {least}, so at most {gap} "
