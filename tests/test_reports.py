@@ -287,3 +287,10 @@ def test_what_cannot_be_reported_is_refused(tmp_path):
     assert not list(tmp_path.iterdir())
     asrs.save_report([run, run], tmp_path / "r.html")
     assert "fcfs (2)" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_simulation_states_its_options(command, tmp_path):
+    for limit in "60", "inf":
+        command("asrs", "simulate", TABLE_2, "--max-overtake", limit, "--report", "r.html")
+        stated = re.findall(r"more than (\S+) s older", (tmp_path / "r.html").read_text("utf-8"))
+        assert stated == ([] if limit == "inf" else [limit])

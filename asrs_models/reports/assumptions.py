@@ -1,5 +1,6 @@
 """What the figures of a report rest on."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from asrs_models.planning.results import Result
@@ -41,10 +42,9 @@ def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> d
 def _dispatching(options: Mapping[str, object]) -> str:
     text = "A policy sees only the requests that have arrived, and never waits for a partner."
     if "block" in options:
-        text += (
-            f" It chooses among the {options['block']:,} oldest of each kind, and none overtakes "
-            f"one that is more than {options['max_overtake']:,g} s older."
-        )
+        text += f" It chooses among the {options['block']:,} oldest of each kind."
+    if (seconds := options.get("max_overtake", math.inf)) != math.inf:
+        text += f" No request overtakes one that is more than {seconds:,g} s older."
     return f"{text} The figures are those of one run."
 
 
