@@ -287,7 +287,7 @@ def test_all_bad_rows_of_a_token_file_are_reported(tmp_path):
     assert refusal(tmp_path, FROM_FILE % "t.csv").splitlines() == [
         "t.csv:2: n must be a whole number, not '1.5'.",
         "t.csv:4: x is '1,234', where ',' may mark thousands or decimals. "
-        "Write it with no thousands mark, or with one more decimal.",
+        'Name the decimal mark with decimal: "." or "," beside \'file\'.',
         "t.csv:5: 5 cells stand under 4 headings.",
     ]
 

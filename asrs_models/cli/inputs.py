@@ -1,20 +1,23 @@
 """The options that several subcommands share, and the files that they name."""
 
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import asrs_models
-from asrs_models import Load, Request, Warehouse
+from asrs_models import Load, Request, Step, Warehouse
 from asrs_models.choices import Method, Objective, Pick
+from asrs_models.cli.reporting import REPORT_FORMATS
+from asrs_models.cli.table_flags import Spellings
+from asrs_models.files.schedule_file import schedule_from
 from petri import InputError
-from petri.cli.support import check_output
-from petri.files.stamps import DateOrder
-from petri.files.text import file_error
+from petri.cli.support import check_output, keep_apart
+from petri.files.tables import TABLE_FORMATS
 
-REQUESTS_HELP = "A table with the columns type, id, rack, column, tier and depth."
+REQUESTS_HELP = "CSV or xlsx, with the columns type, id, rack, column, tier and depth."
 SCHEDULE_HELP = "A table with the columns storage and retrieval, in running order."
 
 RequestsFile = Annotated[Path, typer.Argument(metavar="REQUESTS", help=REQUESTS_HELP)]
@@ -32,16 +35,14 @@ StockOutput = Annotated[
     Path | None, typer.Option("--stock-out", metavar="FILE", help="Write the stock afterwards.")
 ]
 ScheduleOutput = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the schedule as CSV.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write the schedule: .csv or .xlsx."),
 ]
 MethodOption = Annotated[Method, typer.Option(help="auto is exact where the problem allows it.")]
 ObjectiveOption = Annotated[
     Objective, typer.Option(help="time is busy seconds; energy is kWh, or the paper's index.")
 ]
 PickOption = Annotated[Pick, typer.Option(help="The load for a retrieval that names only a sku.")]
-DateOrderOption = Annotated[
-    DateOrder | None, typer.Option(help="Whether 03/04/2026 has the day or the month first.")
-]
 TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="S", help="Search for so many seconds. Default: a fixed number of steps."),
@@ -62,36 +63,40 @@ class Files:
     warehouse: Path | None = None
     stock: Path | None = None
     schedule: Path | None = None
-    date_order: DateOrder | None = None
+    spellings: Spellings = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         return str(self.requests or "Table 2")
 
-    def check_output(self, output: Path | None, formats: tuple[str, ...] = ("csv",)) -> None:
+    def check_output(self, output: Path | None, formats: tuple[str, ...] = TABLE_FORMATS) -> None:
         check_output(output, formats, self.requests, self.warehouse, self.stock, self.schedule)
 
-    def check_outputs(self, schedule: Path | None, stock: Path | None) -> None:
+    def check_outputs(self, schedule: Path | None, stock: Path | None, report: Path | None) -> None:
         if stock and not self.stock:
             raise InputError("--stock-out needs --stock, to know what the racks hold at the start.")
-        if stock and schedule and stock.resolve() == schedule.resolve():
-            raise file_error(stock, "the schedule is written there too. Name two files.")
+        keep_apart(schedule, stock, report)
         self.check_output(schedule)
         self.check_output(stock)
+        self.check_output(report, REPORT_FORMATS)
 
     def read_warehouse(self) -> Warehouse:
         return asrs_models.load_warehouse(self.warehouse) if self.warehouse else Warehouse()
 
     def read_stock(self, warehouse: Warehouse) -> list[Load] | None:
-        return asrs_models.load_stock(self.stock, warehouse) if self.stock else None
+        options = self.spellings.get("stock", {})
+        return asrs_models.load_stock(self.stock, warehouse, **options) if self.stock else None
+
+    def open_schedule(self) -> AbstractContextManager[list[Step]]:
+        assert self.schedule
+        return schedule_from(self.schedule, **self.spellings.get("schedule", {}))
 
     def read(self) -> tuple[list[Request], Warehouse, list[Load] | None]:
         warehouse = self.read_warehouse()
         requests = asrs_models.paper_requests()
         if self.requests:
-            requests = asrs_models.load_requests(
-                self.requests, warehouse, date_order=self.date_order
-            )
+            options = self.spellings.get("requests", {})
+            requests = asrs_models.load_requests(self.requests, warehouse, **options)
         return requests, warehouse, self.read_stock(warehouse)
 
 

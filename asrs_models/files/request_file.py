@@ -1,69 +1,75 @@
 """The table of requests."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from typing import get_args
+from itertools import chain
+from typing import Unpack
 
 from asrs_models.bins import Bin
-from asrs_models.files import columns
+from asrs_models.files import vocabulary
+from asrs_models.files.bin_columns import BinColumns
+from asrs_models.files.columns import read_sku, read_weight
+from asrs_models.files.options import Options, Spelling
 from asrs_models.files.times import RowTimes, in_seconds, read_time
 from asrs_models.requests import Request, RequestChecker, RequestType
 from asrs_models.warehouse import Warehouse, as_warehouse
-from petri.errors import brief, require_known
-from petri.files.stamps import DateOrder, Stamp
-from petri.files.tables import CellError, Row, format_table, read_table
-from petri.files.text import FilePath, file_error, format_of, write_text
+from petri.errors import brief
+from petri.files.cells import CellError, Row
+from petri.files.headers import Columns, Wanted
+from petri.files.stamps import Stamp
+from petri.files.tables import format_table, read_table, write_table
+from petri.files.text import FilePath, file_error
 
 _DETAILS = ("release", "due", "sku", "weight")
-_SYNONYMS = {
-    **columns.SYNONYMS,
-    "type": ("request type", "task type", "order type", "kind"),
-    "id": ("request id", "task id", "request"),
-    "release": ("release time", "release (s)", "create time", "arrival", "arrival time"),
-    "due": ("due time", "due date", "deadline", "due (s)"),
-}
-_TYPE_WORDS: dict[RequestType, tuple[str, ...]] = {
-    "storage": ("storage", "store", "s", "in", "inbound", "putaway", "delivery", "einlagerung"),
-    "retrieval": ("retrieval", "retrieve", "r", "out", "outbound", "pick", "auslagerung"),
-}
+_ENDS: dict[RequestType, str] = {"storage": "target", "retrieval": "source"}
 
 
 def load_requests(
-    path: FilePath, warehouse: Warehouse | None = None, *, date_order: DateOrder | None = None
+    path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[Options]
 ) -> list[Request]:
-    """Read requests from a CSV or TSV file, and check that their bins lie in the warehouse.
+    """Read requests from CSV, TSV or xlsx, and check that their bins lie in the warehouse.
 
-    `date_order` is `"dmy"` or `"mdy"`, for stamps such as 03/04/2026 that allow both.
+    The options settle what a file leaves in doubt: `columns`, `types`, `bin_pattern`,
+    `date_order`, `decimal`, `encoding` and `sheet`.
     """
-    if date_order is not None:
-        require_known("date order", date_order, get_args(DateOrder))
+    spelling = Spelling.of("requests", options)
     warehouse = as_warehouse(warehouse)
+    bins = BinColumns(warehouse, spelling)
     checker = RequestChecker(warehouse)
+
+    def wanted(found: Collection[str]) -> Wanted:
+        required, optional = bins.wanted(found, codes=("bin", *_ENDS.values()))
+        if not required:
+            optional = ["bin"]
+        elif "type" not in found and set(required) == set(_ENDS.values()):
+            return ["id", *required], _DETAILS
+        return ["type", "id", *required], [*optional, *_DETAILS]
 
     def parse(row: Row) -> tuple[Request, RowTimes]:
         times = RowTimes(row.line, read_time(row, "release"), read_time(row, "due"))
         release, due = (None if isinstance(time, Stamp) else time for time in times[1:])
-        has_bin = any(map(row.has, Bin._fields))
+        kind = _type_of(row, spelling, bins)
+        found = bins.read(row, "bin" if "bin" in row.style.columns else _ENDS[kind])
         request = Request(
-            type=_type_of(row.text("type")),
+            type=kind,
             id=row.text("id"),
-            **(columns.read_coordinates(row, warehouse) if has_bin else {}),  # type: ignore[arg-type]
+            **(found._asdict() if found else {}),
             release=release or 0.0,
             due=due,
-            sku=columns.read_sku(row),
-            weight=columns.read_weight(row),
+            sku=read_sku(row),
+            weight=read_weight(row),
         )
         if mistake := checker.mistake(request, f"line {row.line}"):
             raise CellError(mistake)
         return request, times
 
-    optional = (*Bin._fields, *_DETAILS)
-    together = columns.bin_columns(warehouse)
-    rows = read_table(path, parse, ("type", "id"), optional, _SYNONYMS, together)
+    words = list(chain(*vocabulary.TYPE_WORDS.values()))
+    columns = Columns(vocabulary.HEADINGS["requests"], wanted, "requests", words=words)
+    rows = read_table(path, parse, columns, spelling)
     if not rows:
         raise file_error(path, "there are no requests under the header.")
-    seconds, epoch = in_seconds([times for _, times in rows], date_order, path)
+    seconds, epoch = in_seconds([times for _, times in rows], spelling.date_order, path)
     return [
         request
         if (request.release, request.due, None) == (release, due, epoch)
@@ -72,15 +78,26 @@ def load_requests(
     ]
 
 
-def _type_of(word: str) -> RequestType:
-    for request_type, words in _TYPE_WORDS.items():
-        if word.casefold() in words:
-            return request_type
+def _type_of(row: Row, spelling: Spelling, bins: BinColumns) -> RequestType:
+    if "type" not in row.style.columns:
+        kinds = [kind for kind, end in _ENDS.items() if bins.codes.fits(row.cells.get(end, ""))]
+        if len(kinds) != 1:
+            raise CellError(
+                "with no type column, one of source and target must be a bin, and the other not. "
+                "If bins are spelled another way, give --bin-pattern."
+            )
+        return kinds[0]
+    word = row.text("type")
+    if kind := spelling.type_of(word):
+        return kind
     hint = " Numeric codes differ from system to system, so they are not guessed." * word.isdigit()
-    raise CellError(f"type must be 'storage' or 'retrieval', not {brief(word)}.{hint}")
+    raise CellError(
+        f"type must be 'storage' or 'retrieval', not {brief(word)}.{hint} "
+        "Say what it means with --type storage=CODE or --type retrieval=CODE."
+    )
 
 
-def format_requests(requests: Sequence[Request]) -> str:
+def _as_table(requests: Sequence[Request]) -> tuple[Sequence[str], Iterable[list[object]]]:
     blank = Request(type="storage", id="")
     used = [
         name
@@ -88,17 +105,20 @@ def format_requests(requests: Sequence[Request]) -> str:
         if any(_cell(request, name) != getattr(blank, name) for request in requests)
     ]
     header = ("type", "id", *used)
-    return format_table(header, ([_cell(request, name) for name in header] for request in requests))
+    return header, ([_cell(request, name) for name in header] for request in requests)
 
 
 def _cell(request: Request, name: str) -> object:
     value = getattr(request, name)
     if name in ("release", "due") and request.epoch and value is not None:
-        return (request.epoch + timedelta(seconds=value)).isoformat(" ")
+        return request.epoch + timedelta(seconds=value)
     return value
 
 
+def format_requests(requests: Sequence[Request]) -> str:
+    return format_table(*_as_table(requests))
+
+
 def save_requests(requests: Iterable[Request], path: FilePath) -> None:
-    """Write requests as CSV."""
-    format_of(path, ("csv",))
-    write_text(path, format_requests(list(requests)))
+    """Write requests as CSV or xlsx."""
+    write_table(path, *_as_table(list(requests)), name="requests")

@@ -3,32 +3,39 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
+from typing import Unpack
 
 from asrs_models.bins import Bin
-from asrs_models.files.columns import read_bin_code
+from asrs_models.files.bin_codes import BinCodes
+from asrs_models.files.options import Options, Spelling
+from asrs_models.files.vocabulary import HEADINGS
 from asrs_models.schedules import Command, Schedule, Step, as_steps
 from petri import InputError
 from petri.errors import Problem
-from petri.files.tables import Row, read_table, write_table
-from petri.files.text import FilePath, format_of
+from petri.files.cells import Row
+from petri.files.headers import Columns
+from petri.files.tables import read_table, write_table
+from petri.files.text import FilePath
 
 _IDS = ("storage", "retrieval")
 _BINS = tuple(field.name for field in fields(Step) if field.name not in _IDS)
 _TIMES = ("start", "end", "t1", "ts", "t2", "tr", "t3", "relocation_time")
-_SYNONYMS = {"storage": ("storage id", "s id"), "retrieval": ("retrieval id", "r id")}
 
 COMMAND_KEYS = ("crane", *_IDS, *_TIMES, "kwh", *_BINS)
 
 
-def load_schedule(path: FilePath) -> list[Step]:
-    """Read a schedule. A single command leaves one of its two ids empty."""
-    return list(_steps_by_line(path).values())
+def load_schedule(path: FilePath, **options: Unpack[Options]) -> list[Step]:
+    """Read a schedule. A single command leaves one of its two ids empty.
+
+    The options are those of `load_requests`.
+    """
+    return list(_steps_by_line(path, options).values())
 
 
 @contextmanager
-def schedule_from(path: FilePath) -> Iterator[list[Step]]:
+def schedule_from(path: FilePath, **options: Unpack[Options]) -> Iterator[list[Step]]:
     """Give a file's schedule, and add the file and line to the errors of its commands."""
-    by_line = _steps_by_line(path)
+    by_line = _steps_by_line(path, options)
     lines = list(by_line)
 
     def located(problem: Problem) -> Problem:
@@ -44,25 +51,31 @@ def schedule_from(path: FilePath) -> Iterator[list[Step]]:
         raise InputError(*map(located, error.problems)) from None
 
 
-def _steps_by_line(path: FilePath) -> dict[int, Step]:
+def _steps_by_line(path: FilePath, options: Options) -> dict[int, Step]:
+    spelling = Spelling.of("schedule", options)
+    ours, theirs = BinCodes(None), BinCodes(spelling.bin_pattern)
+
     def parse(row: Row) -> tuple[int, Step]:
         storage, retrieval = (row.text(name) if row.has(name) else None for name in _IDS)
-        bins = {name: read_bin_code(row, name) for name in _BINS}
+        # A schedule that we wrote has our own codes, whatever pattern its requests had.
+        codes = ours if "relocation_time" in row.style.headings else theirs
+        bins = {name: codes.read(row, name) for name in _BINS}
         return row.line, Step(storage=storage, retrieval=retrieval, **bins)
 
-    return dict(read_table(path, parse, _IDS, _BINS, _SYNONYMS, known=COMMAND_KEYS))
+    columns = Columns(HEADINGS["schedule"], lambda _: (_IDS, _BINS), "schedule", COMMAND_KEYS)
+    return dict(read_table(path, parse, columns, spelling))
 
 
 def save_schedule(schedule: Schedule, path: FilePath) -> None:
-    """Write pairs of ids, or commands with their times, as CSV that `load_schedule` reads."""
-    format_of(path, ("csv",))
+    """Write pairs of ids, or commands with their times, as CSV or xlsx that reads back."""
     steps = as_steps(schedule)
     header: tuple[str, ...] = _IDS
     if steps and all(isinstance(step, Command) for step in steps):
         header = COMMAND_KEYS
     elif any(getattr(step, name) for step in steps for name in _BINS):
         header += _BINS
-    write_table(path, header, ([_cell(getattr(step, name)) for name in header] for step in steps))
+    rows = ([_cell(getattr(step, name)) for name in header] for step in steps)
+    write_table(path, header, rows, name="schedule")
 
 
 def _cell(value: object) -> object:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import petri
-from petri.cli.support import protect_inputs
+from petri.cli.support import keep_apart, protect_inputs
 from petri.errors import InputError
 from petri.files.yaml_text import YamlTree
 from petri.formats.nets import read_net
@@ -24,9 +24,12 @@ Settings = Annotated[
 ]
 
 
-def open_net(path: Path, settings: list[str] | None, output: Path | None = None) -> petri.Net:
-    net, token_files = read_net(path)
-    protect_inputs(output, path, *token_files)
+def open_net(path: Path, settings: list[str] | None, *outputs: Path | None) -> petri.Net:
+    """No output may be the net's file, a file that it names, or another output."""
+    net, named_files = read_net(path)
+    for output in outputs:
+        protect_inputs(output, path, *named_files)
+    keep_apart(*outputs)
     _warn_of_sources(net)
     try:
         values = dict(_parse_setting(net, setting) for setting in settings or ())

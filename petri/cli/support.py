@@ -1,6 +1,7 @@
 """What the toolkit's commands share: error handling, JSON output and plain tables."""
 
 import io
+import os
 import pkgutil
 import sys
 import warnings
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
+from itertools import combinations
 from pathlib import Path
 from time import monotonic
 from types import ModuleType
@@ -17,7 +19,7 @@ import typer
 from rich.cells import cell_len
 
 from petri.errors import InputError, PetriError, RunError
-from petri.files.text import file_error, format_of
+from petri.files.text import check_writable, file_error, format_of
 from petri.formats.traces import to_json
 
 BAD_INPUT = 2
@@ -123,8 +125,22 @@ def _progress_lines(title: str) -> Callable[..., None]:
 
 def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
     for path in inputs:
-        if output and path and output.exists() and path.exists() and output.samefile(path):
+        if output and path and _is_same_file(output, path):
             raise file_error(output, "this is also an input. Write to another file.")
+
+
+def keep_apart(*outputs: Path | None) -> None:
+    for first, second in combinations(filter(None, outputs), 2):
+        if os.path.realpath(first) == os.path.realpath(second) or _is_same_file(first, second):
+            raise file_error(second, "another output is written there too. Name two files.")
+
+
+def _is_same_file(output: Path, other: Path) -> bool:
+    """Writing follows the real path, which may exist although `missing/../name` does not."""
+    try:
+        return Path(os.path.realpath(output)).samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def check_output(output: Path | None, formats: tuple[str, ...], *inputs: Path | None) -> None:
@@ -132,8 +148,7 @@ def check_output(output: Path | None, formats: tuple[str, ...], *inputs: Path | 
     if output:
         protect_inputs(output, *inputs)
         format_of(output, formats)
-        if not output.parent.is_dir():
-            raise file_error(output, f"cannot write this file: there is no folder {output.parent}.")
+        check_writable(output)
 
 
 @contextmanager

@@ -8,15 +8,20 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from petri.errors import InputError, Problem
-from petri.files.text import FilePath, format_of, read_text, write_text
-from petri.files.yaml_text import YamlTree, to_yaml
+from petri.files.text import FilePath, file_error, format_of, read_text, write_text
+from petri.files.yaml_text import MOST_NESTING, YamlTree, to_yaml
 
 Model = TypeVar("Model")
+
+MOST_ITEMS = 5_000_000
 
 
 def read_document(path: FilePath, build: Callable[[dict[str, Any]], Model]) -> Model:
     """Read a document and hand it to `build`, whose input errors gain their file and line."""
     text = read_text(path)
+    if text.count("\n") + text.count(",") > MOST_ITEMS:  # counted before they cost time
+        message = f"the file has more than {MOST_ITEMS:,} lines and commas"
+        raise file_error(path, f"{message}. Put long lists of tokens in a token file.")
     tree: YamlTree | None = None
     try:
         if Path(path).suffix.lower() == ".json":
@@ -61,8 +66,15 @@ def _parse_json(text: str) -> Any:
         return mapping
 
     try:
-        return json.loads(text, object_pairs_hook=without_repeats)
+        data = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(Problem(f"not valid JSON: {error.msg}.", line=error.lineno)) from None
     except (RecursionError, ValueError):
         raise InputError("not valid JSON: it nests too deeply or holds a huge number.") from None
+    level = [data]
+    for _ in range(MOST_NESTING + 1):
+        nests = (node for node in level if isinstance(node, dict | list))
+        level = [item for n in nests for item in (n.values() if isinstance(n, dict) else n)]
+    if level:
+        raise InputError(f"nested more than {MOST_NESTING} levels deep.")
+    return data

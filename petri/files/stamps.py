@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from typing import Literal
 
 from petri.errors import brief
-from petri.files.tables import CellError
+from petri.files.cells import CellError
 
 DateOrder = Literal["dmy", "mdy"]
 

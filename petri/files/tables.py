@@ -1,238 +1,197 @@
-"""Tables as spreadsheets save them: the one reader behind tokens, requests and schedules."""
+"""Tables as spreadsheets save them: the one reader behind tokens, requests, stock and schedules."""
 
-import csv
 import io
-import math
-import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import islice
-from typing import TypeVar
+from functools import cache, partial
+from itertools import chain, islice
+from typing import TextIO, TypeVar
 
 from petri.errors import InputError, Problem, brief, suggest
-from petri.files.text import FilePath, file_error, read_text, write_text
+from petri.files.cells import CellError, Row, Style, decimal_marks
+from petri.files.delimited import MOST_LINES, SEPARATORS, Rows, row_writer, text_rows
+from petri.files.headers import MOST_TITLE_ROWS, Columns, Header, fold
+from petri.files.table_options import TableOptions
+from petri.files.text import (
+    OLD_OFFICE_MARK,
+    ZIP_MARK,
+    FilePath,
+    decode,
+    file_error,
+    format_of,
+    read_bytes,
+    writing,
+)
 
 Parsed = TypeVar("Parsed")
 
-_SEPARATORS = ",;\t|"
-_MOST_TITLE_ROWS = 30
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(
-    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,'\s])[0-9]{3}((?P=mark)[0-9]{3})*((?!(?P=mark))[.,][0-9]+)?"
-)
-_PLAIN_DIGITS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"0123456789+-.,"}
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-
-
-class CellError(Exception):
-    """A row is wrong. The table adds the file and the line."""
+TABLE_FORMATS = ("csv", "xlsx")
+_LONGEST_HEAD = 200_000  # characters in which the header is sought
+_TOTALS = ("total", "totals", "grandtotal", "summe", "gesamt", "合计", "总计")
+_MOST_REPEATS = 5  # of one message
+_MOST_SPANS_SHOWN = 30
 
 
 @dataclass(frozen=True)
-class Row:
-    """One row's cells by column name, with readers that raise `CellError`."""
+class _Table:
+    header: Header
+    rows: Callable[[], Rows]
+    usual_decimal: str = "."
 
-    line: int
-    cells: Mapping[str, str]
-    separator: str
-
-    def has(self, column: str) -> bool:
-        return bool(self.cells.get(column))
-
-    def text(self, column: str) -> str:
-        if not self.has(column):
-            raise CellError(f"{column} is empty.")
-        return self.cells[column]
-
-    def number(self, column: str) -> float:
-        if self.text(column).lower() in ("inf", "-inf"):
-            return float(self.text(column))
-        return float(self._decimal(column))
-
-    def integer(self, column: str) -> int:
-        value = self._decimal(column)
-        if value != value.to_integral_value():
-            raise CellError(f"{column} must be a whole number, not {brief(self.text(column))}.")
-        return int(value)
-
-    def truth(self, column: str) -> bool:
-        if self.text(column).lower() not in _TRUTH:
-            raise CellError(f"{column} must be true or false, not {brief(self.text(column))}.")
-        return _TRUTH[self.text(column).lower()]
-
-    def _decimal(self, column: str) -> Decimal:
-        text = self.text(column).translate(_PLAIN_DIGITS)
-        # Files with semicolons come from places that write decimal commas, and 1.000 for 1000.
-        foreign_mark = "." if self.separator == ";" else ","
-        if foreign_mark in text and _GROUPED_OR_DECIMAL.fullmatch(text):
-            raise CellError(
-                f"{column} is {text!r}, where {foreign_mark!r} may mark thousands or decimals. "
-                "Write it with no thousands mark, or with one more decimal."
-            )
-        grouped = _GROUPED.fullmatch(text)
-        if grouped and not _GROUPED_OR_DECIMAL.fullmatch(text):
-            text = text.replace(grouped["mark"], "")
-        text = text.replace(",", ".")
-        if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
-            raise CellError(f"{column} must be a number, not {brief(self.text(column))}.")
-        return Decimal(text)
+    def body(self) -> Rows:
+        header = self.header
+        return (row for row in self.rows() if row[0] > header.line and row[1] != header.cells)
 
 
 def read_table(
-    path: FilePath,
-    parse: Callable[[Row], Parsed],
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    synonyms: Mapping[str, Sequence[str]] | None = None,
-    together: Sequence[str] = (),
-    known: Sequence[str] = (),
+    path: FilePath, parse: Callable[[Row], Parsed], columns: Columns, options: TableOptions
 ) -> list[Parsed]:
-    """Parse each row of a table, and report all bad rows at once.
+    """Parse each row of a text file or a workbook, and report all bad rows at once.
 
-    The header is the first row that names every required column, in any letter case. Rows above
-    it, empty rows and other columns are passed over: without a note, if they are `known`. Of the
-    optional columns in `together`, a table has all or none.
+    Rows above the header, empty rows and other columns are passed over.
     """
-    text = read_text(path)
-    header = _find_header(text, _Columns(required, optional, synonyms or {}), path)
-    if any(name in header.positions for name in together):
-        _require_columns(header, (*required, *together), path)
-    _note_unused_columns(header, optional, known, path)
-    results, problems = [], []
-    for line, cells in _rows(text, header.separator, path):
-        if line <= header.line or cells == header.cells:
-            continue
+    table = _open_table(path, columns, options)
+    header = table.header
+    header.check(path)
+    style = Style(header.cells, header.units(), _decimal_rule(table, options))
+    results = []
+    mistakes: dict[str, list[int]] = {}
+    for line, cells in table.body():
         try:
-            results.append(parse(header.row(line, cells)))
+            results.append(parse(Row(line, header.named(cells), style)))
         except CellError as error:
-            problems.append(Problem(str(error), file=str(path), line=line))
-    if problems:
-        raise InputError(*problems)
+            if fold(next(filter(None, cells))) in _TOTALS:
+                warnings.warn(f"{path}:{line}: passing over a row of totals.", stacklevel=2)
+            else:
+                mistakes.setdefault(str(error), []).append(line)
+    if mistakes:
+        raise InputError(*_problems(mistakes, path))
     return results
 
 
-def write_table(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    write_text(path, format_table(header, rows))
+def _open_table(path: FilePath, columns: Columns, options: TableOptions) -> _Table:
+    raw = read_bytes(path)
+    if raw.startswith(OLD_OFFICE_MARK):
+        what = "an old .xls workbook, or one with a password"
+        raise file_error(path, f"this is {what}. Save it as .xlsx or CSV, with no password.")
+    find = _in_workbook if raw.startswith(ZIP_MARK) else _in_text
+    tables = find(raw, path, columns, options)
+    if not tables:
+        raise file_error(path, f"the file is empty. It needs: {', '.join(columns.wanted(())[0])}.")
+    return min(tables, key=lambda table: table.header.doubt())
+
+
+def _headers(rows: Rows, columns: Columns, options: TableOptions) -> list[Header]:
+    """The likeliest header, if there are any rows."""
+    headers = (Header(*row, columns, options) for row in islice(rows, MOST_TITLE_ROWS + 1))
+    return sorted(headers, key=Header.doubt)[:1]
+
+
+def _in_text(raw: bytes, path: FilePath, columns: Columns, options: TableOptions) -> list[_Table]:
+    words = chain(columns.words, *columns.synonyms.values())
+    mend = f"name its encoding with {options.spell('encoding', 'NAME')}"
+    text = decode(raw, path, options.encoding, words, mend)
+    if text.count("\n") > MOST_LINES:
+        raise file_error(path, f"the table has more than {MOST_LINES:,} lines. Split it.")
+    head = text[:_LONGEST_HEAD]
+    if head.lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
+        raise file_error(path, "this is a web page or XML. Open it, and save it as .xlsx or CSV.")
+    return [
+        # Files with semicolons come from places that write decimal commas.
+        _Table(header, partial(text_rows, text, separator, path), "," if separator == ";" else ".")
+        for separator in SEPARATORS
+        for header in _headers(text_rows(head, separator, path, strict=False), columns, options)
+    ]
+
+
+def _in_workbook(
+    raw: bytes, path: FilePath, columns: Columns, options: TableOptions
+) -> list[_Table]:
+    from petri.files.workbooks import Workbook
+
+    book = Workbook(raw, path)
+    names = book.visible
+    if (sheet := options.sheet) is not None:
+        names = [name for name in book.names if name.strip().lower() == sheet.strip().lower()]
+        if not names:
+            raise file_error(path, f"there is no sheet {brief(sheet)}.{suggest(sheet, book.names)}")
+    tables = {
+        name: _Table(header, partial(book.rows, name))
+        for name in names
+        for header in _headers(book.rows(name), columns, options)
+    }
+    fitting = [name for name, table in tables.items() if not table.header.missing]
+    fitting = [name for name in fitting if fold(name) == fold(columns.name)] or fitting
+    if len(fitting) > 1:
+        raise file_error(
+            path,
+            f"the sheets {' and '.join(map(repr, fitting))} each have the columns. "
+            f"Choose one with {options.spell('sheet', 'NAME')}.",
+        )
+    return [tables[name] for name in fitting or tables]
+
+
+def _decimal_rule(table: _Table, options: TableOptions) -> Callable[[str, str], str]:
+    """1,250 is read as the user says, else as its column's other numbers are, else as usual."""
+
+    @cache
+    def marks_in(column: str) -> set[str]:
+        at = table.header.positions[column]
+        return decimal_marks(cells[at] for _, cells in table.body() if at < len(cells))
+
+    def decimal_mark(column: str, text: str) -> str:
+        marks = {options.decimal} if options.decimal else marks_in(column)
+        if len(marks) == 1:
+            return next(iter(marks))
+        if not marks and table.usual_decimal in text:
+            return table.usual_decimal
+        mark = text[-4]
+        option = options.spell("decimal", '"." or ","')
+        raise CellError(
+            f"{column} is {text!r}, where {mark!r} may mark thousands or decimals. "
+            f"Name the decimal mark with {option}."
+        )
+
+    return decimal_mark
+
+
+def _problems(mistakes: dict[str, list[int]], path: FilePath) -> list[Problem]:
+    problems = []
+    for message, lines in mistakes.items():
+        if len(lines) > _MOST_REPEATS:
+            message, lines = f"{message} Likewise on lines {_spans(lines[1:])}.", lines[:1]
+        problems += [Problem(message, file=str(path), line=line) for line in lines]
+    return sorted(problems, key=lambda problem: problem.line or 0)
+
+
+def _spans(lines: list[int]) -> str:
+    present = set(lines)
+    firsts = [line for line in lines if line - 1 not in present]
+    lasts = [line for line in lines if line + 1 not in present]
+    spans = [f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True)]
+    return ", ".join(spans[:_MOST_SPANS_SHOWN]) + " and more" * (len(spans) > _MOST_SPANS_SHOWN)
+
+
+def write_table(
+    path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]], name: str = "table"
+) -> None:
+    """Write CSV, or a workbook with one sheet of this name. The extension picks."""
+    if format_of(path, TABLE_FORMATS) == "xlsx":
+        from petri.files.workbook_writing import write_workbook
+
+        write_workbook(path, name, [header, *rows])
+        return
+    with writing(path) as stream:
+        _write_rows(stream, header, rows)
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows([header, *rows])
+    _write_rows(stream := io.StringIO(), header, rows)
     return stream.getvalue()
 
 
-def _fold(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", heading.casefold())
-
-
-@dataclass(frozen=True)
-class _Columns:
-    required: Sequence[str]
-    optional: Sequence[str]
-    synonyms: Mapping[str, Sequence[str]]
-
-    def find(self, cells: list[str]) -> dict[str, list[int]]:
-        """Where each column stands. An exact name beats a folded one, which beats a synonym."""
-        names = (*self.required, *self.optional)
-        folded = ["" if cell in names else _fold(cell) for cell in cells]
-        found = {}
-        for name in names:
-            others = {_fold(synonym) for synonym in self.synonyms.get(name, ())}
-            positions = (
-                [i for i, cell in enumerate(cells) if cell == name]
-                or [i for i, cell in enumerate(folded) if cell and cell == _fold(name)]
-                or [i for i, cell in enumerate(folded) if cell in others]
-            )
-            if positions:
-                found[name] = positions
-        return found
-
-
-@dataclass(frozen=True)
-class _Header:
-    line: int
-    cells: list[str]
-    separator: str
-    positions: dict[str, list[int]]
-
-    def row(self, line: int, cells: list[str]) -> Row:
-        if any(cells[len(self.cells) :]):
-            raise CellError(f"{len(cells)} cells stand under {len(self.cells)} headings.")
-        named = {name: cells[at[0]] for name, at in self.positions.items() if at[0] < len(cells)}
-        return Row(line, named, self.separator)
-
-
-def _note_unused_columns(
-    header: _Header, optional: Sequence[str], known: Sequence[str], path: FilePath
-) -> None:
-    """An optional column under a heading that we do not know would otherwise vanish unseen."""
-    used = {positions[0] for positions in header.positions.values()}
-    cells = enumerate(header.cells)
-    unused = [repr(cell) for i, cell in cells if cell and i not in used and cell not in known]
-    absent = [repr(name) for name in optional if name not in header.positions]
-    if unused and absent:
-        warnings.warn(
-            f"{path}: passing over {', '.join(unused)}. If one is meant as "
-            f"{' or '.join(absent)}, give it that heading.",
-            stacklevel=2,
-        )
-
-
-def _find_header(text: str, columns: _Columns, path: FilePath) -> _Header:
-    candidates: list[_Header] = []
-    for separator in _SEPARATORS:
-        for line, cells in islice(_rows(text, separator, path, strict=False), _MOST_TITLE_ROWS):
-            candidates.append(_Header(line, cells, separator, columns.find(cells)))
-    if not candidates:
-        raise file_error(path, f"the file is empty. It needs: {', '.join(columns.required)}.")
-
-    def missing(header: _Header) -> list[str]:
-        return [name for name in columns.required if name not in header.positions]
-
-    def doubt(header: _Header) -> tuple[int, int, int]:
-        # A row of data may match a name or two by chance, so few matches count as none.
-        count = len(missing(header))
-        count = count if 2 * count <= len(columns.required) else len(columns.required)
-        return count, header.line, -len(header.cells)
-
-    header = min(candidates, key=doubt)
-    _require_columns(header, columns.required, path)
-    for name, positions in header.positions.items():
-        if len(positions) > 1:
-            both = " and ".join(repr(header.cells[position]) for position in positions)
-            raise file_error(path, f"{both} each name the column {name!r}. Keep one.", header.line)
-    return header
-
-
-def _require_columns(header: _Header, needed: Sequence[str], path: FilePath) -> None:
-    if names := [name for name in needed if name not in header.positions]:
-        hint = suggest(names[0], header.cells)
-        raise file_error(
-            path,
-            f"the header has no column {', '.join(map(repr, names))}. "
-            f"It needs: {', '.join(needed)}."
-            + (hint.replace("Did you mean", "Is it") if "Did you" in hint else ""),
-            header.line,
-        )
-
-
-def _rows(
-    text: str, separator: str, path: FilePath, strict: bool = True
-) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not empty, each with its first line."""
-    reader = csv.reader(
-        io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
-    )
-    line = 1
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            raise file_error(path, f"a quote is not closed properly: {error}.", line) from None
+def _write_rows(stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write = row_writer(stream)
+    for row in chain([header], rows):
+        write(row)

@@ -1,87 +1,99 @@
 """Text in whatever encoding it was saved, and output that appears whole or not at all."""
 
-import codecs
 import os
 import secrets
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
-from petri.errors import InputError, Problem
+from petri.errors import InputError, Problem, brief
+from petri.files.encodings import evident_encoding, guessed_encoding
 
 FilePath = str | os.PathLike[str]
 
-# UTF-32 comes first: its little-endian mark begins like that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MEGABYTE = 1_000_000
+MOST_BYTES = 100 * MEGABYTE
+ZIP_MARK = b"PK\x03\x04"
+OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+_OTHER_MARKS = {
+    (ZIP_MARK, OLD_OFFICE_MARK): "a workbook or an archive, not text",
+    (b"\x1f\x8b", b"7z\xbc\xaf", b"\xfd7zXZ"): "an archive. Unpack it first",
+    (b"%PDF-",): "a PDF document, not text",
+    (b"{\\rtf",): "rich text (RTF). Save it as plain text",
+}
 
 
 def file_error(path: FilePath, message: str, line: int | None = None) -> InputError:
     return InputError(Problem(message, file=str(path), line=line))
 
 
-def read_text(path: FilePath) -> str:
-    """Read a text file. Every kind of line end becomes a line feed."""
+def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
+    raw = bytearray()
     try:
-        raw = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            while len(raw) <= most and (block := file.read(MEGABYTE)):  # a pipe states no size
+                raw += block
     except (OSError, ValueError) as error:
         raise file_error(path, f"cannot read this file: {_reason(error)}.") from None
-    if raw.startswith(_WORKBOOK_MARKS):
-        raise file_error(path, "this is a workbook or an archive, not text. Save it as CSV.")
+    if len(raw) > most:
+        raise file_error(path, f"the file is larger than the limit of {most // MEGABYTE} MB.")
+    return bytes(raw)
+
+
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), path)
+
+
+def decode(
+    raw: bytes,
+    path: FilePath,
+    encoding: str | None = None,
+    words: Iterable[str] = (),
+    mend: str = "save it as UTF-8",
+) -> str:
+    """A file's text, which may hold these `words`. Every kind of line end becomes a line feed."""
+    for marks, kind in _OTHER_MARKS.items():
+        if raw.startswith(marks):
+            raise file_error(path, f"this is {kind}.")
+    evident = evident_encoding(raw, encoding, words)
+    encoding = evident or guessed_encoding(raw)
     try:
-        text = raw.decode(_encoding_of(raw, path))
-    except UnicodeDecodeError as error:
-        line = raw[: error.start].count(b"\n") + 1
-        message = f"byte {raw[error.start]:#04x} is not {error.encoding} text. Save it as UTF-8."
-        raise file_error(path, message, line) from None
+        text = raw.decode(encoding)
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        cause = f"byte {raw[start]:#04x} is not {encoding} text"
+        message = f"{cause}. Mend it, or {mend}."
+        raise file_error(path, message, raw.count(b"\n", 0, start) + 1) from None
+    if not evident and not encoding.startswith("utf"):
+        message = f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, {mend}."
+        warnings.warn(message, stacklevel=2)
     return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding_of(raw: bytes, path: FilePath) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if raw.startswith(mark):
-            return encoding
-    if b"\x00" not in raw.rstrip(b"\x00") and _is_mostly_utf8(raw):
-        return "utf-8"
-
-    from charset_normalizer import from_bytes
-
-    matches = from_bytes(raw)
-    best = matches.best()
-    if best is None:
-        return "utf-8"  # which fails at the first bad byte, and so names its line
-    if best.encoding.startswith("utf"):
-        return best.encoding
-    # A few accented letters fit many code pages equally well: take the commonest of them.
-    western = any(
-        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos for match in matches
-    )
-    encoding = "cp1252" if western and not best.multi_byte_usage > 0.1 else best.encoding
-    warnings.warn(
-        f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, save it as UTF-8.",
-        stacklevel=2,
-    )
-    return encoding
-
-
-def _is_mostly_utf8(raw: bytes) -> bool:
-    """UTF-8 with a stray byte must be refused: a code page would garble all its other letters."""
-    text = raw.decode("utf-8", "ignore")
-    stray_bytes = len(raw) - len(text.encode())
-    return len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray_bytes
+def check_writable(path: FilePath) -> None:
+    file, reason = Path(path), None
+    try:
+        if not file.parent.is_dir():
+            reason = f"there is no folder {file.parent}"
+        elif file.is_dir():
+            reason = "it is a directory"
+        elif file.exists() and not os.access(file, os.W_OK):
+            reason = "it is read-only"
+        elif not file.exists() and not os.access(file.parent, os.W_OK):
+            reason = "its folder is read-only"
+    except OSError as error:
+        reason = _reason(error)
+    if reason:
+        raise file_error(path, f"cannot write this file: {reason}.")
 
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """Give a draft file to write to, which takes the place of `path` if all goes well."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.part"
     try:
@@ -91,6 +103,8 @@ def replacing(path: FilePath) -> Iterator[Path]:
             return
         try:
             yield draft
+            with draft.open("rb+") as file:  # or a power cut could leave the new name empty
+                os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
@@ -98,11 +112,21 @@ def replacing(path: FilePath) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise file_error(path, f"cannot write this file: {_reason(error)}.") from None
+    except UnicodeEncodeError as error:
+        text = brief(error.object[error.start : error.end])
+        raise file_error(path, f"cannot write this file: {text} is not valid Unicode.") from None
+
+
+@contextmanager
+def writing(path: FilePath) -> Iterator[TextIO]:
+    """Give a stream for text, which takes the place of `path` if all goes well."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        yield stream
 
 
 def write_text(path: FilePath, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+    with writing(path) as stream:
+        stream.write(text)
 
 
 def format_of(path: FilePath, known: tuple[str, ...]) -> str:

@@ -17,6 +17,7 @@ from petri.errors import InputError, KeyPath, Problem
 
 MOST_NESTING = 50
 MOST_ALIASED_VALUES = 1_000_000
+_CHARACTERS_IN_A_VALUE = 10  # a long text counts as several: each alias of it may be parsed anew
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
@@ -91,7 +92,7 @@ class YamlTree:
         if event.tag and not (is_scalar and event.tag in _TEXT_TAGS):
             raise _error(f"the tag {event.tag!r} is not allowed: this file is plain data.", event)
         values_before = self._values
-        self._values += 1
+        self._values += 1 + (len(event.value) // _CHARACTERS_IN_A_VALUE if is_scalar else 0)
         value: Any
         if is_scalar:
             value = event.value if event.style or event.tag else plain_value(event.value)

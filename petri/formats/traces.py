@@ -1,20 +1,22 @@
 """Traces as CSV, JSON Lines or XES, written firing by firing so that memory stays flat."""
 
-import csv
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any, Literal, TextIO, get_args
+from typing import Any, Literal, get_args
 
 from petri.engine.results import Firing
 from petri.engine.tables import Records, firing_record, trace_columns
 from petri.errors import InputError, brief, require_known
-from petri.files.text import FilePath, file_error, format_of, replacing
+from petri.files.delimited import row_writer
+from petri.files.tables import TABLE_FORMATS, write_table
+from petri.files.text import FilePath, file_error, format_of, writing
 from petri.net.model import Net, checked
 
-RECORD_FORMATS = ("csv", "jsonl")
+RECORD_FORMATS = (*TABLE_FORMATS, "jsonl")
+TRACE_FORMATS = ("csv", "jsonl", "xes")
 TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days"]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -34,7 +36,7 @@ def trace_writer(
     The extension picks CSV, JSON Lines or XES. An XES log needs `case`, the attribute or `let`
     value that names a case. Its dates count in `time_unit` from `origin` (default: 1970).
     """
-    extension, columns = format_of(path, (*RECORD_FORMATS, "xes")), trace_columns(checked(net))
+    extension, columns = format_of(path, TRACE_FORMATS), trace_columns(checked(net))
     if extension == "xes":
         from petri.formats.xes import case_columns, xes_writer
 
@@ -44,38 +46,25 @@ def trace_writer(
         cases = case_columns(checked(net), case)
     elif case or origin:
         raise file_error(path, "only an .xes log has cases and dates.")
-    with _writing(path) as stream:
+    with writing(path) as stream:
         if extension == "xes":
             with xes_writer(stream, net.name, cases, time_unit, origin or _EPOCH) as write:
                 yield write
         elif extension == "csv":
-            write_row = _csv_writer(stream, columns)
-            yield lambda firing: write_row(firing_record(firing))
+            write_row = row_writer(stream)
+            write_row(columns)
+            yield lambda firing: write_row(map(firing_record(firing).get, columns))
         else:
             yield lambda firing: stream.write(to_json(firing._asdict()) + "\n")
 
 
 def write_records(records: Records, path: FilePath) -> None:
-    extension = format_of(path, RECORD_FORMATS)
-    with _writing(path) as stream:
-        if extension == "jsonl":
+    if format_of(path, RECORD_FORMATS) == "jsonl":
+        with writing(path) as stream:
             stream.writelines(to_json(record) + "\n" for record in records)
-        else:
-            write = _csv_writer(stream, records[0])
-            for record in records:
-                write(record)
-
-
-@contextmanager
-def _writing(path: FilePath) -> Iterator[TextIO]:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        yield stream
-
-
-def _csv_writer(stream: TextIO, columns: Iterable[str]) -> Callable[[Mapping[str, Any]], object]:
-    writer = csv.DictWriter(stream, list(columns), lineterminator="\n")
-    writer.writeheader()
-    return writer.writerow
+    else:
+        header = list(records[0])
+        write_table(path, header, ([record.get(name) for name in header] for record in records))
 
 
 def to_json(data: Any, indent: int | None = None) -> str:

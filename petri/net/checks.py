@@ -17,6 +17,9 @@ from petri.net.parts import Measure, Place, Transition
 from petri.net.transition_checks import check_transition
 from petri.net.values import Table, Value, parameter_type
 
+MOST_LISTED_TOKENS = 5_000_000
+_MOST_NAMES_COMPARED = 100_000  # each mistake may seek the nearest of all the places' names
+
 
 def check_net(
     parameters: Mapping[str, Value | Table],
@@ -37,6 +40,8 @@ def check_net(
             problems.append(Problem(mistake.message, where or (*path, *mistake.path)))
         except ExpressionError as error:
             problems.append(Problem(str(error), path))
+        if len(problems) > 1 and len(problems) * len(places) > _MOST_NAMES_COMPARED:
+            raise InputError(f"checking stopped after {len(problems)} mistakes.", *problems)
 
     callables = dict(FUNCTIONS)
     for name, function in functions.items():
@@ -62,9 +67,16 @@ def check_net(
     def context(name: str) -> Context:
         return contexts[part_of(name, parts)]
 
+    listed = sum(len(place.tokens) for place in places.values() if isinstance(place.tokens, tuple))
     for name, place in places.items():
-        with reporting("places", name):
-            checked_places[name] = _check_place(name, place, context(name))
+        if listed <= MOST_LISTED_TOKENS:
+            with reporting("places", name):
+                checked_places[name] = _check_place(name, place, context(name))
+                if not isinstance(place.tokens, tuple):
+                    listed += len(checked_places[name].listed)
+    if listed > MOST_LISTED_TOKENS:
+        message = f"more than {MOST_LISTED_TOKENS:,} tokens are listed or stand in strict places."
+        raise InputError(Problem(message, ("places",)))
     if problems:  # transitions would only repeat these mistakes
         raise InputError(*problems)
 

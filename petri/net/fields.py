@@ -136,6 +136,16 @@ _TEXT = {"type": "string"}
 _SCALAR = {"type": ["string", "number", "boolean"]}
 _AMOUNT = {"type": ["integer", "string"], "minimum": 0}
 _ATTRIBUTE_VALUES = {"type": "object", "additionalProperties": _SCALAR}
+_TOKEN_FILE = {
+    **_object(
+        file=_TEXT,
+        columns={"type": "object", "additionalProperties": _TEXT},
+        sheet=_TEXT,
+        encoding=_TEXT,
+        decimal={"enum": [".", ","]},
+    ),
+    "required": ["file"],
+}
 
 Name = Annotated[str, _checked_by(_name), _schema(_TEXT)]
 Identifier = Annotated[str, _checked_by(_identifier), _schema(_TEXT)]
@@ -161,7 +171,7 @@ Share = Annotated[
 Inscription = Annotated[
     str | Mapping[str, Value], PlainValidator(_inscription), _schema(_TEXT, _ATTRIBUTE_VALUES)
 ]
-TOKENS_SCHEMA = _schema(_AMOUNT, {"type": "array", "items": _ATTRIBUTE_VALUES}, _object(file=_TEXT))
+TOKENS_SCHEMA = _schema(_AMOUNT, {"type": "array", "items": _ATTRIBUTE_VALUES}, _TOKEN_FILE)
 
 Many = Annotated[tuple[Item, ...], BeforeValidator(_one_or_many)]
 Keyed = Annotated[

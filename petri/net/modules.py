@@ -18,6 +18,7 @@ Node = TypeVar("Node", Place, Transition)
 NODE_SECTIONS = ("places", "transitions", "measures")
 MOST_LEVELS = 20
 MOST_NODES = 100_000  # that parts may add: a few short lines could otherwise ask for billions
+MOST_PART_CHARACTERS = 100_000_000  # of their transitions, measures and parameters, written out
 TOO_DEEP = f"modules nest more than {MOST_LEVELS} levels deep."
 
 
@@ -96,7 +97,8 @@ class Expansion:
 
 
 def expand(net: Net) -> Expansion:
-    added, size = Expansion(), 0
+    added, size, characters = Expansion(), 0, 0
+    lengths: dict[str, int] = {}
     for name, part in net.parts.items():
         if part.module not in net.modules:
             hint = suggest(part.module, net.modules) or " Define it under 'modules'."
@@ -106,6 +108,12 @@ def expand(net: Net) -> Expansion:
         size += len(module._added.parts)
         if size > MOST_NODES:
             raise refuse(f"the parts hold more than {MOST_NODES:,} nodes in all.", "parts", name)
+        if part.module not in lengths:
+            sections = (module.transitions, module.measures, module._checked.parameters)
+            lengths[part.module] = len(repr(sections))
+        if (characters := characters + lengths[part.module]) > MOST_PART_CHARACTERS:
+            message = f"written out, the parts have more than {MOST_PART_CHARACTERS:,} characters."
+            raise refuse(message, "parts", name)
         if any(inner.count(".") + 1 >= MOST_LEVELS for inner in module._added.parts):
             raise refuse(TOO_DEEP, "parts", name)
     for name, part in net.parts.items():

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from pydantic_core import PydanticCustomError
 
-from petri.errors import brief
+from petri.errors import InputError, brief
+from petri.files.cells import CellError, Row
+from petri.files.headers import Columns
 from petri.files.records import FrozenDict, invalid, unknown_key_hint
-from petri.files.tables import CellError, Row, read_table
+from petri.files.table_options import TableOptions
+from petri.files.tables import read_table
 from petri.net.fields import to_amount
 from petri.net.values import ScalarType, Token, Value, to_scalar
 
@@ -24,6 +27,8 @@ class TokenFolder:
 
     path: Path
     opened: list[Path] = field(default_factory=list)
+    tokens: dict[str, InitialTokens] = field(default_factory=dict)
+    """What the files gave, as many places may name the same one."""
 
     def open(self, name: str) -> Path:
         """The path of a file that the net names. Raises `ValueError` with the cause."""
@@ -39,9 +44,9 @@ class TokenFolder:
 
 def initial_tokens(given: Any, attributes: Attributes, folder: TokenFolder) -> InitialTokens:
     if isinstance(given, Mapping):
-        if list(given) != ["file"] or not isinstance(given["file"], str):
-            raise invalid("must be a count, a list or {file: NAME}. One token is a list of one.")
-        given = _read_tokens(given["file"], attributes, folder)
+        if (key := repr((given, attributes))) not in folder.tokens:
+            folder.tokens[key] = tuple(_read_tokens(given, attributes, folder))
+        return folder.tokens[key]
     if isinstance(given, Iterable) and not isinstance(given, str):
         return tuple(_token(token, position, attributes) for position, token in enumerate(given))
     try:
@@ -90,25 +95,47 @@ def _token(given: Any, position: int, attributes: Attributes) -> FrozenDict[str,
     return FrozenDict(token)
 
 
-def _read_tokens(name: str, attributes: Attributes, folder: TokenFolder) -> list[Token]:
+def _table_options(given: Mapping[str, Any], names: list[str]) -> TableOptions:
+    if not isinstance(given.get("file"), str):
+        raise invalid("must be a count, a list or {file: NAME}. One token is a list of one.")
+    known = ["file", *(option.name for option in fields(TableOptions))]
+    for key in given:
+        if key not in known:
+            raise invalid(f"unknown key.{unknown_key_hint(str(key), known)}", str(key))
     try:
-        path = folder.open(name)
+        options = TableOptions(**{key: value for key, value in given.items() if key != "file"})
+    except InputError as error:
+        raise invalid(str(error)) from None
+    for name in options.columns:
+        if name not in names:
+            hint = unknown_key_hint(name, names)
+            raise invalid(f"the place has no attribute {name!r}.{hint}", "columns")
+    return options
+
+
+def _read_tokens(
+    given: Mapping[str, Any], attributes: Attributes, folder: TokenFolder
+) -> list[FrozenDict[str, Value]]:
+    names = [*attributes, "at"]
+    options = _table_options(given, names)
+    try:
+        path = folder.open(given["file"])
     except ValueError as error:
         raise invalid(str(error), "file") from None
 
-    def parse(row: Row) -> Token:
+    def parse(row: Row) -> FrozenDict[str, Value]:
         readers = {"int": row.integer, "float": row.number, "bool": row.truth}
         token: Token = {}
         try:
             for column, kind in attributes.items():
-                value = row.cells.get(column, "") if kind == "str" else readers[kind](column)
+                is_text = kind == "str"
+                value = str(row.cells.get(column, "")) if is_text else readers[kind](column)
                 token[column] = to_scalar(value, kind)
             if row.has(column := "at"):
                 token[column] = to_time(row.number(column))
         except ValueError as error:
             raise CellError(f"{column}: {error}") from None
-        return token
+        return FrozenDict(token)
 
-    if not attributes:
-        return read_table(path, parse, required=["at"])
-    return read_table(path, parse, required=list(attributes), optional=["at"])
+    wanted = (list(attributes), ["at"]) if attributes else (["at"], [])
+    return read_table(path, parse, Columns(dict.fromkeys(names, ()), lambda _: wanted), options)

@@ -11,6 +11,7 @@ from asrs_models.choices import Objective
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import amount, as_data
+from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import AsJson, Cluster, Jobs, about, print_json, print_table, progress_bar
 from petri.files.tables import write_table
 from petri.net.streams import resolve_seed
@@ -21,6 +22,7 @@ _COLUMNS = ("method", "seed", "total_time", "makespan", "tardiness", "energy_cos
 _MORE_COLUMNS = ("relocations", "unserved", "lower_bound", "optimal", "seconds", "evaluations")
 
 
+@reads_tables
 def compare(
     requests_file: inputs.RequestsFile,
     warehouse_file: inputs.WarehouseFile = None,
@@ -37,16 +39,17 @@ def compare(
     time_limit: inputs.TimeLimit = None,
     iterations: inputs.Iterations = None,
     seed: inputs.Seed = None,
-    date_order: inputs.DateOrderOption = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write each run as CSV.")
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Each run: .csv or .xlsx.")
     ] = None,
     as_json: AsJson = False,
+    *,
+    spellings: Spellings,
 ) -> None:
     """Run several methods on the same requests."""
-    files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
+    files = Files(requests_file, warehouse_file, stock_file, spellings=spellings)
     files.check_output(output)
     requests, warehouse, stock = files.read()
     seed = resolve_seed(seed)
@@ -71,7 +74,7 @@ def compare(
     if output:
         header = (*_COLUMNS, *_MORE_COLUMNS)
         flat = ({"kwh": None, **row, **(row["energy"] or {})} for row in rows)
-        write_table(output, header, ([row[name] for name in header] for row in flat))
+        write_table(output, header, ([row[name] for name in header] for row in flat), "runs")
     if as_json:
         print_json({"objective": objective, "seed": seed, "trials": rows})
     else:

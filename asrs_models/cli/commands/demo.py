@@ -4,7 +4,7 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
-from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
+from asrs_models.cli.reporting import ReportOutput, report_on
 from petri.cli.support import AsJson
 
 EXAMPLE = "asrs demo --method iwoa-dp --seed 1"
@@ -18,8 +18,7 @@ def demo(
     as_json: AsJson = False,
 ) -> None:
     """Solve the 15 + 15 requests of Hsu, Wang and Dang (2022), Table 2."""
-    Files().check_output(output)
-    Files().check_output(report, REPORT_FORMATS)
+    Files().check_outputs(output, None, report)
     requests = asrs_models.paper_requests()
     result = asrs_models.solve(requests, method=method, seed=seed)
     report_on([result], report, "Table 2 of Hsu, Wang and Dang (2022)")

@@ -9,13 +9,14 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
-from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
-from asrs_models.files.schedule_file import schedule_from
+from asrs_models.cli.reporting import ReportOutput, report_on
+from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import AsJson, about
 
 EXAMPLE = "asrs evaluate requests.csv --schedule schedule.csv"
 
 
+@reads_tables
 def evaluate(
     requests_file: inputs.RequestsFile,
     schedule_file: Annotated[
@@ -25,18 +26,18 @@ def evaluate(
     stock_file: inputs.StockFile = None,
     objective: inputs.ObjectiveOption = "time",
     pick: inputs.PickOption = "oldest",
-    date_order: inputs.DateOrderOption = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
     report: ReportOutput = None,
     as_json: AsJson = False,
+    *,
+    spellings: Spellings,
 ) -> None:
     """Check and time a schedule of your own, beside FCFS and a lower bound."""
-    files = Files(requests_file, warehouse_file, stock_file, schedule_file, date_order)
-    files.check_outputs(output, stock_output)
-    files.check_output(report, REPORT_FORMATS)
+    files = Files(requests_file, warehouse_file, stock_file, schedule_file, spellings)
+    files.check_outputs(output, stock_output, report)
     requests, warehouse, stock = files.read()
-    with about(files.name), schedule_from(schedule_file) as schedule:
+    with about(files.name), files.open_schedule() as schedule:
         result = asrs_models.evaluate(
             requests, schedule, warehouse, stock=stock, objective=objective, pick=pick
         )

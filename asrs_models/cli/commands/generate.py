@@ -22,7 +22,8 @@ def generate(
     seed: inputs.Seed = None,
     warehouse_file: inputs.WarehouseFile = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: print the CSV.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help=".csv or .xlsx. Default: print."),
     ] = None,
 ) -> None:
     """Make requests at random bins."""

@@ -10,7 +10,7 @@ import asrs_models
 import petri
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
-from asrs_models.files.schedule_file import schedule_from
+from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import about
 from petri.files.yaml_text import to_yaml
 from petri.formats.net_file import net_document
@@ -18,6 +18,7 @@ from petri.formats.net_file import net_document
 EXAMPLE = "asrs net requests.csv -o crane.yaml && petri simulate crane.yaml"
 
 
+@reads_tables
 def net(
     requests_file: Annotated[
         Path | None,
@@ -33,21 +34,22 @@ def net(
     stock_file: inputs.StockFile = None,
     method: inputs.MethodOption = "auto",
     seed: inputs.Seed = None,
-    date_order: inputs.DateOrderOption = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A net file. Default: print YAML."),
     ] = None,
+    *,
+    spellings: Spellings,
 ) -> None:
     """Write the cranes' net, with a schedule as its tokens, for the petri command."""
     if schedule_file and method != "auto":
         raise petri.InputError("give --schedule or --method, not both.")
-    files = Files(requests_file, warehouse_file, stock_file, schedule_file, date_order)
+    files = Files(requests_file, warehouse_file, stock_file, schedule_file, spellings)
     files.check_output(output, ("yaml", "yml", "json", "pnml"))
     requests, warehouse, stock = files.read()
     with about(files.name):
         if schedule_file:
-            with schedule_from(schedule_file) as schedule:
+            with files.open_schedule() as schedule:
                 crane_net = asrs_models.crane_net(requests, schedule, warehouse, stock=stock)
         else:
             result = asrs_models.solve(requests, warehouse, stock=stock, method=method, seed=seed)

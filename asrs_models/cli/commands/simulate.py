@@ -14,7 +14,8 @@ from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.operations import print_operations
 from asrs_models.cli.printing import as_data, save
-from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
+from asrs_models.cli.reporting import ReportOutput, report_on
+from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import AsJson, Jobs, about, print_json, progress_bar
 from petri.errors import counted, require_known
 from petri.net.streams import resolve_seed
@@ -29,6 +30,7 @@ def _rate(kind: str) -> Any:
     return typer.Option(metavar="R", help=f"In place of a file: {kind} an hour, in all aisles.")
 
 
+@reads_tables
 def simulate(
     requests_file: Annotated[
         Path | None, typer.Argument(metavar="[REQUESTS]", help="Requests with release times.")
@@ -52,12 +54,13 @@ def simulate(
     max_overtake: Annotated[
         float, typer.Option(metavar="S", help="A request may overtake those up to S seconds older.")
     ] = 900,
-    date_order: inputs.DateOrderOption = None,
     jobs: Jobs = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
     report: ReportOutput = None,
     as_json: AsJson = False,
+    *,
+    spellings: Spellings,
 ) -> None:
     """Operate the warehouse as requests arrive, and compare dispatching policies."""
     names: list[Any] = inputs.split_words(policies or []) or list(get_args(Policy))
@@ -72,9 +75,8 @@ def simulate(
         raise petri.InputError(
             "give either a file of requests, or --storage-rate and --retrieval-rate with --hours."
         )
-    files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
-    files.check_outputs(output, stock_output)
-    files.check_output(report, REPORT_FORMATS)
+    files = Files(requests_file, warehouse_file, stock_file, spellings=spellings)
+    files.check_outputs(output, stock_output, report)
     requests, warehouse, stock = files.read()
     seed = resolve_seed(seed) if has_rates else None
     if seed is not None:

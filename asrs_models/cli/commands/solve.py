@@ -4,12 +4,14 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
-from asrs_models.cli.reporting import REPORT_FORMATS, ReportOutput, report_on
+from asrs_models.cli.reporting import ReportOutput, report_on
+from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import AsJson, about
 
 EXAMPLE = "asrs solve requests.csv --objective makespan -o schedule.csv"
 
 
+@reads_tables
 def solve(
     requests_file: inputs.RequestsFile,
     warehouse_file: inputs.WarehouseFile = None,
@@ -20,16 +22,16 @@ def solve(
     time_limit: inputs.TimeLimit = None,
     iterations: inputs.Iterations = None,
     seed: inputs.Seed = None,
-    date_order: inputs.DateOrderOption = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
     report: ReportOutput = None,
     as_json: AsJson = False,
+    *,
+    spellings: Spellings,
 ) -> None:
     """Schedule a batch of requests, and time the schedule through the net."""
-    files = Files(requests_file, warehouse_file, stock_file, date_order=date_order)
-    files.check_outputs(output, stock_output)
-    files.check_output(report, REPORT_FORMATS)
+    files = Files(requests_file, warehouse_file, stock_file, spellings=spellings)
+    files.check_outputs(output, stock_output, report)
     requests, warehouse, stock = files.read()
     with about(files.name):
         result = asrs_models.solve(

@@ -45,7 +45,7 @@ def analyze(
     as_json: AsJson = False,
 ) -> None:
     """Verify a net: deadlock, liveness, bounds, soundness and conditions of your own."""
-    net = open_net(net_file, settings, output=graph)
+    net = open_net(net_file, settings, graph)
     check_output(graph, ("svg", "png", "pdf", "dot"))
     with about(net_file):
         for condition in (*(reach or ()), *(always or ())):  # before a long search

@@ -50,7 +50,8 @@ def simulate(
         list[str] | None, _option("NAME=A,B,...", "Compare scenarios. Repeat it for a grid.")
     ] = None,
     output: Annotated[
-        Path | None, _option("FILE", "Write each replication: .csv, .jsonl.", "--output", "-o")
+        Path | None,
+        _option("FILE", "Write each replication: .csv, .xlsx, .jsonl.", "--output", "-o"),
     ] = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -68,7 +69,7 @@ def simulate(
         )
     if (case or origin) and not trace:
         raise InputError("--case and --origin describe a log. Add --trace FILE.xes.")
-    net = open_net(net_file, settings, output=trace or output)
+    net = open_net(net_file, settings, trace, output)
     limits: dict[str, Any] = {"until": until, "max_firings": max_firings, "warmup": warmup}
     if not is_study:
         log = trace and petri.trace_writer(

@@ -5,22 +5,23 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from pathlib import Path
 from typing import TypeAlias
 
 from lxml import etree
 
 from petri.errors import InputError, brief
-from petri.files.text import FilePath, read_text
+from petri.files.text import MEGABYTE, ZIP_MARK, FilePath, decode, read_bytes
 from petri.formats.flat_net import mistake
 
 Element: TypeAlias = etree._Element
+
+MOST_BYTES = 250 * MEGABYTE
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.:-]+)""")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _DOCTYPE = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+(<!DOCTYPE)\s*([^\s\[>]*)\s*(>?)", re.DOTALL)
 _WESTERN = ("iso-8859-1", "latin1", "ascii", "us-ascii", "windows-1252", "cp1252")
-_ARCHIVE_MARKS = (b"\x1f\x8b", b"PK\x03\x04")
+_ARCHIVE_MARKS = (b"\x1f\x8b", ZIP_MARK)
 _INCLUDES = ("{http://www.w3.org/2001/XInclude}*", "{http://www.w3.org/2003/XInclude}*")
 _OTHER_ROOTS = {
     "document": "a PNEditor file (.pflow), not PNML. Export it from PNEditor as PNML.",
@@ -72,10 +73,7 @@ def parse_pnml(path: FilePath) -> Element:
 
 
 def _decode(path: FilePath) -> str:
-    raw = b""
-    if Path(path).is_file():
-        with suppress(OSError):  # `read_text` says why
-            raw = Path(path).read_bytes()
+    raw = read_bytes(path, MOST_BYTES)
     if raw.startswith(_ARCHIVE_MARKS):
         raise mistake("this is an archive, not PNML. Unpack it first.")
     declared = _DECLARED_ENCODING.match(raw)
@@ -85,7 +83,7 @@ def _decode(path: FilePath) -> str:
         for candidate in ("utf-8", "cp1252", encoding) if encoding in _WESTERN else (encoding,):
             with suppress(UnicodeError, LookupError):
                 return raw.decode(candidate).rstrip("\x1a\x00")
-    return read_text(path)
+    return decode(raw, path)
 
 
 def _refuse_other_format(root: str) -> None:

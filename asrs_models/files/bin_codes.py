@@ -1,0 +1,119 @@
+"""A bin as one code, such as 01-039-12-1 or STC03-B-012-06-D2."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from asrs_models.bins import Bin
+from asrs_models.files.vocabulary import NUMBERED_WORDS
+from petri.errors import InputError, brief, require_known
+from petri.files.cells import CellError, Row
+
+PARTS = ("rack", "aisle", "side", "column", "tier", "depth")
+
+_LONGEST_CODE = 60
+_MOST_WILDCARDS = 3
+_EXAMPLE = "{aisle}-{side}-{column}-{tier}-{depth}"
+_PIECE = re.compile(r"\{(\w+)(?::0?([1-9])d?)?\}|(.)", re.DOTALL)
+_USUAL = re.compile(
+    r"(?P<rack>\d{1,9})([-./_ ])(?P<column>\d{1,9})\2(?P<tier>\d{1,9})(\2(?P<depth>\d{1,9}|[fb]))?",
+    re.IGNORECASE,
+)
+_DASHES = dict.fromkeys(range(0x2010, 0x2016), "-")
+
+
+class BinCodes:
+    """Reads the codes of one pattern. With none, a code is rack-column-tier-depth."""
+
+    def __init__(self, pattern: str | None, needs_depth: bool = False) -> None:
+        self._expression = _USUAL if pattern is None else _compile(pattern)
+        self._pattern, self._needs_depth = pattern, needs_depth
+
+    def fits(self, code: str) -> bool:
+        return bool(self._parts(code))
+
+    def read(self, row: Row, column: str) -> Bin | None:
+        if not row.has(column):
+            return None
+        code = row.text(column)
+        parts = self._parts(code)
+        if not parts:
+            raise CellError(f"{column} is {brief(code)}, which is no bin. {self.advice()}")
+        if self._needs_depth and "depth" not in parts:
+            raise CellError(
+                f"{column} names no depth, but the racks are double-deep. {self.advice()} "
+                "For single-deep racks, set 'rack: {depth: 1}' in the warehouse file."
+            )
+        return bin_of({name: part_number(name, text) for name, text in parts.items()})
+
+    def advice(self) -> str:
+        if self._pattern:
+            return f"Codes are read by --bin-pattern {self._pattern!r}."
+        return f"Codes are read as rack-column-tier-depth. For others: --bin-pattern '{_EXAMPLE}'."
+
+    def _parts(self, code: str) -> dict[str, str]:
+        code = code if code.isascii() else unicodedata.normalize("NFKC", code).translate(_DASHES)
+        found = len(code) <= _LONGEST_CODE and self._expression.fullmatch(code)
+        return {name: text for name, text in found.groupdict().items() if text} if found else {}
+
+
+def part_number(name: str, text: str) -> int:
+    """Sides and depths have words. Other parts may count in letters, from A."""
+    if text.isdecimal():
+        return int(text)
+    word = text.casefold()
+    if name not in NUMBERED_WORDS:
+        if len(word) == 1 and "a" <= word <= "z":
+            return ord(word) - ord("a") + 1
+        raise CellError(f"{name} must be a number or one letter, not {brief(text)}.")
+    for number, words in enumerate(NUMBERED_WORDS[name], start=1):
+        if word in words:
+            return number
+    usual = " or ".join(words[0].upper() for words in NUMBERED_WORDS[name])
+    raise CellError(f"{name} must be 1 or 2, or {usual}, not {brief(text)}.")
+
+
+def bin_of(parts: Mapping[str, int]) -> Bin:
+    """Beside an aisle, a rack may be counted through the warehouse or within that aisle."""
+    aisle, side = parts.get("aisle"), parts.get("side")
+    rack = parts["rack"] if "rack" in parts else parts["side"]
+    if aisle is not None and ("rack" not in parts or (rack + 1) // 2 != aisle):
+        if rack not in (1, 2):
+            what = "rack" if "rack" in parts else "side"
+            raise CellError(f"aisle {aisle} has no {what} {rack}: it has the sides 1 and 2.")
+        rack += 2 * (aisle - 1)
+    if side is not None and (rack - side) % 2:
+        raise CellError(
+            f"rack {rack} is not on side {side}: odd racks are on side 1. "
+            "If that number is the aisle, say so with --column aisle=HEADING."
+        )
+    return Bin(rack, parts["column"], parts["tier"], parts.get("depth", 1))
+
+
+def _compile(pattern: str) -> re.Pattern[str]:
+    if not isinstance(pattern, str) or len(pattern) > 200 or pattern.count("*") > _MOST_WILDCARDS:
+        limits = f"200 characters and {_MOST_WILDCARDS} stars"
+        raise InputError(f"a bin pattern is text of at most {limits}, not {brief(pattern)}.")
+    pieces = _PIECE.findall(pattern)
+    names = [name for name, _, _ in pieces if name]
+    for name in names:
+        require_known("part of a bin pattern", name, PARTS)
+    has_rack = "rack" in names or "side" in names
+    if not (has_rack and {"column", "tier"} <= set(names)) or len(set(names)) < len(names):
+        raise InputError(
+            f"the bin pattern {pattern!r} needs {{column}}, {{tier}}, and {{rack}} or {{side}}, "
+            f"each once, as in '{_EXAMPLE}'."
+        )
+    expression, is_open_ended = "", False
+    for name, width, sign in pieces:
+        if sign:
+            expression += {"*": ".*", "?": "."}.get(sign) or re.escape(sign)
+        elif width:
+            expression += rf"(?P<{name}>\w{{{width}}})"
+        else:
+            # Digits are never split between two parts by guess: packed codes need widths.
+            letters = r"[^\W\d_]{1,6}" if name in NUMBERED_WORDS else "[a-z]"
+            start = r"(?<!\d)" if is_open_ended else ""
+            expression += rf"(?P<{name}>{start}\d{{1,9}}|{letters})"
+        is_open_ended = sign == "*" or not (sign or width)
+    return re.compile(expression, re.IGNORECASE)

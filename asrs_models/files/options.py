@@ -1,0 +1,78 @@
+"""The options with which a user says how their system spells a table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self, TypedDict, get_args
+
+from asrs_models.files.bin_codes import BinCodes
+from asrs_models.files.vocabulary import HEADINGS, TYPE_WORDS
+from asrs_models.requests import RequestType
+from petri.errors import InputError, brief, require_known
+from petri.files.headers import fold
+from petri.files.stamps import DateOrder
+from petri.files.table_options import TableOptions
+
+Codes = str | int | Sequence[str | int]
+
+COLUMN_NAMES = tuple({name: None for headings in HEADINGS.values() for name in headings})
+
+
+class Options(TypedDict, total=False):
+    columns: Mapping[str, str]
+    types: Mapping[str, Codes]
+    bin_pattern: str | None
+    date_order: DateOrder | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spelling(TableOptions):
+    """The options for one table, checked."""
+
+    table: str
+    types: Mapping[str, Codes] = field(default_factory=dict)
+    bin_pattern: str | None = None
+    date_order: DateOrder | None = None
+
+    @classmethod
+    def of(cls, table: str, options: Options) -> Self:
+        for name in options:
+            require_known("option", name, tuple(Options.__annotations__))
+        return cls(table=table, **options)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in self.columns:
+            require_known("column", name, COLUMN_NAMES)
+        if self.date_order is not None:
+            require_known("date order", self.date_order, get_args(DateOrder))
+        BinCodes(self.bin_pattern)
+        self.type_of("")
+
+    def spell(self, option: str, value: str) -> str:
+        is_general = self.table == "requests" and not value.endswith("=")
+        table = "" if is_general else f"{self.table}:"
+        return f"--{option.removesuffix('s')} {table}{value}"
+
+    def type_of(self, word: str) -> RequestType | None:
+        return self._stated_types.get(word.casefold()) or _TYPES.get(word) or _TYPES.get(fold(word))
+
+    @cached_property
+    def _stated_types(self) -> dict[str, RequestType]:
+        if not isinstance(self.types, Mapping):
+            raise InputError(f"types must map each type to its codes, not {brief(self.types)}.")
+        for name in self.types:
+            require_known("request type", name, get_args(RequestType))
+        stated: dict[str, RequestType] = {}
+        for kind in TYPE_WORDS:
+            codes = self.types.get(kind, ())
+            for code in codes if isinstance(codes, list | tuple | set) else [codes]:
+                if stated.setdefault(str(code).strip().casefold(), kind) != kind:
+                    raise InputError(f"the code {brief(code)} cannot mean both types.")
+        return stated
+
+
+_TYPES = {fold(word): kind for kind, words in TYPE_WORDS.items() for word in words}

@@ -1,0 +1,118 @@
+"""A row of a table, and its cells as numbers and truth values."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from petri.errors import brief
+
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+_GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,'\u2019\s])([0-9]{2}(?P=mark))*[0-9]{3}((?P=mark)[0-9]{3})*"
+    r"((?!(?P=mark))[.,][0-9]+)?"
+)
+_PLAIN_DIGITS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"0123456789+-.,"}
+_TRUTH = {
+    **dict.fromkeys(("true", "yes", "y", "1", "wahr", "ja", "vrai", "是"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "否"), False),
+}
+
+
+class CellError(Exception):
+    """A row is wrong. The table adds the file and the line."""
+
+
+class Number(str):
+    """A workbook's number. Its text is what the cell shows; its value is beyond doubt."""
+
+    value: float
+
+
+class Fault(str):
+    """In place of a workbook's cell that has no value: the reason."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """What holds for all the rows of a table."""
+
+    headings: list[str]
+    columns: Mapping[str, str]
+    """Each column that is read, with the unit that stands in brackets after its heading."""
+    decimal_mark: Callable[[str, str], str]
+    """Given a column and a number such as 1,250, the mark that means decimals there."""
+
+
+@dataclass(slots=True)
+class Row:
+    """One row's cells by column name, with readers that raise `CellError`."""
+
+    line: int
+    cells: Mapping[str, str]
+    style: Style
+
+    def has(self, column: str) -> bool:
+        return bool(self.cells.get(column))
+
+    def text(self, column: str) -> str:
+        if not (text := self.cells.get(column)):
+            raise CellError(f"{column} is empty.")
+        return str(text)
+
+    def number(self, column: str) -> float:
+        if self.text(column).lower() in ("inf", "-inf"):
+            return float(self.text(column))
+        return float(self._decimal(column))
+
+    def amount(self, column: str, units: Mapping[str, float]) -> float:
+        """A number, times the factor of the unit in its heading."""
+        number, unit = self.number(column), self.style.columns.get(column)
+        if unit and unit not in units:
+            known = ", ".join(units)
+            raise CellError(f"{column} has the unit {brief(unit)}. Its heading may name: {known}.")
+        return number * units[unit] if unit else number
+
+    def integer(self, column: str) -> int:
+        text = self.text(column)
+        if text.isdecimal() and len(text) < 19:  # hot path
+            return int(text)
+        value = self._decimal(column)
+        if value != value.to_integral_value():
+            raise CellError(f"{column} must be a whole number, not {brief(text)}.")
+        return int(value)
+
+    def truth(self, column: str) -> bool:
+        if self.text(column).lower() not in _TRUTH:
+            raise CellError(f"{column} must be true or false, not {brief(self.text(column))}.")
+        return _TRUTH[self.text(column).lower()]
+
+    def _decimal(self, column: str) -> Decimal:
+        if isinstance(cell := self.cells.get(column), Number):
+            return Decimal(repr(cell.value))
+        text = self.text(column).translate(_PLAIN_DIGITS)
+        if doubtful := _GROUPED_OR_DECIMAL.fullmatch(text):
+            if doubtful[1] != self.style.decimal_mark(column, text):
+                text = text.replace(doubtful[1], "")
+        elif grouped := _GROUPED.fullmatch(text):
+            text = text.replace(grouped["mark"], "")
+        text = text.replace(",", ".")
+        if not _NUMBER.fullmatch(text) or math.isinf(float(text)):
+            raise CellError(f"{column} must be a number, not {brief(self.text(column))}.")
+        return Decimal(text)
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cells show beyond doubt to stand for decimals."""
+    marks = set()
+    for text in cells:
+        if text.isdecimal() or isinstance(text, Number) or _GROUPED_OR_DECIMAL.fullmatch(text):
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add({".": ",", ",": "."}.get(grouped["mark"], ""))
+            text = text.replace(grouped["mark"], "")
+        if _NUMBER.fullmatch(text.replace(",", ".")):
+            marks.update(mark for mark in ".," if mark in text)
+    return marks - {""}

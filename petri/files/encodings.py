@@ -1,0 +1,97 @@
+"""Telling a text's encoding from its bytes."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+
+# UTF-32 comes first: its little-endian mark begins like that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_TELLTALE_ENCODINGS = ("gb18030", "big5", "cp932", "cp1252", "cp850", "mac_roman")
+_SHORTEST_TELLTALE = 4  # bytes
+_WESTERN = re.compile(r"[\xc0-\xff\xa0\u2013-\u201e°µ²€£§«»]*")
+_CYRILLIC = re.compile(r"[\u0401-\u0457\xa0\u2013-\u201e№«»]*")
+_SAMPLE = 100_000  # bytes
+_FOREIGN_STRETCH = re.compile(rb"[\x80-\xff][^\n]{0,200}")
+
+
+def evident_encoding(raw: bytes, stated: str | None, words: Iterable[str]) -> str | None:
+    """A byte-order mark decides, then valid UTF-8, then the user, then a word that we expect."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return encoding
+    stray_bytes, letters = _as_utf8(raw)
+    is_narrow = b"\x00" not in raw.rstrip(b"\x00")
+    if stated and (stray_bytes or not is_narrow):
+        return stated
+    # UTF-8 with a stray byte must be refused: a code page would garble all its other letters.
+    if is_narrow and letters >= 2 * stray_bytes:
+        return "utf-8"
+    foreign = [word for word in words if not word.isascii()]
+    for encoding in _TELLTALE_ENCODINGS:
+        for word in foreign:
+            with suppress(UnicodeError):
+                spelled = word.encode(encoding)
+                if len(spelled) >= _SHORTEST_TELLTALE and spelled in raw[:_SAMPLE]:
+                    return encoding
+    return None
+
+
+def _as_utf8(raw: bytes) -> tuple[int, int]:
+    """How many bytes are not UTF-8, and how many characters beyond ASCII are."""
+    if raw.isascii():
+        return 0, 0
+    text = raw.decode("utf-8", "ignore")
+    return len(raw) - len(text.encode()), len(text) - len(text.encode("ascii", "ignore"))
+
+
+def guessed_encoding(raw: bytes) -> str:
+    if len(raw) > _SAMPLE:
+        stretches = (found[0] for found in islice(_FOREIGN_STRETCH.finditer(raw), 500))
+        raw = raw[:_SAMPLE] if b"\x00" in raw[:_SAMPLE] else b"\n".join(map(_whole, stretches))
+    if b"\x00" not in raw and (usual := _usual_code_page(raw)):
+        return usual
+
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(raw)
+    best = matches.best()
+    if best is None:
+        return "utf-8"  # which fails at the first bad byte, and so names its line
+    # A few accented letters fit many code pages equally well: take the commonest of them.
+    western = any(
+        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos for match in matches
+    )
+    is_wide = best.encoding.startswith("utf") or best.multi_byte_usage > 0.1
+    return "cp1252" if western and not is_wide else best.encoding
+
+
+def _usual_code_page(raw: bytes) -> str | None:
+    """A table has few words, and charset-normalizer needs many. Three scripts show their shape."""
+    runs = re.findall(rb"[\x80-\xff]+", raw)
+    foreign = b"".join(runs)
+    if all(len(run) <= 2 for run in runs) and _WESTERN.fullmatch(
+        foreign.decode("cp1252", "replace")
+    ):
+        return "cp1252"
+    small_letters = sum(byte >= 0xE0 for byte in foreign)
+    if _CYRILLIC.fullmatch(foreign.decode("cp1251", "replace")) and 3 * small_letters > 2 * len(
+        foreign
+    ):
+        return "cp1251"
+    # Korean decodes as Chinese too, but its first bytes end where half of Chinese begins.
+    may_be_korean = len(set(foreign)) > 16 and max(foreign[::2]) <= 0xC8
+    is_chinese = "\ufffd" not in raw.decode("gb2312", "replace") and not may_be_korean
+    return "gb18030" if is_chinese else None
+
+
+def _whole(stretch: bytes) -> bytes:
+    """A long stretch may end within a character, which would rule out the right encoding."""
+    return stretch if len(stretch) <= 200 else stretch.rstrip(bytes(range(0x30, 0x100)))

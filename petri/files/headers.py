@@ -1,0 +1,169 @@
+"""Finding a table's header among its first rows, and its columns under their many headings."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from petri.errors import brief, suggest
+from petri.files.cells import CellError, Fault
+from petri.files.table_options import TableOptions
+from petri.files.text import FilePath, file_error
+
+MOST_TITLE_ROWS = 30
+MOST_COLUMNS = 16_384
+_MOST_HEADINGS_SHOWN = 12
+_WITH_UNIT = re.compile(r"([^(\[]+)[(\[]([^)\]]*)[)\]]")
+
+Wanted = tuple[Sequence[str], Sequence[str]]
+"""The required columns, and the optional ones."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """What one kind of table holds."""
+
+    synonyms: Mapping[str, Sequence[str]]
+    """Every column that it may have, with its other headings."""
+    wanted: Callable[[Collection[str]], Wanted]
+    """The columns to read, given those that a header has."""
+    name: str = ""
+    """A sheet of this name is preferred."""
+    known: Sequence[str] = ()
+    """Headings that are passed over without a note."""
+    words: Sequence[str] = ()
+    """What its cells often say. With the headings, these betray an encoding."""
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Text without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def _split_unit(heading: str) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading))
+    return (found[1], found[2].strip().lower()) if found else (heading, "")
+
+
+class Header:
+    """A row, taken as the header."""
+
+    def __init__(self, line: int, cells: list[str], columns: Columns, options: TableOptions):
+        self.line, self.cells = line, cells
+        self._columns, self._options = columns, options
+        found = self._find()
+        self._required, self._optional = columns.wanted(found)
+        self._found = {n: found[n] for n in (*self._required, *self._optional) if n in found}
+        self.positions = {name: at[0] for name, at in self._found.items()}
+        self.missing = [name for name in self._required if name not in found]
+
+    def doubt(self) -> tuple[int, ...]:
+        """The least doubtful row is the header."""
+        found = len(self._found)
+        if not self.missing:
+            return 0, -found, self.line, -len(self.cells)
+        # A row of data may match a name by chance, so a lone match counts as none.
+        is_chance = found == 1 and len(self._required) > 2
+        return 1, 0 if is_chance else -found, -sum(map(bool, self.cells)), self.line
+
+    def units(self) -> dict[str, str]:
+        return {name: _split_unit(self.cells[at])[1] for name, at in self.positions.items()}
+
+    def named(self, cells: list[str]) -> dict[str, str]:
+        if any(cells[len(self.cells) :]):
+            raise CellError(f"{len(cells)} cells stand under {len(self.cells)} headings.")
+        named = {name: cells[at] for name, at in self.positions.items() if at < len(cells)}
+        for name, cell in named.items():
+            if type(cell) is Fault:
+                raise CellError(f"{name} {cell}")
+        return named
+
+    def check(self, path: FilePath) -> None:
+        mistake = self._unmet_option(path) or self._missing_column() or self._repeated_column()
+        if mistake:
+            raise file_error(path, mistake, self.line)
+        # An optional column under a heading that we do not know would otherwise vanish unseen.
+        known = self._columns.known
+        unused = [cell for cell in self._unused() if cell not in known]
+        declined = self._options.columns
+        absent = [n for n in self._optional if n not in self._found and n not in declined]
+        if unused and absent:
+            warnings.warn(
+                f"{path}: passing over {_listed(unused)}. If one is meant as "
+                f"{' or '.join(map(repr, absent))}, say so with {self._option('NAME')}.",
+                stacklevel=2,
+            )
+
+    def _find(self) -> dict[str, list[int]]:
+        """Where each column stands. A stated heading beats a name, which beats a synonym."""
+        synonyms, stated = self._columns.synonyms, self._options.columns
+        cells = self.cells[:MOST_COLUMNS]
+        folded = [fold(cell) for cell in cells]
+        bare = [fold(_split_unit(cell)[0]) for cell in cells]
+        given = {name: [text] for name, text in stated.items() if name in synonyms}
+        own = {name: [name] for name in synonyms}
+        found: dict[str, list[int]] = {}
+        taken: set[int] = set()
+        for headings, forms in (
+            *((given, forms) for forms in (cells, folded, bare)),
+            (own, cells),
+            *((headings, forms) for forms in (folded, bare) for headings in (own, synonyms)),
+        ):
+            where: dict[str, list[int]] = {}
+            for position, form in enumerate(forms):
+                if form and position not in taken:
+                    where.setdefault(form, []).append(position)
+            for name, texts in headings.items():
+                if name not in found and stated.get(name) != "":
+                    keys = texts if forms is cells else map(fold, texts)
+                    if at := sorted(position for key in keys for position in where.pop(key, ())):
+                        found[name] = at
+                        taken.update(at)
+        return found
+
+    def _unused(self) -> list[str]:
+        used = set(self.positions.values())
+        return [cell for at, cell in enumerate(self.cells) if cell and at not in used]
+
+    def _option(self, name: str, heading: str = "HEADING") -> str:
+        return self._options.spell("columns", f"{name}={heading}")
+
+    def _unmet_option(self, path: FilePath) -> str | None:
+        present = {fold(form) for cell in self.cells for form in (cell, _split_unit(cell)[0])}
+        for name, heading in self._options.columns.items():
+            if heading and name in self._columns.synonyms and fold(heading) not in present:
+                message = f"the header has no {brief(heading)}, which was given for {name!r}."
+                if name not in self.positions:
+                    hint = suggest(heading, filter(None, self.cells[:MOST_COLUMNS]))
+                    return f"{message}{hint} If this table has none, add {self._option(name, '')}."
+                instead = brief(self.cells[self.positions[name]])
+                warnings.warn(f"{path}: {message} Reading {instead} instead.", stacklevel=2)
+        return None
+
+    def _missing_column(self) -> str | None:
+        if not self.missing:
+            return None
+        first, unused = self.missing[0], self._unused()
+        return (
+            f"the header has no column {', '.join(map(repr, self.missing))}. "
+            f"It needs: {', '.join(self._required)}."
+            + f" It has {_listed(unused)}." * bool(unused)
+            + f" If {first} has another heading, name it with {self._option(first)}."
+        )
+
+    def _repeated_column(self) -> str | None:
+        for name, positions in self._found.items():
+            if len(positions) > 1:
+                first, second = (self.cells[at] for at in positions[:2])
+                choice = f", or choose with {self._option(name)}" * (first != second)
+                both = f"{brief(first)} and {brief(second)}"
+                return f"{both} each name the column {name!r}. Keep one{choice}."
+        return None
+
+
+def _listed(headings: Iterable[str]) -> str:
+    shown = [brief(str(heading)) for heading in headings]
+    return ", ".join(shown[:_MOST_HEADINGS_SHOWN]) + ", ..." * (len(shown) > _MOST_HEADINGS_SHOWN)
