@@ -14,6 +14,7 @@ PARTS = ("rack", "aisle", "side", "column", "tier", "depth")
 _LONGEST_CODE = 60
 _MOST_WILDCARDS = 3
 _EXAMPLE = "{aisle}-{side}-{column}-{tier}-{depth}"
+_OTHER_FORMS = f"State another form as in --bin-pattern '{_EXAMPLE}'."
 _PIECE = re.compile(r"\{(\w+)(?::0?([1-9])d?)?\}|(.)", re.DOTALL)
 _USUAL = re.compile(
     r"(?P<rack>\d{1,9})([-./_ ])(?P<column>\d{1,9})\2(?P<tier>\d{1,9})(\2(?P<depth>\d{1,9}|[fb]))?",
@@ -27,7 +28,7 @@ class BinCodes:
 
     def __init__(self, pattern: str | None, needs_depth: bool = False) -> None:
         self._expression = _USUAL if pattern is None else _compile(pattern)
-        self._pattern, self._needs_depth = pattern, needs_depth
+        self._form, self._needs_depth = pattern or "rack-column-tier-depth", needs_depth
 
     def fits(self, code: str) -> bool:
         return bool(self._parts(code))
@@ -38,7 +39,7 @@ class BinCodes:
         code = row.text(column)
         parts = self._parts(code)
         if not parts:
-            raise CellError(f"{column} is {brief(code)}, which is no bin. {self.advice()}")
+            raise CellError(f"{column} must be {self._form}, not {brief(code)}. {_OTHER_FORMS}")
         if self._needs_depth and "depth" not in parts:
             raise CellError(
                 f"{column} names no depth, but the racks are double-deep. {self.advice()} "
@@ -47,9 +48,7 @@ class BinCodes:
         return bin_of({name: part_number(name, text) for name, text in parts.items()})
 
     def advice(self) -> str:
-        if self._pattern:
-            return f"Codes are read by --bin-pattern {self._pattern!r}."
-        return f"Codes are read as rack-column-tier-depth. For others: --bin-pattern '{_EXAMPLE}'."
+        return f"Codes are read as {self._form}. {_OTHER_FORMS}"
 
     def _parts(self, code: str) -> dict[str, str]:
         code = code if code.isascii() else unicodedata.normalize("NFKC", code).translate(_DASHES)

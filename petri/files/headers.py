@@ -5,7 +5,7 @@ import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from petri.errors import brief, suggest
 from petri.files.cells import CellError, Fault
@@ -35,6 +35,17 @@ class Columns:
     """Headings that are passed over without a note."""
     words: Sequence[str] = ()
     """What its cells often say. With the headings, these betray an encoding."""
+
+    @cached_property
+    def by_folded_heading(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        """The columns under their own names, and under their synonyms."""
+        own: dict[str, list[str]] = {}
+        others: dict[str, list[str]] = {}
+        for name, synonyms in self.synonyms.items():
+            own.setdefault(fold(name), []).append(name)
+            for synonym in synonyms:
+                others.setdefault(fold(synonym), []).append(name)
+        return own, others
 
 
 @lru_cache(maxsize=4096)
@@ -99,29 +110,26 @@ class Header:
 
     def _find(self) -> dict[str, list[int]]:
         """Where each column stands. A stated heading beats a name, which beats a synonym."""
-        synonyms, stated = self._columns.synonyms, self._options.columns
+        stated, columns = self._options.columns, self._columns
         cells = self.cells[:MOST_COLUMNS]
         folded = [fold(cell) for cell in cells]
         bare = [fold(_split_unit(cell)[0]) for cell in cells]
-        given = {name: [text] for name, text in stated.items() if name in synonyms}
-        own = {name: [name] for name in synonyms}
+        given = [(name, text) for name, text in stated.items() if text and name in columns.synonyms]
+        passes = [
+            *((cells, {text: [name]}) for name, text in given),
+            *((forms, {fold(text): [name]}) for forms in (folded, bare) for name, text in given),
+            (cells, {name: [name] for name in columns.synonyms}),
+            *((forms, names) for forms in (folded, bare) for names in columns.by_folded_heading),
+        ]
         found: dict[str, list[int]] = {}
         taken: set[int] = set()
-        for headings, forms in (
-            *((given, forms) for forms in (cells, folded, bare)),
-            (own, cells),
-            *((headings, forms) for forms in (folded, bare) for headings in (own, synonyms)),
-        ):
-            where: dict[str, list[int]] = {}
+        for forms, names in passes:
+            settled = set(found)
             for position, form in enumerate(forms):
-                if form and position not in taken:
-                    where.setdefault(form, []).append(position)
-            for name, texts in headings.items():
-                if name not in found and stated.get(name) != "":
-                    keys = texts if forms is cells else map(fold, texts)
-                    if at := sorted(position for key in keys for position in where.pop(key, ())):
-                        found[name] = at
-                        taken.update(at)
+                for name in names.get(form, ()) if form else ():
+                    if position not in taken and name not in settled and stated.get(name) != "":
+                        found.setdefault(name, []).append(position)
+                        taken.add(position)
         return found
 
     def _unused(self) -> list[str]:

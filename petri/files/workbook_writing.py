@@ -6,10 +6,11 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from lxml.etree import SerialisationError  # type: ignore[attr-defined]
+from lxml.etree import SerialisationError
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
@@ -35,6 +36,8 @@ def write_workbook(path: FilePath, name: str, rows: Sequence[Sequence[object]]) 
             _fill(sheet, rows)
             sheet.close()
         except SerialisationError as error:  # the sheet goes through a temporary file, as IO_ENOSPC
+            with suppress(Exception):  # or its streams complain when they are collected
+                sheet._writer.close()
             code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
             raise OSError(code, os.strerror(code)) from None
         book.save(stream := io.BytesIO())
