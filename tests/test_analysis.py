@@ -122,6 +122,64 @@ def test_growth_that_ends_is_not_called_unbounded(brake, explorer):
     assert analyze(net, backend=explorer).bounds == {"a": 5000}
 
 
+def rings_beside_a_long_loop(capacity):
+    """The loop gains a token in 30 firings, by when the rings have billions of markings."""
+    net = petri.NetBuilder()
+    net.place("pile", capacity=capacity)
+    for name in "abcdefghijklmnop":
+        for n in range(30):
+            net.place(f"{name}{n}", tokens=int(n == 0))
+            step = net.transition(f"{name}{n} on").take(f"{name}{n}").put(f"{name}{(n + 1) % 30}")
+        if name > "h":
+            step.put("pile")
+    return net.build()
+
+
+def test_growth_is_found_far_beyond_the_states_explored():
+    found = analyze(rings_beside_a_long_loop(None), backend="native")
+    assert (found.stopped, found.bounds["pile"]) == ("infinite", math.inf)
+    assert found.states <= 64_000
+    witness = found.witnesses["bounded"]
+    simulation = witness.replay()
+    before = simulation.marking
+    for step in witness.steps[witness.loop_from :]:
+        simulation.fire(step.transition)
+    assert simulation.marking == before | {"pile": before["pile"] + 1}
+    limited = analyze(rings_beside_a_long_loop(1000), max_states=64_000, backend="native")
+    assert limited.bounded is None
+
+
+@pytest.mark.parametrize("attributes", ["{}", "{n: int}"])
+def test_a_place_that_only_counts_does_not_hide_the_verdicts(attributes):
+    text = """
+        places: {idle: {tokens: 2}, busy: {}, done: {attributes: ATTRIBUTES}}
+        transitions:
+          begin: {take: idle, put: busy, unless: UNLESS}
+          finish: {take: busy, put: [idle, {to: done, token: TOKEN}]}
+    """.replace("ATTRIBUTES", attributes).replace("TOKEN", attributes.replace("int", "1"))
+    found = analyze(net_of(text.replace("UNLESS", "[]")), max_states=100)
+    assert (found.complete, found.deadlock, found.live) == (False, False, True)
+    assert found.bounds == {"idle": 2, "busy": 2, "done": math.inf}
+    # Once a transition looks at the place, a deadlock lies beyond the limit.
+    watched = net_of(text.replace("UNLESS", "{from: done, count: 500}"))
+    assert analyze(watched, max_states=100).deadlock is None
+
+
+def test_places_that_never_change_still_count_and_decide(explorer):
+    net = net_of("""
+        places: {table: {tokens: 7}, a: {tokens: 2}, b: {}}
+        transitions:
+          go: {take: [a, table], put: [b, table]}
+          greedy: {take: b, read: {from: table, count: 8}}
+          shy: {take: b, unless: table}
+    """)
+    found = analyze(net, backend=explorer)
+    assert (found.states, found.dead_transitions) == (3, ("greedy", "shy"))
+    assert (found.max_tokens_in_place, found.max_tokens_per_marking) == (7, 9)
+    assert (found.bounds, found.stable_marking) == ({"table": 7, "a": 2, "b": 2}, True)
+    assert found.witnesses["deadlock"].marking == {"table": 7, "b": 2}
+
+
 def test_a_source_that_numbers_its_jobs_is_unbounded_unless_the_number_stops_it():
     text = """
         parameters: {table: [1, 2, 3]}
@@ -216,7 +274,7 @@ def test_the_crane_is_conserved_and_ends_only_when_all_tasks_are_closed():
     answer = found.always("not dead() or Closed_task == 3")
     assert (answer.holds, answer.carries_over) == (True, True)
     assert found.witnesses["deadlock"].replay().time == petri.simulate(net).end_time
-    assert any("'end' of 'Closed_task'" in note for note in found.notes)
+    assert any("'end' of place 'Closed_task'" in note for note in found.notes)
 
     out_of_turn = found.reach("count(Closed_task, storage == '2') == 1").witness
     assert "place order" in out_of_turn.obstacle

@@ -93,3 +93,14 @@ def test_bad_options(analyze, options, message):
 def test_nets_of_tina_without_their_time(command, name, expected):
     result = command("petri", "analyze", public_data(f"corpus/tina/{name}.net"), "--json")
     assert expected.items() <= json.loads(result.out).items()
+
+
+def test_the_proper_end_is_not_presented_as_a_fault(analyze):
+    flow = "{places: {i: {tokens: N}, o: {}}, transitions: {t: {take: i, put: o}}}"
+    out = analyze(flow.replace("N", "1")).out
+    assert "only at its proper end" in out and "It can end after 1 firing:" in out
+    assert "Deadlock after 2 firings:" in analyze(flow.replace("N", "2")).out
+
+
+def test_a_verdict_that_carries_over_is_given_with_its_answer(analyze):
+    assert "carry over: deadlock (no)." in " ".join(analyze(SOURCE).out.split())

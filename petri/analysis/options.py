@@ -14,6 +14,8 @@ Progress = Callable[[int, int], object]
 
 NO_WORKFLOW = "not a workflow net"
 """How the reason begins if soundness has no meaning for a net."""
+FROM_ONE_TOKEN = "started with just one token"
+"""How it begins if soundness was judged from another marking than the initial one."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import fields
 from itertools import groupby
 from typing import Any
 
-from petri.analysis.options import NO_WORKFLOW
+from petri.analysis.options import FROM_ONE_TOKEN, NO_WORKFLOW
 from petri.analysis.results import Analysis, Answer
 from petri.analysis.structure.invariants import Invariant, Invariants
 from petri.analysis.witness import Witness
@@ -65,6 +65,8 @@ def headline(name: str, found: Analysis) -> str:
 
 def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:
     details = {name: _MEANINGS[name].get(getattr(found, name), "") for name in _MEANINGS}
+    if _only_ends_properly(found):
+        details["deadlock"] = "only at its proper end"
     if found.dead_transitions:
         details["quasi_live"] = f"can never fire: {_some(found.dead_transitions)}"
     if found.bounded is False:
@@ -95,7 +97,8 @@ def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
         is_implied = found.deadlock and verdict in ("live", "reversible")
         if witness and not is_implied and witness not in shown:
             shown.append(witness)
-            yield _describe(title, witness)
+            is_end = verdict == "deadlock" and _only_ends_properly(found)
+            yield _describe("It can end" if is_end else title, witness)
     for kind, answered in answers.items():
         for condition, answer in answered.items():
             reply = f"{kind} {condition}: {_WORDS[answer.holds]}"
@@ -105,7 +108,8 @@ def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
                 yield f"{reply}.{_CARRIES_OVER * answer.carries_over}"
     notes = list(found.notes)
     if found.carries_over:
-        notes.append(f"Verdicts that carry over: {', '.join(found.carries_over)}.")
+        kept = (f"{name} ({_WORDS[getattr(found, name)]})" for name in found.carries_over)
+        notes.append(f"Verdicts that carry over: {', '.join(kept)}.")
     yield textwrap.fill(" ".join(notes), 100)
 
 
@@ -140,6 +144,11 @@ def invariants_to_data(found: Invariants) -> dict[str, Any]:
 
     kinds = ("places", "place_basis", "transitions", "transition_basis")
     return {kind: spell(getattr(found, kind)) for kind in kinds}
+
+
+def _only_ends_properly(found: Analysis) -> bool:
+    is_sound_as_marked = found.sound and not found.soundness.startswith(FROM_ONE_TOKEN)
+    return bool(found.deadlock and (found.can_finish or is_sound_as_marked))
 
 
 def _witness_data(witness: Witness) -> dict[str, Any]:

@@ -114,6 +114,7 @@ def analyze(
     Without `max_states`, the search stops before it fills memory, or soon after it has proved that
     there is no end. `progress` is called now and then with the states and the edges found so far.
     """
+    from petri.analysis.counters import judge_without_counters
     from petri.analysis.exploring.search import search
     from petri.analysis.verdicts import Verdicts
     from petri.analysis.workflows import can_finish, soundness
@@ -121,6 +122,7 @@ def analyze(
     options, untimed = Options(max_states, backend, progress), Untimed(checked(net))
     space = search(untimed, Groups(net.places), Groups(net.transitions), options)
     verdicts = Verdicts(space)
+    judge_without_counters(verdicts, options)
     sound = soundness(verdicts, options)
     if sound.witness:
         verdicts.witnesses["sound"] = sound.witness

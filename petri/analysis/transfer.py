@@ -4,10 +4,12 @@ Those three only take choices away, so what *never* happens in the state space n
 run. There are two exceptions, and this module looks for them.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from petri.analysis.rules.untimed import Untimed
+from petri.formats.notes import listed
 from petri.net.checked import CheckedNet, CheckedTransition
 
 _NEVERS = {"deadlock": False, "quasi_live": False, "live": False, "bounded": True, "one_safe": True}
@@ -18,9 +20,12 @@ def carry_over(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names of the verdicts that carry over, and sentences that say what was left out."""
     notes = ["Time, place order and priorities are left out: any enabled binding may fire."]
+    places: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for (place, name), cause in untimed.dropped.items():
+        places[name, cause].append(place)
     notes += [
-        f"The attribute {name!r} of {place!r} is left out: it depends on {cause}."
-        for (place, name), cause in untimed.dropped.items()
+        f"The attribute {name!r} of {listed('place', owners)} is left out: it depends on {cause}."
+        for (name, cause), owners in places.items()
     ]
     if untimed.drawing:
         notes.append("Each outcome of a draw that decides what is put is followed.")

@@ -64,20 +64,16 @@ class Verdicts:
             self.fields["deadlock"] = False
 
     def _can_always_fire(self) -> bool:
-        """Whether an enabled move tests only places that nothing changes, as a source does."""
+        """Whether a move needs nothing that can change, as with a source."""
         rule = self.space.rule
-        if not isinstance(rule, PlainRule):
-            return False
-        changing = {change.place for move in rule.moves for change in move.changes}
-        enabled = (rule.moves[label] for label, _ in rule.successors(rule.initial))
-        return any(changing.isdisjoint(test.place for test in move.tests) for move in enabled)
+        return isinstance(rule, PlainRule) and any(not move.tests for move in rule.moves)
 
     def _judge_counts(self, covering: Cover | None) -> None:
         space, extremes, pump = self.space, self.space.extremes, self.space.pump
         names = space.places.names
         bounds: list[float | None] = list(extremes.most) if space.complete else [None] * len(names)
         if pump:
-            self.witnesses["bounded"] = witness_of(space, pump.state, pump.length)
+            self.witnesses["bounded"] = witness_of(space, pump.state, pump.length, pump.onward)
             for place in pump.growing:
                 bounds[space.places.of[place]] = math.inf
         if covering:

@@ -87,10 +87,17 @@ class Witness:
         return RunError(f"in the interpreter, {what}: {cause}.")
 
 
-def witness_of(space: "Space", state: int, loop_length: int | None = None) -> Witness:
+def witness_of(
+    space: "Space", state: int, loop_length: int | None = None, onward: tuple[int, ...] = ()
+) -> Witness:
+    """The way to `state`, and from there by the `onward` moves of a plain net."""
     rule, graph = space.rule, space.graph
-    steps = tuple(rule.steps[label] for label in graph.labels_along(graph.path_to(state)))
-    counts = zip(rule.net.places, space.explorer.markings([state])[0].tolist(), strict=True)
+    labels = (*graph.labels_along(graph.path_to(state)), *onward)
+    steps = tuple(rule.steps[label] for label in labels)
+    marking = tuple(space.explorer.markings([state])[0].tolist())
+    for move in onward:
+        marking = next(after for label, after in rule.successors(marking) if label == move)
+    counts = zip(rule.net.places, marking, strict=True)
     return Witness(
         steps,
         {name: count for name, count in counts if count},

@@ -9,7 +9,7 @@ import numpy as np
 
 from petri.analysis.exploring.explorer import Array
 from petri.analysis.exploring.search import Space, search
-from petri.analysis.options import NO_WORKFLOW, Options
+from petri.analysis.options import FROM_ONE_TOKEN, NO_WORKFLOW, Options
 from petri.analysis.rules.untimed import Untimed
 from petri.analysis.verdicts import Verdicts, first_true
 from petri.analysis.witness import Witness, witness_of
@@ -47,9 +47,7 @@ def soundness(verdicts: Verdicts, options: Options) -> Judgement:
         Untimed(replace(net, places=places)), space.places, space.transitions, options
     )
     judgement = _judge_workflow(Verdicts(one_case), sink)
-    return judgement._replace(
-        reason=f"started with just one token, in {source!r}, {judgement.reason}"
-    )
+    return judgement._replace(reason=f"{FROM_ONE_TOKEN}, in {source!r}, {judgement.reason}")
 
 
 def can_finish(space: Space, finals: Sequence[Mapping[str, int]]) -> tuple[bool | None, int | None]:

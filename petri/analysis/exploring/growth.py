@@ -22,10 +22,11 @@ _PAIRS_TRIED = 200
 
 @dataclass(frozen=True)
 class Pump:
-    state: int  # where the first round of the loop ends
+    state: int  # where the first round of the loop ends, once the `onward` moves are made
     length: int
     growing: list[str]
     found_among: int
+    onward: tuple[int, ...] = ()
 
 
 def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:

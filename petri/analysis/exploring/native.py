@@ -36,10 +36,16 @@ class NativeExplorer(Explorer):
         super().__init__(rule, groups)
         self._explore = EXPLORE.load()
         self.states, self.expanded, self.edges = 1, 0, 0
+        # The kernel takes places that never change for empty. Unfolded tables have thousands.
+        initial = {place: rule.initial[place] for place in sorted(rule.changing)}
+        self._constant = np.array(rule.initial, np.int64)
+        self._constant[list(initial)] = 0
+        most_tokens = MOST_TOKENS - int(self._constant.sum())
         self._cells = np.zeros(kernel.CELLS, np.int64)
-        self._cells[[kernel.STATES, kernel.EXPANDS, kernel.MAX_TOKENS]] = 1, 1, MOST_TOKENS
+        self._cells[[kernel.STATES, kernel.EXPANDS, kernel.MAX_TOKENS]] = 1, 1, most_tokens
         self._extremes = np.zeros((4, max(groups, default=-1) + 1), np.int64)
-        np.add.at(self._extremes[kernel.LEAST], self._groups, np.array(rule.initial, np.int64))
+        varying = np.array(rule.initial, np.int64) - self._constant
+        np.add.at(self._extremes[kernel.LEAST], self._groups, varying)
         self._cells[kernel.NEVER_EMPTY] = self._extremes.shape[1]
         self._extremes[kernel.NEVER_EMPTY_GROUP] = range(self._extremes.shape[1])
         self._tables = _tables(rule)
@@ -52,11 +58,11 @@ class NativeExplorer(Explorer):
         places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
         self._last_word = self._bits_used = 0
         self._owners = np.zeros((1, 64), np.int64)
-        for place, count in enumerate(rule.initial):
+        for place, count in initial.items():
             self._give_field(place, max(1, count.bit_length()))
 
         self._markings = np.zeros((1, self._last_word + 1), np.int64)
-        for place, count in enumerate(rule.initial):
+        for place, count in initial.items():
             self._markings[0, places[WORD, place]] |= count << int(places[SHIFT, place])
         self._offsets, self._parents = np.zeros(2, np.int64), np.zeros(1, np.int32)
         self._targets, self._labels = np.zeros(0, np.int32), np.zeros(0, np.int32)
@@ -83,6 +89,7 @@ class NativeExplorer(Explorer):
     def counts(self, states: Array, places: Array) -> Array:
         words, shifts, masks = self._places[[WORD, SHIFT, MASK]][:, places]
         counts: Array = (self._markings[np.ix_(states, words)] >> shifts) & masks
+        counts += self._constant[places]
         return counts
 
     def finish(self) -> Extremes:
@@ -91,8 +98,11 @@ class NativeExplorer(Explorer):
         cells[kernel.EXPANDS] = 0  # the states that were found but not expanded count too
         while self._call() == kernel.PAUSED:
             pass
-        most, least = self._extremes[[kernel.MOST, kernel.LEAST]].tolist()
-        in_place, in_marking = cells[[kernel.MOST_IN_PLACE, kernel.MOST_IN_MARKING]].tolist()
+        in_groups = np.zeros(self._extremes.shape[1], np.int64)
+        np.add.at(in_groups, self._groups, self._constant)
+        most, least = (self._extremes[[kernel.MOST, kernel.LEAST]] + in_groups).tolist()
+        in_place = int(self._constant.max(initial=cells[kernel.MOST_IN_PLACE]))
+        in_marking = int(cells[kernel.MOST_IN_MARKING] + self._constant.sum())
         return Extremes(in_place, in_marking, most, least)
 
     def _call(self) -> int:

@@ -14,6 +14,7 @@ from petri.analysis.exploring.explorer import Array, Explorer, Extremes, Graph
 from petri.analysis.exploring.growth import Pump, find_pump
 from petri.analysis.exploring.native import EXPLORE, NativeExplorer
 from petri.analysis.exploring.python import PythonExplorer
+from petri.analysis.exploring.walks import walk_to_pump
 from petri.analysis.options import Backend, Options, Stopped
 from petri.analysis.rules.attributed import AttributedRule
 from petri.analysis.rules.groups import Groups
@@ -111,6 +112,8 @@ def search(untimed: Untimed, places: Groups, transitions: Groups, options: Optio
         is_over = status != "max_states" or explorer.states >= limit
         if status != "complete" and not pump:
             pump, look_at = find_pump(explorer, is_last_try=is_over), 4 * look_at
+            if not pump and isinstance(rule, PlainRule):
+                pump = walk_to_pump(rule, explorer.states)
         if is_over:
             break
     stopped: Stopped = "infinite" if pump and not options.max_states else status

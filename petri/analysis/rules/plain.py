@@ -33,6 +33,9 @@ class PlainRule(Rule):
                 step = Step(transition.name, tokens)
                 named += [(step, Move(tests, changes)) for changes in dict.fromkeys(effects)]
 
+        self.changing = {change.place for _, move in named for change in move.changes}
+        named = [(step, rest) for step, move in named if (rest := self._settled(move))]
+
         users = Counter(test.place for _, move in named for test in move.tests if test.least)
         files: list[list[tuple[Step, Move]]] = [[] for _ in range(len(self.initial) + 1)]
         for step, move in named:
@@ -46,6 +49,13 @@ class PlainRule(Rule):
             self.filed.append(range(len(self.moves), len(self.moves) + len(file)))
             self.steps += [step for step, _ in file]
             self.moves += [move for _, move in file]
+
+    def _settled(self, move: Move) -> Move | None:
+        """Decide the tests of places that never change. `None` if one of them fails."""
+        for place, least, most in move.tests:
+            if place not in self.changing and not least <= self.initial[place] <= most:
+                return None
+        return move._replace(tests=[test for test in move.tests if test.place in self.changing])
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
         for held, labels in zip((*state, 1), self.filed, strict=True):
