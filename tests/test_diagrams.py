@@ -71,11 +71,28 @@ def test_names_stay_text(tmp_path, name):
     assert [text.text for text in ElementTree.fromstring(painted).iter(f"{SVG}text")] == texts
 
 
-def test_letters_that_no_font_has_cause_no_warning(command, tmp_path, recwarn):
-    (tmp_path / "n.yaml").write_text('places: {"入库 \\U00013000": , "$a^$": }', encoding="utf-8")
+@pytest.mark.parametrize("arguments", [("draw", "-o"), ("analyze", "--graph")])
+def test_letters_that_no_font_has_get_one_note(command, tmp_path, arguments):
+    # The Nüshu script is in hardly any font, and the Greek one comes with matplotlib.
+    text = 'places: {"λ \\U0001B170\\U0001B171": {tokens: 1}, "$a^$": }'
+    (tmp_path / "n.yaml").write_text(text, encoding="utf-8")
+    name, flag = arguments
     for output in ("n.png", "n.pdf"):
-        result = command("petri", "draw", "n.yaml", "-o", output)
-        assert (result.code, result.err) == (0, "")
+        result = command("petri", name, "n.yaml", flag, output)
+        (note,) = result.err.splitlines()
+        assert result.code == 0
+        assert f"{output}: no installed font has the letters '\U0001b170\U0001b171'" in note
+    assert command("petri", name, "n.yaml", flag, "n.svg").err == ""
+
+
+def test_a_letter_is_taken_from_any_font_that_has_it(tmp_path, recwarn):
+    from petri.draw.fonts import families_for
+
+    name = "\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}"  # in matplotlib's STIX, not in DejaVu Sans
+    assert len(families_for(name)) == 2
+    net = petri.NetBuilder()
+    net.place(name)
+    petri.draw_net(net.build(), tmp_path / "n.png")
     assert not recwarn
 
 

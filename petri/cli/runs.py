@@ -7,16 +7,12 @@ from typing import Any
 
 import petri
 from petri.cli.support import print_table
+from petri.engine.results import ENDINGS
 from petri.engine.statistics import PlaceStatistics, TransitionStatistics
 from petri.errors import brief, counted
 from petri.net.model import checked
 
 _MOST_TO_EXPLAIN = 20  # the interpreter may try every combination of tokens
-_ENDINGS = {
-    "dead": "nothing more can fire",
-    "until": "the time limit was reached",
-    "max_firings": "the firing limit was reached",
-}
 
 
 def run_data(run: petri.Run) -> dict[str, Any]:
@@ -59,7 +55,7 @@ def _fields(result: object, *keys: str) -> dict[str, Any]:
 def print_run(net: petri.Net, run: petri.Run) -> None:
     print(
         f"{net.name}: ended at time {run.end_time:.10g} after {counted(run.firings, 'firing')}; "
-        f"{_ENDINGS[run.stopped]}.\n"
+        f"{ENDINGS[run.stopped]}.\n"
     )
     rows = (
         [name, f"{run.marking[name]:,}", *map(_number, (place.mean, place.max, place.mean_stay))]
@@ -117,7 +113,7 @@ def _print_heading(net: petri.Net, studies: Sequence[petri.Study]) -> None:
     endings = Counter(stopped for study in studies for stopped in study.stopped)
     if list(endings) != ["until"]:
         for stopped, runs in endings.items():
-            print(f"At the end of {counted(runs, 'run')}, {_ENDINGS[stopped]}.")
+            print(f"At the end of {counted(runs, 'run')}, {ENDINGS[stopped]}.")
 
 
 def _headline(study: petri.Study, all_studies: Sequence[petri.Study]) -> dict[str, petri.Estimate]:

@@ -6,7 +6,6 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, cast
 
 from matplotlib import rc_context
@@ -15,28 +14,18 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.font_manager import FontProperties
 from matplotlib.patches import BoxStyle
 from matplotlib.path import Path
 from matplotlib.text import Text as TextArtist
 
-from petri.draw.shapes import FONTS, Box, Circle, Line, Picture, Text
+from petri.draw.fonts import families_for
+from petri.draw.shapes import Box, Circle, Line, Picture, Text
 
 _DOTS_PER_INCH = 192
 _MOST_PIXELS, _LONGEST_SIDE = 40e6, 20_000
 _LONGEST_PAGE = 200  # inches, in PDF
 _SMALLEST_TEXT = 1.0  # points: FreeType sets nothing smaller
-_OTHER_SCRIPTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "PingFang SC",
-    "Hiragino Sans",
-    "Arial Unicode MS",
-    "WenQuanYi Zen Hei",
-    "Droid Sans Fallback",
-)
 
 
 def paint(picture: Picture, ax: Axes) -> None:
@@ -88,7 +77,7 @@ class _PictureArtist(Artist):
                         pen.set_position((shape.baseline.real, shape.baseline.imag))
                         pen.set_text(shape.text)
                         pen.set_color(shape.colour)
-                        pen.set_fontproperties(_font(shape.is_bold))
+                        pen.set_fontproperties(_font(shape))
                         pen.set_fontsize(shape.size * scale)
                         pen.draw(renderer)
 
@@ -114,11 +103,9 @@ def _path(shape: Circle | Box | Line) -> Path:
     return style(shape.rect.left, shape.rect.top, shape.rect.width, shape.rect.height, 1)
 
 
-@cache
-def _font(is_bold: bool) -> FontProperties:
-    installed = set(fontManager.get_font_names())
-    families = [name for name in (*FONTS, *_OTHER_SCRIPTS) if name in installed]
-    return FontProperties(family=families, weight="bold" if is_bold else "normal")
+def _font(text: Text) -> FontProperties:
+    weight = "bold" if text.is_bold else "normal"
+    return FontProperties(family=families_for(text.text), weight=weight)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from petri.draw.recording import Lot
 from petri.draw.stage import Stage, spelled
 from petri.draw.windows import Window
 from petri.engine.limits import Limits
-from petri.engine.results import Run
+from petri.engine.results import ENDINGS, Run
 from petri.errors import InputError, brief, counted
 from petri.files.text import FilePath, format_of, write_text
 from petri.net.model import Net, checked
@@ -21,11 +21,6 @@ FORMATS = ("html", "htm")
 WINDOW = 5_000
 
 _MOST_IDLE_LOTS = 500  # in a place: those that no firing of the window touches
-_ENDINGS = {
-    "dead": "nothing more can fire",
-    "until": "the time limit was reached",
-    "max_firings": "the firing limit was reached",
-}
 
 
 def save_replay(
@@ -89,7 +84,7 @@ def write_replay(
 def ending(run: Run) -> str:
     return (
         f"Ended at time {run.end_time:.10g} after {counted(run.firings, 'firing')}: "
-        f"{_ENDINGS[run.stopped]}. {seed_note(run.seed)}"
+        f"{ENDINGS[run.stopped]}. {seed_note(run.seed)}"
     ).strip()
 
 

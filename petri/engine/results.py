@@ -20,6 +20,12 @@ Table = Literal["trace", "places", "transitions"]
 Stopped = Literal["dead", "until", "max_firings"]
 Backend = Literal["auto", "interpreter", "python", "native"]
 
+ENDINGS: dict[Stopped, str] = {
+    "dead": "nothing more can fire",
+    "until": "the time limit was reached",
+    "max_firings": "the firing limit was reached",
+}
+
 
 class Firing(NamedTuple):
     """One firing: its bound tokens and its `let` values, by name."""
