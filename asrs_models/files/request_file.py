@@ -7,11 +7,11 @@ from itertools import chain
 from typing import Unpack
 
 from asrs_models.bins import Bin
-from asrs_models.files import vocabulary
 from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import read_sku, read_weight
 from asrs_models.files.options import Options, Spelling
 from asrs_models.files.times import RowTimes, in_seconds, read_time
+from asrs_models.files.vocabulary import HEADINGS, TYPE_WORDS, VAGUE_HEADINGS
 from asrs_models.requests import Request, RequestChecker, RequestType
 from asrs_models.warehouse import Warehouse, as_warehouse
 from petri.errors import brief
@@ -64,8 +64,8 @@ def load_requests(
             raise CellError(mistake)
         return request, times
 
-    words = list(chain(*vocabulary.TYPE_WORDS.values()))
-    columns = Columns(vocabulary.HEADINGS["requests"], wanted, "requests", words=words)
+    words = list(chain(*TYPE_WORDS.values()))
+    columns = Columns(HEADINGS["requests"], wanted, "requests", words=words, vague=VAGUE_HEADINGS)
     rows = read_table(path, parse, columns, spelling)
     if not rows:
         raise file_error(path, "there are no requests under the header.")

@@ -9,7 +9,7 @@ from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import read_sku, read_weight
 from asrs_models.files.options import Options, Spelling
 from asrs_models.files.times import Time, as_ages, read_stamp, read_time
-from asrs_models.files.vocabulary import HEADINGS
+from asrs_models.files.vocabulary import HEADINGS, VAGUE_HEADINGS
 from asrs_models.stock import Load, LoadChecker
 from asrs_models.warehouse import Warehouse, as_warehouse
 from petri.files.cells import CellError, Row
@@ -48,7 +48,8 @@ def load_stock(
             raise CellError(mistake)
         return load, (row.line, age)
 
-    rows = read_table(path, parse, Columns(HEADINGS["stock"], wanted, "stock"), spelling)
+    columns = Columns(HEADINGS["stock"], wanted, "stock", vague=VAGUE_HEADINGS)
+    rows = read_table(path, parse, columns, spelling)
     ages = as_ages([time for _, time in rows], spelling.date_order, path)
     return [
         load if load.age == age else replace(load, age=age)

@@ -32,7 +32,7 @@ def read_time(row: Row, column: str) -> Time:
     if not row.has(column):
         return None
     try:
-        return parse_stamp(row.text(column)) or row.amount(column, _SECONDS)
+        return _valid_stamp(row.text(column)) or row.amount(column, _SECONDS)
     except CellError as error:
         hint = " A time is seconds, or a stamp such as 2026-03-04 08:00:00."
         raise CellError(f"{error}{hint * ('must be a number' in str(error))}") from None
@@ -41,9 +41,16 @@ def read_time(row: Row, column: str) -> Time:
 def read_stamp(row: Row, column: str) -> Stamp | None:
     if not row.has(column):
         return None
-    if stamp := parse_stamp(row.text(column)):
+    if stamp := _valid_stamp(row.text(column)):
         return stamp
     raise CellError(f"{column} must be a date such as 2026-03-04, not {brief(row.text(column))}.")
+
+
+def _valid_stamp(text: str) -> Stamp | None:
+    """A date that no order makes valid is reported here, with the mistakes of other rows."""
+    if stamp := parse_stamp(text):
+        stamp.moment(min(stamp.readings(), default="dmy"))
+    return stamp
 
 
 def in_seconds(

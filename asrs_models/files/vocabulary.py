@@ -68,6 +68,11 @@ HEADINGS = {
     },
 }
 
+VAGUE_HEADINGS = _words(
+    "order id, order no, order type, kind, direction, operation, Art, row, slot, address, created"
+)
+"""An export may have these beside the heading that is meant."""
+
 TYPE_WORDS: dict[RequestType, list[str]] = {
     "storage": _words(
         "storage, store, s, in, inbound, putaway, put, delivery, Einlagerung, einlagern, 入库, 入庫"

@@ -35,17 +35,18 @@ class Columns:
     """Headings that are passed over without a note."""
     words: Sequence[str] = ()
     """What its cells often say. With the headings, these betray an encoding."""
+    vague: Collection[str] = ()
+    """Synonyms that give way to any other."""
 
     @cached_property
-    def by_folded_heading(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
-        """The columns under their own names, and under their synonyms."""
-        own: dict[str, list[str]] = {}
-        others: dict[str, list[str]] = {}
+    def by_folded_heading(self) -> list[dict[str, list[str]]]:
+        """The columns under their own names, under their synonyms, and under the vague ones."""
+        ranks: list[dict[str, list[str]]] = [{}, {}, {}]
         for name, synonyms in self.synonyms.items():
-            own.setdefault(fold(name), []).append(name)
+            ranks[0].setdefault(fold(name), []).append(name)
             for synonym in synonyms:
-                others.setdefault(fold(synonym), []).append(name)
-        return own, others
+                ranks[2 if synonym in self.vague else 1].setdefault(fold(synonym), []).append(name)
+        return ranks
 
 
 @lru_cache(maxsize=4096)

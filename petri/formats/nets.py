@@ -1,7 +1,8 @@
 """Opening and saving a net, in whichever format its file has."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import gc
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,19 @@ def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) ->
     return read_net(path, functions)[0]
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading makes many objects that all stay. Searching them for garbage costs a third of it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def read_net(
     path: FilePath, functions: Iterable[Callable[..., Any]] = ()
 ) -> tuple[Net, list[Path]]:
