@@ -11,11 +11,11 @@ from petri.engine.results import Firing
 from petri.engine.tables import Records, firing_record, trace_columns
 from petri.errors import InputError, brief, require_known
 from petri.files.delimited import row_writer
-from petri.files.tables import TABLE_FORMATS, write_table
+from petri.files.tables import write_table
 from petri.files.text import FilePath, file_error, format_of, writing
 from petri.net.model import Net, checked
 
-RECORD_FORMATS = (*TABLE_FORMATS, "jsonl")
+RECORD_FORMATS = ("csv", "jsonl", "xlsx")
 TRACE_FORMATS = ("csv", "jsonl", "xes")
 TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days"]
 
