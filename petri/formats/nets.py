@@ -33,7 +33,7 @@ def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) ->
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Reading makes many objects that all stay. Searching them for garbage costs a third of it."""
+    """A large net is many objects that all stay, which the collector would search many times."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -70,6 +70,7 @@ def read_net(
     return net, []
 
 
+@_without_collecting()
 def save_net(net: Net, path: FilePath) -> None:
     """Write a net with its tokens listed in it. The extension picks YAML, JSON or PNML."""
     if format_of(path, SAVED_FORMATS) != "pnml":
