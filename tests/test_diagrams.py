@@ -1,4 +1,5 @@
 import re
+from functools import cache
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -6,6 +7,7 @@ import pygraphviz
 import pytest
 
 import petri
+from petri.draw import fonts
 from petri.draw.geometry import dotted
 from petri.draw.layout import arrange
 from petri.draw.layout.layered import suits_layers
@@ -71,25 +73,33 @@ def test_names_stay_text(tmp_path, name):
     assert [text.text for text in ElementTree.fromstring(painted).iter(f"{SVG}text")] == texts
 
 
+@pytest.fixture
+def bundled_fonts(monkeypatch):
+    """Only the fonts that come with matplotlib, whatever else the machine has."""
+    own = [font for font in fonts.fontManager.ttflist if "mpl-data" in font.fname]
+    monkeypatch.setattr(fonts.fontManager, "ttflist", own)
+    for name in ("_files", "_family_with"):
+        monkeypatch.setattr(fonts, name, cache(getattr(fonts, name).__wrapped__))
+
+
+@pytest.mark.usefixtures("bundled_fonts")
 @pytest.mark.parametrize("arguments", [("draw", "-o"), ("analyze", "--graph")])
 def test_letters_that_no_font_has_get_one_note(command, tmp_path, arguments):
-    # The Nüshu script is in hardly any font, and the Greek one comes with matplotlib.
-    text = 'places: {"λ \\U0001B170\\U0001B171": {tokens: 1}, "$a^$": }'
+    text = 'places: {"λ 入库": {tokens: 1}, "$a^$": }'
     (tmp_path / "n.yaml").write_text(text, encoding="utf-8")
     name, flag = arguments
     for output in ("n.png", "n.pdf"):
         result = command("petri", name, "n.yaml", flag, output)
         (note,) = result.err.splitlines()
         assert result.code == 0
-        assert f"{output}: no installed font has the letters '\U0001b170\U0001b171'" in note
+        assert f"{output}: no installed font has the letters '入库'" in note
     assert command("petri", name, "n.yaml", flag, "n.svg").err == ""
 
 
+@pytest.mark.usefixtures("bundled_fonts")
 def test_a_letter_is_taken_from_any_font_that_has_it(tmp_path, recwarn):
-    from petri.draw.fonts import families_for
-
     name = "\N{MATHEMATICAL BOLD FRAKTUR CAPITAL A}"  # in matplotlib's STIX, not in DejaVu Sans
-    assert len(families_for(name)) == 2
+    assert len(fonts.families_for(name)) == 2
     net = petri.NetBuilder()
     net.place(name)
     petri.draw_net(net.build(), tmp_path / "n.png")
@@ -255,6 +265,8 @@ def test_in_the_examples_nothing_covers_anything(command, name, compact):
     for arc in sketch.arcs:
         others = texts + [node.rect for node in sketch.nodes if node not in arc.ends]
         assert not any(rect.holds(point) for point in dotted(arc.line, 2) for rect in others)
+        if arc.label:  # it stands by its own arc
+            assert any(map(arc.label.rect.grown(10).holds, dotted(arc.line, 2)))
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -57,6 +57,11 @@ class Label:
         lines = wrapped(paragraphs)
         return Label(lines, size, max((text_width(line, size) for line in lines), default=0.0))
 
+    def narrowed(self) -> "Label":
+        width = _LINE_WIDTH // 2
+        pieces = (textwrap.wrap(line, width, break_long_words=False) for line in self.lines)
+        return Label.of((piece for line in pieces for piece in line), self.size)
+
     def __bool__(self) -> bool:
         return bool(self.lines)
 

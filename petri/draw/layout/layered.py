@@ -22,6 +22,8 @@ _MOST_NODES_AND_ARCS = 1500
 _MOST_IN_A_LAYER = 100  # nodes, and arcs that enter or pass it
 _MOST_PASSAGES = 1500  # of an arc through a layer
 _CAPTION_GAP = 4.5
+_TIGHT, _LOOSE = 0.2, 0.9  # inches between the nodes of a layer; layers stand a little further
+_MOST_ARCS_TO_LOOSEN = 60
 
 
 def suits_layers(sketch: Sketch) -> bool:
@@ -45,13 +47,25 @@ def suits_layers(sketch: Sketch) -> bool:
 
 def arrange_in_layers(sketch: Sketch) -> bool:
     """False if Graphviz gives up, as it does on a few arrangements of boxes."""
+    is_done = _arrange(sketch, _TIGHT)
+    if is_done and len(sketch.arcs) <= _MOST_ARCS_TO_LOOSEN and (crossed := _crossed(sketch)):
+        is_better = _arrange(sketch, _LOOSE) and _crossed(sketch) < crossed
+        return is_better or _arrange(sketch, _TIGHT)
+    return is_done
+
+
+def _crossed(sketch: Sketch) -> int:
+    return sum(arc.label.is_crossed for arc in sketch.arcs if arc.label)
+
+
+def _arrange(sketch: Sketch, gap: float) -> bool:
     order, pairs = reading_order(sketch), dict[tuple[Node, Node], Bundle]()
     for arc in sketch.arcs:
         left, right = sorted(arc.ends, key=order.__getitem__)
         pairs.setdefault((left, right), Bundle(left, right)).arcs.append(arc)
     bundles = list(pairs.values())
     try:
-        answer = json.loads(run_graphviz("\n".join(_source(sketch, bundles)), "dot", "json0"))
+        answer = json.loads(run_graphviz("\n".join(_source(sketch, bundles, gap)), "dot", "json0"))
         _read_boxes(sketch, {item["name"]: item for item in answer.get("objects", ())})
         for edge in answer.get("edges", ()):
             bundles[int(edge["id"])].guide = flattened(list(map(_point, edge["pos"].split())))
@@ -68,10 +82,10 @@ def arrange_in_layers(sketch: Sketch) -> bool:
     return True
 
 
-def _source(sketch: Sketch, bundles: list[Bundle]) -> Iterator[str]:
+def _source(sketch: Sketch, bundles: list[Bundle], gap: float) -> Iterator[str]:
     has_labels = any(arc.label for arc in sketch.arcs)
-    yield "digraph { rankdir=LR; newrank=true; nodesep=0.2; nslimit=20"
-    yield f"ranksep={0.4 if has_labels else 0.55}"
+    yield f"digraph {{ rankdir=LR; newrank=true; nodesep={gap}; nslimit=20"
+    yield f"ranksep={gap + (0.2 if has_labels else 0.35):.2f}"
     yield 'node [shape=box, fixedsize=true, label=""]; edge [dir=none]'
 
     def members(part: str | None) -> Iterator[str]:

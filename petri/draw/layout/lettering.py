@@ -1,6 +1,7 @@
 """Free spots for captions and inscriptions, among nodes and arcs that have their places."""
 
 from collections.abc import Iterable, Iterator
+from math import copysign
 
 from petri.draw.geometry import Point, Rect, dotted, length, unit, walked
 from petri.draw.labels import Label
@@ -10,6 +11,7 @@ _SOLID, _LINE = 10, 1  # what it costs to cover a cell
 _MOST_FINE, _MOST_SEARCHED = 600, 20_000  # nodes and arcs
 _GAP = 3.5
 _ELBOW_ROOM = 7.0
+_FURTHEST = 9.0  # from an inscription to its arc
 _SHARES = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.12, 0.88)
 
 
@@ -56,12 +58,18 @@ class Ground:
     def place_inscriptions(self, sketch: Sketch) -> None:
         """Each keeps away from other arcs where it can, so that it is clear whose it is."""
         for arc in sorted((arc for arc in sketch.arcs if arc.label), key=lambda a: -a.label.width):
+            if self._is_fine and not self._fits(arc.line, arc.label):
+                narrow = arc.label.narrowed()
+                arc.label = narrow if self._fits(arc.line, narrow) else arc.label
             spots = self._along(arc.line, arc.label)
             room = _ELBOW_ROOM if self._is_fine else 0
             arc.label.centre, arc.label.is_crossed = self._choose(spots, room)
 
+    def _fits(self, line: list[Point], label: Label) -> bool:
+        return any(self._cost(spot) == 0 for spot in self._along(line, label))
+
     def _along(self, line: list[Point], label: Label) -> Iterator[Rect]:
-        total = length(line)
+        total, points = length(line), list(dotted(line, self._size)) if self._is_fine else []
         for extra in (0, _GAP) if self._is_fine else (0,):
             for share in _SHARES if self._is_traced else _SHARES[:1]:
                 *_, before, point = walked(line, share * total)
@@ -69,7 +77,16 @@ class Ground:
                 reach = abs(aside.real) * label.width + abs(aside.imag) * label.height
                 for side in (1, -1) if aside.imag < 0 else (-1, 1):
                     offset = side * aside * (reach / 2 + self._size + extra)
-                    yield Rect.at(point + offset, label.width, label.height)
+                    spot = Rect.at(point + offset, label.width, label.height)
+                    # Beside a bend, a wide label would float off to another arc.
+                    if points and not any(map(spot.grown(_FURTHEST).holds, points)):
+                        x, y = (
+                            copysign(label.width, offset.real),
+                            copysign(label.height, offset.imag),
+                        )
+                        corner = point + side * aside * (self._size + _GAP)
+                        spot = Rect.at(corner + complex(x, y) / 2, label.width, label.height)
+                    yield spot
 
     def _choose(self, spots: Iterable[Rect], elbow_room: float) -> tuple[Point, bool]:
         """Take the least covered spot, or the earliest of equals. True if it covers something."""
