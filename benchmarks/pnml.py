@@ -1,6 +1,5 @@
 """PNML beside pm4py: it reads back what we write, and both read a large file."""
 
-import os
 import warnings
 from collections import Counter
 from pathlib import Path
@@ -8,9 +7,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import petri
+from benchmarks.processes import public_data
 from benchmarks.timing import print_markdown, race, rounded, verdict
 
-CORPUS = Path(os.environ.get("PETRI_TEST_DATA", Path(__file__).parents[2] / "shared")) / "corpus"
 RING_SIZE = 10_000
 
 
@@ -53,9 +52,9 @@ def ring(size: int) -> petri.Net:
 
 
 def public_nets() -> dict[str, petri.Net]:
-    paths = [path for path in CORPUS.glob("*/*") if path.suffix in (".pnml", ".xml", ".net")]
-    if not paths:
-        print("The public nets are missing: set PETRI_TEST_DATA.")
+    corpus = public_data("corpus")
+    files = corpus.glob("*/*") if corpus else ()
+    paths = [path for path in files if path.suffix in (".pnml", ".xml", ".net")]
     return {path.name: petri.load_net(path) for path in sorted(paths)}
 
 

@@ -2,17 +2,13 @@
 
 import csv
 import json
-import os
-import re
-import subprocess
-import sys
 from pathlib import Path
 from time import perf_counter
 
 import petri
+from benchmarks.processes import public_data, run_command
 from benchmarks.timing import print_markdown, race, require_equal, rounded, timed, verdict
 
-CORPUS = Path(os.environ.get("PETRI_TEST_DATA", Path(__file__).parents[2] / "shared")) / "corpus"
 FEWEST_STATES = 40_000
 PEER_SECONDS = 5  # a peer would need hours for the largest, so its rate is that of its first states
 TARGET_RATIO = 100
@@ -70,9 +66,7 @@ def snakes_rate(net: petri.Net) -> float:
 
 def whole_command(path: Path, row: dict[str, str]) -> list[str]:
     """`petri analyze` in a process of its own, with start-up and reading."""
-    command = [sys.executable, "-m", __name__, "analyze", str(path), "--json"]
-    seconds, done = timed(lambda: subprocess.run(command, check=True, capture_output=True))
-    found, megabytes = json.loads(done.stdout), float(done.stderr.split()[-1])
+    found, seconds, megabytes = run_command("petri", "analyze", path)
     if wrong := [key for key in ANSWERS if json.dumps(found[key]) != row[key]]:
         raise SystemExit(f"{path.name}: {', '.join(wrong)} differ from the contest's answers")
     is_met = seconds <= KANBAN_SECONDS and megabytes <= KANBAN_MEGABYTES
@@ -94,13 +88,12 @@ def beside_peers(path: Path, row: dict[str, str]) -> list[str]:
 
 
 def main() -> None:
-    if not CORPUS.is_dir():
-        print("The contest's models are missing: set PETRI_TEST_DATA.")
+    if not (corpus := public_data("corpus")):
         return
     models = [
-        (CORPUS / folder / row["file"], row)
+        (corpus / folder / row["file"], row)
         for folder in ("mcc-pt", "mcc-col")
-        for row in csv.DictReader((CORPUS / folder / "expected.csv").read_text().splitlines())
+        for row in csv.DictReader((corpus / folder / "expected.csv").read_text().splitlines())
         if row["states"].isdigit() and int(row["states"]) >= FEWEST_STATES
     ]
     petri.analyze(petri.load_net(models[0][0]), backend="native")  # loads the native code
@@ -112,13 +105,3 @@ def main() -> None:
         ["model", "states", "edges", "seconds", "peak MB", "target"],
         (whole_command(path, row) for path, row in models if "LARGE" in row["note"]),
     )
-
-
-if __name__ == "__main__":
-    from petri.cli import main as run_command
-
-    try:
-        run_command()
-    finally:  # Linux only
-        peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-        print(int(peak) / 1024, file=sys.stderr)

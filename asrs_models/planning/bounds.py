@@ -148,15 +148,14 @@ def _least_cost(estimates: Estimates) -> float:
     storages, retrievals = estimates.shape
     if storages * retrievals <= MOST_CELLS:
         return alone - best_pairing(estimates).saving
-    # Any prices for the requests that cover every pair's saving bound the total (linear duality).
-    by_column = estimates.singles()[1] / 2 if retrievals <= storages else np.zeros(retrievals)
-    by_row = np.zeros(storages)
-    for rows, savings in estimates.savings():
-        by_row[rows] = np.maximum(0.0, (savings - by_column).max(axis=1))
-    by_column = np.zeros(retrievals)
+    # Prices on the requests that cover each pair's saving bound the total of any pairing.
+    by_row, by_column = estimates.singles()[0] / 2, np.zeros(retrievals)
     for rows, savings in estimates.savings():
         by_column = np.maximum(by_column, (savings - by_row[rows, None]).max(axis=0))
-    return alone - float(by_row.sum() + by_column.sum())
+    for rows, savings in estimates.savings():
+        by_row[rows] = (savings - by_column).max(axis=1).clip(0)
+    duals = min(storages, retrievals)
+    return alone - float(sum(np.sort(prices)[::-1][:duals].sum() for prices in (by_row, by_column)))
 
 
 def _least_tardiness(visits: Sequence[Visit], costs: Costs) -> float:

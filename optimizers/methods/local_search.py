@@ -37,7 +37,8 @@ class LocalSearch:
 
     def default_stop(self, problem: Problem) -> Stop:
         pairs = max(problem.sizes.values()) ** 2
-        return Stop(evaluations=min(max(40 * pairs, 100_000), 1_000_000))
+        runs = min(max(40 * pairs, 100_000), 1_000_000)
+        return Stop(evaluations=max(runs // problem.replications, _MOST_TO_ENUMERATE))
 
     def __call__(self, search: Search) -> None:
         sizes = list(search.problem.sizes.values())
