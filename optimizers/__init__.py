@@ -12,40 +12,6 @@
 ({'jobs': [1, 2, 0]}, 14.0)
 """
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from petri.lazy import on_first_use
-
-if TYPE_CHECKING:
-    from optimizers.assignment import assign
-    from optimizers.methods import GA, IWOA, PSO, WOA, LocalSearch
-    from optimizers.problem import Problem
-    from optimizers.search import Search
-    from optimizers.solving import Solution, solve
-    from optimizers.stop import Stop
-else:
-    __getattr__, __dir__ = on_first_use(
-        __name__,
-        {
-            "assignment": ("assign",),
-            "methods": ("GA", "IWOA", "PSO", "WOA", "LocalSearch"),
-            "problem": ("Problem",),
-            "search": ("Search",),
-            "solving": ("Solution", "solve"),
-            "stop": ("Stop",),
-        },
-    )
-
-__all__ = [
-    "GA",
-    "IWOA",
-    "PSO",
-    "WOA",
-    "LocalSearch",
-    "Problem",
-    "Search",
-    "Solution",
-    "Stop",
-    "assign",
-    "solve",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

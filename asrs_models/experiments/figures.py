@@ -50,7 +50,7 @@ def _box_plots(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
         _tidy(axes)
     costs.set_ylabel("cost index Z")
     gaps.set_ylabel(_GAP)
-    gaps.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    gaps.yaxis.set_major_formatter(PercentFormatter(1))
 
 
 def _convergence(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
@@ -64,7 +64,7 @@ def _convergence(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
         axes.plot(spent, gaps, dashes, color=colour, label=method, linewidth=2)
     axes.set(xscale="log", xlabel="orderings evaluated by the net", ylabel=f"mean best, {_GAP}")
     axes.set_ylim(bottom=-0.005)
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     _tidy(axes)
 
