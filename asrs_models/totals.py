@@ -31,6 +31,8 @@ class Totals:
     energy: Energy | None
     """If the warehouse has an energy model."""
     relocations: int
+    served: int
+    """How many requests."""
 
     def value(self, objective: Objective) -> float:
         if objective == "energy":

@@ -154,6 +154,8 @@ def _print_summary(result: Result, requests: Sequence[Request]) -> None:
     else:
         lines["Energy cost"] = f"{result.energy_cost:.3e} (the paper's index Z, not kWh or money)"
     lines["Against FCFS"] = _saving(result)
+    if result.served != fcfs.served:
+        lines["Against FCFS"] += f", but serves {result.served:,} requests, not {fcfs.served:,}"
     lines["Optimal"] = _verdict(result)
     for name, text in lines.items():
         print(f"{name:<14}{text}")

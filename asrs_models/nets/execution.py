@@ -77,6 +77,7 @@ class CommandLog:
             energy_cost=sums["energy_cost"],
             energy=energy,
             relocations=sum(task.relocation is not None for task in self.tasks),
+            served=sum(len(task.visits) for task in self.tasks),
         )
 
 

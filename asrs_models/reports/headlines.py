@@ -114,6 +114,11 @@ def cautions(outcomes: Sequence[Outcome]) -> list[str]:
             "The figures leave out what is not served."
         )
     if isinstance(first, Result):
+        if first.served != first.fcfs.served:
+            notes.append(
+                f"FCFS serves {counted(first.fcfs.served, 'request')} and this schedule "
+                f"{first.served:,}, so the saving does not compare the same work."
+            )
         if any(search.interrupted for search in first.searches):
             notes.append("The search was interrupted. This is the best schedule that it had found.")
         is_timed = any(r.release or r.due is not None for r in first._requests)

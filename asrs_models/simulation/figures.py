@@ -108,8 +108,7 @@ def summarize(
         )
         totals = replace(totals, energy=energy)
     return Operation(
-        **vars(totals),
-        **vars(_service(done, period, warehouse.aisles)),
+        **(vars(totals) | vars(_service(done, period, warehouse.aisles))),
         policy=policy,
         period=period,
         epoch=requests[0].epoch,
