@@ -14,7 +14,6 @@ from petri.cli.support import AsJson, Jobs, about, check_output, print_json, pro
 from petri.engine.results import Backend
 from petri.errors import counted
 from petri.files.tables import write_table
-from petri.formats.nets import read_net
 
 if TYPE_CHECKING:
     from optimizers import Problem, Search, Solution
@@ -84,11 +83,9 @@ def optimize(
 
     if allow_unfinished and must_empty:
         raise petri.InputError("give --must-empty or --allow-unfinished, not both.")
-    net = open_net(net_file, settings, output)
+    net = open_net(net_file, settings, output, history)
     check_output(output, ("yaml", "yml", "json", "pnml"))
-    if history:
-        with warnings.catch_warnings(action="ignore"):
-            check_output(history, ("csv",), *read_net(net_file)[1])
+    check_output(history, ("csv",))
     chosen = choose_method(method, option or [])
     stop = optimizers.Stop(
         iterations=iterations,

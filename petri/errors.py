@@ -9,6 +9,7 @@ KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a document."""
 
 _MOST_PROBLEMS_SHOWN = 20
+_MOST_LINES_LISTED = 200
 _MOST_CHOICES_SHOWN = 12
 _SECTIONS = {
     "places": "place",
@@ -49,8 +50,11 @@ class InputError(PetriError):
 
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
-        if hidden := len(self.problems) - len(lines):
-            lines.append(f"... and {hidden} more")
+        if hidden := self.problems[_MOST_PROBLEMS_SHOWN:]:
+            numbers = [str(problem.line) for problem in hidden if problem.line]
+            more = ", ..." * (len(numbers) > _MOST_LINES_LISTED)
+            where = f", in line {', '.join(numbers[:_MOST_LINES_LISTED])}{more}" * bool(numbers)
+            lines.append(f"... and {len(hidden)} more{where}")
         return "\n".join(lines)
 
 

@@ -39,7 +39,7 @@ def test_one_crane_with_single_commands_is_an_m_g_1_queue():
     times = np.array([command_seconds(PAPER, [(bin_, "storage")]) for bin_ in bins])
     rate = 0.5 / times.mean()
     operation = asrs.simulate(asrs.generate_arrivals(3600 * rate, 0, 250, seed=1))
-    assert operation.utilisation == pytest.approx(0.5, rel=0.03)
+    assert operation.utilization == pytest.approx(0.5, rel=0.03)
     assert operation.throughput == pytest.approx(3600 * rate, rel=0.03)
     # Pollaczek and Khinchine
     assert operation.mean_wait == pytest.approx(rate * (times**2).mean() / (2 * (1 - 0.5)), rel=0.1)
@@ -101,7 +101,7 @@ def test_the_figures_of_each_crane():
     requests = [first, fetch("b", 1, 10, 1, 1, release=100), replace(first, id="c", release=102)]
     operation = asrs.simulate(requests, warehouse)
     busy, idle = operation.cranes
-    assert (operation.period, busy.utilisation, idle.utilisation, operation.utilisation) == (
+    assert (operation.period, busy.utilization, idle.utilization, operation.utilization) == (
         43,
         1,
         0,

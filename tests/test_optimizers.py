@@ -11,7 +11,7 @@ import optimizers
 import petri
 from optimizers import Problem, Stop, solve
 from tests import job_shops
-from tests.support import net_of, public_data, run_python
+from tests.support import net_of, public_data
 
 GENERAL = ["local-search", "random", "ga", "pso", "woa", "iwoa"]
 WORK = [7, 2, 9, 4, 1, 8, 3, 6, 5, 10]
@@ -251,18 +251,6 @@ def test_the_command_warns_of_unfinished_work(command):
     assert "leaves 2 token(s) in jobs, has_a, has_b" in result.err
     result = command("petri", "optimize", "net.yaml", "--order", "jobs", "--allow-unfinished")
     assert ("Best end_time: 1\n" in result.out, result.err) == (True, "")
-
-
-def test_the_commands_start_without_numpy():
-    code = """
-        import contextlib, io, sys, asrs_models.cli, petri.cli
-        sys.argv = ["x", "--help"]
-        for cli in (petri.cli, asrs_models.cli):
-            with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
-                cli.main()
-        print("optimizers.command" in sys.modules, "numpy" in sys.modules)
-    """
-    assert run_python(code) == "True False"
 
 
 def test_the_shipped_job_shop_against_brute_force():

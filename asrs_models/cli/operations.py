@@ -36,7 +36,7 @@ def _row(name: str, service: "CraneService | Operation", kwh: float | None) -> l
         name,
         f"{service.served:,}",
         *(f"{value:,.1f}" for value in (service.throughput, service.mean_wait, service.p95_wait)),
-        *(f"{share:.1%}" for share in (service.utilisation, service.dual_share)),
+        *(f"{share:.1%}" for share in (service.utilization, service.dual_share)),
         f"{service.relocations:,}",
         f"{service.energy_cost:.3e}" if kwh is None else f"{kwh:,.2f}",
     ]

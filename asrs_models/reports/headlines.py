@@ -95,7 +95,7 @@ def _service(operation: Operation) -> list[Headline]:
     return [
         Headline("Requests served", f"{operation.served:,}", pace),
         Headline("Mean wait", duration(operation.mean_wait), waits),
-        Headline("Cranes busy", percent(operation.utilisation), duals),
+        Headline("Cranes busy", percent(operation.utilization), duals),
     ]
 
 

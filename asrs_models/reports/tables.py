@@ -74,7 +74,7 @@ def comparison(columns: Mapping[str, Totals], has_dues: bool) -> Table:
             row("95% wait", "p95_wait", duration),
             row("Longest wait", "longest_wait", duration),
             row("Requests served", "served", _count, is_cost=False),
-            row("Cranes busy", "utilisation", percent, is_cost=False),
+            row("Cranes busy", "utilization", percent, is_cost=False),
             row("Dual commands", "dual_share", percent, is_cost=False),
         ]
     else:
@@ -150,7 +150,7 @@ def cranes(operation: Operation) -> Table:
 
     columns = {
         "Served": column("served", _count),
-        "Busy": column("utilisation", percent),
+        "Busy": column("utilization", percent),
         "Mean wait": column("mean_wait", duration),
         "95% wait": column("p95_wait", duration),
     }

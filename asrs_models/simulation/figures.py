@@ -29,7 +29,7 @@ class Service:
     """Seconds from a request's release to the start of its command."""
     p95_wait: float
     longest_wait: float
-    utilisation: float
+    utilization: float
     dual_share: float
     """Of the commands that serve requests."""
 
@@ -131,6 +131,6 @@ def _service(done: Done, period: float, cranes: int) -> Service:
         mean_wait=float(np.mean(waits or [0])),
         p95_wait=float(np.percentile(waits or [0], 95)),
         longest_wait=max(waits, default=0.0),
-        utilisation=busy / (cranes * period) if waits else 0.0,
+        utilization=busy / (cranes * period) if waits else 0.0,
         dual_share=sizes.count(2) / len(sizes) if sizes else 0.0,
     )

@@ -1,28 +1,22 @@
-"""What the toolkit's commands share: error handling, JSON output and plain tables."""
+"""What subcommands share: options, progress, checks of outputs, JSON and plain tables."""
 
-import io
 import os
-import pkgutil
 import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import import_module
 from itertools import combinations
 from pathlib import Path
 from time import monotonic
-from types import ModuleType
 from typing import Annotated, Any
 
 import typer
 from rich.cells import cell_len
 
-from petri.errors import InputError, PetriError, RunError
+from petri.errors import InputError, RunError
 from petri.files.text import check_writable, file_error, format_of
 from petri.formats.traces import to_json
 
-BAD_INPUT = 2
 _SECONDS_BETWEEN_LINES = 5
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -30,66 +24,6 @@ Jobs = Annotated[int | None, typer.Option(metavar="J", help="Cores to use. Defau
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on a Dask scheduler's workers.")
 ]
-
-
-def new_app(description: str) -> typer.Typer:
-    app = typer.Typer(
-        help=description,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-
-    def show_version(wanted: bool) -> None:
-        if wanted:
-            from importlib.metadata import version
-
-            print(f"petri-toolkit {version('petri-toolkit')}")
-            raise typer.Exit
-
-    @app.callback()
-    def options(
-        version: Annotated[
-            bool,
-            typer.Option(
-                "--version", callback=show_version, is_eager=True, help="Show the version."
-            ),
-        ] = False,
-    ) -> None:
-        pass
-
-    return app
-
-
-def modules_of(package: ModuleType) -> dict[str, str]:
-    found = pkgutil.iter_modules(package.__path__)
-    return {module.name: f"{package.__name__}.{module.name}" for module in found}
-
-
-def add_commands(app: typer.Typer, modules: Mapping[str, str]) -> None:
-    """Each module has a function of its command's name, and an `EXAMPLE`."""
-    for name in sorted(modules):
-        module = import_module(modules[name])
-        command = app.command(name.replace("_", "-"), epilog=f"Example: {module.EXAMPLE}")
-        command(getattr(module, name))
-
-
-def run_app(app: typer.Typer, name: str) -> None:
-    """Run a command, with the toolkit's errors and warnings as plain lines on standard error."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
-        try:
-            app(prog_name=name)
-        except PetriError as error:
-            print(error, file=sys.stderr)
-            sys.exit(BAD_INPUT)
-        except MemoryError:
-            print("out of memory. Give the run a lower limit, or less input.", file=sys.stderr)
-            sys.exit(BAD_INPUT)
 
 
 @contextmanager

@@ -1,0 +1,54 @@
+from .bins import Bin
+from .cycles import CycleTimes, cycle_times
+from .experiments.comparison import Trial, compare
+from .files.request_file import load_requests, save_requests
+from .files.schedule_file import load_schedule, save_schedule
+from .files.stock_file import load_stock, save_stock
+from .instances import generate_arrivals, generate_requests, paper_requests
+from .planning.replay import crane_net, evaluate
+from .planning.results import Result
+from .planning.solving import solve
+from .reports.page import save_report
+from .reports.plots import plot_convergence, plot_rack, plot_schedule
+from .requests import Request, Unserved
+from .schedules import Command, Step
+from .simulation.figures import Operation
+from .simulation.operating import simulate
+from .stock import Load
+from .totals import Totals
+from .warehouse import Warehouse, load_warehouse
+
+__all__ = [
+    "Bin",
+    "Command",
+    "CycleTimes",
+    "Load",
+    "Operation",
+    "Request",
+    "Result",
+    "Step",
+    "Totals",
+    "Trial",
+    "Unserved",
+    "Warehouse",
+    "compare",
+    "crane_net",
+    "cycle_times",
+    "evaluate",
+    "generate_arrivals",
+    "generate_requests",
+    "load_requests",
+    "load_schedule",
+    "load_stock",
+    "load_warehouse",
+    "paper_requests",
+    "plot_convergence",
+    "plot_rack",
+    "plot_schedule",
+    "save_report",
+    "save_requests",
+    "save_schedule",
+    "save_stock",
+    "simulate",
+    "solve",
+]

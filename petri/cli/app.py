@@ -1,0 +1,87 @@
+"""A command made of subcommand modules. Only the one that is asked for is imported."""
+
+import ast
+import io
+import pkgutil
+import sys
+import warnings
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Annotated, Any
+
+import typer
+
+from petri.errors import PetriError
+
+BAD_INPUT = 2
+
+
+def modules_of(package: ModuleType) -> dict[str, str]:
+    found = pkgutil.iter_modules(package.__path__)
+    return {module.name: f"{package.__name__}.{module.name}" for module in found}
+
+
+def run_command(name: str, description: str, modules: Mapping[str, str]) -> None:
+    """Errors and warnings become plain lines on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    asked = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
+    app = build_app(description, modules, asked)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+        try:
+            app(prog_name=name)
+        except PetriError as error:
+            print(error, file=sys.stderr)
+            sys.exit(BAD_INPUT)
+        except MemoryError:
+            print("out of memory. Give the run a lower limit, or less input.", file=sys.stderr)
+            sys.exit(BAD_INPUT)
+
+
+def build_app(description: str, modules: Mapping[str, str], asked: str | None) -> typer.Typer:
+    """Each module has a function of its subcommand's name, and an `EXAMPLE`."""
+    app = typer.Typer(
+        help=description,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_options)
+    for function, module_name in sorted(modules.items()):
+        if (name := function.replace("_", "-")) == asked:
+            module = import_module(module_name)
+            app.command(name, epilog=f"Example: {module.EXAMPLE}")(getattr(module, function))
+        else:
+            app.command(name, help=_docstring(module_name, function))(lambda: None)
+    return app
+
+
+def _docstring(module: str, function: str) -> str | None:
+    """Read from the source, as importing every subcommand would take longer than the help may."""
+    loader: Any = getattr(find_spec(module), "loader", None)
+    for node in ast.parse((loader and loader.get_source(module)) or "").body:
+        if isinstance(node, ast.FunctionDef) and node.name == function:
+            return ast.get_docstring(node)
+    return None
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"petri-toolkit {version('petri-toolkit')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
