@@ -1,5 +1,6 @@
 """A command with its bins settled, ready for a net to time."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from asrs_models.bins import Bin
@@ -36,3 +37,8 @@ class Task(NamedTuple):
     def a_bin(self) -> Bin:
         """Any of its bins: all lie in one aisle."""
         return self.relocation.source if self.relocation else self.visits[0].bin
+
+
+def sides_of(visits: Sequence[Visit]) -> tuple[list[Visit], list[Visit]]:
+    storages = [visit for visit in visits if visit.request.type == "storage"]
+    return storages, [visit for visit in visits if visit.request.type == "retrieval"]

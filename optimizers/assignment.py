@@ -1,5 +1,6 @@
 """The linear assignment problem: one column for each row of a cost matrix, at least total cost."""
 
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
@@ -62,6 +63,8 @@ def assign_by_milp(costs: ArrayLike, time_limit: float | None = None) -> list[in
         raise RunError(
             "HiGHS found no pairing in time. Allow more time, or use the method 'exact'."
         )
+    if not result.success:
+        warnings.warn("the time limit ended HiGHS before it found the optimum.", stacklevel=2)
     columns: list[int] = result.x.reshape(size, size).argmax(axis=1).tolist()
     return columns
 

@@ -114,7 +114,9 @@ def optimize(
         solution = optimizers.solve(problem, chosen, stop, seed, progress=watch)
     if as_json:
         points = [point._asdict() for point in solution.history]
-        print_json({**asdict(solution), "method": method, "history": points})
+        fresh = solution.estimate and solution.estimate._asdict()
+        more = {"method": method, "must_empty": problem.must_empty}
+        print_json({**asdict(solution), "estimate": fresh, "history": points, **more})
     else:
         _print_solution(problem, method, solution)
     if output:
@@ -123,9 +125,9 @@ def optimize(
         write_table(history, Improvement._fields, solution.history)
     if solution.unfinished:
         warnings.warn(
-            f"every ordering that was tried leaves work unfinished; the best leaves "
-            f"{solution.unfinished:g} token(s) in {', '.join(problem.must_empty)}. Leaving fewer "
-            "counted before the objective. See --must-empty and --allow-unfinished.",
+            f"the best ordering leaves {solution.unfinished:.4g} token(s) in "
+            f"{', '.join(problem.must_empty)}, as unfinished work. Leaving fewer counted before "
+            "the objective. See --must-empty and --allow-unfinished.",
             stacklevel=1,
         )
 
@@ -139,6 +141,8 @@ def _print_solution(problem: "Problem", method: str, solution: "Solution") -> No
         )
     for place, order in solution.orders.items():
         print(f"Order of {place} (tokens count from 0): {' '.join(map(str, order))}")
+    if problem.must_empty:
+        print(f"Tokens left in {', '.join(problem.must_empty)} counted against an order.")
     print(
         f"\n{method}, seed {solution.seed}: {counted(solution.evaluations, 'evaluation')} in "
         f"{solution.seconds:.2g} s; {_ENDINGS[solution.stopped]}."

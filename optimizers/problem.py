@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import petri
 from optimizers.arrays import Floats, Orderings, cost_matrix
 from optimizers.stop import require_count
-from optimizers.work import work_places
+from optimizers.work import Work, find_work
 from petri import InputError, RunError
 from petri.engine.limits import Limits
 from petri.engine.results import Backend
@@ -34,7 +34,7 @@ class Scores(NamedTuple):
 class Problem:
     """Find the order of the initial tokens of some places that gives the best figure.
 
-    The figure is a measure or `"end_time"`. An ordering whose run dies with fewer tokens in the
+    The figure is a measure or `"end_time"`. An ordering whose run leaves fewer tokens in the
     places of `must_empty` always counts as better. By default these are the ordered places and
     those that their work flows through.
 
@@ -66,11 +66,13 @@ class Problem:
         """The number of tokens of each ordered place."""
         self.objective = _objective(net, minimize, maximize)
         self.maximizes = maximize is not None
-        self.must_empty = (
-            work_places(parts, list(self.sizes))
-            if must_empty is None
-            else tuple(parts.place(name).name for name in _names(must_empty))
-        )
+        if must_empty is None:
+            work = find_work(parts, list(self.sizes))
+            # Doing less lowers most figures, so it is no way to raise one.
+            self._work = work._replace(is_finite=work.is_finite and not self.maximizes)
+        else:
+            self._work = Work({parts.place(name).name: 1 for name in _names(must_empty)}, True)
+        self.must_empty = tuple(self._work.batches)
         self.pair_costs = None if pair_costs is None else _pair_costs(net, pair_costs, self.sizes)
         ends = accumulate(self.sizes.values(), initial=0)
         self.segments = tuple(slice(*span) for span in pairwise(ends))
@@ -120,9 +122,13 @@ class Problem:
             )
         except RunError as error:
             raise self._with_its_order(error, rows) from None
-        left = sum((batch.marking[name] for name in self.must_empty), np.zeros(len(rows)))
+        left = np.zeros(len(rows))
+        for name, size in self._work.batches.items():
+            left += batch.marking[name] // size * size
+        if not self._work.is_finite:
+            left *= batch.stopped == "dead"
         values = batch.measures.get(self.objective, batch.end_time)
-        return Scores(values.reshape(shape), (left * (batch.stopped == "dead")).reshape(shape))
+        return Scores(values.reshape(shape), left.reshape(shape))
 
     def expect_long_search(self) -> None:
         """Go native now, which `auto` would do only after as long again in Python."""

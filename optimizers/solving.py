@@ -25,9 +25,9 @@ class Solution:
     orders: dict[str, list[int]]
     """For each place, indexes into its initial tokens."""
     unfinished: float
-    """Tokens that these orderings leave in the problem's `must_empty` places."""
+    """Tokens that these orderings leave in the problem's `must_empty` places, on average."""
     estimate: Estimate | None
-    """For a random net: the objective on seeds that the search did not see."""
+    """For a random net: the objective on seeds that the search did not see, without jams."""
     evaluations: int
     iterations: int
     seconds: float
@@ -78,16 +78,19 @@ def _solution(search: Search, seed: int) -> Solution:
     problem, best, seconds = search.problem, search.best, search.seconds
     if best is None:
         raise InputError("the method evaluated nothing. It must call search.evaluate(candidates).")
-    fresh = None
+    fresh, unfinished = None, best.rank[0]
     if problem.net.is_random:
         # The winner was picked for doing well on the search's seeds, which flatters it there.
         count = max(problem.replications, _LEAST_FRESH_REPLICATIONS)
         seeds = replication_seeds(seed, count, first=problem.replications)
-        fresh = estimate(problem.score(best.row[None], seeds).values[0])
+        values, left = (scores[0] for scores in problem.score(best.row[None], seeds))
+        is_whole = left == 0  # a run that jams ends early, and would flatter the mean
+        fresh = estimate(values[is_whole] if is_whole.mean() >= 0.5 else values)
+        unfinished = float(left.mean())
     return Solution(
         best=fresh.mean if fresh else best.value,
         orders=problem.split(best.row),
-        unfinished=best.rank[0],
+        unfinished=unfinished,
         estimate=fresh,
         evaluations=search.evaluations,
         iterations=search.iteration,

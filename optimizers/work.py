@@ -1,63 +1,97 @@
-"""Which places hold unfinished work, so that a run that gets stuck does not pass as a quick one.
+"""Which tokens are unfinished work, so that a run that gets stuck does not pass as a quick one.
 
-Work starts in the ordered places and flows along the arcs. It is finished in a place that nothing
-takes from. A place that starts with tokens holds resources, which may stay. So may the state of a
-machine, which is told from work in progress by this: whatever takes it needs earlier work too.
+Work starts in the ordered places and flows along the arcs, until it reaches a place that no
+transition empties. Two kinds of place on its way hold something else:
+
+- A resource starts with tokens, which come back to it.
+- A machine's state is a plain token that waits: whatever takes it needs earlier work too.
 """
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from petri.net.checked import CheckedNet, CheckedTransition
-from petri.net.expressions import Attribute
 
 
-def work_places(net: CheckedNet, ordered: Sequence[str]) -> tuple[str, ...]:
-    takers: dict[str, list[CheckedTransition]] = {name: [] for name in net.places}
-    for transition in net.transitions:
-        for arc in transition.inputs:
-            if arc.consumes:
-                takers[arc.place].append(transition)
-    filled = {arc.place for transition in net.transitions for arc in transition.outputs}
-    front = [name for name in ordered if takers[name]]
-    if all(name in filled or not takers[name] for name in ordered):
+class Work(NamedTuple):
+    batches: dict[str, int]
+    """For each place, the fewest tokens that a transition takes. A smaller rest may stay."""
+    is_finite: bool
+    """Whether it is all there from the start, so that a run cut short should have less left."""
+
+
+def find_work(net: CheckedNet, ordered: Sequence[str]) -> Work:
+    arcs = _Arcs(net)
+    sources = [name for name in ordered if arcs.takers[name]]
+    if all(arcs.givers[name] for name in sources):
         # The ordered tokens may be the resources, and then the work starts elsewhere.
-        front += [
+        sources += [
             name
             for name, place in net.places.items()
-            if place.initial_count and takers[name] and name not in filled and name not in front
+            if place.initial_count and arcs.takers[name] and not arcs.givers[name]
         ]
-    work: list[str] = []
-    seen = set(front)
+    work, front, seen = list(sources), sources, set(sources)
     while front:
-        work += front
-        reached = dict.fromkeys(
-            arc.place for name in front for taker in takers[name] for arc in taker.outputs
-        )
-        front = [
-            name
-            for name in reached
-            if name not in seen
-            and takers[name]
-            and not net.places[name].initial_count
-            and (
-                not all(_needs_any(taker, work) for taker in takers[name])
-                or _passes_its_tokens_on(name, takers[name])
-            )
-        ]
+        reached = [name for name in arcs.after(front) if name not in seen]
         seen.update(reached)
-    return tuple(work)
+        front = [name for name in reached if arcs.holds_work(name, work)]
+        work += front
+    has_source = any(not arcs.givers[name] for name in sources)
+    is_fed_by_work = all(_takes_any(giver, work) for name in work for giver in arcs.givers[name])
+    batches = {name: 1 if name in ordered else arcs.least_taken(name) for name in work}
+    return Work(batches, has_source and is_fed_by_work)
 
 
-def _needs_any(transition: CheckedTransition, places: Sequence[str]) -> bool:
+class _Arcs:
+    def __init__(self, net: CheckedNet) -> None:
+        self._places = net.places
+        self.takers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
+        self.givers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
+        for transition in net.transitions:
+            for name in _taken(transition):
+                self.takers[name].append(transition)
+            for arc in transition.outputs:
+                self.givers[arc.place].append(transition)
+
+    def after(self, places: Iterable[str]) -> list[str]:
+        outputs = (arc for name in places for taker in self.takers[name] for arc in taker.outputs)
+        return list(dict.fromkeys(arc.place for arc in outputs))
+
+    def least_taken(self, place: str) -> int:
+        return min(_taken(taker)[place] for taker in self.takers[place])
+
+    def holds_work(self, name: str, earlier: Sequence[str]) -> bool:
+        place, takers = self._places[name], self.takers[name]
+        if all(_always_put(taker, name) >= _taken(taker)[name] for taker in takers):
+            return False
+        only_waits = all(_takes_any(taker, earlier) for taker in takers)
+        if place.initial_count and self._is_on_a_cycle(name):
+            # A buffer with a few jobs in it is on a cycle too, if its free slots are tokens.
+            alike = (self._places[other].attributes == place.attributes for other in earlier)
+            return bool(place.attributes) and any(alike) and not only_waits
+        return bool(place.attributes) or not only_waits
+
+    def _is_on_a_cycle(self, name: str) -> bool:
+        front, seen = [name], set()
+        while front and name not in seen:
+            front = [other for other in self.after(front) if other not in seen]
+            seen.update(front)
+        return name in seen
+
+
+def _taken(transition: CheckedTransition) -> Counter[str]:
+    taken: Counter[str] = Counter()
+    for arc in transition.inputs:
+        if arc.consumes:
+            taken[arc.place] += arc.count.value
+    return taken
+
+
+def _always_put(transition: CheckedTransition, place: str) -> int:
+    arcs = (arc for arc in transition.outputs if arc.place == place and arc.when is None)
+    return sum(arc.fixed_count.value for arc in arcs if arc.fixed_count)
+
+
+def _takes_any(transition: CheckedTransition, places: Sequence[str]) -> bool:
     return any(arc.place in places for arc in transition.inputs)
-
-
-def _passes_its_tokens_on(place: str, takers: Sequence[CheckedTransition]) -> bool:
-    """Whether attributes go on to another place unchanged, as a part's do in an assembly."""
-    return any(
-        isinstance(value := formula.expression, Attribute)
-        and taker.bound[value.token] == place != arc.place
-        for taker in takers
-        for arc in taker.outputs
-        for formula in arc.attributes.values()
-    )

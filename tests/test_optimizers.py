@@ -155,6 +155,68 @@ def test_the_state_that_a_machine_ends_in_is_no_unfinished_work():
     assert (solution.best, solution.unfinished, solution.orders["jobs"][-1]) == (5, 0, 1)
 
 
+IN_TURN = """
+    places:
+      jobs: {attributes: {k: int}, order: strict, tokens: [{k: 2}, {k: 1}, {k: 3}]}
+      buffer: {attributes: {k: int}, order: strict, tokens: [{k: 0}]}
+      slots: {tokens: 3}
+      next: {attributes: {k: int}, tokens: [{k: 0}]}
+      tick: {tokens: TICKS}
+    transitions:
+      cut: {take: [{from: jobs, as: j}, slots], put: {to: buffer, token: j}}
+      pack:
+        take: [{from: buffer, as: j}, {from: next, as: n}]
+        guard: j.k == n.k
+        duration: 10
+        put: [slots, {to: next, token: {k: j.k + 1}}]
+      shift: {take: tick, duration: 480, put: tick}
+    measures:
+      flow: {transition: pack, sum: end}
+"""
+
+
+@pytest.mark.parametrize("ticks", [0, 1])
+def test_a_jam_counts_in_a_buffer_that_starts_with_work_and_while_a_clock_ticks(ticks):
+    net = net_of(IN_TURN.replace("TICKS", str(ticks)))
+    solution = solve(Problem(net, "jobs", minimize="flow", until=1000))
+    assert (solution.orders, solution.best) == ({"jobs": [1, 0, 2]}, 10 + 20 + 30 + 40)
+
+
+def test_scrap_that_waits_for_a_full_bin_and_a_last_tool_are_no_unfinished_work():
+    net = net_of("""
+        places:
+          jobs: {attributes: {k: int}, tokens: [{k: 0}, {k: 1}, {k: 0}, {k: 1}]}
+          cold: {tokens: 1}
+          tool: {attributes: {k: int}}
+          scrap: {}
+          done: {attributes: {k: int}}
+        transitions:
+          first: {take: [{from: jobs, as: j}, cold], duration: 1, put: {to: tool, token: j}}
+          later:
+            take: [{from: jobs, as: j}, {from: tool, as: t}]
+            duration: 1 + 20 * (t.k != j.k)
+            put: [{to: tool, token: j}, {to: done, token: t}, {to: scrap, when: t.k != j.k}]
+          empty: {take: {from: scrap, count: 3}}
+    """)
+    solution = solve(Problem(net, "jobs"))
+    assert (solution.best, solution.unfinished) == (4 + 20, 0)
+
+
+def test_jams_on_the_fresh_seeds_are_reported_and_do_not_flatter_the_estimate():
+    net = net_of("""
+        places:
+          jobs: {attributes: {k: int}, tokens: [{k: 1}, {k: 2}]}
+          machine: {tokens: 1}
+        transitions:
+          work:
+            take: [{from: jobs, as: j}, machine]
+            duration: j.k
+            put: {to: machine, when: j.k == 2 or bernoulli(0.8)}
+    """)
+    solution = solve(Problem(net, "jobs"), "fcfs", seed=1)
+    assert (solution.best, solution.unfinished) == (3, pytest.approx(0.2, abs=0.1))
+
+
 COSTS = np.random.default_rng(5).integers(1, 99, (6, 6))
 
 

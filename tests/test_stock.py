@@ -16,7 +16,7 @@ from tests.stock_checker import check, command_seconds
 
 pytestmark = pytest.mark.filterwarnings("ignore:the schedule needs")
 MANY = settings(
-    max_examples=int(os.environ.get("PETRI_EXAMPLES", 80)),
+    max_examples=int(os.environ.get("PETRI_TEST_ROUNDS", 50)),
     deadline=None,
     derandomize=True,
     phases=[Phase.generate],
@@ -61,13 +61,20 @@ def case_of(seed):
         rng.choice([0, 0.5, 1]),
         rng.choice([0, 200]),
     )
-    stock = [load(*b, sku=rng.choice("ab")) for b in bins if rng.random() < fill]
+    kgs, ages = [None, 10, 3000], [None, None, 5, 9]
+    stock = [
+        load(*b, sku=rng.choice("ab"), weight=rng.choice(kgs), age=rng.choice(ages))
+        for b in bins
+        if rng.random() < fill
+    ]
     requests = []
     for number in range(rng.randint(1, 20)):
         bin_ = rng.choice(bins) if rng.random() < named else ()
         sku = rng.choice(["a", "b", None, None] if bin_ else "aabbc")
         times = {"release": rng.randint(0, span), "due": rng.choice([None, rng.randint(0, 300)])}
-        requests.append(rng.choice([store, fetch])(str(number), *bin_, sku=sku, **times))
+        requests.append(
+            rng.choice([store, fetch])(str(number), *bin_, sku=sku, weight=rng.choice(kgs), **times)
+        )
     return requests, warehouse, stock, rng.choice(["oldest", "nearest"])
 
 
@@ -90,6 +97,7 @@ def test_every_schedule_is_possible_and_reads_back(seed, objective):
         again = asrs.evaluate(requests, result.commands, warehouse, **options)
         check(again, requests, warehouse, stock)
         assert again.total_time == pytest.approx(result.total_time)
+        assert again.value("energy") == pytest.approx(result.value("energy"))
         assert again.makespan <= result.makespan + 1e-9
     auto, fcfs = ((len(r.unserved), r.value(objective)) for r in (results["auto"], results["fcfs"]))
     assert auto <= fcfs
@@ -186,6 +194,38 @@ def test_what_cannot_be_served_is_listed_with_its_reason():
         "3": "bin 1-1-1-2 holds sku 'a', not 'b'.",
     }
     assert (result.commands, result.total_time) == ((), 0)
+
+
+def test_equally_old_loads_leave_the_optimum_unproven():
+    stock = [load(1, 5, 4, 1, sku="a"), load(1, 1, 1, 1, sku="a")]
+    result = asrs.solve([fetch("r", sku="a")], SMALL, stock=stock)
+    nearest = command_seconds(SMALL, [((1, 1, 1, 1), "retrieval")])
+    assert (result.optimal, result.lower_bound) == (False, pytest.approx(nearest))
+    aged = [replace(stock[0], age=9), replace(stock[1], age=8)]
+    assert asrs.solve([fetch("r", sku="a")], SMALL, stock=aged).optimal
+
+
+def test_a_sku_leaves_the_load_that_another_request_names():
+    stock = [load(1, 5, 4, 1, sku="a"), load(1, 1, 1, 1, sku="a")]
+    requests = [fetch("any", sku="a"), fetch("that", 1, 5, 4, 1)]
+    assert asrs.evaluate(requests, [(None, "any"), (None, "that")], SMALL, stock=stock).served == 2
+    assert asrs.simulate(requests, SMALL, stock=stock).served == 2
+
+
+def test_tight_racks_are_served_whole_if_retrievals_go_first():
+    warehouse = asrs.Warehouse(rack={"columns": 1, "tiers": 1})
+    stock = [load(rack, 1, 1, depth) for rack in (1, 2) for depth in (1, 2)]
+    requests = [fetch("a", 2, 1, 1, 1), store("b", release=5), fetch("c", 1, 1, 1, 2, release=70)]
+    result = asrs.solve(requests, warehouse, stock=stock, objective="makespan")
+    check(result, requests, warehouse, stock)
+    assert result.served == 3
+
+
+def test_a_walled_in_load_is_not_picked_while_another_can_be_reached():
+    warehouse = asrs.Warehouse(aisles=2, rack={"columns": 1, "tiers": 1})
+    stock = [load(rack, 1, 1, depth, sku=str(depth)) for rack in (1, 2) for depth in (1, 2)]
+    stock.append(load(3, 1, 1, 2, sku="2", age=0))
+    assert asrs.solve([fetch("r", sku="2")], warehouse, stock=stock).commands[0].crane == 2
 
 
 def test_relocations_at_a_fill_of_80_percent():

@@ -12,7 +12,7 @@ import pytest
 import asrs_models as asrs
 import petri
 from asrs_models.costs import Costs
-from asrs_models.planning import bounds, sketches
+from asrs_models.planning import bounds, solving
 from tests.stock_checker import command_seconds
 from tests.test_stock import fetch, store
 
@@ -208,7 +208,7 @@ def test_a_command_cannot_span_two_aisles():
 def test_a_batch_too_large_for_one_assignment_is_split_and_says_so(monkeypatch):
     requests = some_requests(asrs.Warehouse(), 50, 61, seed=1)
     whole = asrs.solve(requests)
-    monkeypatch.setattr(sketches, "MOST_CELLS", 20**2)
+    monkeypatch.setattr(solving, "MOST_CELLS", 20**2)
     with pytest.warns(UserWarning, match="split by release time"):
         split = asrs.solve(requests)
     assert (split.optimal, split.lower_bound) == (False, pytest.approx(whole.total_time))

@@ -47,4 +47,4 @@ def _changes(before: "Operation", after: "Operation") -> list[str]:
         (o.total_time, o.value("energy"), o.mean_wait, o.p95_wait, o.longest_wait)
         for o in (before, after)
     )
-    return [f"{b / a - 1:+.1%}" if a else "" for a, b in zip(old, new, strict=True)]
+    return [f"{b / a - 1:+z.1%}" if a else "" for a, b in zip(old, new, strict=True)]

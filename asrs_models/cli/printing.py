@@ -179,6 +179,8 @@ def _saving(result: Result) -> str:
 def _verdict(result: Result) -> str:
     if result.optimal:
         return f"yes, proven: no schedule has a lower {_NAMES[result.objective]}"
+    if result.lower_bound == result.value(result.objective):
+        return "only for the requests that are served"
     bound = amount(result.lower_bound, result.objective, result)
     if result.lower_bound <= 0:
         return f"not proven: the lower bound is {bound}"

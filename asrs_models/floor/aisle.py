@@ -1,5 +1,7 @@
 """One crane's aisle: which jobs it can do now, and the tasks that do them."""
 
+import math
+
 from asrs_models.bins import Bin
 from asrs_models.costs import Costs
 from asrs_models.floor.jobs import Job, Unit
@@ -21,6 +23,10 @@ class Aisle:
     @property
     def openings(self) -> Openings | None:
         return None
+
+    @property
+    def free_bins(self) -> float:
+        return math.inf
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
@@ -55,6 +61,10 @@ class StockedAisle(Aisle):
     def openings(self) -> Openings:
         return self.racks.openings
 
+    @property
+    def free_bins(self) -> float:
+        return self.racks.free
+
     def add(self, job: Job) -> None:
         super().add(job)
         (self._storages if job.is_storage else self._retrievals)[job] = None
@@ -86,8 +96,9 @@ class StockedAisle(Aisle):
             return "the aisle has no free bin."
         if job.is_storage and racks.free == 1:
             for other in self._retrievals:
-                if self.is_blocked(other) and not self.why_not(other):
-                    return f"{other.request} needs the last free bin for a relocation."
+                # A load at the back is blocked already, or would be by this one.
+                if other.bin and other.bin.depth == 2 and not self.why_not(other):
+                    return f"{other.request} needs the last free bin, to get at its load."
             for other in () if job.unit.retrieval else self._storages:
                 if other.unit.retrieval and not self.why_not(other):
                     return f"{other.request} needs the last free bin, for a load that is wanted."
@@ -173,7 +184,7 @@ class StockedAisle(Aisle):
 
 def _finish(job: Job, bin_: Bin) -> Visit:
     job.done = True
-    return Visit(job.request, bin_, job.unit.kg)
+    return Visit(job.request, bin_, job.kg)
 
 
 def _release(*jobs: Job | None) -> float:

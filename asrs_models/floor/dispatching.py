@@ -62,7 +62,7 @@ class Dispatcher:
         oldest = 0 if storages else NONE, 0 if retrievals else NONE
         if len(storages) <= 1 and len(retrievals) <= 1:
             return oldest
-        if self._rules.policy == "nearest":
+        if self._rules.policy == "nearest" and retrievals:
             storages = storages[:1]
         estimates = estimate_jobs(self._aisle, storages, retrievals)
         if not (storages and retrievals):

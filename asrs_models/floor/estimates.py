@@ -97,10 +97,11 @@ def estimate_jobs(
     storages: Sequence[Job],
     retrievals: Sequence[Job],
     guess: Callable[[Job], Bin | None] = lambda job: None,
+    has_choice: bool = True,
 ) -> Estimates:
     """`guess` may tell where a load will be that is not yet stored."""
     rows, columns = ([visit_of(job, guess(job)) for job in jobs] for jobs in (storages, retrievals))
-    is_open = [job.bin is None for job in storages]
+    is_open = [job.bin is None and has_choice for job in storages]
     estimates = Estimates(aisle.costs, rows, columns, is_open, aisle.openings)
     if blocked := [j for j, job in enumerate(retrievals) if aisle.is_blocked(job)]:
         estimates.finish[blocked] += aisle.costs.relocation
@@ -108,4 +109,4 @@ def estimate_jobs(
 
 
 def visit_of(job: Job, guess: Bin | None) -> Visit:
-    return Visit(job.request, job.bin or guess or Bin(2 * job.unit.aisle, 1, 1, 1), job.unit.kg)
+    return Visit(job.request, job.bin or guess or Bin(2 * job.unit.aisle, 1, 1, 1), job.kg)

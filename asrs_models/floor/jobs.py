@@ -40,6 +40,10 @@ class Job:
         return self.request.type == "storage"
 
     @property
+    def kg(self) -> float:
+        return self.unit.kg if self.request.weight is None else float(self.request.weight)
+
+    @property
     def bin(self) -> Bin | None:
         """Where the crane must go, if that is settled."""
         return self.unit.bin or self.unit.home

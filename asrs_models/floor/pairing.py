@@ -30,12 +30,16 @@ def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()
     for pair in forbidden:
         costs[pair] = 0.0
     storages, retrievals = estimates.shape
+    # If every column is used, a constant for each changes no choice. This one speeds the solver up.
+    offsets = estimates.singles()[1] / 2 * (storages == retrievals)
+    costs += offsets
     if storages <= retrievals:
         pairs = list(enumerate(assign(costs)))
     else:
         pairs = sorted((s, r) for r, s in enumerate(assign(costs.T)))
     pairs = [pair for pair in pairs if pair not in forbidden]
-    return Pairing(completed(pairs, estimates.shape), -float(sum(costs[pair] for pair in pairs)))
+    saving = float(sum(offsets[r] - costs[s, r] for s, r in pairs))
+    return Pairing(completed(pairs, estimates.shape), saving)
 
 
 def completed(plan: Plan, shape: tuple[int, int]) -> Plan:

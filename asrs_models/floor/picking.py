@@ -1,12 +1,14 @@
 """Choosing the load for a retrieval that names only its sku."""
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import count
 
 import numpy as np
 
+from asrs_models.bins import Bin
 from asrs_models.choices import Pick
 from asrs_models.costs import Costs
 from asrs_models.floor.aisle import StockedAisle
@@ -16,7 +18,11 @@ Entry = tuple[float, int, Unit]
 
 
 class Picker:
-    def __init__(self, pick: Pick, aisles: Mapping[int, StockedAisle], costs: Costs) -> None:
+    def __init__(
+        self, pick: Pick, aisles: Mapping[int, StockedAisle], costs: Costs, named: Container[Bin]
+    ) -> None:
+        """The loads of the `named` bins are picked last, as other requests will want them."""
+        self._named = named
         self._pick = pick
         self._aisles = aisles
         self._costs = costs
@@ -26,20 +32,30 @@ class Picker:
 
     def add(self, unit: Unit) -> None:
         heap = self._by_age[unit.sku].setdefault(unit.aisle, [])
-        heapq.heappush(heap, (unit.since, next(self._serials), unit))
+        heapq.heappush(
+            heap, (math.inf if unit.home in self._named else unit.since, next(self._serials), unit)
+        )
 
     def pick(self, sku: str | None, aisle: int | None) -> Unit | None:
         """A load that no retrieval has claimed, in one aisle or in any. It may be on its way in."""
         heaps = [heap for number, heap in self._by_age[sku].items() if aisle in (None, number)]
         if self._pick == "nearest" and (nearest := self._nearest(heaps)):
             return nearest
-        # Of loads that are equally old, take one from the crane with the least work.
-        oldest = min(
-            self._oldest_of_each(heaps),
-            key=lambda e: (e[0], self._aisles[e[2].aisle].work_with("retrieval"), e[1]),
-            default=None,
-        )
+        oldest = min(self._oldest_of_each(heaps), key=self._rank, default=None)
         return oldest[2] if oldest else None
+
+    def _rank(self, entry: Entry) -> tuple[bool, float, float, int]:
+        """Of loads that are equally old, that of the crane with the least work goes first."""
+        since, serial, unit = entry
+        work = self._aisles[unit.aisle].work_with("retrieval")
+        return self._is_walled_in(unit), since, work, serial
+
+    def _is_walled_in(self, unit: Unit) -> bool:
+        """Whether it is blocked in an aisle that has no free bin, and no retrieval to free one."""
+        aisle = self._aisles[unit.aisle]
+        if aisle.racks.free or aisle.jobs or unit.bin is None:
+            return False
+        return aisle.racks.in_front_of(unit.bin) is not None
 
     def _oldest_of_each(self, heaps: list[list[Entry]]) -> Iterator[Entry]:
         for heap in heaps:
@@ -51,7 +67,12 @@ class Picker:
         """The cheapest to fetch, with the relocation of a front load that nobody is fetching."""
         for heap in heaps:
             heap[:] = sorted(entry for entry in heap if not entry[2].retrieval)
-        placed = [(unit, unit.bin) for heap in heaps for *_, unit in heap if unit.bin]
+        placed = [
+            (unit, unit.bin)
+            for heap in heaps
+            for since, _, unit in heap
+            if unit.bin and since < math.inf and not self._is_walled_in(unit)
+        ]
         if not placed:
             return None
         costs = self._costs

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import islice
 
 from asrs_models.bins import Bin
@@ -59,7 +59,12 @@ class Floor:
 
 class StockedFloor(Floor):
     def __init__(
-        self, costs: Costs, stock: Sequence[Load], pick: Pick, foresight: float = 0
+        self,
+        costs: Costs,
+        stock: Sequence[Load],
+        pick: Pick,
+        named: Container[Bin] = (),
+        foresight: float = 0,
     ) -> None:
         super().__init__(costs)
         warehouse, rack = costs.warehouse, costs.warehouse.rack
@@ -72,7 +77,7 @@ class StockedFloor(Floor):
         numbers = range(1, warehouse.aisles + 1)
         self.stocked = {number: StockedAisle(number, costs, foresight) for number in numbers}
         self.aisles.update(self.stocked)
-        self._picker = Picker(pick, self.stocked, costs)
+        self._picker = Picker(pick, self.stocked, costs, named)
         self._room = Counter(dict.fromkeys(numbers, size))  # once all jobs so far are done
         self._units: list[Unit] = []
         self._last_at: dict[Bin, Unit] = {}
@@ -108,8 +113,6 @@ class StockedFloor(Floor):
 
     def claim(self, request: Request, unit: Unit) -> Job:
         unit.retrieval = Job(request, unit, after=unit.storage)
-        if request.weight is not None:
-            unit.kg = float(request.weight)
         self._room[unit.aisle] += 1
         return self._start(unit.retrieval)
 
@@ -191,6 +194,10 @@ def _has_sku(unit: Unit, sku: str | None) -> bool:
 
 
 def new_floor(
-    costs: Costs, stock: Sequence[Load] | None, pick: Pick, foresight: float = 0
+    costs: Costs,
+    stock: Sequence[Load] | None,
+    pick: Pick,
+    named: Container[Bin] = (),
+    foresight: float = 0,
 ) -> Floor:
-    return Floor(costs) if stock is None else StockedFloor(costs, stock, pick, foresight)
+    return Floor(costs) if stock is None else StockedFloor(costs, stock, pick, named, foresight)

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate
 from time import perf_counter
 
 import numpy as np
 
 from asrs_models.choices import Objective
+from asrs_models.floor.estimates import NONE
 from asrs_models.floor.pairing import Plan
 from asrs_models.planning import annealing_kernel
 from asrs_models.planning.sketches import Sketch
@@ -21,7 +24,7 @@ _GRID, _INTS = "float64[:, ::1]", "int64[:, ::1]"
 ANNEAL = Kernel(
     annealing_kernel.anneal,
     f"float64(int64[:, :, ::1], int64[::1], {_GRID}, {_GRID}, {_GRID}, {_GRID}, {_INTS}, {_GRID}, "
-    "uint64[::1], float64, float64, int64, float64)",
+    "uint64[::1], int64, float64, float64, int64, float64)",
 )
 _LONGEST_STRETCH = 150  # commands that are searched together
 _MOVES_FOR_EACH_PAIR = 2000  # of requests, in one cooling
@@ -133,7 +136,16 @@ class Annealer:
                     return
                 temperature = hot * (cold / hot) ** progress
                 found = ANNEAL(
-                    plans, lengths, *tables, both, self._state, free, temperature, moves, best
+                    plans,
+                    lengths,
+                    *tables,
+                    both,
+                    self._state,
+                    stretch.room,
+                    free,
+                    temperature,
+                    moves,
+                    best,
                 )
                 self.moves += moves
                 if found < best:
@@ -151,7 +163,8 @@ class Annealer:
         return [plan[first : first + size] for first in range(0, len(plan), size)]
 
     def _outcomes(self, parts: list[Plan]) -> tuple[list[Stretch], list[Outcome]]:
-        stretches = [Stretch(self._sketch, part) for part in parts]
+        growths = (sum((s != NONE) - (r != NONE) for s, r in part) for part in parts)
+        stretches = list(map(partial(Stretch, self._sketch), parts, accumulate(growths, initial=0)))
         outcomes: list[Outcome] = []
         for stretch in stretches:
             outcomes.append(stretch.outcome(stretch.plan, outcomes[-1].end if outcomes else 0.0))

@@ -54,6 +54,15 @@ def keeps_precedence(window: Array, size: int, after: Array, seen: Array, stamp:
     return True
 
 
+def has_room(window: Array, size: int, room: float) -> bool:
+    for i in range(size):
+        room -= window[i, 0] != NONE
+        if room < 0:
+            return False
+        room += window[i, 1] != NONE
+    return True
+
+
 def anneal(
     plans: Array,  # the current plan and the best, as rows of (storage, retrieval)
     lengths: Array,
@@ -64,6 +73,7 @@ def anneal(
     after: Array,
     weights: Array,  # of the end, the tardiness and the busy time: to steer by, and to judge by
     state: Array,
+    room: int,
     free: float,
     temperature: float,
     moves: int,
@@ -74,8 +84,8 @@ def anneal(
     window = np.empty(plan.shape, np.int64)
     seen = np.full(len(after), -1)
     has_rules = after.max() != NONE
-    # Before each command: when the crane is free, and the tardiness and busy time so far.
-    sums = np.zeros((len(plan) + 1, 3))
+    # Before each command: when the crane is free; the tardiness, busy time and growth so far.
+    sums = np.zeros((len(plan) + 1, 4))
     sums[0, 0] = free
     valid = 0
     for move in range(moves):
@@ -87,6 +97,7 @@ def anneal(
                 late = max(0.0, start + stored[s, r] - due[0, s]) + max(0.0, end - due[1, r])
                 sums[i + 1, 0], sums[i + 1, 1] = end, sums[i, 1] + late
                 sums[i + 1, 2] = sums[i, 2] + seconds[s, r]
+                sums[i + 1, 3] = sums[i, 3] + (s != NONE) - (r != NONE)
             valid = n
             value = (
                 weights[1, 0] * sums[n, 0] + weights[1, 1] * sums[n, 1] + weights[1, 2] * sums[n, 2]
@@ -113,6 +124,8 @@ def anneal(
             window[kept, 0], window[kept, 1] = window[i, 0], window[i, 1]
             kept += window[i, 0] != NONE or window[i, 1] != NONE
         if has_rules and not keeps_precedence(window, kept, after, seen, move):
+            continue
+        if room - sums[first, 3] < kept and not has_room(window, kept, room - sums[first, 3]):
             continue
 
         end, late, busy = sums[first, 0], sums[first, 1], sums[first, 2]

@@ -111,12 +111,13 @@ class Batch:
         bound = bounds.value() if bounds else value
         if self.objective == "energy" and not (totals.energy or is_proven):
             bound *= math.prod(factor for _, factor in self.warehouse.cost_index)  # Eq. 4
-        is_optimal = math.isclose(value, bound, rel_tol=_ROUNDING, abs_tol=1e-9)
+        is_reached = math.isclose(value, bound, rel_tol=_ROUNDING, abs_tol=1e-9)
+        is_optimal = is_reached and not candidate.unserved  # another order might serve more
         return Result(
             **vars(totals),
             method=method,
             objective=self.objective,
-            lower_bound=value if is_optimal else bound,
+            lower_bound=value if is_reached else bound,
             optimal=is_optimal,
             bound_is_optimum=is_optimal or bool(bounds and bounds.is_reached()),
             fcfs=self.fcfs.execution.totals,

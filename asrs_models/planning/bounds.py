@@ -4,10 +4,9 @@ All rest on the triangle inequality of the crane's moves: leaving a request or a
 command never makes it dearer. A request whose bin is not settled is left out, but for its fork.
 """
 
-import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,9 +15,11 @@ from asrs_models.costs import Costs
 from asrs_models.floor.estimates import Estimates
 from asrs_models.floor.openings import Openings
 from asrs_models.floor.pairing import best_pairing
+from asrs_models.planning.sku_choices import sku_choices
+from asrs_models.planning.tardiness_bound import least_tardiness
 from asrs_models.stock import Load
-from asrs_models.tasks import Task, Visit
-from asrs_models.warehouse import GRAVITY, JOULES_PER_KWH
+from asrs_models.tasks import Task, Visit, sides_of
+from asrs_models.warehouse import GRAVITY, JOULES_PER_KWH, EnergyModel
 
 MOST_CELLS = 2_000**2
 """Beyond an assignment of this size, each request is given its best partner instead."""
@@ -27,7 +28,7 @@ _LAST_RELEASES = 200
 
 
 class Bounds:
-    """For the requests that a schedule serves, and for the loads that `oldest` picks for them."""
+    """For the requests that a schedule serves. If it takes the oldest loads, for those that do."""
 
     def __init__(
         self,
@@ -41,20 +42,19 @@ class Bounds:
         self.settled: defaultdict[int, list[Visit]] = defaultdict(list)
         self.loose: list[Visit] = []
         visits = [visit for task in schedule for visit in task.visits]
-        stored = {visit.bin for visit in visits if visit.request.type == "storage"}
-        moved = {task.relocation.target for task in schedule if task.relocation}
+        self._retrievals = [visit for visit in visits if visit.request.type == "retrieval"]
+        self._choices = sku_choices(visits, stock or (), pick)
         # A load that is moved aside while the crane has time to spare may end up nearer.
         rears = [visit.request.bin or visit.bin for visit in visits if stock is not None]
         movable = {b.at_depth(1) for b in rears if b.depth == 2} if objective in TIMED else set()
         for visit in visits:
-            bin_ = visit.request.bin
-            if (
-                bin_ is None
-                and pick == "oldest"
-                and not (visit.bin in stored or visit.bin in moved)
-            ):
-                bin_ = visit.bin
-            if bin_ is None or (visit.request.type == "retrieval" and bin_ in movable):
+            request, bin_ = visit.request, visit.request.bin
+            if bin_ is None and request.type == "retrieval":
+                choice = self._choices[request.sku]
+                # If all its loads must go, the order alone depends on which request gets which.
+                is_sure = choice.is_forced and (choice.wanted == 1 or objective == "time")
+                bin_ = visit.bin if is_sure and visit.bin in choice.bins else None
+            if bin_ is None or (request.type == "retrieval" and bin_ in movable):
                 self.loose.append(visit)
             else:
                 self.settled[bin_.aisle].append(visit._replace(bin=bin_))
@@ -72,7 +72,7 @@ class Bounds:
 
     def is_reached(self) -> bool:
         """Whether the bound is the optimum, as it is where the whole problem is an assignment."""
-        cells = (math.prod(map(len, _sides(visits))) for visits in self.settled.values())
+        cells = (math.prod(map(len, sides_of(visits))) for visits in self.settled.values())
         is_small = max(cells, default=0) <= MOST_CELLS
         return self._stock is None and self._objective not in TIMED and is_small
 
@@ -80,7 +80,7 @@ class Bounds:
         """The makespan or the tardiness of one crane."""
         visits = self.settled.get(aisle, [])
         if self._objective == "tardiness":
-            return _least_tardiness(visits, self._costs)
+            return least_tardiness(visits, self._costs)
         # Whatever is released from some time on must all be done after that time.
         visits = sorted(visits, key=lambda visit: visit.request.release)
         releases = [visit.request.release for visit in visits]
@@ -105,12 +105,40 @@ class Bounds:
             )
         else:
             total = sum(_least_cost(_estimates(v, costs)) for v in self.settled.values())
-        if costs.energy:  # a load gives energy back as it is lowered
-            rack, station = costs.warehouse.rack, costs.warehouse.station.tier
-            drops = {"storage": max(0.0, station - 1), "retrieval": max(0.0, rack.tiers - station)}
-            per_tier = GRAVITY * costs.warehouse.bin.height * costs.energy.recovery / JOULES_PER_KWH
-            total -= sum(visit.kg * drops[visit.request.type] * per_tier for visit in loose)
-        return total + sum(map(self._fork, loose))
+        total += sum(map(self._fork, loose))
+        if costs.energy:
+            return total - self._recoverable(loose, costs.energy)
+        return max(total, self._fetching()) if self.loose else total
+
+    def _fetching(self) -> float:
+        """Each retrieval needs a command of its own, to the nearest load that it may get."""
+        costs, rack = self._costs, self._costs.warehouse.rack
+        nearest = np.clip(np.round(costs.station), 1, (rack.columns, rack.tiers))
+        anywhere = 2 * float(costs.travel(costs.station, tuple(nearest)))
+        anywhere += costs.least_fork("retrieval")
+        named = [v._replace(bin=v.request.bin) for v in self._retrievals if v.request.bin]
+        total = float(Estimates(costs, [], named).singles()[1].sum())
+        for choice in self._choices.values():
+            loads = [self._retrievals[0]._replace(bin=bin_) for bin_ in choice.bins]
+            trips = [*Estimates(costs, [], loads).singles()[1], *[anywhere] * choice.coming]
+            total += float(sum(sorted(trips)[: choice.wanted]))
+        visits = (*self.loose, *(visit for some in self.settled.values() for visit in some))
+        return total + sum(self._fork(v) for v in visits if v.request.type == "storage")
+
+    def _recoverable(self, loose: Sequence[Visit], model: EnergyModel) -> float:
+        """What loads may give back on ways down that the bound has left out."""
+        warehouse = self._costs.warehouse
+        top, station = warehouse.rack.tiers, warehouse.station.tier
+        drops = {"storage": max(0.0, station - 1), "retrieval": max(0.0, top - station)}
+        kg_tiers = model.recovery * sum(visit.kg * drops[visit.request.type] for visit in loose)
+        if self._stock is not None and warehouse.rack.depth > 1:
+            # A heavy load that is relocated downwards gives back more than the lift then needs.
+            lift = model.lift_mass * (1 / model.efficiency - model.recovery)
+            visits = (*loose, *(visit for some in self.settled.values() for visit in some))
+            masses = [model.load_mass if s.weight is None else s.weight for s in self._stock]
+            masses += [visit.kg for visit in visits]
+            kg_tiers += (top - 1) * sum(max(0.0, model.recovery * kg - lift) for kg in masses)
+        return kg_tiers * GRAVITY * warehouse.bin.height / JOULES_PER_KWH
 
     def _ever_free(self, stock: Sequence[Load], is_any: bool) -> Openings:
         openings = Openings(self._costs)
@@ -130,15 +158,10 @@ class Bounds:
         return self._costs.least_fork(visit.request.type)
 
 
-def _sides(visits: Sequence[Visit]) -> tuple[list[Visit], list[Visit]]:
-    storages = [visit for visit in visits if visit.request.type == "storage"]
-    return storages, [visit for visit in visits if visit.request.type == "retrieval"]
-
-
 def _estimates(
     visits: Sequence[Visit], costs: Costs, openings: Openings | None = None
 ) -> Estimates:
-    storages, retrievals = _sides(visits)
+    storages, retrievals = sides_of(visits)
     is_open = [visit.request.bin is None for visit in storages]
     return Estimates(costs, storages, retrievals, is_open, openings)
 
@@ -156,33 +179,3 @@ def _least_cost(estimates: Estimates) -> float:
         by_row[rows] = (savings - by_column).max(axis=1).clip(0)
     duals = min(storages, retrievals)
     return alone - float(sum(np.sort(prices)[::-1][:duals].sum() for prices in (by_row, by_column)))
-
-
-def _least_tardiness(visits: Sequence[Visit], costs: Costs) -> float:
-    storages, retrievals = _sides([visit for visit in visits if visit.request.due is not None])
-    estimates = Estimates(costs, storages, retrievals)
-    total = 0.0
-    for side, seconds in ((storages, estimates.to_store()), (retrievals, estimates.singles()[1])):
-        releases = np.array([visit.request.release for visit in side])
-        dues = np.array([visit.request.due for visit in side], float)
-        alone = np.maximum(0.0, releases + seconds - dues).sum()
-        # Each needs a command of its own. No order gives the k-th end sooner than this one.
-        ends = _shortest_remaining_first(zip(releases.tolist(), seconds.tolist(), strict=True))
-        total += float(max(alone, np.maximum(0.0, ends - np.sort(dues)).sum()))
-    return total
-
-
-def _shortest_remaining_first(jobs: Iterable[tuple[float, float]]) -> list[float]:
-    """The ends, in order, of (release, seconds) jobs on one crane that could interrupt them."""
-    ends: list[float] = []
-    remaining: list[float] = []
-    now = 0.0
-    for release, seconds in (*sorted(jobs), (math.inf, 0.0)):
-        while remaining and now + remaining[0] <= release:
-            now += heapq.heappop(remaining)
-            ends.append(now)
-        if remaining:
-            remaining[0] -= release - now
-        now = release
-        heapq.heappush(remaining, seconds)
-    return ends

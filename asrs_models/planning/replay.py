@@ -53,7 +53,8 @@ def _replay(batch: Batch, schedule: Schedule) -> Candidate:
     is_complete = any(
         step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps
     )
-    floor = new_floor(batch.costs, batch.stock, batch.pick)
+    named = {r.bin for r in batch.requests if r.bin and r.type == "retrieval"}
+    floor = new_floor(batch.costs, batch.stock, batch.pick, named)
     tasks: list[Task] = []
     for position, (step, requests) in enumerate(zip(steps, served, strict=True)):
         try:

@@ -15,9 +15,6 @@ from asrs_models.planning.carrying_out import JobPair
 from asrs_models.requests import Request
 from asrs_models.tasks import Task, Visit
 
-MOST_CELLS = 5_000**2
-"""Of one assignment. Its matrix then takes 200 MB."""
-
 
 class Sketch:
     """The jobs of each kind in order of release. A trial schedule gives the bins that are open."""
@@ -30,6 +27,7 @@ class Sketch:
         self.shape = len(self.storages), len(self.retrievals)
         sides = (self.storages, self.retrievals)
         self._index = {id(job.request): i for side in sides for i, job in enumerate(side)}
+        self._has_choice = aisle.free_bins > 2 * sum(job.bin is None for job in self.storages)
         self._bins = {id(v.request): v.bin for task in trial for v in task.visits}
 
     def index(self, request: Request) -> int:
@@ -40,7 +38,8 @@ class Sketch:
         return [[visit_of(job, self._guess(job)) for job in side] for side in sides]
 
     def estimates(self, storages: Sequence[Job], retrievals: Sequence[Job]) -> Estimates:
-        return estimate_jobs(self.aisle, storages, retrievals, self._guess)
+        # With few free bins, an open storage cannot count on the best one for its partner.
+        return estimate_jobs(self.aisle, storages, retrievals, self._guess, self._has_choice)
 
     def jobs(self, plan: Plan) -> list[JobPair]:
         return [
@@ -68,15 +67,19 @@ class Sketch:
         sides = urgent_first(self.storages), urgent_first(self.retrievals)
         return list(zip_longest(*sides, fillvalue=NONE))
 
-    @property
-    def parts(self) -> int:
+    def parts(self, most_cells: int) -> int:
         """How many assignments it takes to pair these jobs."""
-        return max(1, math.ceil(math.sqrt(self.shape[0] * self.shape[1] / MOST_CELLS)))
+        return max(1, math.ceil(math.sqrt(self.shape[0] * self.shape[1] / most_cells)))
 
-    def assigned(self) -> Plan:
+    def making_room(self) -> Plan:
+        """Single commands in the order that tight racks allow best: out first, open bins last."""
+        storages = sorted(range(self.shape[0]), key=lambda s: self.storages[s].bin is None)
+        return [*((NONE, r) for r in range(self.shape[1])), *((s, NONE) for s in storages)]
+
+    def assigned(self, most_cells: int) -> Plan:
         """The pairing that saves most, in order of release. Too many jobs are paired in parts."""
         plan: Plan = []
-        split = (np.array_split(np.arange(size), self.parts) for size in self.shape)
+        split = (np.array_split(np.arange(size), self.parts(most_cells)) for size in self.shape)
         for s_part, r_part in zip(*split, strict=True):
             rows, columns = [*s_part.tolist(), NONE], [*r_part.tolist(), NONE]
             storages = [self.storages[s] for s in s_part]

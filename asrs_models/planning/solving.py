@@ -15,7 +15,7 @@ from asrs_models.planning.annealing import DEFAULT_MOVES, Annealer, Budget
 from asrs_models.planning.batch import Batch, Candidate
 from asrs_models.planning.carrying_out import follow
 from asrs_models.planning.results import Convergence, Result
-from asrs_models.planning.sketches import MOST_CELLS, Sketch
+from asrs_models.planning.sketches import Sketch
 from asrs_models.planning.timing import Stretch
 from asrs_models.requests import Request
 from asrs_models.stock import Load
@@ -26,8 +26,13 @@ from petri import InputError
 from petri.errors import require_known
 from petri.net.streams import replication_seeds, resolve_seed
 
-_NEAREST_BLOCK = 1_000
-_TRIAL_RULES = Rules("reoptimize", block=20)
+MOST_CELLS = 5_000**2
+"""Of one assignment. Its matrix then takes 200 MB."""
+
+_CELLS_FOR_A_START = 500**2
+_NEAREST = Rules("nearest", block=1_000)
+_REOPTIMIZE = Rules("reoptimize", block=20)
+_MOST_FOR_NEAREST = 3_000  # requests; beyond these it takes too long for a mere trial
 
 
 def solve(
@@ -71,14 +76,12 @@ class _Solver:
         if method == "fcfs":
             return batch.judge(method, batch.fcfs)
         if method == "nearest":
-            return batch.judge(method, batch.dispatched(Rules("nearest", _NEAREST_BLOCK)))
+            return batch.judge(method, batch.dispatched(_NEAREST))
         if not self._order_matters:
             if method in ("auto", "exact"):
                 return self._by_assignment()
             if method == "milp":
-                limit = self._stop.time_limit
-                plans = {n: searches.by_milp(sketch, limit) for n, sketch in self._sketches.items()}
-                return batch.judge(method, self._following(plans))
+                return batch.judge(method, self._by_milp())
         elif method in ("auto", "exact", "milp"):
             largest = max((sum(sketch.shape) for sketch in self._sketches.values()), default=0)
             if largest <= exhaustive.MOST_REQUESTS and method != "milp":
@@ -102,17 +105,43 @@ class _Solver:
 
         return self._batch.candidate(run)
 
+    def _trials(self) -> list[Candidate]:
+        """Schedules that follow the racks as they change."""
+        batch = self._batch
+        rules = [_REOPTIMIZE, *[_NEAREST] * (len(batch.requests) <= _MOST_FOR_NEAREST)]
+        return [batch.fcfs, *map(batch.dispatched, rules)]
+
+    def _best_with_stock(self, candidates: list[Candidate]) -> Candidate:
+        best = self._batch.best_of(candidates)
+        if any(not job.done for aisle in best.floor.aisles.values() for job in aisle.jobs):
+            cautious = self._batch.candidate(
+                lambda _, aisle: follow(aisle, (s := Sketch(aisle)).jobs(s.making_room()), False)
+            )
+            return self._batch.best_of([best, cautious])
+        return best
+
+    def _by_milp(self) -> Candidate:
+        sketches = self._sketches
+        shares = ((number, self._seconds(share)) for number, _, share in self._shares())
+        return self._following({n: searches.by_milp(sketches[n], limit) for n, limit in shares})
+
+    def _seconds(self, share_of_rest: float) -> float | None:
+        limit = self._stop.time_limit
+        return limit and max(1e-3, (self._began + limit - perf_counter()) * share_of_rest)
+
     def _by_assignment(self) -> Result:
         batch = self._batch
-        best = self._following({n: sketch.assigned() for n, sketch in self._sketches.items()})
-        if split := [n for n, sketch in self._sketches.items() if sketch.parts > 1]:
+        best = self._following(
+            {n: sketch.assigned(MOST_CELLS) for n, sketch in self._sketches.items()}
+        )
+        if split := [n for n, sketch in self._sketches.items() if sketch.parts(MOST_CELLS) > 1]:
             warnings.warn(
                 f"aisle {', '.join(map(str, split))}: there are more than {MOST_CELLS:,} possible "
                 "pairs, so the requests were split by release time, and each part paired alone.",
                 stacklevel=4,
             )
         if batch.stock is not None:  # the assignment did not see the racks change
-            best = batch.best_of([best, batch.dispatched(_TRIAL_RULES), batch.fcfs])
+            best = self._best_with_stock([best, *self._trials()])
         elif split:
             best = batch.best_of([best, batch.fcfs])
         return batch.judge("exact", best, is_proven=batch.stock is None and not split)
@@ -122,7 +151,10 @@ class _Solver:
         for number, sketch in self._sketches.items():
             stretch = Stretch(sketch, sketch.plan_of(batch.fcfs.of_aisle(number)))
             plans[number] = stretch.in_aisle(exhaustive.best_plan(stretch, batch.objective))
-        best = batch.best_of([self._following(plans), batch.fcfs])
+        best = self._following(plans)
+        if batch.stock is not None:
+            best = self._best_with_stock([best, *self._trials()])
+        best = batch.best_of([best, batch.fcfs])
         return batch.judge("exact", best, is_proven=batch.stock is None)
 
     def _by_annealing(self) -> Candidate:
@@ -131,11 +163,11 @@ class _Solver:
         _ = batch.fcfs.execution
         # Running and judging the result takes about twice as long as this did, so save the time.
         reserve = 2 * (perf_counter() - began) + (began - self._began)
-        trials = batch.fcfs, batch.dispatched(_TRIAL_RULES)
+        trials = self._trials()
         for (number, sketch), seed in zip(self._sketches.items(), self._seeds(), strict=True):
             starts = [sketch.plan_of(trial.of_aisle(number)) for trial in trials]
             if batch.stock is None:  # these two know nothing of what must wait for what
-                starts += [sketch.assigned(), sketch.by_due_time()]
+                starts += [sketch.assigned(_CELLS_FOR_A_START), sketch.by_due_time()]
             annealers[number] = Annealer(sketch, starts, batch.objective, seed)
         bounds = batch.bounds(batch.fcfs)
         floors = {number: bounds.of_aisle(number) for number in annealers}
@@ -155,14 +187,15 @@ class _Solver:
             for n, a in annealers.items()
         ]
         found = self._following({number: annealer.plan for number, annealer in annealers.items()})
-        return batch.best_of([found, *trials[: 1 if batch.stock is None else 2]])
+        if batch.stock is None:
+            return batch.best_of([found, batch.fcfs])
+        return self._best_with_stock([found, *trials])
 
     def _by_search(self, method: str) -> Candidate:
-        batch, limit = self._batch, self._stop.time_limit
+        batch = self._batch
         plans = {n: sketch.plan_of(batch.fcfs.of_aisle(n)) for n, sketch in self._sketches.items()}
         for (number, _, share_of_rest), seed in zip(self._shares(), self._seeds(), strict=True):
-            seconds = limit and max(1e-3, (self._began + limit - perf_counter()) * share_of_rest)
-            stop = Stop(iterations=self._stop.iterations, time_limit=seconds)
+            stop = Stop(iterations=self._stop.iterations, time_limit=self._seconds(share_of_rest))
             sketch = self._sketches[number]
             plans[number], found = searches.search(sketch, method, batch.objective, stop, seed)
             is_interrupted = found.stopped == "interrupted"

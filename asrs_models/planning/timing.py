@@ -21,7 +21,8 @@ class Outcome(NamedTuple):
 class Stretch:
     """Its own storages and retrievals count from 0. The last row and column stand for `NONE`."""
 
-    def __init__(self, sketch: Sketch, plan: Plan) -> None:
+    def __init__(self, sketch: Sketch, plan: Plan, stored_before: int = 0) -> None:
+        """`stored_before` is by how many the aisle's loads have grown when the stretch begins."""
         self._ids = [
             [*(pair[side] for pair in plan if pair[side] != NONE), NONE] for side in (0, 1)
         ]
@@ -55,6 +56,11 @@ class Stretch:
                 if first and first in done:
                     self.after[numbers[job], slot] = numbers[first]
             done.add(job)
+
+        growth = np.cumsum([(s != NONE) - (r != NONE) for s, r in plan])
+        needed = max(grown + (r != NONE) for grown, (_, r) in zip(growth, plan, strict=True))
+        self.room = int(max(min(sketch.aisle.free_bins - stored_before, size), needed))
+        """By how many the loads may grow at any moment."""
 
     def in_aisle(self, plan: Plan) -> Plan:
         """A plan of this stretch, with the aisle's indexes."""

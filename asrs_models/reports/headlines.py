@@ -50,7 +50,9 @@ def _gap(result: Result) -> Headline:
         wording.objective_amount(amount, result.objective, result)
         for amount in (bound, value - bound)
     )
-    if result.bound_is_optimum:
+    if value == bound:
+        detail = f"No schedule of the requests that are served has a lower {name}."
+    elif result.bound_is_optimum:
         detail = f"Not optimal: the best schedule's {name} is {least}, which is {gap} less."
     else:
         detail = (

@@ -50,8 +50,10 @@ def simulate(
         raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
     loads = checked_stock(stock, warehouse)
     arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
-    floor = new_floor(Costs(warehouse), loads, pick, _FORESIGHT)
-    log, measures = _operate(arrivals, floor, Rules(policy, block, max_overtake), loads is not None)
+    floor = new_floor(Costs(warehouse), loads, pick, foresight=_FORESIGHT)
+    # Of those that arrive together, those that name a bin get their loads first.
+    in_turn = sorted(arrivals, key=lambda request: request.rack is None)
+    log, measures = _operate(in_turn, floor, Rules(policy, block, max_overtake), loads is not None)
     return summarize(policy, arrivals, floor, log, measures)
 
 
