@@ -170,6 +170,13 @@ def test_an_open_storage_gets_the_best_bin_for_its_partner():
         assert result.total_time == pytest.approx(min(options))
 
 
+def test_an_open_storage_goes_to_the_aisle_of_a_partner_unless_the_clock_matters():
+    warehouse, stock = asrs.Warehouse(aisles=2), [load(3, 20, 20, 1, sku="a")]
+    requests = [store("s"), fetch("r", sku="a")]
+    assert asrs.solve(requests, warehouse, stock=stock).schedule == [("s", "r")]
+    assert len(asrs.solve(requests, warehouse, stock=stock, objective="makespan").schedule) == 2
+
+
 def test_a_sku_is_picked_by_age_or_by_distance():
     stock = [load(1, 2, 2, 2, sku="a", age=5), load(1, 5, 4, 2, sku="a", age=9)]
     stock += [load(1, 1, 1, 2, sku="b"), load(1, 3, 3, 2, sku="a", age=1)]

@@ -73,6 +73,10 @@ class StockedAisle(Aisle):
                 self.racks.booked.setdefault(job.bin, []).append(job)
             self.racks.reprice(job.bin)
 
+    @property
+    def lacks_storages(self) -> bool:
+        return len(self._storages) < len(self._retrievals)
+
     def work_with(self, kind: RequestType) -> float:
         """Roughly the single commands' worth of work that would wait, with one more request."""
         counts = (

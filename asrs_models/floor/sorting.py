@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Container, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from asrs_models.bins import Bin
 from asrs_models.choices import Pick
@@ -18,6 +19,18 @@ from petri.errors import brief
 
 MOST_STOCKED_BINS = 20_000_000
 MOST_STOCKED_AISLES = 10_000
+
+
+class Habits(NamedTuple):
+    """How what a request leaves open is settled."""
+
+    pick: Pick
+    named: Container[Bin] = ()
+    """The bins that retrievals will name."""
+    foresight: float = 0.0
+    """The price, in relocations, of covering a load that nobody has asked for."""
+    seeks_partners: bool = False
+    """Whether a storage goes where a retrieval lacks a partner, however busy that crane is."""
 
 
 class Floor:
@@ -58,14 +71,7 @@ class Floor:
 
 
 class StockedFloor(Floor):
-    def __init__(
-        self,
-        costs: Costs,
-        stock: Sequence[Load],
-        pick: Pick,
-        named: Container[Bin] = (),
-        foresight: float = 0,
-    ) -> None:
+    def __init__(self, costs: Costs, stock: Sequence[Load], habits: Habits) -> None:
         super().__init__(costs)
         warehouse, rack = costs.warehouse, costs.warehouse.rack
         size = 2 * rack.columns * rack.tiers * rack.depth
@@ -75,9 +81,10 @@ class StockedFloor(Floor):
                 f"{MOST_STOCKED_BINS:,} bins."
             )
         numbers = range(1, warehouse.aisles + 1)
-        self.stocked = {number: StockedAisle(number, costs, foresight) for number in numbers}
+        self.stocked = {number: StockedAisle(number, costs, habits.foresight) for number in numbers}
         self.aisles.update(self.stocked)
-        self._picker = Picker(pick, self.stocked, costs, named)
+        self._picker = Picker(habits.pick, self.stocked, costs, habits.named)
+        self._seeks_partners = habits.seeks_partners
         self._room = Counter(dict.fromkeys(numbers, size))  # once all jobs so far are done
         self._units: list[Unit] = []
         self._last_at: dict[Bin, Unit] = {}
@@ -158,7 +165,9 @@ class StockedFloor(Floor):
     def _aisle_to_store_in(self) -> int:
         """That with the least work, of those that are not much fuller than the emptiest."""
         most = max(self._room.values())
-        roomy = (number for number, room in self._room.items() if room >= min(most, most / 2))
+        roomy = [number for number, room in self._room.items() if room >= min(most, most / 2)]
+        if self._seeks_partners:
+            roomy = [number for number in roomy if self.stocked[number].lacks_storages] or roomy
         return min(roomy, key=lambda n: (self.stocked[n].work_with("storage"), -self._room[n]))
 
     def _enter(self, aisle: int, load: Request | Load, home: Bin | None, since: float) -> Unit:
@@ -193,11 +202,5 @@ def _has_sku(unit: Unit, sku: str | None) -> bool:
     return sku is None or unit.sku is None or unit.sku == sku
 
 
-def new_floor(
-    costs: Costs,
-    stock: Sequence[Load] | None,
-    pick: Pick,
-    named: Container[Bin] = (),
-    foresight: float = 0,
-) -> Floor:
-    return Floor(costs) if stock is None else StockedFloor(costs, stock, pick, named, foresight)
+def new_floor(costs: Costs, stock: Sequence[Load] | None, habits: Habits) -> Floor:
+    return Floor(costs) if stock is None else StockedFloor(costs, stock, habits)

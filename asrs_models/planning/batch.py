@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
 
-from asrs_models.choices import Objective, Pick
+from asrs_models.choices import TIMED, Objective, Pick
 from asrs_models.costs import Costs
 from asrs_models.floor.aisle import Aisle
 from asrs_models.floor.dispatching import Rules
-from asrs_models.floor.sorting import Floor, new_floor
+from asrs_models.floor.sorting import Floor, Habits, new_floor
 from asrs_models.nets.execution import Execution, execute
 from asrs_models.planning.bounds import Bounds
 from asrs_models.planning.carrying_out import dispatch
@@ -67,9 +67,17 @@ class Batch:
 
     def sorted_floor(self) -> Floor:
         """The racks as they start, with every request sent to its crane."""
-        floor = new_floor(self.costs, self.stock, self.pick)
-        # Those that name a bin go first, so that no other takes their load.
-        for request in sorted(self.requests, key=lambda r: (r.rack is None, r.release)):
+        is_timed = self.objective in TIMED
+        floor = new_floor(self.costs, self.stock, Habits(self.pick, seeks_partners=not is_timed))
+
+        # Those that name a bin go first, so that no other takes their load. Open storages go as
+        # late as the clock allows, so that they know where partners wait.
+        def turn(request: Request) -> tuple[bool, float, bool, float]:
+            is_open = request.rack is None
+            is_late = is_open and request.type == "storage"
+            return is_open, request.release * is_timed, is_late, request.release
+
+        for request in sorted(self.requests, key=turn):
             floor.admit(request)
         return floor
 

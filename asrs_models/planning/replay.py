@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 
 from asrs_models.choices import Objective, Pick
-from asrs_models.floor.sorting import Floor, new_floor
+from asrs_models.floor.sorting import Floor, Habits, new_floor
 from asrs_models.nets.execution import net_of
 from asrs_models.planning.batch import Batch, Candidate
 from asrs_models.planning.results import Result
@@ -54,7 +54,7 @@ def _replay(batch: Batch, schedule: Schedule) -> Candidate:
         step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps
     )
     named = {r.bin for r in batch.requests if r.bin and r.type == "retrieval"}
-    floor = new_floor(batch.costs, batch.stock, batch.pick, named)
+    floor = new_floor(batch.costs, batch.stock, Habits(batch.pick, named))
     tasks: list[Task] = []
     for position, (step, requests) in enumerate(zip(steps, served, strict=True)):
         try:

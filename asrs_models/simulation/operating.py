@@ -9,7 +9,7 @@ from asrs_models.bins import is_amount
 from asrs_models.choices import Pick, Policy
 from asrs_models.costs import Costs
 from asrs_models.floor.dispatching import Dispatcher, Rules
-from asrs_models.floor.sorting import Floor, new_floor
+from asrs_models.floor.sorting import Floor, Habits, new_floor
 from asrs_models.nets.aisles import COMMANDS, CRANES, TaskTokens, operation_net
 from asrs_models.nets.execution import CommandLog
 from asrs_models.requests import Request, checked_requests
@@ -50,7 +50,7 @@ def simulate(
         raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
     loads = checked_stock(stock, warehouse)
     arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
-    floor = new_floor(Costs(warehouse), loads, pick, foresight=_FORESIGHT)
+    floor = new_floor(Costs(warehouse), loads, Habits(pick, foresight=_FORESIGHT))
     # Of those that arrive together, those that name a bin get their loads first.
     in_turn = sorted(arrivals, key=lambda request: request.rack is None)
     log, measures = _operate(in_turn, floor, Rules(policy, block, max_overtake), loads is not None)
