@@ -61,6 +61,10 @@ class Estimates:
         stored, empty = self.legs(rows)
         return stored + empty + self.finish
 
+    @property
+    def open_rows(self) -> int:
+        return int(self._is_open.sum())
+
     def to_store(self) -> Floats:
         """For each storage with a settled bin, from the start until its load is in it."""
         return self._stored[:NONE]

@@ -23,6 +23,8 @@ class Pairing(NamedTuple):
 
 def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()) -> Pairing:
     """Those that find no partner follow as single commands."""
+    if 0 < estimates.open_rows == estimates.shape[0]:
+        return _among_alike_storages(estimates)
     costs = np.empty(estimates.shape)
     for rows, savings in estimates.savings():
         costs[rows] = -np.maximum(savings, 0.0)
@@ -31,7 +33,7 @@ def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()
         costs[pair] = 0.0
     storages, retrievals = estimates.shape
     # If every column is used, a constant for each changes no choice. This one speeds the solver up.
-    offsets = estimates.singles()[1] / 2 * (storages == retrievals)
+    offsets = estimates.singles()[1] / 2 * (storages == retrievals and not estimates.open_rows)
     costs += offsets
     if storages <= retrievals:
         pairs = list(enumerate(assign(costs)))
@@ -40,6 +42,14 @@ def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()
     pairs = [pair for pair in pairs if pair not in forbidden]
     saving = float(sum(offsets[r] - costs[s, r] for s, r in pairs))
     return Pairing(completed(pairs, estimates.shape), saving)
+
+
+def _among_alike_storages(estimates: Estimates) -> Pairing:
+    """Equal rows are the solver's worst case, and need none: the best retrievals get a partner."""
+    savings = np.maximum(next(estimates.savings())[1][0], 0.0)
+    chosen = np.sort(np.argsort(-savings, kind="stable")[: estimates.shape[0]])
+    pairs = list(enumerate(chosen.tolist()))
+    return Pairing(completed(pairs, estimates.shape), float(savings[chosen].sum()))
 
 
 def completed(plan: Plan, shape: tuple[int, int]) -> Plan:

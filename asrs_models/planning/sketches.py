@@ -27,7 +27,6 @@ class Sketch:
         self.shape = len(self.storages), len(self.retrievals)
         sides = (self.storages, self.retrievals)
         self._index = {id(job.request): i for side in sides for i, job in enumerate(side)}
-        self._has_choice = aisle.free_bins > 2 * sum(job.bin is None for job in self.storages)
         self._bins = {id(v.request): v.bin for task in trial for v in task.visits}
 
     def index(self, request: Request) -> int:
@@ -37,9 +36,10 @@ class Sketch:
         sides = (self.storages, self.retrievals)
         return [[visit_of(job, self._guess(job)) for job in side] for side in sides]
 
-    def estimates(self, storages: Sequence[Job], retrievals: Sequence[Job]) -> Estimates:
-        # With few free bins, an open storage cannot count on the best one for its partner.
-        return estimate_jobs(self.aisle, storages, retrievals, self._guess, self._has_choice)
+    def estimates(
+        self, storages: Sequence[Job], retrievals: Sequence[Job], has_choice: bool = True
+    ) -> Estimates:
+        return estimate_jobs(self.aisle, storages, retrievals, self._guess, has_choice)
 
     def jobs(self, plan: Plan) -> list[JobPair]:
         return [

@@ -31,7 +31,9 @@ class Stretch:
         storages = [sketch.storages[s] for s in self._ids[0][:-1]]
         retrievals = [sketch.retrievals[r] for r in self._ids[1][:-1]]
         self.shape = len(storages), len(retrievals)
-        estimates = sketch.estimates(storages, retrievals)
+        # With few free bins, an open storage cannot count on the best one for its partner.
+        has_choice = sketch.aisle.free_bins - stored_before > 2 * len(storages)
+        estimates = sketch.estimates(storages, retrievals, has_choice)
         self.seconds: Floats = np.ascontiguousarray(estimates.whole())
         self.stored: Floats = estimates.legs()[0].copy()
         """From the start of a command until its load is in the bin."""
