@@ -26,6 +26,14 @@ def test_the_builder_makes_the_same_net_as_the_file():
     assert net.build() == net.build() == petri.load_net(TWO_MACHINES)
 
 
+@pytest.mark.parametrize("extension", ["yaml", "json"])
+def test_truth_values_from_numpy_are_saved_as_plain_ones(extension, tmp_path):
+    net = petri.NetBuilder()
+    net.place("jobs", attributes={"rush": bool}, tokens=[{"rush": r} for r in np.arange(2) > 0])
+    petri.save_net(net.build(), path := tmp_path / f"net.{extension}")
+    assert petri.load_net(path).places["jobs"].tokens == ({"rush": False}, {"rush": True})
+
+
 def test_the_builder_has_every_other_key_of_the_file():
     net = petri.NetBuilder()
     net.place("a", attributes={"n": int}, order={"by": "n"}, capacity=4)

@@ -50,7 +50,7 @@ def scalar_type(value: object) -> ScalarType | None:
 
 def to_scalar(value: Any, wanted: ValueType) -> Value:
     """The value as a plain Python value of the wanted type. Raises `ValueError` with the cause."""
-    if type(value).__name__ != wanted:
+    if _TYPE_NAMES.get(type(value)) != wanted:
         value = _convert(_from_numpy(value), wanted)
     if wanted == "int" and not SMALLEST_INT <= value <= LARGEST_INT:
         raise ValueError(f"{brief(value)} does not fit in a 64-bit integer.")
