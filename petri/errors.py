@@ -1,9 +1,11 @@
-"""The errors that the toolkit raises, and the wording that they share."""
+"""The errors that the toolkit raises, and the checks and wording that they share."""
 
 import difflib
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from numbers import Integral
+from typing import TypeGuard
 
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a document."""
@@ -11,6 +13,7 @@ KeyPath = tuple[str | int, ...]
 _MOST_PROBLEMS_SHOWN = 20
 _MOST_LINES_LISTED = 200
 _MOST_CHOICES_SHOWN = 12
+_MOST_NAMES_SHOWN = 4
 _SECTIONS = {
     "places": "place",
     "transitions": "transition",
@@ -99,6 +102,15 @@ def brief(value: object) -> str:
     return "nothing" if value is None else shortener.repr(value)
 
 
+def no_such(kind: str, name: str, known: Iterable[str]) -> str:
+    return f"there is no {kind} {name!r}.{suggest(str(name), known)}"
+
+
+def is_count(value: object, least: int = 0) -> TypeGuard[int]:
+    """Whether it is a whole number from `least` on. NumPy's count, and truth values do not."""
+    return not isinstance(value, bool) and isinstance(value, Integral) and int(value) >= least
+
+
 def require_known(what: str, name: str, known: tuple[str, ...]) -> None:
     if name not in known:
         raise InputError(f"unknown {what} {name!r}.{suggest(str(name), known)}")
@@ -106,3 +118,12 @@ def require_known(what: str, name: str, known: tuple[str, ...]) -> None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(noun: str, names: Collection[str]) -> str:
+    """`place 'a'`, or `9 places ('a', 'b', 'c', 'd', ...)`."""
+    shown = [brief(name) for name, _ in zip(names, range(_MOST_NAMES_SHOWN), strict=False)]
+    if len(names) == 1:
+        return f"{noun} {shown[0]}"
+    rest = ", ..." if len(names) > len(shown) else ""
+    return f"{counted(len(names), noun)} ({', '.join(shown)}{rest})"

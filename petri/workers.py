@@ -4,10 +4,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from numbers import Integral
 from typing import Any, Self, TypeVar
 
-from petri.errors import InputError, PetriError, RunError, brief
+from petri.errors import InputError, PetriError, RunError, brief, is_count
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -21,7 +20,7 @@ def check_jobs(jobs: int | None) -> int:
     if jobs is None:
         has_affinity = hasattr(os, "sched_getaffinity")
         return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
-    if not isinstance(jobs, Integral) or jobs < 1:
+    if not is_count(jobs, least=1):
         raise InputError(f"jobs must be 1 or more, not {brief(jobs)}.")
     return int(jobs)
 

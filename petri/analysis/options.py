@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from petri.errors import InputError, brief, require_known
-from petri.net.values import scalar_type
+from petri.errors import InputError, brief, is_count, require_known
 
 Backend = Literal["auto", "python", "native"]
 Stopped = Literal["complete", "infinite", "max_states", "memory", "tokens"]
@@ -27,7 +26,7 @@ class Options:
     def __post_init__(self) -> None:
         require_known("back end", self.backend, get_args(Backend))
         most = self.max_states
-        if most is not None and (scalar_type(most) != "int" or most < 1):
+        if most is not None and not is_count(most, least=1):
             raise InputError(f"max_states must be a whole number of 1 or more, not {brief(most)}.")
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function, not {brief(self.progress)}.")

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from petri.analysis.rules.untimed import Untimed
-from petri.formats.notes import listed
+from petri.errors import listed
 from petri.net.checked import CheckedNet, CheckedTransition
 
 _NEVERS = {"deadlock": False, "quasi_live": False, "live": False, "bounded": True, "one_safe": True}

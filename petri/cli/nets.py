@@ -9,10 +9,9 @@ import typer
 
 import petri
 from petri.cli.support import keep_apart, protect_inputs
-from petri.errors import InputError
+from petri.errors import InputError, listed
 from petri.files.yaml_text import YamlTree
 from petri.formats.nets import read_net
-from petri.formats.notes import listed
 from petri.net.model import checked
 
 NetFile = Annotated[

@@ -1,7 +1,6 @@
 """Diagrams as files."""
 
 from collections.abc import Mapping
-from numbers import Integral
 
 from petri.draw.diagram import to_dot
 from petri.draw.graphviz_library import quiet_standard_error, run_graphviz
@@ -11,7 +10,7 @@ from petri.draw.shapes import Picture, Text, picture_of
 from petri.draw.sketch import Sketch
 from petri.draw.svg import to_svg
 from petri.engine.results import Run
-from petri.errors import InputError, brief
+from petri.errors import InputError, brief, is_count
 from petri.files.text import FilePath, format_of, replacing, write_text
 from petri.net.model import Net, checked
 
@@ -100,6 +99,6 @@ def _sketch(
         raise InputError(f"a marking gives places their counts, and cannot be {brief(marking)}.")
     for name, count in marking.items():
         rules.place(name)
-        if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
+        if not is_count(count):
             raise InputError(f"{name!r} needs a whole count of 0 or more, not {brief(count)}.")
     return sketch_net(net, marking, compact=compact, closes_parts=compact, means=means), means

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 from petri.draw.pages import WEB, render_page
@@ -11,7 +10,7 @@ from petri.draw.stage import Stage, spelled
 from petri.draw.windows import Window
 from petri.engine.limits import Limits
 from petri.engine.results import ENDINGS, Run
-from petri.errors import InputError, brief, counted
+from petri.errors import InputError, brief, counted, is_count
 from petri.files.text import FilePath, format_of, write_text
 from petri.net.model import Net, checked
 from petri.net.streams import resolve_seed
@@ -55,7 +54,7 @@ def write_replay(
 ) -> tuple[Run, str | None]:
     """The run, and what the page says of its window if that is not the whole run."""
     format_of(path, FORMATS)
-    if isinstance(size, bool) or not isinstance(size, Integral) or size < 1:
+    if not is_count(size, least=1):
         raise InputError(f"the window is a number of firings, 1 or more, not {brief(size)}.")
     try:
         start = None if start is None else to_time(start)

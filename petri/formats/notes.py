@@ -1,12 +1,9 @@
 """Warnings about a file, gathered so that a thousand alike make one line."""
 
 import warnings
-from collections.abc import Collection
 
-from petri.errors import brief, counted
+from petri.errors import listed
 from petri.files.text import FilePath
-
-_MOST_NAMES_SHOWN = 4
 
 
 class Notes:
@@ -24,12 +21,3 @@ class Notes:
         for (message, noun), names in self._names.items():
             subject = f"{listed(noun, names)}: " if names else ""
             warnings.warn(f"{path}: {subject}{message}", stacklevel=2)
-
-
-def listed(noun: str, names: Collection[str]) -> str:
-    """`place 'a'`, or `9 places ('a', 'b', 'c', 'd', ...)`."""
-    shown = [brief(name) for name, _ in zip(names, range(_MOST_NAMES_SHOWN), strict=False)]
-    if len(names) == 1:
-        return f"{noun} {shown[0]}"
-    rest = ", ..." if len(names) > len(shown) else ""
-    return f"{counted(len(names), noun)} ({', '.join(shown)}{rest})"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from petri.errors import InputError, KeyPath, suggest
+from petri.errors import InputError, KeyPath, no_such
 from petri.net.expressions import Call, Constant, Expression, Operator
 from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
@@ -162,12 +162,12 @@ class CheckedNet:
     def place(self, name: str) -> CheckedPlace:
         """Look up a place that a user named."""
         if name not in self.places:
-            raise InputError(f"there is no place {name!r}.{suggest(str(name), self.places)}")
+            raise InputError(no_such("place", name, self.places))
         return self.places[name]
 
     def transition(self, name: str) -> CheckedTransition:
         """Look up a transition that a user named."""
         by_name = {transition.name: transition for transition in self.transitions}
         if name not in by_name:
-            raise InputError(f"there is no transition {name!r}.{suggest(str(name), by_name)}")
+            raise InputError(no_such("transition", name, by_name))
         return by_name[name]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from petri.errors import InputError, KeyPath, Problem, suggest
+from petri.errors import InputError, KeyPath, Problem, no_such
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, TokenRow
 from petri.net.context import MOST_COPIES, Context, Mistake
 from petri.net.draws import DRAWS
@@ -84,8 +84,7 @@ def check_net(
     for name, measure in measures.items():
         with reporting("measures", name, "transition"):
             if measure.transition not in transitions:
-                hint = suggest(measure.transition, transitions)
-                raise Mistake(f"there is no transition {measure.transition!r}.{hint}")
+                raise Mistake(no_such("transition", measure.transition, transitions))
             measures_of[measure.transition][name] = measure, context(name)
     checked: list[CheckedTransition] = []
     for name, transition in transitions.items():

@@ -5,16 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from petri.errors import suggest
-from petri.net.checked import (
-    CheckedPlace,
-    Count,
-    Formula,
-)
-from petri.net.expressions import (
-    Constant,
-    Expression,
-)
+from petri.errors import no_such
+from petri.net.checked import CheckedPlace, Count, Formula
+from petri.net.expressions import Constant, Expression
 from petri.net.functions import FunctionError
 from petri.net.operators import ExpressionError, convert
 from petri.net.parser import Names, parse
@@ -45,7 +38,7 @@ class Context:
 
     def place(self, name: str, *path: str | int) -> CheckedPlace:
         if name not in self.places:
-            raise Mistake(f"there is no place {name!r}.{suggest(name, self.places)}", *path)
+            raise Mistake(no_such("place", name, self.places), *path)
         return self.places[name]
 
     def count(self, source: int | str, least: int, *path: str | int) -> Count:

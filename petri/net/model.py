@@ -16,7 +16,7 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
-from petri.errors import InputError, counted, suggest
+from petri.errors import InputError, counted, no_such, suggest
 from petri.files.records import Document, FrozenDict
 from petri.net.checked import CheckedNet
 from petri.net.checks import check_net
@@ -92,7 +92,7 @@ class Net(Document):
         for position, marking in enumerate(self.final_markings):
             for name in marking:
                 if name not in self.places:
-                    message = f"there is no place {name!r}.{suggest(name, self.places)}"
+                    message = no_such("place", name, self.places)
                     raise refuse(message, "final_markings", position, name)
         return self
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from petri.errors import InputError, KeyPath, Problem, brief, describe_path, suggest
+from petri.errors import InputError, KeyPath, Problem, brief, describe_path, no_such, suggest
 from petri.files.records import FrozenDict
 from petri.net.parts import Measure, Part, Place, Transition
 
@@ -165,7 +165,7 @@ def _check_ports(part: Part, module: Net, places: Mapping[str, Place], path: Key
             hint = suggest(port, module.ports) or " List its ports under 'ports'."
             raise refuse(f"{part.module!r} has no port {port!r}.{hint}", *path, port)
         if name not in places:
-            raise refuse(f"there is no place {name!r}.{suggest(name, places)}", *path, port)
+            raise refuse(no_such("place", name, places), *path, port)
         for attribute, kind in module.places[port].attributes.items():
             if places[name].attributes.get(attribute) != kind:
                 message = f"the port's tokens have '{attribute}: {kind}', so {name!r} needs it too."

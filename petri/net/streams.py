@@ -8,10 +8,9 @@ import hashlib
 import secrets
 from collections.abc import Iterator
 from itertools import chain, islice
-from numbers import Integral
 from typing import Any
 
-from petri.errors import InputError, brief
+from petri.errors import InputError, brief, is_count
 
 STEP = 0x9E3779B97F4A7C15
 MIXERS = (0xBF58476D1CE4E5B9, 0x94D049BB133111EB)
@@ -26,7 +25,7 @@ def resolve_seed(seed: object) -> int:
     """A seed that was given, checked, or else a fresh one."""
     if seed is None:
         return secrets.randbelow(_FRESH_SEEDS)
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= int(seed) < SEEDS:
+    if not is_count(seed) or int(seed) >= SEEDS:
         raise InputError(f"a seed is a whole number from 0 to 2**64 - 1, not {brief(seed)}.")
     return int(seed)
 

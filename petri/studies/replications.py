@@ -6,12 +6,11 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
-from numbers import Integral
 from typing import Any, TypedDict, Unpack
 
 from petri.engine.limits import Limits
 from petri.engine.results import Backend, Stopped
-from petri.errors import InputError, RunError, brief, suggest
+from petri.errors import InputError, RunError, brief, is_count, no_such
 from petri.net.model import Net, checked
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
@@ -184,7 +183,7 @@ def _most_replications(given: object, net: Net, has_precision: bool) -> int:
     if given is None:
         return MOST_FOR_PRECISION if has_precision else USUAL_REPLICATIONS if net.is_random else 1
     least = FEWEST_FOR_PRECISION if has_precision else 1
-    if isinstance(given, bool) or not isinstance(given, Integral) or given < least:
+    if not is_count(given, least):
         reason = " to reach a precision" if has_precision else ""
         raise InputError(f"replications must be {least} or more{reason}, not {brief(given)}.")
     return int(given)
@@ -203,7 +202,7 @@ def _targets(precision: float | Mapping[str, float], figures: list[Figure]) -> d
         )
     for name in precision:
         if name not in columns:
-            raise InputError(f"there is no figure {name!r}.{suggest(str(name), columns)}")
+            raise InputError(no_such("figure", name, columns))
     return {columns[key]: check_share("precision", share, 0.05) for key, share in precision.items()}
 
 
