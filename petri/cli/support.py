@@ -14,8 +14,8 @@ import typer
 from rich.cells import cell_len
 
 from petri.errors import InputError, RunError
+from petri.files.json_text import to_json
 from petri.files.text import check_writable, file_error, format_of
-from petri.formats.traces import to_json
 
 _SECONDS_BETWEEN_LINES = 5
 

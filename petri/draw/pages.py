@@ -1,12 +1,11 @@
 """HTML pages that carry their own style sheets, scripts and data, and load nothing."""
 
-import json
-import math
 import re
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from petri.files.json_text import compact_json
 
 WEB = Path(__file__).with_name("web")
 
@@ -59,18 +58,3 @@ def _environment(folder: Path) -> Any:
 
     environment.globals.update(inline=inline, data=data)
     return environment
-
-
-def compact_json(value: Any) -> str:
-    try:
-        return json.dumps(value, separators=(",", ":"), allow_nan=False)
-    except ValueError:
-        return json.dumps(_finite(value), separators=(",", ":"))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

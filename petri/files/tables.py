@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain, islice
@@ -12,6 +12,7 @@ from petri.errors import InputError, Problem, brief, suggest
 from petri.files.cells import CellError, Row, Style, decimal_marks
 from petri.files.delimited import MOST_LINES, SEPARATORS, Rows, row_writer, text_rows
 from petri.files.headers import MOST_TITLE_ROWS, Columns, Header, fold
+from petri.files.json_text import to_json
 from petri.files.table_options import TableOptions
 from petri.files.text import (
     OLD_OFFICE_MARK,
@@ -27,6 +28,7 @@ from petri.files.text import (
 Parsed = TypeVar("Parsed")
 
 TABLE_FORMATS = ("csv", "xlsx")
+RECORD_FORMATS = ("csv", "jsonl", "xlsx")
 _LONGEST_HEAD = 200_000  # characters in which the header is sought
 _TOTALS = ("total", "totals", "grandtotal", "summe", "gesamt", "合计", "总计")
 _MOST_REPEATS = 5  # of one message
@@ -184,6 +186,15 @@ def write_table(
         return
     with writing(path) as stream:
         _write_rows(stream, header, rows)
+
+
+def write_records(records: Sequence[Mapping[str, object]], path: FilePath) -> None:
+    if format_of(path, RECORD_FORMATS) == "jsonl":
+        with writing(path) as stream:
+            stream.writelines(to_json(record) + "\n" for record in records)
+    else:
+        header = list(records[0])
+        write_table(path, header, ([record.get(name) for name in header] for record in records))
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

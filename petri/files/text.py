@@ -1,6 +1,7 @@
 """Text in whatever encoding it was saved, and output that appears whole or not at all."""
 
 import os
+import re
 import secrets
 import shutil
 import warnings
@@ -16,6 +17,7 @@ FilePath = str | os.PathLike[str]
 
 MEGABYTE = 1_000_000
 MOST_BYTES = 100 * MEGABYTE
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 ZIP_MARK = b"PK\x03\x04"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 _OTHER_MARKS = {

@@ -4,7 +4,6 @@ import errno
 import io
 import math
 import os
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -17,12 +16,11 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from petri.errors import brief
-from petri.files.text import FilePath, file_error, replacing
+from petri.files.text import NOT_IN_XML, FilePath, file_error, replacing
 from petri.files.workbooks import MOST_ROWS
 
 _LONGEST_TEXT = 32_767
 _LONGEST_WHOLE_NUMBER = 10**15  # spreadsheets keep 15 digits
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ROWS_MEASURED = 100
 
 
@@ -61,7 +59,7 @@ def _check(rows: Sequence[Sequence[object]], path: FilePath) -> None:
     if len(rows) > MOST_ROWS:
         raise file_error(path, f"a sheet holds at most {MOST_ROWS:,} rows. Write CSV.")
     for text in (value for row in rows for value in row if isinstance(value, str)):
-        if len(text) > _LONGEST_TEXT or _NOT_IN_XML.search(text):
+        if len(text) > _LONGEST_TEXT or NOT_IN_XML.search(text):
             cause = "it is too long, or has a control character"
             raise file_error(path, f"a workbook cannot hold {brief(text)}: {cause}. Write CSV.")
 

@@ -1,21 +1,18 @@
 """Traces as CSV, JSON Lines or XES, written firing by firing so that memory stays flat."""
 
-import json
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from petri.engine.results import Firing
-from petri.engine.tables import Records, firing_record, trace_columns
+from petri.engine.tables import firing_record, trace_columns
 from petri.errors import InputError, brief, require_known
 from petri.files.delimited import row_writer
-from petri.files.tables import write_table
+from petri.files.json_text import to_json
 from petri.files.text import FilePath, file_error, format_of, writing
 from petri.net.model import Net, checked
 
-RECORD_FORMATS = ("csv", "jsonl", "xlsx")
 TRACE_FORMATS = ("csv", "jsonl", "xes")
 TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days"]
 
@@ -56,28 +53,3 @@ def trace_writer(
             yield lambda firing: write_row(map(firing_record(firing).get, columns))
         else:
             yield lambda firing: stream.write(to_json(firing._asdict()) + "\n")
-
-
-def write_records(records: Records, path: FilePath) -> None:
-    if format_of(path, RECORD_FORMATS) == "jsonl":
-        with writing(path) as stream:
-            stream.writelines(to_json(record) + "\n" for record in records)
-    else:
-        header = list(records[0])
-        write_table(path, header, ([record.get(name) for name in header] for record in records))
-
-
-def to_json(data: Any, indent: int | None = None) -> str:
-    """Standard JSON, which has no infinities: they become the text "inf" and "-inf"."""
-    try:
-        return json.dumps(data, indent=indent, allow_nan=False)
-    except ValueError:
-        return json.dumps(_spell_infinities(data), indent=indent)
-
-
-def _spell_infinities(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _spell_infinities(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [_spell_infinities(value) for value in data]
-    return str(data) if isinstance(data, float) and not math.isfinite(data) else data

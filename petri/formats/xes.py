@@ -5,7 +5,6 @@ database, which sorts them on disk.
 """
 
 import math
-import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -18,11 +17,11 @@ from typing import TextIO
 from petri.engine.results import Firing
 from petri.engine.tables import firing_record, trace_columns
 from petri.errors import InputError, suggest
+from petri.files.text import NOT_IN_XML
 from petri.net.checked import CheckedNet
 from petri.net.values import Value
 
 _EVENTS_AT_A_TIME = 2_000
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ESCAPES = {ord(character): f"&#{ord(character)};" for character in '&<>"\t\n\r'}
 _TAGS = {bool: "boolean", int: "int", float: "float", str: "string"}
 _HEAD = """\
@@ -127,4 +126,4 @@ def _attribute(key: str, value: Value) -> str:
 
 @lru_cache(maxsize=1024)
 def _escaped(text: str) -> str:
-    return _NOT_XML.sub("\N{REPLACEMENT CHARACTER}", text).translate(_ESCAPES)
+    return NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text).translate(_ESCAPES)

@@ -14,8 +14,9 @@ from petri.cli.nets import NetFile, Settings, open_net
 from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
 from petri.errors import InputError
+from petri.files.tables import RECORD_FORMATS, write_records
 from petri.files.yaml_text import YamlTree, plain_value
-from petri.formats.traces import RECORD_FORMATS, TimeUnit, write_records
+from petri.formats.traces import TimeUnit
 from petri.net.model import checked
 from petri.studies.replications import Options
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from petri.draw.pages import WEB, compact_json, render_page
+from petri.draw.pages import WEB, render_page
 from petri.draw.play.table import Request, Table
 from petri.errors import InputError
+from petri.files.json_text import compact_json
 
 _LOOPBACK = "127.0.0.1"
 _LONGEST_REQUEST = 4096

@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from petri.errors import InputError, Problem, brief
+from petri.files.text import NOT_IN_XML
 from petri.formats.flat_net import FlatNet, net_from
 from petri.formats.net_file import net_document
 from petri.formats.notes import Notes
 from petri.formats.pnml.edits import apply_edits
 from petri.formats.pnml.markup import Element, children, line_of, problem
 from petri.formats.pnml.pages import Graph
-from petri.formats.pnml.skeleton import NOT_XML, skeleton_of
+from petri.formats.pnml.skeleton import skeleton_of
 from petri.net.model import Net
 
 _TOOL = "petri-toolkit"
@@ -26,7 +27,7 @@ def add_section(section: Element, document: Mapping[str, Any]) -> None:
     # The grammar allows only elements here, not bare text.
     content = section.makeelement(section.tag.replace("toolspecific", "json"))
     text = json.dumps(document, ensure_ascii=False)
-    content.text = NOT_XML.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+    content.text = NOT_IN_XML.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
     section.append(content)
 
 

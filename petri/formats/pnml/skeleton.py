@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from petri.files.text import NOT_IN_XML
 from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition
 from petri.formats.pnml.markup import one_line
 from petri.formats.pnml.nodes import SILENT
@@ -10,7 +11,6 @@ from petri.net.checked import CheckedTransition
 from petri.net.model import Net, checked
 from petri.net.parts import Place, Transition
 
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LETTERS = "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0386\u0388-\u1fff\u3041-\ud7a3"
 _NOT_IN_ID = re.compile(f"[^{_LETTERS}0-9.-]+")
 
@@ -80,4 +80,4 @@ def _position(node: Place | Transition) -> dict[str, Any]:
 
 
 def _shown(name: str) -> str:
-    return NOT_XML.sub("\ufffd", one_line(name))
+    return NOT_IN_XML.sub("\ufffd", one_line(name))
