@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from petri.draw.geometry import Point
 from petri.draw.labels import NAME_SIZE, Label, text_width
-from petri.draw.sketch import Arc, ArcKind, Frame, Node, Sketch
+from petri.draw.sketch import Arc, Frame, Node, Sketch
 from petri.net.checked import CheckedPlace
 from petri.net.model import Net, checked
-from petri.net.parts import InhibitorArc, InputArc, OutputArc, Place, Transition
+from petri.net.parts import ArcKind, InhibitorArc, InputArc, OutputArc, Place, Transition
 
 SYMBOL = 36.0  # the diameter of a place, and the length of a bar
 COUNT_SIZE = 13.0

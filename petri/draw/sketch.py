@@ -6,9 +6,9 @@ from typing import Literal
 
 from petri.draw.geometry import Point, Rect, leaving
 from petri.draw.labels import NAME_SIZE, Label
+from petri.net.parts import ArcKind
 
 NodeKind = Literal["place", "instant", "timed", "part"]
-ArcKind = Literal["take", "read", "unless", "reset", "put"]
 
 
 @dataclass(eq=False)

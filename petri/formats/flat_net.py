@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from petri.errors import InputError, Problem
 from petri.net.model import Net
+from petri.net.parts import ArcKind
 
-ArcKind = Literal["take", "read", "unless", "reset", "put"]
 ARC_KINDS: tuple[ArcKind, ...] = ("take", "read", "unless", "reset", "put")
+STOPWATCH_NOTE = "stopwatch arcs are left out, so its clock never pauses."
+WEIGHTLESS_INHIBITOR = "an inhibitor arc needs a weight of 1 or more."
+
 NEVER_MARKED = "never marked"
 """The empty place that keeps a coloured transition with no binding from firing."""
 

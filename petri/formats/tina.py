@@ -9,9 +9,17 @@ from typing import NamedTuple
 from petri.errors import InputError, brief, suggest
 from petri.files.text import FilePath, read_text
 from petri.formats.delays import convert_delays, interval_delay
-from petri.formats.flat_net import ArcKind, FlatNet, FlatNode, FlatTransition, mistake
+from petri.formats.flat_net import (
+    STOPWATCH_NOTE,
+    WEIGHTLESS_INHIBITOR,
+    FlatNet,
+    FlatNode,
+    FlatTransition,
+    mistake,
+)
 from petri.formats.notes import Notes
 from petri.formats.tina_priorities import Precedence, convert_priorities
+from petri.net.parts import ArcKind
 
 _WORD = re.compile(
     r"""(?P<space>\s+|\#.*)
@@ -179,14 +187,13 @@ class _Parser:
     def _input(self, transition: FlatTransition, place: FlatNode) -> None:
         if any(map(self._skip, _STOPWATCH_SIGNS)):
             self._count()
-            message = "stopwatch arcs are left out, so its clock never pauses."
-            self._notes.add(message, "transition", transition.name)
+            self._notes.add(STOPWATCH_NOTE, "transition", transition.name)
             return
         for sign, kind in _INPUT_SIGNS.items():
             if self._skip(sign):
                 line, count = self._next.line, self._count()
                 if kind == "unless" and not count:
-                    raise mistake("an inhibitor arc needs a weight of 1 or more.", line)
+                    raise mistake(WEIGHTLESS_INHIBITOR, line)
                 transition.connect(kind, place.name, count)
                 return
         transition.connect("take", place.name, 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -64,16 +64,18 @@ def build_modules(given: Any, build: Callable[[Any], Net]) -> FrozenDict[str, Ne
     return FrozenDict({str(name): resolve(name, ()) for name in given})
 
 
+def entries_of(definition: Mapping[str, Any], key: str) -> list[Mapping[str, Any]]:
+    """The entries of one section of an unchecked definition, without any that are malformed."""
+    section = definition.get(key)
+    values = section.values() if isinstance(section, Mapping) else ()
+    return [value for value in values if isinstance(value, Mapping)]
+
+
 def _used_by(data: Mapping[str, Any]) -> list[str]:
     """The modules that an unchecked definition uses and does not define."""
 
-    def entries(key: str) -> Iterator[Mapping[str, Any]]:
-        section = data.get(key)
-        values = section.values() if isinstance(section, Mapping) else ()
-        return (value for value in values if isinstance(value, Mapping))
-
-    names = [str(part.get("module")) for part in entries("parts")]
-    names += [name for module in entries("modules") for name in _used_by(module)]
+    names = [str(part.get("module")) for part in entries_of(data, "parts")]
+    names += [name for module in entries_of(data, "modules") for name in _used_by(module)]
     own = data.get("modules")
     return [name for name in names if not (isinstance(own, Mapping) and name in own)]
 

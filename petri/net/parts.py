@@ -25,6 +25,7 @@ from petri.net.fields import (
 )
 from petri.net.tokens import InitialTokens, TokenFolder, initial_tokens
 
+ArcKind = Literal["take", "read", "unless", "reset", "put"]
 Aggregate = Literal["sum", "mean", "min", "max", "count", "quantile"]
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from petri.formats.flat_net import (
     ARC_KINDS,
-    ArcKind,
     FlatNet,
     FlatNode,
     FlatTransition,
@@ -15,6 +14,7 @@ from petri.formats.flat_net import (
     unique_names,
 )
 from petri.formats.notes import Notes
+from petri.net.parts import ArcKind
 
 _CHANGED = "changed since petri-toolkit wrote the file. The change is taken over."
 

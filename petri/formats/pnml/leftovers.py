@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from petri.formats.flat_net import STOPWATCH_NOTE
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import Element, tag, text_of, to_number
 from petri.formats.pnml.pages import Graph, name_of
@@ -56,8 +57,7 @@ def note_leftovers(graph: Graph, is_coloured: bool, notes: Notes) -> None:
     for arc in graph.arcs:
         _note(arc.element, converted["arc"], "arc", notes)
         if not arc.kinds:
-            message = "stopwatch arcs are left out, so its clock never pauses."
-            notes.add(message, "transition", name_of(graph.transitions[arc.transition]))
+            notes.add(STOPWATCH_NOTE, "transition", name_of(graph.transitions[arc.transition]))
 
 
 def _note(element: Element, converted: Collection[str], noun: str, notes: Notes) -> None:

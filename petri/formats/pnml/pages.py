@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from petri.errors import brief, suggest
-from petri.formats.flat_net import ArcKind
 from petri.formats.pnml.markup import (
     Element,
     attribute,
@@ -18,6 +17,7 @@ from petri.formats.pnml.markup import (
     text_of,
     to_number,
 )
+from petri.net.parts import ArcKind
 
 _ORDINARY = ("", "normal", "regular", "ordinary", "default")
 _ARC_TYPES: dict[str, tuple[ArcKind, ...]] = {

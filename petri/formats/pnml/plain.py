@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from petri.errors import brief
-from petri.formats.flat_net import FlatNet, FlatNode, claim, unique_names
+from petri.formats.flat_net import WEIGHTLESS_INHIBITOR, FlatNet, FlatNode, claim, unique_names
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import (
     Element,
@@ -69,7 +69,7 @@ def _weights(arc: Arc) -> Counts:
         weight = count_in(arc.element, arc.element.get("weight", "1"), "an arc's weight")
         counts = {_DEFAULT_CLASS: weight} if weight else {}
     if not counts and "unless" in arc.kinds:
-        raise problem(arc.element, "an inhibitor arc needs a weight of 1 or more.")
+        raise problem(arc.element, WEIGHTLESS_INHIBITOR)
     return counts
 
 

@@ -15,6 +15,7 @@ from petri.formats.pnml.markup import Element, children, line_of, problem
 from petri.formats.pnml.pages import Graph
 from petri.formats.pnml.skeleton import skeleton_of
 from petri.net.model import Net
+from petri.net.modules import entries_of
 
 _TOOL = "petri-toolkit"
 _VERSION = "1"
@@ -71,13 +72,10 @@ def _document_in(section: Element) -> dict[str, Any]:
 
 
 def _names_a_token_file(document: dict[str, Any]) -> bool:
-    def entries(definition: dict[str, Any], key: str) -> list[dict[str, Any]]:
-        given = definition.get(key)
-        return [v for v in given.values() if isinstance(v, dict)] if isinstance(given, dict) else []
-
-    definitions = [document]
+    definitions: list[Mapping[str, Any]] = [document]
     for definition in definitions:
-        if any(isinstance(place.get("tokens"), dict) for place in entries(definition, "places")):
+        places = entries_of(definition, "places")
+        if any(isinstance(place.get("tokens"), dict) for place in places):
             return True
-        definitions += entries(definition, "modules")
+        definitions += entries_of(definition, "modules")
     return False

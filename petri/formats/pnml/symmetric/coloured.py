@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from petri.errors import InputError, Problem
-from petri.formats.flat_net import ArcKind, FlatNet, FlatNode, FlatTransition, unique_names
+from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition, unique_names
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import Element, child, count_in, label_of, problem, text_of
 from petri.formats.pnml.pages import Arc, Graph
@@ -15,6 +15,7 @@ from petri.formats.pnml.symmetric.limits import TooLarge, require_at_most
 from petri.formats.pnml.symmetric.sorts import BOOLEAN, DOT, Sort
 from petri.formats.pnml.symmetric.term_reader import TermReader
 from petri.formats.pnml.symmetric.terms import Multiset, Term
+from petri.net.parts import ArcKind
 
 
 @dataclass
