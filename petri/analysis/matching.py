@@ -11,7 +11,7 @@ from petri.analysis.exploring.search import Space
 from petri.analysis.questions import Question, Term
 from petri.analysis.rules.attributed import AttributedRule
 from petri.analysis.verdicts import first_true
-from petri.engine.evaluation import FAULTS
+from petri.engine.evaluation import FAULTS, describe_fault
 from petri.errors import RunError, brief
 from petri.net.expressions import (
     COMPARISONS,
@@ -47,7 +47,7 @@ def first_match(space: Space, question: Question, wanted: bool) -> int | None:
             if row is not None:
                 return first + row
     except FAULTS as fault:
-        cause = "division by zero" if isinstance(fault, ZeroDivisionError) else fault
+        cause = describe_fault(fault)
         message = f"condition {brief(question.text)}: {cause}, in a reachable marking."
         raise RunError(message) from None
     return None

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from petri.analysis.exploring.search import Space
+from petri.analysis.reports import size
 from petri.analysis.rules.rule import Step
 from petri.draw.diagram import dot_label
 from petri.draw.rendering import FORMATS, render
 from petri.draw.shapes import INK, MUTED, TIMED
-from petri.errors import InputError, counted
+from petri.errors import InputError
 from petri.files.text import FilePath, format_of
 from petri.net.values import Token
 
@@ -44,7 +45,7 @@ def draw_states(space: Space, path: FilePath) -> None:
     states, edges = space.explorer.states, space.explorer.edges
     if states > MOST_STATES_DRAWN or edges > MOST_EDGES_DRAWN:
         raise InputError(
-            f"{counted(states, 'state')} and {counted(edges, 'edge')} are too many to draw: a "
+            f"{size(states, edges)} are too many to draw: a "
             f"diagram holds {MOST_STATES_DRAWN} and {MOST_EDGES_DRAWN}. "
             "Limit the search, as with --max-states 50, to draw its beginning."
         )

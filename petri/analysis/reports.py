@@ -16,7 +16,7 @@ from petri.errors import counted
 Answers = Mapping[str, Mapping[str, Answer]]
 """By `reach` or `always`, and then by condition."""
 
-_MOST_LISTED = 40
+MOST_LISTED = 40
 _MOST_NAMED = 5
 _CARRIES_OVER = " In the timed net too, counting what running firings will put."
 _WORDS = {True: "yes", False: "no", None: "unknown"}
@@ -169,7 +169,7 @@ def _describe(title: str, witness: Witness) -> str:
         lines += [f"  {line}" for line in _listing(_runs(steps[loop_from:]))]
     else:
         held = [f"{place} {count:,}" for place, count in witness.marking.items()]
-        lines.append(f"  Marking: {_some(held, _MOST_LISTED) or 'no tokens'}")
+        lines.append(f"  Marking: {_some(held, MOST_LISTED) or 'no tokens'}")
     if witness.obstacle:
         lines.append(f"  This does not replay: {witness.obstacle}")
     return "\n".join(lines)
@@ -181,11 +181,14 @@ def _runs(steps: Iterable[object]) -> list[str]:
     return [f"{step}, {times:,} times" if times > 1 else str(step) for step, times in runs]
 
 
+def rest_note(items: Sequence[object]) -> list[str]:
+    """The line that ends a list which is cut at `MOST_LISTED`, if it is."""
+    rest = len(items) - MOST_LISTED
+    return [f"... and {rest:,} more, which --json lists"] if rest > 0 else []
+
+
 def _listing(items: Sequence[object]) -> list[str]:
-    lines = [f"  {item}" for item in items[:_MOST_LISTED]]
-    if len(items) > _MOST_LISTED:
-        lines.append(f"  ... and {len(items) - _MOST_LISTED:,} more, which --json lists")
-    return lines
+    return [f"  {line}" for line in (*items[:MOST_LISTED], *rest_note(items))]
 
 
 def _some(names: Sequence[str], most: int = _MOST_NAMED) -> str:

@@ -54,7 +54,7 @@ def simulation_html(simulation: Simulation) -> str:
 
 
 def _measures(measures: Mapping[str, float | None]) -> dict[str, Any]:
-    rows = ((name, [None if v is None else spelled(v)]) for name, v in measures.items())
+    rows = ((name, [spelled(value)]) for name, value in measures.items())
     return _table(("measure", "value"), rows)
 
 

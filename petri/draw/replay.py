@@ -72,7 +72,7 @@ def write_replay(
         name=net.name,
         summary=ending(run) if is_over else seed_note(run.seed),
         notice=notice,
-        measures={n: "none" if v is None else spelled(v) for n, v in run.measures.items()},
+        measures={n: spelled(v) for n, v in run.measures.items()},
         stage=stage.data,
         replay=_replay_data(window, stage),
     )

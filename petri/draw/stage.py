@@ -59,9 +59,9 @@ class Stage:
         }
 
 
-def spelled(value: Value) -> str:
+def spelled(value: Value | None) -> str:
     """As text, because JavaScript would round large integers."""
-    text = str(value)
+    text = "none" if value is None else str(value)
     if isinstance(value, float):
         text = f"{value:.7g}" if abs(value) < 1e5 else f"{value:.12g}"
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."

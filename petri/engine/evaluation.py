@@ -52,7 +52,7 @@ class Evaluation:
         try:
             return formula.expression.evaluate(self._scope)
         except FAULTS as fault:
-            raise self._error(formula, _describe(fault)) from fault.__cause__
+            raise self._error(formula, describe_fault(fault)) from fault.__cause__
 
     def holds(self, condition: Formula | None) -> bool:
         return condition is None or bool(self.value(condition))
@@ -99,7 +99,7 @@ def describe_tokens(tokens: Mapping[str, Token]) -> str:
     return ", ".join(f"{name} = {{{describe(token)}}}" for name, token in tokens.items())
 
 
-def _describe(fault: Exception) -> str:
+def describe_fault(fault: Exception) -> str:
     if isinstance(fault, ZeroDivisionError):
         return "division by zero"
     text = str(fault).rstrip(".")

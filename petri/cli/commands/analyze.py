@@ -16,8 +16,6 @@ from petri.net.model import Net, checked
 
 EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --invariants'
 
-_MOST_ROWS = 40
-
 
 def _conditions(question: str) -> Any:
     return typer.Option(metavar="CONDITION", help=f"{question} May be repeated.")
@@ -90,9 +88,9 @@ def analyze(
 
 
 def _print_bounds(rows: list[tuple[str, str]]) -> None:
-    print_table(["place", "most tokens"], rows[:_MOST_ROWS])
-    if len(rows) > _MOST_ROWS:
-        print(f"... and {len(rows) - _MOST_ROWS:,} more, which --json lists")
+    print_table(["place", "most tokens"], rows[: reports.MOST_LISTED])
+    for line in reports.rest_note(rows):
+        print(line)
 
 
 def _print_incidence(net: Net) -> None:

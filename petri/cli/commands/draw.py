@@ -7,7 +7,7 @@ import typer
 
 import petri
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.cli.pictures import MaxFirings, Seed, Until
+from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import about, check_output
 from petri.draw.rendering import FORMATS
 from petri.draw.replay import ending
@@ -35,7 +35,7 @@ def draw(
     ] = False,
     until: Until = None,
     max_firings: MaxFirings = None,
-    warmup: Annotated[float, typer.Option(metavar="T", help="Observe from this time on.")] = 0.0,
+    warmup: Warmup = 0.0,
     seed: Seed = None,
     settings: Settings = None,
 ) -> None:

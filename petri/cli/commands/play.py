@@ -10,7 +10,7 @@ import typer
 
 import petri
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.cli.pictures import Compact, Seed
+from petri.cli.options import Compact, Seed
 from petri.cli.support import about
 from petri.formats.nets import read_net
 from petri.net.streams import resolve_seed

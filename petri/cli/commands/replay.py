@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from petri.cli.nets import NetFile, Settings, open_net
-from petri.cli.pictures import Compact, MaxFirings, Seed, Until
+from petri.cli.options import Compact, MaxFirings, Seed, Until
 from petri.cli.support import about, check_output, progress_bar
 from petri.draw.replay import FORMATS, WINDOW, write_replay
 from petri.engine.limits import Limits

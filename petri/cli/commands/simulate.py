@@ -11,6 +11,7 @@ import typer
 import petri
 from petri.cli import runs
 from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
 from petri.errors import InputError
@@ -29,10 +30,10 @@ def _option(metavar: str, description: str, *names: str) -> Any:
 
 def simulate(
     net_file: NetFile,
-    until: Annotated[float | None, _option("T", "Stop at this time.")] = None,
-    max_firings: Annotated[int | None, _option("N", "Stop after this many firings.")] = None,
-    warmup: Annotated[float, _option("T", "Observe only from this time on.")] = 0.0,
-    seed: Annotated[int | None, _option("S", "Default: a fresh one, which is shown.")] = None,
+    until: Until = None,
+    max_firings: MaxFirings = None,
+    warmup: Warmup = 0.0,
+    seed: Seed = None,
     settings: Settings = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
     trace: Annotated[Path | None, _option("FILE", "Write each firing: .csv, .jsonl, .xes.")] = None,
@@ -98,9 +99,8 @@ def simulate(
 
 def _parse_precision(net: petri.Net, texts: list[str]) -> dict[str, Any]:
     shares: dict[str, Any] = {}
-    for text in sorted(
-        texts, key=lambda text: "=" in text
-    ):  # a named share overrides a general one
+    # Named shares come last, so that they override a general one.
+    for text in sorted(texts, key=lambda text: "=" in text):
         name, _, number = (part.strip() for part in text.rpartition("="))
         share = plain_value(number.removesuffix("%").strip())
         if number.endswith("%") and isinstance(share, int | float):

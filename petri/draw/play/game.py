@@ -68,10 +68,7 @@ class Game:
             "running": [stage.firing(f) for f in nsmallest(MOST_LISTED, running, lambda f: f.end)],
             "log": [self._event(event) for event in self._log],
             "fresh": len(self._fresh),
-            "measures": [
-                (name, "none" if value is None else spelled(value))
-                for name, value in simulation.measures.items()
-            ],
+            "measures": [(name, spelled(value)) for name, value in simulation.measures.items()],
         }
 
     def place_detail(self, place: str, most: int) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The options that `draw`, `replay` and `play` share."""
+"""The options that `simulate`, `draw`, `replay` and `play` share."""
 
 from typing import Annotated
 
@@ -8,6 +8,7 @@ Until = Annotated[float | None, typer.Option(metavar="T", help="Stop the run at 
 MaxFirings = Annotated[
     int | None, typer.Option(metavar="N", help="Stop the run after this many firings.")
 ]
+Warmup = Annotated[float, typer.Option(metavar="T", help="Observe only from this time on.")]
 Seed = Annotated[
     int | None, typer.Option(metavar="S", help="Default: a fresh one, which is shown.")
 ]
