@@ -15,7 +15,7 @@ from petri.net.checked import CheckedNet
 Progress = Callable[[float, float], None]
 """Told the seconds of each stretch, and the share of the run that is done: 0 with no limit."""
 
-ENDINGS: dict[int, Stopped] = {PAUSED: "max_firings", DEAD: "dead", UNTIL: "until"}
+STOPPED_BY_STATUS: dict[int, Stopped] = {PAUSED: "max_firings", DEAD: "dead", UNTIL: "until"}
 
 
 class Driver:
@@ -77,7 +77,7 @@ class Driver:
         return Run(
             end_time,
             machine.firings,
-            ENDINGS[status],
+            STOPPED_BY_STATUS[status],
             machine.marking(),
             machine.measures(),
             *machine.statistics(end_time),

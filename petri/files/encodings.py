@@ -77,14 +77,11 @@ def _usual_code_page(raw: bytes) -> str | None:
     """A table has few words, and charset-normalizer needs many. Three scripts show their shape."""
     runs = re.findall(rb"[\x80-\xff]+", raw)
     foreign = b"".join(runs)
-    if all(len(run) <= 2 for run in runs) and _WESTERN.fullmatch(
-        foreign.decode("cp1252", "replace")
-    ):
+    are_lone_letters = all(len(run) <= 2 for run in runs)
+    if are_lone_letters and _WESTERN.fullmatch(foreign.decode("cp1252", "replace")):
         return "cp1252"
-    small_letters = sum(byte >= 0xE0 for byte in foreign)
-    if _CYRILLIC.fullmatch(foreign.decode("cp1251", "replace")) and 3 * small_letters > 2 * len(
-        foreign
-    ):
+    is_mostly_lower_case = 3 * sum(byte >= 0xE0 for byte in foreign) > 2 * len(foreign)
+    if is_mostly_lower_case and _CYRILLIC.fullmatch(foreign.decode("cp1251", "replace")):
         return "cp1251"
     # Korean decodes as Chinese too, but its first bytes end where half of Chinese begins.
     may_be_korean = len(set(foreign)) > 16 and max(foreign[::2]) <= 0xC8

@@ -80,7 +80,6 @@ class _TransitionChecker:
         self._context = context
         self._tokens: dict[str, Mapping[str, ScalarType]] = {}
         self._values = dict(context.names.values)
-        too_early = "is not known yet: a guard sees only the bound tokens and the parameters."
         out_of_reach = {
             **{
                 arc.name: f"{arc.name!r} is known only in the 'where' of its own arc."
@@ -91,7 +90,9 @@ class _TransitionChecker:
                 name: f"{name!r} is not known yet: 'let' values follow the guard, in order."
                 for name in transition.let
             },
-            "start": f"'start' {too_early}",
+            "start": (
+                "'start' is not known yet: a guard sees only the bound tokens and the parameters."
+            ),
             "end": "'end' is known only in 'put' and in measures.",
             "duration": "'duration' is known only in 'put' and in measures.",
         }

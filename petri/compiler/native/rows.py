@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 import numpy as np
 
 from petri.compiler.batch import Batch
-from petri.compiler.driver import ENDINGS
+from petri.compiler.driver import STOPPED_BY_STATUS
 from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.machine import SpeculationFailed, horizon
 from petri.compiler.native import cache
@@ -23,7 +23,7 @@ from petri.net.checked import CheckedNet
 
 _STATUS, _NOW, _FIRINGS = range(3)  # the first columns of the results
 _UNFINISHED = PAUSED - 1
-_ENDINGS = np.array([ENDINGS[status] for status in sorted(ENDINGS)])
+_STOPPED = np.array([STOPPED_BY_STATUS[status] for status in sorted(STOPPED_BY_STATUS)])
 _FIRINGS_IN_A_CHUNK = 200_000  # a few milliseconds: worth a thread, and quick to interrupt
 
 
@@ -149,7 +149,7 @@ class _Rows:
             end_time[status == UNTIL] = self._limits.until
         seeds = variants.seeds if net.is_random else None
         batch = Batch(
-            end_time, columns[_FIRINGS], _ENDINGS[status], marking, measures, seeds, "native"
+            end_time, columns[_FIRINGS], _STOPPED[status], marking, measures, seeds, "native"
         )
         may_be_paused = self._pause_at == self._limits.max_firings
         return batch, np.flatnonzero(status <= (_UNFINISHED if may_be_paused else PAUSED)).tolist()

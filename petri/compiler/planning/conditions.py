@@ -43,7 +43,7 @@ def split_at_barrier(
 
 
 @dataclass(frozen=True)
-class Analysis:
+class ConditionSorter:
     """Sorts the conditions of one transition. `chosen` are the names that have a choice."""
 
     chosen: Sequence[str]

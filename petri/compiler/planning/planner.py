@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from petri.compiler.planning.conditions import (
     FRONT,
-    Analysis,
+    ConditionSorter,
     conjuncts,
     connected,
     split_at_barrier,
@@ -52,31 +52,31 @@ def plan_net(net: CheckedNet, speculates: bool) -> Plan:
 def _plan_transition(
     net: CheckedNet, transition: CheckedTransition, speculates: bool
 ) -> TransitionPlan:
-    analysis = Analysis(_names_with_a_choice(net, transition), speculates)
+    sorter = ConditionSorter(_names_with_a_choice(net, transition), speculates)
     guard = conjuncts(transition.guard.expression) if transition.guard else []
     inhibitions = [
-        analysis.inhibition(arc, arc.name, arc.where)
+        sorter.inhibition(arc, arc.name, arc.where)
         for arc in transition.inhibitors
         if arc.name and arc.where
     ]
     conditions: list[Condition] = [*guard, *inhibitions]
-    free, tail = split_at_barrier(conditions, analysis.is_free)
+    free, tail = split_at_barrier(conditions, sorter.is_free)
     free_parts = [part for part in free if isinstance(part, Expression)]
-    earliest = analysis.earliest_equals(free_parts)
-    probes = list(dict.fromkeys(find_probes(analysis, free_parts, inhibitions)))
+    earliest = sorter.earliest_equals(free_parts)
+    probes = list(dict.fromkeys(find_probes(sorter, free_parts, inhibitions)))
 
     def by_earliest(condition: Condition) -> Condition:
         """Key an inhibitor by the lead where the guard makes that the same."""
         if isinstance(condition, Expression):
             return condition
         key = tuple(
-            first if (first := earliest.get(side, side)).tokens() <= {*analysis.chosen} else side
+            first if (first := earliest.get(side, side)).tokens() <= {*sorter.chosen} else side
             for side in condition.lookup.key
         )
         return replace(condition, lookup=Lookup(condition.lookup.view, key))
 
     free, tail = [by_earliest(c) for c in free], [by_earliest(c) for c in tail]
-    planner = SearchPlanner(transition, analysis, earliest)
+    planner = SearchPlanner(transition, sorter, earliest)
     searches = _plan_searches(planner, free, tail)
     if len(inhibitions) > MOST_MATCHING_INHIBITORS or any(
         len(search.steps) > MOST_JOINED_ARCS for search in searches
@@ -92,13 +92,13 @@ def _plan_transition(
     token_probes += [
         (inhibition.lookup.view.place, probe)
         for inhibition in inhibitions
-        for probe in inhibitor_probes(analysis, inhibition)
+        for probe in inhibitor_probes(sorter, inhibition)
     ]
     return TransitionPlan(
         transition,
-        tuple(_fronts(transition, analysis.chosen)),
+        tuple(_fronts(transition, sorter.chosen)),
         tuple(probe for owner, probe in probes if owner == FRONT),
-        tuple(c for c in free if c.tokens().isdisjoint(analysis.chosen)),
+        tuple(c for c in free if c.tokens().isdisjoint(sorter.chosen)),
         tuple(searches),
         () if any(search.tail for search in searches) else tuple(tail),
         tuple(token_probes),
@@ -132,7 +132,7 @@ def _plan_searches(
     planner: SearchPlanner, free: Sequence[Condition], tail: Sequence[Condition]
 ) -> list[Search]:
     """Groups of arcs with no condition between them are searched apart, not one inside another."""
-    chosen, bound = planner.analysis.chosen, planner.transition.bound
+    chosen, bound = planner.sorter.chosen, planner.transition.bound
 
     def among(*conditions: Condition) -> list[str]:
         return [name for name in chosen if any(name in c.tokens() for c in conditions)]

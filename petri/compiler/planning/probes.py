@@ -6,42 +6,42 @@ fail. A probe evaluates the key whenever the token passes the parts that stand b
 
 from collections.abc import Iterator, Sequence
 
-from petri.compiler.planning.conditions import Analysis, conjuncts, needs_probe
+from petri.compiler.planning.conditions import ConditionSorter, conjuncts, needs_probe
 from petri.compiler.planning.plan import TOKEN, Inhibition
 from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
 from petri.net.operators import NUMBER, apply
 
 
 def find_probes(
-    analysis: Analysis, guard: Sequence[Expression], inhibitions: Sequence[Inhibition]
+    sorter: ConditionSorter, guard: Sequence[Expression], inhibitions: Sequence[Inhibition]
 ) -> Iterator[tuple[str, Expression]]:
     """Each probe with its owner, for the free parts of a guard and for the inhibitors."""
     for position, part in enumerate(guard):
-        for side in analysis.join(part) or ():
-            yield from _probe(analysis, side, guard[:position])
+        for side in sorter.join(part) or ():
+            yield from _probe(sorter, side, guard[:position])
     for inhibition in inhibitions:
         for side in inhibition.lookup.key:
-            yield from _probe(analysis, side, guard)
+            yield from _probe(sorter, side, guard)
 
 
-def inhibitor_probes(analysis: Analysis, inhibition: Inhibition) -> Iterator[Expression]:
+def inhibitor_probes(sorter: ConditionSorter, inhibition: Inhibition) -> Iterator[Expression]:
     """The probes for the tokens that an inhibitor counts."""
     view, filters = inhibition.lookup.view, []
     for part in conjuncts(inhibition.where.expression):
         if part.tokens() == {inhibition.name}:
             filters.append(part.about(TOKEN))
-        elif key := analysis.inhibitor_key(inhibition.name, part):
+        elif key := sorter.inhibitor_key(inhibition.name, part):
             own = key[0].about(TOKEN)
             if own in view.key and needs_probe(own):
                 yield _trial(own, filters)
 
 
 def _probe(
-    analysis: Analysis, side: Expression, before: Sequence[Expression]
+    sorter: ConditionSorter, side: Expression, before: Sequence[Expression]
 ) -> Iterator[tuple[str, Expression]]:
-    owner = analysis.owner(side)
+    owner = sorter.owner(side)
     if owner is not None and needs_probe(side):
-        yield owner, _trial(side, [part for part in before if analysis.owner(part) == owner])
+        yield owner, _trial(side, [part for part in before if sorter.owner(part) == owner])
 
 
 def _trial(key: Expression, filters: Sequence[Expression]) -> Expression:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from petri.compiler.planning.conditions import Analysis, about_token
+from petri.compiler.planning.conditions import ConditionSorter, about_token
 from petri.compiler.planning.plan import (
     Condition,
     Gate,
@@ -22,7 +22,7 @@ from petri.net.expressions import Expression
 @dataclass(frozen=True)
 class SearchPlanner:
     transition: CheckedTransition
-    analysis: Analysis
+    sorter: ConditionSorter
     earliest: Mapping[Expression, Expression]
 
     def plan(
@@ -79,10 +79,10 @@ class SearchPlanner:
         return Step(name, lookup, tuple(checks), tuple(used), tuple(skips))
 
     def _is_key(self, side: Expression) -> bool:
-        return self.analysis.position(self.earliest[side]) < self.analysis.position(side)
+        return self.sorter.position(self.earliest[side]) < self.sorter.position(side)
 
     def _is_implied_by_keys(self, condition: Expression) -> bool:
-        sides = self.analysis.join(condition)
+        sides = self.sorter.join(condition)
         return sides is not None and all(self._is_key(s) or self.earliest[s] == s for s in sides)
 
     def _watches(
@@ -105,7 +105,7 @@ class SearchPlanner:
         fronts = (
             place
             for name, place in self.transition.bound.items()
-            if name in mentioned and name not in self.analysis.chosen
+            if name in mentioned and name not in self.sorter.chosen
         )
         for place in dict.fromkeys(fronts):
             yield Watch(place, None, on_arrival=False, on_removal=True)

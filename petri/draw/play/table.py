@@ -4,6 +4,7 @@ import secrets
 import threading
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -127,8 +128,6 @@ def _stamps(files: Iterable[Path]) -> dict[Path, tuple[int, ...]]:
 def _shown(problem: Problem) -> dict[str, Any]:
     source = None
     if problem.file and problem.line:
-        try:
+        with suppress(InputError, IndexError):
             source = read_text(problem.file).split("\n")[problem.line - 1][:200]
-        except (InputError, IndexError):
-            source = None
     return {"text": str(problem), "line": problem.line, "source": source}
