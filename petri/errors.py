@@ -107,7 +107,7 @@ def no_such(kind: str, name: str, known: Iterable[str]) -> str:
 
 
 def is_count(value: object, least: int = 0) -> TypeGuard[int]:
-    """Whether it is a whole number from `least` on. NumPy's count, and truth values do not."""
+    """Whether it is a whole number from `least` on. A truth value is none."""
     return not isinstance(value, bool) and isinstance(value, Integral) and int(value) >= least
 
 
