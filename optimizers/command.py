@@ -14,6 +14,7 @@ from petri.cli.support import AsJson, Jobs, about, check_output, print_json, pro
 from petri.engine.results import Backend
 from petri.errors import counted
 from petri.files.tables import write_table
+from petri.formats.nets import SAVED_FORMATS
 
 if TYPE_CHECKING:
     from optimizers import Problem, Search, Solution
@@ -84,7 +85,7 @@ def optimize(
     if allow_unfinished and must_empty:
         raise petri.InputError("give --must-empty or --allow-unfinished, not both.")
     net = open_net(net_file, settings, output, history)
-    check_output(output, ("yaml", "yml", "json", "pnml"))
+    check_output(output, SAVED_FORMATS)
     check_output(history, ("csv",))
     chosen = choose_method(method, option or [])
     stop = optimizers.Stop(

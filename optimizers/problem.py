@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 import petri
 from optimizers.arrays import Floats, Orderings, cost_matrix
-from optimizers.stop import require_count
+from optimizers.checks import require_count
 from optimizers.work import Work, find_work
 from petri import InputError, RunError
 from petri.engine.limits import Limits

@@ -36,7 +36,6 @@ class Improvement(NamedTuple):
 class Best(NamedTuple):
     rank: tuple[float, float]  # unfinished tokens, then the objective as a figure to lower
     row: Orderings
-    cost: float
     value: float | None
 
 
@@ -79,7 +78,7 @@ class Search:
     def progress(self) -> float:
         """The share of the search that is over, from 0 to 1."""
         spent = max(0, self.iteration - 1), self.evaluations, self.seconds
-        return self._pace.share_used(*spent) or 0.0
+        return self._pace.share_used(*spent)
 
     def declared(self) -> Orderings:
         """One row, with all tokens in the order in which the net lists them."""
@@ -126,8 +125,9 @@ class Search:
         return costs
 
     def _timed_scores(self, rows: Orderings) -> Scores:
-        began = self.seconds
-        if began > _SECONDS_TO_FORECAST and began > _SECONDS_WORTH_COMPILING * self.progress > 0:
+        began, progress = self.seconds, self.progress
+        can_forecast = began > _SECONDS_TO_FORECAST and progress > 0
+        if can_forecast and began / progress > _SECONDS_WORTH_COMPILING:
             self.problem.expect_long_search()
         scores = self.problem.score(rows, self._seeds)
         rows_a_second = len(rows) / (self.seconds - began + 1e-5)
@@ -147,7 +147,7 @@ class Search:
         self.evaluations += len(rows)
         if self.best is None or rank < self.best.rank:
             value = None if np.isnan(values[winner]) else float(values[winner])
-            self.best = Best(rank, rows[winner].copy(), float(costs[winner]), value)
+            self.best = Best(rank, rows[winner].copy(), value)
             if self.history and self.history[-1].iteration == self.iteration:
                 self.history.pop()
             self.history.append(Improvement(self.iteration, found_at, self.seconds, value))

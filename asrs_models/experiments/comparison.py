@@ -13,7 +13,8 @@ from asrs_models.requests import Request
 from asrs_models.stock import Load
 from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
-from optimizers.stop import Stop, require_count
+from optimizers.checks import require_count
+from optimizers.stop import Stop
 from petri.errors import require_known
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.workers import Workers

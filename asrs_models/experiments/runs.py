@@ -13,7 +13,7 @@ from asrs_models.choices import Method
 from asrs_models.experiments.comparison import run_trial
 from asrs_models.instances import generate_requests, paper_requests
 from asrs_models.planning.searches import MOST_DP_PAIRS, warm_up
-from optimizers.stop import require_count
+from optimizers.checks import require_count
 from petri import InputError
 from petri.files.text import file_error, write_text
 from petri.workers import Workers

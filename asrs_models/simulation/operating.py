@@ -16,7 +16,7 @@ from asrs_models.requests import Request, checked_requests
 from asrs_models.simulation.figures import Operation, summarize
 from asrs_models.stock import Load, checked_stock
 from asrs_models.warehouse import Warehouse, as_warehouse
-from optimizers.stop import require_count
+from optimizers.checks import require_count
 from petri.errors import brief, require_known
 
 MOST_CRANES = 1_000

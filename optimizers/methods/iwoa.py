@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizers.arrays import Floats, Orderings
+from optimizers.checks import require_count, require_number
 from optimizers.methods.dp import pair_by_stages
 from optimizers.search import Search
-from optimizers.stop import require_count, require_number
 from petri import InputError
 
 

@@ -12,10 +12,11 @@ from itertools import permutations, product
 import numpy as np
 
 from optimizers.arrays import Floats, Orderings
+from optimizers.checks import require_count
 from optimizers.methods.moves import Move, MoveChooser
 from optimizers.problem import Problem
 from optimizers.search import Search
-from optimizers.stop import Stop, require_count
+from optimizers.stop import Stop
 
 _MOST_TO_ENUMERATE = 5040
 _ROUNDING = 1e-13
@@ -66,9 +67,8 @@ class LocalSearch:
                 chain = _one_after_another(current, [moves[i] for i in chosen])
                 found = np.append(costs[chosen[0]], search.evaluate(chain[1:]))
                 promised = cost + changes[chosen].cumsum()
-                last = np.flatnonzero(found <= promised + 1e3 * _ROUNDING * abs(cost)).max(
-                    initial=0
-                )
+                is_confirmed = found <= promised + 1e3 * _ROUNDING * abs(cost)
+                last = np.flatnonzero(is_confirmed).max(initial=0)
                 current, cost = chain[last], float(found[last])
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimizers.checks import require_count, require_number
 from optimizers.methods.keys import fitness, random_keys
 from optimizers.search import Search
-from optimizers.stop import require_count, require_number
 
 
 @dataclass(frozen=True, kw_only=True)

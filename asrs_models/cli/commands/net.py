@@ -14,6 +14,7 @@ from asrs_models.cli.table_flags import Spellings, reads_tables
 from petri.cli.support import about
 from petri.files.yaml_text import to_yaml
 from petri.formats.net_file import net_document
+from petri.formats.nets import SAVED_FORMATS
 
 EXAMPLE = "asrs net requests.csv -o crane.yaml && petri simulate crane.yaml"
 
@@ -45,7 +46,7 @@ def net(
     if schedule_file and method != "auto":
         raise petri.InputError("give --schedule or --method, not both.")
     files = Files(requests_file, warehouse_file, stock_file, schedule_file, spellings)
-    files.check_output(output, ("yaml", "yml", "json", "pnml"))
+    files.check_output(output, SAVED_FORMATS)
     requests, warehouse, stock = files.read()
     with about(files.name):
         if schedule_file:

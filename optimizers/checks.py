@@ -1,0 +1,18 @@
+"""Checks of the numbers that tune and limit a search."""
+
+import math
+from numbers import Integral, Real
+
+from petri import InputError
+from petri.errors import brief
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least} on, not {brief(value)}.")
+
+
+def require_number(name: str, value: object, most: float = math.inf) -> None:
+    if not isinstance(value, Real) or not 0 <= float(value) <= most or math.isinf(value):
+        reach = "on" if math.isinf(most) else f"to {most:g}"
+        raise InputError(f"{name} must be a number from 0 {reach}, not {brief(value)}.")
