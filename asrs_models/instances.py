@@ -7,7 +7,7 @@ from importlib.resources import as_file, files
 from itertools import count
 from typing import Any
 
-from asrs_models.bins import is_amount
+from asrs_models.checks import is_amount
 from asrs_models.files.request_file import load_requests
 from asrs_models.requests import Request, RequestType
 from asrs_models.stock import Load

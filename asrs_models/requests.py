@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from asrs_models.bins import Bin, bin_mistake, is_amount, load_mistake
+from asrs_models.bins import Bin
+from asrs_models.checks import bin_mistake, checked_list, is_amount, load_mistake
 from asrs_models.warehouse import Warehouse
 from petri import InputError
 from petri.errors import brief
@@ -55,6 +56,14 @@ class Unserved:
     reason: str
 
 
+def has_releases(requests: Iterable[Request]) -> bool:
+    return any(request.release for request in requests)
+
+
+def has_dues(requests: Iterable[Request]) -> bool:
+    return any(request.due is not None for request in requests)
+
+
 class RequestChecker:
     """Finds what is wrong with each request of a list in turn."""
 
@@ -94,12 +103,7 @@ class RequestChecker:
 def checked_requests(
     given: Iterable[Request], warehouse: Warehouse, has_stock: bool
 ) -> list[Request]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"expected requests, not {brief(given)}. See load_requests().")
-    requests, checker = list(given), RequestChecker(warehouse)
-    labelled = ((f"request {number}", request) for number, request in enumerate(requests, start=1))
-    if problems := [f"{at}: {m}" for at, item in labelled if (m := checker.mistake(item, at))]:
-        raise InputError(*problems)
+    requests = checked_list(given, "request", "load_requests", RequestChecker(warehouse).mistake)
     if not requests:
         raise InputError("there are no requests.")
     if not has_stock and (unplaced := [request for request in requests if request.rack is None]):

@@ -50,6 +50,14 @@ Pair = tuple[str | None, str | None]
 Schedule = Sequence[Pair | Step]
 
 
+def seconds_late(command: Command, request: Request) -> float:
+    """A storage is done when its load is in the bin, and a retrieval when the command ends."""
+    if request.due is None:
+        return 0.0
+    done = command.start + command.t1 + command.ts if request.type == "storage" else command.end
+    return max(0.0, done - request.due)
+
+
 def as_steps(schedule: Any) -> list[Step]:
     def step(item: Any) -> Step:
         if isinstance(item, str):
@@ -66,7 +74,7 @@ def as_steps(schedule: Any) -> list[Step]:
 
 
 def requests_of(
-    steps: Sequence[Step], requests: Iterable[Request], must_serve_all: bool = True
+    steps: Sequence[Step], requests: Iterable[Request], must_serve_all: bool
 ) -> list[list[Request]]:
     """The requests of each step, its storage first. None may be served twice."""
     by_id = {(str(request.type), request.id): request for request in requests}

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from asrs_models.bins import Bin, bin_mistake, is_amount, load_mistake
+from asrs_models.bins import Bin
+from asrs_models.checks import bin_mistake, checked_list, is_amount, load_mistake
 from asrs_models.warehouse import Warehouse
-from petri import InputError
 from petri.errors import brief
 
 
@@ -49,10 +49,4 @@ class LoadChecker:
 def checked_stock(given: Iterable[Load] | None, warehouse: Warehouse) -> list[Load] | None:
     if given is None:
         return None
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"expected loads, not {brief(given)}. See load_stock().")
-    loads, checker = list(given), LoadChecker(warehouse)
-    labelled = ((f"load {number}", load) for number, load in enumerate(loads, start=1))
-    if problems := [f"{at}: {m}" for at, item in labelled if (m := checker.mistake(item, at))]:
-        raise InputError(*problems)
-    return loads
+    return checked_list(given, "load", "load_stock", LoadChecker(warehouse).mistake)

@@ -11,8 +11,10 @@ from typing import Any
 
 import asrs_models
 from asrs_models import Command, Load, Request, Result, Totals, Unserved
+from asrs_models.choices import TIMED
 from asrs_models.files.schedule_file import COMMAND_KEYS
-from asrs_models.reports.wording import method_and_commands
+from asrs_models.reports.wording import index, is_same, method_and_commands
+from asrs_models.requests import has_dues, has_releases
 from petri.cli.support import print_json, print_table
 from petri.errors import counted
 
@@ -95,7 +97,7 @@ def amount(value: float, objective: str, totals: Totals) -> str:
     """A value of an objective, with its unit."""
     if objective != "energy":
         return f"{seconds(value)} s"
-    return f"{value:,.4f} kWh" if totals.energy else f"{value:.3e}"
+    return f"{value:,.4f} kWh" if totals.energy else index(value)
 
 
 def _print_commands(result: Result) -> None:
@@ -139,11 +141,10 @@ def _print_commands(result: Result) -> None:
 def _print_summary(result: Result, requests: Sequence[Request]) -> None:
     lines = {"Method": method_and_commands(result), "Total time": f"{seconds(result.total_time)} s"}
     fcfs = result.fcfs
-    has_dues = any(request.due is not None for request in requests)
-    is_timed = has_dues or any(request.release for request in requests)
+    is_timed = has_releases(requests) or has_dues(requests)
     if is_timed or any(command.crane != 1 for command in result.commands):
         lines["Makespan"] = f"{seconds(result.makespan)} s (FCFS: {seconds(fcfs.makespan)} s)"
-    if has_dues:
+    if has_dues(requests):
         lines["Tardiness"] = f"{seconds(result.tardiness)} s (FCFS: {seconds(fcfs.tardiness)} s)"
     if result.epoch:
         lines["Time 0"] = result.epoch.isoformat(" ")
@@ -152,14 +153,16 @@ def _print_summary(result: Result, requests: Sequence[Request]) -> None:
             f"{energy.kwh:,.4f} kWh, {energy.co2e_kg:,.3f} kg CO2e, costing {energy.cost:,.2f}"
         )
     else:
-        lines["Energy cost"] = f"{result.energy_cost:.3e} (the paper's index Z, not kWh or money)"
+        lines["Energy cost"] = (
+            f"{index(result.energy_cost)} (the paper's index Z, not kWh or money)"
+        )
     lines["Against FCFS"] = _saving(result)
     if result.served != fcfs.served:
         lines["Against FCFS"] += f", but serves {result.served:,} requests, not {fcfs.served:,}"
     lines["Optimal"] = _verdict(result)
     for name, text in lines.items():
         print(f"{name:<14}{text}")
-    if is_timed and result.objective in ("time", "energy"):
+    if is_timed and result.objective not in TIMED:
         print(
             f"\nThe saving and the optimum concern {_NAMES[result.objective]} only, not makespan "
             "or tardiness.\nFor those, use --objective makespan or --objective tardiness."
@@ -167,10 +170,10 @@ def _print_summary(result: Result, requests: Sequence[Request]) -> None:
 
 
 def _saving(result: Result) -> str:
-    fcfs = result.fcfs.value(result.objective)
-    saved = fcfs - result.value(result.objective)
-    if abs(saved) <= 1e-9 * abs(fcfs):
+    fcfs, value = result.fcfs.value(result.objective), result.value(result.objective)
+    if is_same(fcfs, value):
         return "no saving"
+    saved = fcfs - value
     change = f"{'saves' if saved > 0 else 'loses'} {amount(abs(saved), result.objective, result)}"
     whole = amount(fcfs, result.objective, result)
     return f"{change}, {abs(saved / fcfs):.1%} of its {whole}" if fcfs else change

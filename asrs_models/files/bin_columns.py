@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from asrs_models.bins import Bin, bin_mistake
+from asrs_models.bins import Bin
+from asrs_models.checks import bin_mistake
 from asrs_models.files.bin_codes import PARTS, BinCodes, bin_of, part_number
 from asrs_models.files.options import Spelling
 from asrs_models.warehouse import Warehouse

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import petri
 from asrs_models.nets.aisles import aisles_net
 from asrs_models.nets.paper import fits_paper_net, paper_net
-from asrs_models.schedules import Command
+from asrs_models.schedules import Command, seconds_late
 from asrs_models.tasks import Task
 from asrs_models.totals import Energy, Totals
 from asrs_models.warehouse import Warehouse
@@ -73,7 +73,7 @@ class CommandLog:
         return Totals(
             total_time=sums["total_time"],
             makespan=max((command.end for command in self.commands), default=0.0),
-            tardiness=sum(map(tardiness, self.tasks, self.commands), 0.0),
+            tardiness=sum(map(_tardiness, self.tasks, self.commands), 0.0),
             energy_cost=sums["energy_cost"],
             energy=energy,
             relocations=sum(task.relocation is not None for task in self.tasks),
@@ -81,8 +81,5 @@ class CommandLog:
         )
 
 
-def tardiness(task: Task, command: Command) -> float:
-    """A storage is done when its load is in the bin, and a retrieval when the command ends."""
-    done = {"storage": command.start + command.t1 + command.ts, "retrieval": command.end}
-    requests = (visit.request for visit in task.visits)
-    return sum(max(0.0, done[r.type] - r.due) for r in requests if r.due is not None)
+def _tardiness(task: Task, command: Command) -> float:
+    return sum(seconds_late(command, visit.request) for visit in task.visits)

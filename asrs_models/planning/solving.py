@@ -17,7 +17,7 @@ from asrs_models.planning.carrying_out import follow
 from asrs_models.planning.results import Convergence, Result
 from asrs_models.planning.sketches import Sketch
 from asrs_models.planning.timing import Stretch
-from asrs_models.requests import Request
+from asrs_models.requests import Request, has_dues, has_releases
 from asrs_models.stock import Load
 from asrs_models.tasks import Task
 from asrs_models.warehouse import Warehouse
@@ -67,9 +67,9 @@ class _Solver:
         self._began = began
         self._searches: list[Convergence] = []
         # With no release times, the least makespan is the least busy time of each crane.
-        is_waiting = any(request.release for request in batch.requests)
-        has_dues = any(request.due is not None for request in batch.requests)
-        self._order_matters = {"makespan": is_waiting, "tardiness": has_dues}.get(batch.objective)
+        self._order_matters = (batch.objective == "makespan" and has_releases(batch.requests)) or (
+            batch.objective == "tardiness" and has_dues(batch.requests)
+        )
 
     def solve(self, method: str) -> Result:
         batch = self._batch
@@ -101,7 +101,7 @@ class _Solver:
 
     def _following(self, plans: dict[int, Plan]) -> Candidate:
         def run(number: int, aisle: Aisle) -> list[Task]:
-            return follow(aisle, Sketch(aisle).jobs(plans[number]), bool(self._order_matters))
+            return follow(aisle, Sketch(aisle).jobs(plans[number]), self._order_matters)
 
         return self._batch.candidate(run)
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from asrs_models.bins import Bin, bin_mistake
+from asrs_models.bins import Bin
+from asrs_models.checks import bin_mistake
 from asrs_models.floor.aisle import StockedAisle
 from asrs_models.floor.jobs import Job, Unit
 from asrs_models.floor.sorting import Floor, StockedFloor

@@ -1,6 +1,6 @@
 """The data from which a report's scripts draw. It goes in columns, which keeps the file small."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from datetime import UTC
 from typing import Any
 
@@ -11,7 +11,7 @@ from asrs_models.planning.results import Result
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome
 from asrs_models.reports.wording import objective_name
 from asrs_models.requests import Request
-from asrs_models.schedules import Command
+from asrs_models.schedules import Command, requests_of, seconds_late
 from petri.draw.plots import COLOURS
 
 _TIMES = ("start", "t1", "ts", "t2", "relocation_time", "tr", "t3", "end")
@@ -36,7 +36,7 @@ def chart_data(outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
         {
             "name": name,
             "columns": _columns(outcome, ids, bins),
-            "waiting": None if isinstance(outcome, Result) else waiting(outcome, opens, closes),
+            "waiting": None if isinstance(outcome, Result) else _waiting(outcome, opens, closes),
         }
         for name, outcome in outcomes.items()
     ]
@@ -65,7 +65,7 @@ def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, l
         return float(costs.travel(source[1:3], target[1:3])) if source and target else 0.0
 
     times = {name: [getattr(command, name) for command in commands] for name in _TIMES}
-    times |= {"hop": list(map(hop, commands)), "late": _lateness(commands, outcome._requests)}
+    times |= {"hop": list(map(hop, commands)), "late": _lateness(outcome)}
     columns = {name: [round(100 * time) for time in column] for name, column in times.items()}
     columns["crane"] = [command.crane for command in commands]
     for names, numbers in (("storage", "retrieval"), ids), (_BINS, bins):
@@ -73,28 +73,24 @@ def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, l
     return {name: column for name, column in columns.items() if any(column)}
 
 
-def _lateness(commands: Sequence[Command], requests: Sequence[Request]) -> list[float]:
-    dues: dict[tuple[str, str | None], float] = {
-        (r.type, r.id): r.due for r in requests if r.due is not None
-    }
+def _served_by(outcome: Outcome) -> Iterable[tuple[Command, list[Request]]]:
+    served = requests_of(outcome.commands, outcome._requests, must_serve_all=False)
+    return zip(outcome.commands, served, strict=True)
 
-    def late(kind: str, name: str | None, done: float) -> float:
-        return max(0.0, done - dues.get((kind, name), done))
 
+def _lateness(outcome: Outcome) -> list[float]:
     return [
-        late("storage", c.storage, c.start + c.t1 + c.ts) + late("retrieval", c.retrieval, c.end)
-        for c in commands
+        sum(seconds_late(command, request) for request in requests)
+        for command, requests in _served_by(outcome)
     ]
 
 
-def waiting(outcome: Outcome, opens: float, closes: float) -> list[int]:
+def _waiting(outcome: Outcome, opens: float, closes: float) -> list[int]:
     """The most requests that wait at once, in each of some equal spans. The unserved never do."""
-    releases = {(str(r.type), r.id): r.release for r in outcome._requests}
     waits = [
-        (releases[kind, name], command.start)
-        for command in outcome.commands
-        for kind, name in (("storage", command.storage), ("retrieval", command.retrieval))
-        if name is not None
+        (request.release, command.start)
+        for command, requests in _served_by(outcome)
+        for request in requests
     ]
     come, go = np.sort(np.reshape(waits, (-1, 2)), axis=0).T
     edges = np.linspace(opens, closes, _MOST_POINTS, endpoint=False)
@@ -106,8 +102,10 @@ def waiting(outcome: Outcome, opens: float, closes: float) -> list[int]:
 
 
 def convergence_label(result: Result) -> str:
-    unit = " (s)" if result.objective != "energy" else " (kWh)" if result.energy else ""
-    return objective_name(result.objective, result) + unit
+    name = objective_name(result.objective, result)
+    if result.objective != "energy":
+        return f"{name} (s)"
+    return f"{name} (kWh)" if result.energy else name
 
 
 def _convergence(result: Result) -> dict[str, Any] | None:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
+from asrs_models.choices import TIMED
 from asrs_models.planning.results import Result
 from asrs_models.reports import wording
 from asrs_models.reports.outcomes import Outcome
 from asrs_models.reports.wording import duration, is_same, percent
+from asrs_models.requests import has_dues, has_releases
 from asrs_models.simulation.figures import Operation
 from petri.errors import counted
 
@@ -123,8 +125,8 @@ def cautions(outcomes: Sequence[Outcome]) -> list[str]:
             )
         if any(search.interrupted for search in first.searches):
             notes.append("The search was interrupted. This is the best schedule that it had found.")
-        is_timed = any(r.release or r.due is not None for r in first._requests)
-        if is_timed and first.objective in ("time", "energy"):
+        is_timed = has_releases(first._requests) or has_dues(first._requests)
+        if is_timed and first.objective not in TIMED:
             notes.append(
                 "The requests have release or due times, but the saving and the gap concern "
                 f"{wording.objective_name(first.objective, first)} only, not makespan or tardiness."

@@ -6,8 +6,9 @@ from io import BytesIO
 from asrs_models.planning.results import Result
 from asrs_models.reports import headlines, tables
 from asrs_models.reports.outcomes import Outcome
-from asrs_models.reports.page import WEB, compared, has_dues, size_of
+from asrs_models.reports.page import WEB, compared, size_of
 from asrs_models.reports.plots import draw_gantt, draw_rack
+from asrs_models.requests import has_dues
 from petri.draw.pages import render_page
 
 _MOST_COMMANDS = 60  # more cannot be told apart, and a cell must not keep its user waiting
@@ -23,7 +24,7 @@ def cell_html(outcome: Outcome) -> str:
         size=size_of(outcome),
         headlines=lines,
         cautions=headlines.cautions([outcome]),
-        table=tables.comparison(compared({name: outcome}), has_dues(outcome)),
+        table=tables.comparison(compared({name: outcome}), has_dues(outcome._requests)),
         picture=_picture(outcome) if outcome.commands else None,
     )
 

@@ -12,6 +12,7 @@ from asrs_models.reports.assumptions import assumptions
 from asrs_models.reports.charts import chart_data
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome
 from asrs_models.reports.wording import duration
+from asrs_models.requests import has_dues
 from asrs_models.simulation.figures import Operation
 from asrs_models.totals import Totals
 from petri.draw.pages import render_page
@@ -51,7 +52,7 @@ def write_report(
         title=title,
         size=size_of(first),
         cautions=headlines.cautions(outcomes),
-        comparison=tables.comparison(columns, has_dues(first)),
+        comparison=tables.comparison(columns, has_dues(first._requests)),
         times=times,
         energy=tables.energy_breakdown(columns, shown),
         has_energy_model=first.energy is not None,
@@ -70,10 +71,6 @@ def compared(shown: Mapping[str, Outcome]) -> Mapping[str, Totals]:
     """The columns of the comparison. The others are measured against the first."""
     first = next(iter(shown.values()))
     return {"FCFS": first.fcfs, **shown} if isinstance(first, Result) else shown
-
-
-def has_dues(outcome: Outcome) -> bool:
-    return any(request.due is not None for request in outcome._requests)
 
 
 def size_of(outcome: Outcome) -> str:

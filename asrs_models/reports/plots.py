@@ -99,11 +99,8 @@ def draw_gantt(commands: Sequence[Command], ax: Axes) -> None:
     unit = 3600 if any(command.end >= MOST_SECONDS for command in commands) else 1
     bars = defaultdict(list)
     for command in commands:
-        end, low, high = (
-            command.start / unit,
-            rows[command.crane] - 0.35,
-            rows[command.crane] + 0.35,
-        )
+        low, high = rows[command.crane] - 0.35, rows[command.crane] + 0.35
+        end = command.start / unit
         for activity, seconds in legs(command):
             start, end = end, end + seconds / unit
             if seconds:

@@ -105,7 +105,7 @@ def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> Table:
         return Cell(sign + spell(size), size / most, sign + percent(size / whole))
 
     labels = next(iter(parts.values()))
-    colours = dict(ACTIVITIES.values())
+    colours = {activity.label: activity.colour for activity in ACTIVITIES.values()}
     rows = [
         Row(label, [cell(column, label) for column in parts.values()], colours.get(label))
         for label in labels

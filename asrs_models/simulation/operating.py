@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 import petri
-from asrs_models.bins import is_amount
+from asrs_models.checks import is_amount
 from asrs_models.choices import Pick, Policy
 from asrs_models.costs import Costs
 from asrs_models.floor.dispatching import Dispatcher, Rules

@@ -1,0 +1,52 @@
+"""The checks that requests and stock share."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import TypeVar
+
+from petri.errors import InputError, brief
+
+Item = TypeVar("Item")
+
+_MOST_KG = 1e9
+
+
+def checked_list(
+    given: Iterable[Item], noun: str, reader: str, mistake: Callable[[Item, str], str | None]
+) -> list[Item]:
+    """All mistakes are raised together. `reader` names the function that reads such a list."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"expected {noun}s, not {brief(given)}. See {reader}().")
+    items, problems = list(given), []
+    for number, item in enumerate(items, start=1):
+        where = f"{noun} {number}"
+        if found := mistake(item, where):
+            problems.append(f"{where}: {found}")
+    if problems:
+        raise InputError(*problems)
+    return items
+
+
+def bin_mistake(coordinates: Sequence[object], limits: Mapping[str, int]) -> str | None:
+    outside = {
+        name: f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to {most}"
+        for (name, most), value in zip(limits.items(), coordinates, strict=True)
+        if not (type(value) is int or isinstance(value, Integral)) or not 1 <= int(value) <= most
+    }
+    if not outside:
+        return None
+    key = "aisles" if "rack" in outside else "rack"
+    return f"{'; '.join(outside.values())}. Check the bin, and {key!r} in the warehouse file."
+
+
+def load_mistake(sku: object, weight: object) -> str | None:
+    if sku is not None and not (isinstance(sku, str) and sku):
+        return f"sku must be text, not {brief(sku)}."
+    if weight is not None and not is_amount(weight, _MOST_KG):
+        return f"weight must be a number of kg from 0 on, not {brief(weight)}."
+    return None
+
+
+def is_amount(value: object, most: float = math.inf) -> bool:
+    return (type(value) is float or isinstance(value, Real)) and 0 <= float(value) < most
