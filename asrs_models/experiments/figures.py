@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from asrs_models.experiments.runs import Outcome, Runs
+from asrs_models.experiments.runs import Run, Runs
 from asrs_models.experiments.tables import by_group
 from petri.files.text import replacing
 
@@ -25,7 +25,7 @@ _GAP = "above the optimum"
 
 
 def write_figures(runs: Runs, folder: Path) -> list[Path]:
-    by_size: dict[int, dict[str, list[Outcome]]] = {}
+    by_size: dict[int, dict[str, list[Run]]] = {}
     for (pairs, method), keys in by_group(runs).items():
         by_size.setdefault(pairs, {})[method] = [runs[key] for key in keys]
     paths = []
@@ -41,7 +41,7 @@ def write_figures(runs: Runs, folder: Path) -> list[Path]:
     return paths
 
 
-def _box_plots(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
+def _box_plots(figure: Figure, methods: dict[str, list[Run]]) -> None:
     costs, gaps = figure.subplots(1, 2)
     for axes, name in ((costs, "energy_cost"), (gaps, "gap_to_optimum")):
         values = [[getattr(run, name) for run in runs] for runs in methods.values()]
@@ -53,7 +53,7 @@ def _box_plots(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
     gaps.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _convergence(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
+def _convergence(figure: Figure, methods: dict[str, list[Run]]) -> None:
     axes = figure.subplots()
     for method, (colour, dashes) in _STYLES.items():
         runs = methods[method]
@@ -69,7 +69,7 @@ def _convergence(figure: Figure, methods: dict[str, list[Outcome]]) -> None:
     _tidy(axes)
 
 
-def _gaps_after(run: Outcome, spent: np.ndarray) -> np.ndarray:
+def _gaps_after(run: Run, spent: np.ndarray) -> np.ndarray:
     evaluations, best = np.array(run.history).T
     gaps: np.ndarray = best[np.searchsorted(evaluations, spent, side="right") - 1] / run.optimum - 1
     return gaps

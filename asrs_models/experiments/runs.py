@@ -47,7 +47,7 @@ class Key(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Run:
     energy_cost: float
     total_time: float
     optimum: float
@@ -61,7 +61,7 @@ class Outcome:
         return self.total_time / self.optimum - 1
 
 
-Runs = dict[Key, Outcome]
+Runs = dict[Key, Run]
 
 
 def run_experiment(
@@ -72,18 +72,18 @@ def run_experiment(
     instances += [(size, n + 1) for size in design.sizes for n in range(design.instances)]
     keys = [Key(*instance, method) for instance in instances for method in METHODS]
     _claim_folder(folder, design)
-    runs = {key: outcome for key in keys if (outcome := _read(_path(folder, key)))}
+    runs = {key: run for key in keys if (run := _read(_path(folder, key)))}
     missing = [key for key in keys if key not in runs]
     if missing:
         with workers:
-            for position, outcome in workers.as_finished(partial(_run, design), missing):
-                write_text(_path(folder, missing[position]), json.dumps(asdict(outcome)))
-                runs[missing[position]] = outcome
+            for position, run in workers.as_finished(partial(_run, design), missing):
+                write_text(_path(folder, missing[position]), json.dumps(asdict(run)))
+                runs[missing[position]] = run
                 progress(len(runs), len(keys))
     return {key: runs[key] for key in keys}, len(keys) - len(missing)
 
 
-def _run(design: Design, key: Key) -> Outcome:
+def _run(design: Design, key: Key) -> Run:
     warm_up()
     instance_seed, search_seed = np.random.SeedSequence([design.seed, *key[:2]]).generate_state(2)
     requests = paper_requests()
@@ -91,7 +91,7 @@ def _run(design: Design, key: Key) -> Outcome:
         requests = generate_requests(key.pairs, seed=int(instance_seed))
     iterations = None if key.method == "local-search" else design.iterations
     trial = run_trial(key.method, int(search_seed), requests, iterations=iterations)
-    return Outcome(
+    return Run(
         trial.energy_cost,
         trial.total_time,
         trial.lower_bound,
@@ -124,9 +124,9 @@ def _path(folder: Path, key: Key) -> Path:
     return folder / "runs" / f"{key.pairs}-{key.instance}-{key.method}.json"
 
 
-def _read(path: Path) -> Outcome | None:
+def _read(path: Path) -> Run | None:
     """A run that is missing or damaged is done again."""
     try:
-        return Outcome(**json.loads(path.read_bytes()))
+        return Run(**json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError):
         return None

@@ -6,7 +6,7 @@ from importlib.resources import files
 from statistics import fmean
 from typing import Any
 
-from asrs_models.experiments.runs import TABLE_2, Key, Outcome, Runs
+from asrs_models.experiments.runs import TABLE_2, Key, Run, Runs
 
 Table = list[dict[str, Any]]
 
@@ -105,7 +105,7 @@ def _figures(runs: Runs, key: Key) -> dict[str, float]:
     }
 
 
-def _reference(runs: Runs, key: Key) -> Outcome:
+def _reference(runs: Runs, key: Key) -> Run:
     return runs[Key(key.pairs, key.instance, "iwoa-dp")]
 
 

@@ -90,11 +90,8 @@ class StockedAisle(Aisle):
         if job.after and not job.after.done:
             need = "empty its bin" if job.is_storage else "bring its load"
             return f"{job.after.request} must first {need}, and is not served."
-        if (
-            bin_
-            and (in_the_way := len(self.in_the_way(job)))
-            and in_the_way > racks.free_outside(bin_)
-        ):
+        blockers = len(self.in_the_way(job))
+        if bin_ and blockers and blockers > racks.free_outside(bin_):
             return f"bin {bin_} is blocked, and the aisle has no free bin to move the load to."
         if job.is_storage and not racks.free:
             return "the aisle has no free bin."

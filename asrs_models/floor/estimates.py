@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from asrs_models.bins import Bin
 from asrs_models.costs import Costs
@@ -47,7 +47,7 @@ class Estimates:
             self._open_stored = self._to_store(stops)
             self._open_empty = costs.travel((stops[0], stops[1]), (columns, tiers))
 
-    def legs(self, rows: slice | NDArray[np.int64] = slice(None)) -> tuple[Floats, Floats]:
+    def legs(self, rows: slice = slice(None)) -> tuple[Floats, Floats]:
         """For these rows and every column: until the load is stored, and the empty leg."""
         s, r, is_open = self._s[:, rows, None], self._r, self._is_open[rows]
         empty = self._costs.travel((s[0], s[1]), (r[0], r[1]))
@@ -57,7 +57,7 @@ class Estimates:
             empty[is_open] = self._open_empty
         return stored, empty
 
-    def whole(self, rows: slice | NDArray[np.int64] = slice(None)) -> Floats:
+    def whole(self, rows: slice = slice(None)) -> Floats:
         stored, empty = self.legs(rows)
         return stored + empty + self.finish
 

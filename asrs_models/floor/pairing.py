@@ -33,7 +33,9 @@ def best_pairing(estimates: Estimates, forbidden: Iterable[tuple[int, int]] = ()
         costs[pair] = 0.0
     storages, retrievals = estimates.shape
     # If every column is used, a constant for each changes no choice. This one speeds the solver up.
-    offsets = estimates.singles()[1] / 2 * (storages == retrievals and not estimates.open_rows)
+    offsets = np.zeros(retrievals)
+    if storages == retrievals and not estimates.open_rows:
+        offsets += estimates.singles()[1] / 2
     costs += offsets
     if storages <= retrievals:
         pairs = list(enumerate(assign(costs)))

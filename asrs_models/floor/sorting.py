@@ -1,7 +1,7 @@
 """The sorting layer: each request gets its load and its crane, once the stock allows it."""
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Container, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -73,9 +73,9 @@ class Floor:
 class StockedFloor(Floor):
     def __init__(self, costs: Costs, stock: Sequence[Load], habits: Habits) -> None:
         super().__init__(costs)
-        warehouse, rack = costs.warehouse, costs.warehouse.rack
-        size = 2 * rack.columns * rack.tiers * rack.depth
-        if warehouse.aisles > MOST_STOCKED_AISLES or warehouse.aisles * size > MOST_STOCKED_BINS:
+        warehouse = costs.warehouse
+        bins = math.prod(warehouse.limits().values())
+        if warehouse.aisles > MOST_STOCKED_AISLES or bins > MOST_STOCKED_BINS:
             raise InputError(
                 f"a warehouse with a stock has at most {MOST_STOCKED_AISLES:,} aisles and "
                 f"{MOST_STOCKED_BINS:,} bins."
@@ -85,7 +85,8 @@ class StockedFloor(Floor):
         self.aisles.update(self.stocked)
         self._picker = Picker(habits.pick, self.stocked, costs, habits.named)
         self._seeks_partners = habits.seeks_partners
-        self._room = Counter(dict.fromkeys(numbers, size))  # once all jobs so far are done
+        self._room = {number: aisle.racks.size for number, aisle in self.stocked.items()}
+        """The free bins of each aisle, once all jobs so far are done."""
         self._units: list[Unit] = []
         self._last_at: dict[Bin, Unit] = {}
         self._backlog: defaultdict[tuple[str, object], deque[Request]] = defaultdict(deque)

@@ -14,7 +14,7 @@ from asrs_models.floor.estimates import NONE
 from asrs_models.floor.pairing import Plan
 from asrs_models.planning import annealing_kernel
 from asrs_models.planning.sketches import Sketch
-from asrs_models.planning.timing import Outcome, Stretch
+from asrs_models.planning.timing import Stretch, Timing
 from petri.compiler.native.kernels import Kernel
 
 DEFAULT_MOVES = 15_000_000
@@ -48,13 +48,10 @@ class Budget:
     moves: float
     deadline: float | None
 
-    def allows_compiling(self) -> bool:
-        """Compile the inner loop now, so that the time is shared out after it."""
-        if (
-            self.deadline
-            and self.deadline - perf_counter() < _LEAST_SECONDS
-            and not ANNEAL.is_loaded()
-        ):
+    def compile_if_time_allows(self) -> bool:
+        """Compile first, so that the time is shared out after it. True if the loop is ready."""
+        is_short = self.deadline is not None and self.deadline - perf_counter() < _LEAST_SECONDS
+        if is_short and not ANNEAL.is_loaded():
             return False
         ANNEAL.load()
         return True
@@ -82,22 +79,22 @@ class Annealer:
     def run(self, budget: Budget, bound: float) -> None:
         """Ends early if the objective reaches its lower `bound`."""
         parts = self._split(self.plan)
-        stretches, outcomes = self._outcomes(parts)
+        stretches, timings = self._timings(parts)
         free = 0.0
         for number, stretch in enumerate(stretches):
             left = len(parts) - number
             # A later end delays whatever is already late in the next stretch.
-            delay = _late_commands(stretches[number + 1], outcomes[number].end) if left > 1 else 0.0
+            delay = _late_commands(stretches[number + 1], timings[number].end) if left > 1 else 0.0
             weights = (1.0, 0.0) if self._objective == "makespan" else (delay, 1.0)
-            floor = bound if len(parts) == 1 else -math.inf
+            least = bound if len(parts) == 1 else -math.inf
             best = stretch.plan
             share = budget.part(1 / len(parts), 1 / left)
-            for best, value in self._search(stretch, free, weights, share, floor):
+            for best, value in self._search(stretch, free, weights, share, least):
                 parts[number] = stretch.in_aisle(best)
                 self.plan = [pair for part in parts for pair in part]
                 if len(parts) == 1:
                     self.history.append((self.moves, value))
-            free = stretch.outcome(best, free).end
+            free = stretch.timing(best, free).end
         if len(parts) > 1:
             self.history.append((self.moves, self._value(self.plan)))
 
@@ -107,7 +104,7 @@ class Annealer:
         free: float,
         weights: tuple[float, float],
         budget: Budget,
-        floor: float,
+        least: float,
     ) -> Iterator[tuple[Plan, float]]:
         """Cool again and again from the best plan. Yields each better one."""
         requests = sum(stretch.shape)
@@ -116,7 +113,7 @@ class Annealer:
         lengths = np.full(2, len(stretch.plan))
         tables = stretch.seconds, stretch.stored, stretch.release, stretch.due, stretch.after
         both = np.array([(*weights, _BUSY_WEIGHT), (*weights, _TIE_BREAK)])
-        start = stretch.outcome(stretch.plan, free)
+        start = stretch.timing(stretch.plan, free)
         best, value = float(both[1] @ start), self._of(start)
         hot, cold = (t * start.busy / len(stretch.plan) for t in _TEMPERATURES[self._objective])
         cooling = min(
@@ -129,7 +126,7 @@ class Annealer:
             began, first_move, progress = perf_counter(), self.moves, 0.0
             while progress < 1:
                 # With no tardiness left, a little more search may still save busy time.
-                is_done = value <= floor + 1e-9 and (
+                is_done = value <= least + 1e-9 and (
                     self._objective == "makespan" or self.moves >= enough
                 )
                 if is_done or (budget.deadline and perf_counter() >= budget.deadline):
@@ -150,7 +147,7 @@ class Annealer:
                 self.moves += moves
                 if found < best:
                     plan = [(s, r) for s, r in plans[1, : lengths[1]].tolist()]
-                    best, value = found, self._of(stretch.outcome(plan, free))
+                    best, value = found, self._of(stretch.timing(plan, free))
                     yield plan, value
                 progress = (self.moves - first_move) / cooling
                 if budget.deadline:
@@ -162,25 +159,23 @@ class Annealer:
         size = math.ceil(len(plan) / math.ceil(len(plan) / _LONGEST_STRETCH))
         return [plan[first : first + size] for first in range(0, len(plan), size)]
 
-    def _outcomes(self, parts: list[Plan]) -> tuple[list[Stretch], list[Outcome]]:
+    def _timings(self, parts: list[Plan]) -> tuple[list[Stretch], list[Timing]]:
         growths = (sum((s != NONE) - (r != NONE) for s, r in part) for part in parts)
         stretches = list(map(partial(Stretch, self._sketch), parts, accumulate(growths, initial=0)))
-        outcomes: list[Outcome] = []
+        timings: list[Timing] = []
         for stretch in stretches:
-            outcomes.append(stretch.outcome(stretch.plan, outcomes[-1].end if outcomes else 0.0))
-        return stretches, outcomes
+            timings.append(stretch.timing(stretch.plan, timings[-1].end if timings else 0.0))
+        return stretches, timings
 
     def _value(self, plan: Plan) -> float:
-        values = [self._of(outcome) for outcome in self._outcomes(self._split(plan))[1]]
+        values = [self._of(timing) for timing in self._timings(self._split(plan))[1]]
         return values[-1] if self._objective == "makespan" else sum(values)
 
-    def _of(self, outcome: Outcome) -> float:
-        return float(outcome.end if self._objective == "makespan" else outcome.tardiness)
+    def _of(self, timing: Timing) -> float:
+        return float(timing.end if self._objective == "makespan" else timing.tardiness)
 
 
 def _late_commands(stretch: Stretch, free: float) -> float:
     """How much its tardiness grows for each second by which the crane is free later."""
-    return (
-        stretch.outcome(stretch.plan, free + 60).tardiness
-        - stretch.outcome(stretch.plan, free).tardiness
-    ) / 60
+    now, a_minute_later = (stretch.timing(stretch.plan, at).tardiness for at in (free, free + 60))
+    return (a_minute_later - now) / 60

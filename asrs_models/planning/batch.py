@@ -75,7 +75,7 @@ class Batch:
         def turn(request: Request) -> tuple[bool, float, bool, float]:
             is_open = request.rack is None
             is_late = is_open and request.type == "storage"
-            return is_open, request.release * is_timed, is_late, request.release
+            return is_open, request.release if is_timed else 0.0, is_late, request.release
 
         for request in sorted(self.requests, key=turn):
             floor.admit(request)
@@ -127,7 +127,7 @@ class Batch:
             objective=self.objective,
             lower_bound=value if is_reached else bound,
             optimal=is_optimal,
-            bound_is_optimum=is_optimal or bool(bounds and bounds.is_reached()),
+            bound_is_optimum=is_optimal or bool(bounds and bounds.is_optimum()),
             fcfs=self.fcfs.execution.totals,
             seed=seed,
             epoch=self.requests[0].epoch,

@@ -7,6 +7,7 @@ command never makes it dearer. A request whose bin is not settled is left out, b
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -39,8 +40,8 @@ class Bounds:
         pick: Pick,
     ) -> None:
         self._costs, self._objective, self._stock = costs, objective, stock
-        self.settled: defaultdict[int, list[Visit]] = defaultdict(list)
-        self.loose: list[Visit] = []
+        self._settled: defaultdict[int, list[Visit]] = defaultdict(list)
+        self._loose: list[Visit] = []
         visits = [visit for task in schedule for visit in task.visits]
         self._retrievals = [visit for visit in visits if visit.request.type == "retrieval"]
         self._choices = sku_choices(visits, stock or (), pick)
@@ -55,30 +56,30 @@ class Bounds:
                 is_sure = choice.is_forced and (choice.wanted == 1 or objective == "time")
                 bin_ = visit.bin if is_sure and visit.bin in choice.bins else None
             if bin_ is None or (request.type == "retrieval" and bin_ in movable):
-                self.loose.append(visit)
+                self._loose.append(visit)
             else:
-                self.settled[bin_.aisle].append(visit._replace(bin=bin_))
+                self._settled[bin_.aisle].append(visit._replace(bin=bin_))
 
     def value(self) -> float:
         """In seconds, or for the objective `energy` in the unit of the costs."""
         if self._objective not in TIMED:
             return self._busy()
-        aisles = [self.of_aisle(aisle) for aisle in self.settled]
-        done = [(v.request, v.request.release + self._fork(v)) for v in self.loose]
+        aisles = [self.of_aisle(aisle) for aisle in self._settled]
+        done = [(v.request, v.request.release + self._fork(v)) for v in self._loose]
         if self._objective == "tardiness":
             return sum(aisles) + sum(max(0.0, end - r.due) for r, end in done if r.due is not None)
-        shared = self._busy() / self._costs.warehouse.aisles if self.loose else 0.0
+        shared = self._busy() / self._costs.warehouse.aisles if self._loose else 0.0
         return max(shared, *aisles, *(end for _, end in done), 0.0)
 
-    def is_reached(self) -> bool:
+    def is_optimum(self) -> bool:
         """Whether the bound is the optimum, as it is where the whole problem is an assignment."""
-        cells = (math.prod(map(len, sides_of(visits))) for visits in self.settled.values())
+        cells = (math.prod(map(len, sides_of(visits))) for visits in self._settled.values())
         is_small = max(cells, default=0) <= MOST_CELLS
         return self._stock is None and self._objective not in TIMED and is_small
 
     def of_aisle(self, aisle: int) -> float:
         """The makespan or the tardiness of one crane."""
-        visits = self.settled.get(aisle, [])
+        visits = self._settled.get(aisle, [])
         if self._objective == "tardiness":
             return least_tardiness(visits, self._costs)
         # Whatever is released from some time on must all be done after that time.
@@ -95,20 +96,19 @@ class Bounds:
         )
 
     def _busy(self) -> float:
-        costs, loose = self._costs, self.loose
+        costs, loose = self._costs, self._loose
         # In one aisle, an open storage can do no better than the best bin that may be free for it.
         if self._stock is not None and costs.warehouse.aisles == 1 and costs.energy is None:
-            visits = [*self.settled[1], *(v for v in loose if v.request.type == "storage")]
+            visits = [*self._settled[1], *(v for v in loose if v.request.type == "storage")]
             loose = [visit for visit in loose if visit.request.type == "retrieval"]
-            total = _least_cost(
-                _estimates(visits, costs, self._ever_free(self._stock, bool(loose)))
-            )
+            openings = self._ever_free(self._stock, any_may_leave=bool(loose))
+            total = _least_cost(_estimates(visits, costs, openings))
         else:
-            total = sum(_least_cost(_estimates(v, costs)) for v in self.settled.values())
+            total = sum(_least_cost(_estimates(v, costs)) for v in self._settled.values())
         total += sum(map(self._fork, loose))
         if costs.energy:
             return total - self._recoverable(loose, costs.energy)
-        return max(total, self._fetching()) if self.loose else total
+        return max(total, self._fetching()) if self._loose else total
 
     def _fetching(self) -> float:
         """Each retrieval needs a command of its own, to the nearest load that it may get."""
@@ -122,7 +122,7 @@ class Bounds:
             loads = [self._retrievals[0]._replace(bin=bin_) for bin_ in choice.bins]
             trips = [*Estimates(costs, [], loads).singles()[1], *[anywhere] * choice.coming]
             total += float(sum(sorted(trips)[: choice.wanted]))
-        visits = (*self.loose, *(visit for some in self.settled.values() for visit in some))
+        visits = (*self._loose, *chain(*self._settled.values()))
         return total + sum(self._fork(v) for v in visits if v.request.type == "storage")
 
     def _recoverable(self, loose: Sequence[Visit], model: EnergyModel) -> float:
@@ -134,20 +134,19 @@ class Bounds:
         if self._stock is not None and warehouse.rack.depth > 1:
             # A heavy load that is relocated downwards gives back more than the lift then needs.
             lift = model.lift_mass * (1 / model.efficiency - model.recovery)
-            visits = (*loose, *(visit for some in self.settled.values() for visit in some))
+            visits = (*loose, *chain(*self._settled.values()))
             masses = [model.load_mass if s.weight is None else s.weight for s in self._stock]
             masses += [visit.kg for visit in visits]
             kg_tiers += (top - 1) * sum(max(0.0, model.recovery * kg - lift) for kg in masses)
         return kg_tiers * GRAVITY * warehouse.bin.height / JOULES_PER_KWH
 
-    def _ever_free(self, stock: Sequence[Load], is_any: bool) -> Openings:
+    def _ever_free(self, stock: Sequence[Load], any_may_leave: bool) -> Openings:
         openings = Openings(self._costs)
         is_full = np.zeros((*openings.depth.shape, 3), bool)
-        leaving = {v.bin for v in self.settled[1] if v.request.type == "retrieval"}
-        for load in () if is_any else stock:
-            is_full[load.rack - 1, load.column - 1, load.tier - 1, load.depth] = (
-                load.bin not in leaving
-            )
+        leaving = {v.bin for v in self._settled[1] if v.request.type == "retrieval"}
+        for load in () if any_may_leave else stock:
+            if load.bin not in leaving:
+                is_full[load.rack - 1, load.column - 1, load.tier - 1, load.depth] = True
         for depth in range(1, self._costs.warehouse.rack.depth + 1):
             price = np.where(is_full[..., depth], np.inf, self._costs.fork("storage", depth))
             openings.depth[price < openings.price] = depth

@@ -42,9 +42,8 @@ def _seconds(task: Task, clock: Costs) -> float:
     seconds = clock.travel(tuple(path[:-1].T), tuple(path[1:].T)).sum()
     seconds += sum(clock.fork(visit.request.type, visit.bin.depth) for visit in task.visits)
     if move:
-        seconds += clock.fork("retrieval", move.source.depth) + clock.fork(
-            "storage", move.target.depth
-        )
+        pick_up = clock.fork("retrieval", move.source.depth)
+        seconds += pick_up + clock.fork("storage", move.target.depth)
         seconds -= clock.warehouse.crane.handling_time
     return float(seconds)
 

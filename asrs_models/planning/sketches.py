@@ -12,7 +12,6 @@ from asrs_models.floor.estimates import NONE, Estimates, estimate_jobs, visit_of
 from asrs_models.floor.jobs import Job
 from asrs_models.floor.pairing import Plan, best_pairing, completed
 from asrs_models.planning.carrying_out import JobPair
-from asrs_models.requests import Request
 from asrs_models.tasks import Task, Visit
 
 
@@ -28,9 +27,6 @@ class Sketch:
         sides = (self.storages, self.retrievals)
         self._index = {id(job.request): i for side in sides for i, job in enumerate(side)}
         self._bins = {id(v.request): v.bin for task in trial for v in task.visits}
-
-    def index(self, request: Request) -> int:
-        return self._index[id(request)]
 
     def visits(self) -> list[list[Visit]]:
         sides = (self.storages, self.retrievals)
@@ -48,9 +44,11 @@ class Sketch:
         ]
 
     def plan_of(self, schedule: Iterable[Task]) -> Plan:
-        pairs = ((task.storage, task.retrieval) for task in schedule if task.visits)
-        plan = [tuple(self.index(v.request) if v else NONE for v in pair) for pair in pairs]
-        return completed(plan, self.shape)  # type: ignore[arg-type]
+        def index(visit: Visit | None) -> int:
+            return self._index[id(visit.request)] if visit else NONE
+
+        plan = [(index(task.storage), index(task.retrieval)) for task in schedule if task.visits]
+        return completed(plan, self.shape)
 
     def by_release(self, plan: Plan) -> Plan:
         releases = [max(job.request.release for job in pair if job) for pair in self.jobs(plan)]

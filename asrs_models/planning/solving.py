@@ -108,15 +108,15 @@ class _Solver:
     def _trials(self) -> list[Candidate]:
         """Schedules that follow the racks as they change."""
         batch = self._batch
-        rules = [_REOPTIMIZE, *[_NEAREST] * (len(batch.requests) <= _MOST_FOR_NEAREST)]
+        rules = [_REOPTIMIZE]
+        if len(batch.requests) <= _MOST_FOR_NEAREST:
+            rules.append(_NEAREST)
         return [batch.fcfs, *map(batch.dispatched, rules)]
 
     def _best_with_stock(self, candidates: list[Candidate]) -> Candidate:
         best = self._batch.best_of(candidates)
         if any(not job.done for aisle in best.floor.aisles.values() for job in aisle.jobs):
-            cautious = self._batch.candidate(
-                lambda _, aisle: follow(aisle, (s := Sketch(aisle)).jobs(s.making_room()), False)
-            )
+            cautious = self._batch.candidate(lambda _, aisle: _making_room(aisle))
             return self._batch.best_of([best, cautious])
         return best
 
@@ -170,14 +170,14 @@ class _Solver:
                 starts += [sketch.assigned(_CELLS_FOR_A_START), sketch.by_due_time()]
             annealers[number] = Annealer(sketch, starts, batch.objective, seed)
         bounds = batch.bounds(batch.fcfs)
-        floors = {number: bounds.of_aisle(number) for number in annealers}
+        least = {number: bounds.of_aisle(number) for number in annealers}
         limit = self._stop.time_limit
         budget = Budget(DEFAULT_MOVES, self._began + limit - reserve if limit else None)
         is_interrupted = False
         try:
-            if budget.allows_compiling():
+            if budget.compile_if_time_allows():
                 for number, share, share_of_rest in self._shares():
-                    annealers[number].run(budget.part(share, share_of_rest), floors[number])
+                    annealers[number].run(budget.part(share, share_of_rest), least[number])
         except KeyboardInterrupt:
             is_interrupted = True
         self._searches += [
@@ -221,6 +221,11 @@ class _Solver:
         for number, sketch in self._sketches.items():
             yield number, sum(sketch.shape) / total, sum(sketch.shape) / left
             left -= sum(sketch.shape)
+
+
+def _making_room(aisle: Aisle) -> list[Task]:
+    sketch = Sketch(aisle)
+    return follow(aisle, sketch.jobs(sketch.making_room()), keep_order=False)
 
 
 def _beyond(method: str, objective: Objective, largest: int) -> str:

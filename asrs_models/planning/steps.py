@@ -25,7 +25,8 @@ def run_step(
     aisle = _aisle_of(step, requests, floor.costs.warehouse)
     if isinstance(floor, StockedFloor):
         return _run_stocked(floor, step, requests, aisle, may_relocate)
-    return _run_unstocked(floor, step, requests)
+    assert aisle is not None  # with no stock, every request names its bin
+    return _run_unstocked(floor, step, requests, aisle)
 
 
 def _aisle_of(step: Step, requests: Sequence[Request], warehouse: Warehouse) -> int | None:
@@ -41,13 +42,15 @@ def _aisle_of(step: Step, requests: Sequence[Request], warehouse: Warehouse) -> 
     return aisles[0] if aisles else None
 
 
-def _run_unstocked(floor: Floor, step: Step, requests: Sequence[Request]) -> list[Task]:
+def _run_unstocked(
+    floor: Floor, step: Step, requests: Sequence[Request], number: int
+) -> list[Task]:
     if step.relocation_to:
         raise Impossible("it relocates a load, so give the stock too (--stock).")
     jobs = {request.type: floor.admit(request)[0] for request in requests}
     for job in jobs.values():
-        _require_named_bin(job.request, getattr(step, f"{job.request.type}_bin"))
-    return floor.aisles[job.unit.aisle].serve(jobs.get("storage"), jobs.get("retrieval"))
+        _require_named_bin(job.request, _bin_for(step, job.request))
+    return floor.aisles[number].serve(jobs.get("storage"), jobs.get("retrieval"))
 
 
 def _require_named_bin(request: Request, bin_: Bin | None) -> None:
@@ -113,22 +116,17 @@ def _bind(
 def _serve(
     aisle: StockedAisle, step: Step, storage: Job | None, retrieval: Job | None, may_relocate: bool
 ) -> list[Task]:
-    if (
-        storage
-        and storage.bin
-        and (
-            (storage.after and not storage.after.done)
-            or (storage.bin in aisle.racks.held and not may_relocate)
-        )
-    ):
-        raise Impossible(f"{storage.request}: bin {storage.bin} is full.")
+    if storage and storage.bin:
+        is_yet_to_be_emptied = storage.after is not None and not storage.after.done
+        if is_yet_to_be_emptied or (storage.bin in aisle.racks.held and not may_relocate):
+            raise Impossible(f"{storage.request}: bin {storage.bin} is full.")
     if storage and aisle.is_blocked(storage) and not may_relocate:
         raise Impossible(f"{storage.request}: a load stands in front of bin {storage.bin}.")
     first = storage or retrieval
     assert first is not None
     if reason := aisle.why_not(first):
         raise Impossible(f"{first.request}: {reason}")
-    if not (retrieval and not may_relocate):
+    if retrieval is None or may_relocate:
         tasks = aisle.serve(storage, retrieval)
     else:
         tasks = aisle.serve(storage, None) if storage else [Task()]

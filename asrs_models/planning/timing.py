@@ -12,7 +12,7 @@ from asrs_models.planning.sketches import Sketch
 from optimizers.arrays import Floats
 
 
-class Outcome(NamedTuple):
+class Timing(NamedTuple):
     end: float
     tardiness: float
     busy: float
@@ -75,9 +75,9 @@ class Stretch:
         stored = start + self.stored[s, r]
         return end, max(0.0, stored - self.due[0, s]) + max(0.0, end - self.due[1, r])
 
-    def outcome(self, plan: Plan, free: float) -> Outcome:
+    def timing(self, plan: Plan, free: float) -> Timing:
         tardiness = 0.0
         for s, r in plan:
             free, late = self.step(free, s, r)
             tardiness += late
-        return Outcome(free, tardiness, sum(self.seconds[pair] for pair in plan))
+        return Timing(free, tardiness, sum(self.seconds[pair] for pair in plan))
