@@ -93,10 +93,11 @@ class Files:
 
     def read(self) -> tuple[list[Request], Warehouse, list[Load] | None]:
         warehouse = self.read_warehouse()
-        requests = asrs_models.paper_requests()
         if self.requests:
             options = self.spellings.get("requests", {})
             requests = asrs_models.load_requests(self.requests, warehouse, **options)
+        else:
+            requests = asrs_models.paper_requests()
         return requests, warehouse, self.read_stock(warehouse)
 
 

@@ -102,30 +102,27 @@ def amount(value: float, objective: str, totals: Totals) -> str:
 
 def _print_commands(result: Result) -> None:
     commands = result.commands
-    names = ["crane"] * any(command.crane != 1 for command in commands) + ["storage", "retrieval"]
+    names = ["storage", "retrieval"]
+    if any(command.crane != 1 for command in commands):
+        names.insert(0, "crane")
     if result.stock is not None:
         names += ["storage_bin", "retrieval_bin"]
-    times = [
-        "start",
-        "t1",
-        "ts",
-        "t2",
-        *["relocation_time"] * bool(result.relocations),
-        "tr",
-        "t3",
-        "end",
-    ]
+    times = ["start", "t1", "ts", "t2", "relocation_time", "tr", "t3", "end"]
+    if not result.relocations:
+        times.remove("relocation_time")
 
     def row(number: int) -> list[str]:
         command = commands[number]
         cells = [str(number + 1), *(str(getattr(command, name) or "-") for name in names)]
         cells += [f"{getattr(command, name):.2f}" for name in times]
-        move = (
-            f"{command.relocation_from} to {command.relocation_to}" if command.relocation_to else ""
-        )
-        return cells + [move] * bool(result.relocations)
+        if result.relocations:
+            source, target = command.relocation_from, command.relocation_to
+            cells.append(f"{source} to {target}" if target else "")
+        return cells
 
-    header = ["#", *names, *times, *["relocation"] * bool(result.relocations)]
+    header = ["#", *names, *times]
+    if result.relocations:
+        header.append("relocation")
     header = [{"relocation_time": "tm"}.get(name, name.replace("_", " ")) for name in header]
     numbers = range(len(commands))
     if is_long := len(commands) > _MOST_ROWS:

@@ -48,9 +48,12 @@ def _spellings(given: Mapping[str, list[str]]) -> Spellings:
     """A value holds for all tables, unless it begins with one's name: `stock:sku=Article`."""
     spellings: dict[str, Any] = {table: {} for table in HEADINGS}
     for name, values in given.items():
+        # Those for all tables go first, so that those for one replace them.
         for value in sorted(values, key=lambda value: bool(_split_table(value)[0])):
             only, text = _split_table(value)
-            for table in [only or "requests"] if only or name == "sheet" else HEADINGS:
+            if only is None and name == "sheet":
+                only = "requests"
+            for table in [only] if only else HEADINGS:
                 _add(spellings[table], name, text)
     for table, options in spellings.items():
         Spelling.of(table, options)  # a mistake is named even if no such table is read

@@ -20,7 +20,16 @@ from petri.net.streams import replication_seeds, resolve_seed
 from petri.workers import Workers
 
 DEFAULT_METHODS: tuple[Method, ...] = (
-    *("fcfs", "nearest", "random", "ga", "woa", "pso", "iwoa", "iwoa-dp", "local-search", "auto"),
+    "fcfs",
+    "nearest",
+    "random",
+    "ga",
+    "woa",
+    "pso",
+    "iwoa",
+    "iwoa-dp",
+    "local-search",
+    "auto",
 )
 _WITHOUT_CHANCE = ("fcfs", "nearest", "exact", "milp")
 
@@ -92,8 +101,9 @@ def compare(
         "pick": pick,
         "time_limit": time_limit,
         "iterations": iterations,
+        "stock": batch.stock,
     }
-    work = partial(_run, (batch.requests, batch.warehouse), {**options, "stock": batch.stock})
+    work = partial(_run, (batch.requests, batch.warehouse), options)
     trials: dict[int, Trial] = {}
     with Workers(jobs, cluster) as workers:
         for position, trial in workers.as_finished(work, tasks):

@@ -24,21 +24,18 @@ _STYLES = {
 _GAP = "above the optimum"
 
 
-def write_figures(runs: Runs, folder: Path) -> list[Path]:
+def write_figures(runs: Runs, folder: Path) -> None:
     by_size: dict[int, dict[str, list[Run]]] = {}
     for (pairs, method), keys in by_group(runs).items():
         by_size.setdefault(pairs, {})[method] = [runs[key] for key in keys]
-    paths = []
     for pairs, methods in by_size.items():
         for name, draw in (("box-plot", _box_plots), ("convergence", _convergence)):
             figure = Figure(figsize=(9, 4.2), layout="constrained")
             count = len(next(iter(methods.values())))
             figure.suptitle(f"{pairs} storages and {pairs} retrievals, {count} instances")
             draw(figure, methods)
-            paths.append(folder / f"{name}-{pairs}.png")
-            with replacing(paths[-1]) as draft:
+            with replacing(folder / f"{name}-{pairs}.png") as draft:
                 figure.savefig(draft, format="png", dpi=130)
-    return paths
 
 
 def _box_plots(figure: Figure, methods: dict[str, list[Run]]) -> None:

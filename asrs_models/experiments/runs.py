@@ -19,7 +19,16 @@ from petri.files.text import file_error, write_text
 from petri.workers import Workers
 
 METHODS: tuple[Method, ...] = (
-    *("fcfs", "random", "ga", "woa", "pso", "iwoa", "iwoa-dp", "nearest", "local-search", "exact"),
+    "fcfs",
+    "random",
+    "ga",
+    "woa",
+    "pso",
+    "iwoa",
+    "iwoa-dp",
+    "nearest",
+    "local-search",
+    "exact",
 )
 TABLE_2 = 0
 """The number of the paper's own instance. The random ones count from 1."""
@@ -86,8 +95,9 @@ def run_experiment(
 def _run(design: Design, key: Key) -> Run:
     warm_up()
     instance_seed, search_seed = np.random.SeedSequence([design.seed, *key[:2]]).generate_state(2)
-    requests = paper_requests()
-    if key.instance != TABLE_2:
+    if key.instance == TABLE_2:
+        requests = paper_requests()
+    else:
         requests = generate_requests(key.pairs, seed=int(instance_seed))
     iterations = None if key.method == "local-search" else design.iterations
     trial = run_trial(key.method, int(search_seed), requests, iterations=iterations)

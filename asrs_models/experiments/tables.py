@@ -6,11 +6,12 @@ from importlib.resources import files
 from statistics import fmean
 from typing import Any
 
+from asrs_models.choices import Method
 from asrs_models.experiments.runs import TABLE_2, Key, Run, Runs
 
 Table = list[dict[str, Any]]
 
-REFERENCE = "iwoa-dp"
+REFERENCE: Method = "iwoa-dp"
 _ALPHA = 0.05
 _ROUNDING = 1e-11
 
@@ -106,7 +107,7 @@ def _figures(runs: Runs, key: Key) -> dict[str, float]:
 
 
 def _reference(runs: Runs, key: Key) -> Run:
-    return runs[Key(key.pairs, key.instance, "iwoa-dp")]
+    return runs[Key(key.pairs, key.instance, REFERENCE)]
 
 
 def _gap(runs: Runs, key: Key) -> float:

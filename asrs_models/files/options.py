@@ -49,8 +49,8 @@ class Spelling(TableOptions):
             require_known("column", name, COLUMN_NAMES)
         if self.date_order is not None:
             require_known("date order", self.date_order, get_args(DateOrder))
-        BinCodes(self.bin_pattern)
-        self.type_of("")
+        BinCodes(self.bin_pattern)  # refuses a bad pattern
+        self.type_of("")  # refuses bad types
 
     def spell(self, option: str, value: str) -> str:
         is_general = self.table == "requests" and not value.endswith("=")

@@ -18,8 +18,21 @@ from petri.net.streams import resolve_seed
 
 EXAMPLE = "asrs compare requests.csv --methods fcfs,ga,iwoa-dp,exact --runs 5"
 
-_COLUMNS = ("method", "seed", "total_time", "makespan", "tardiness", "energy_cost", "kwh")
-_MORE_COLUMNS = ("relocations", "unserved", "lower_bound", "optimal", "seconds", "evaluations")
+_COLUMNS = (
+    "method",
+    "seed",
+    "total_time",
+    "makespan",
+    "tardiness",
+    "energy_cost",
+    "kwh",
+    "relocations",
+    "unserved",
+    "lower_bound",
+    "optimal",
+    "seconds",
+    "evaluations",
+)
 
 
 @reads_tables
@@ -72,9 +85,8 @@ def compare(
         )
     rows = [as_data(trial, without=("history",)) for trial in trials]
     if output:
-        header = (*_COLUMNS, *_MORE_COLUMNS)
         flat = ({"kwh": None, **row, **(row["energy"] or {})} for row in rows)
-        write_table(output, header, ([row[name] for name in header] for row in flat), "runs")
+        write_table(output, _COLUMNS, ([row[name] for name in _COLUMNS] for row in flat), "runs")
     if as_json:
         print_json({"objective": objective, "seed": seed, "trials": rows})
     else:
@@ -101,8 +113,9 @@ def _print_trials(trials: "list[asrs_models.Trial]", objective: Objective) -> No
             ]
         )
     header = ["method", f"mean {objective}", "best", "gap", "seconds", "evaluations", "unserved"]
-    width = len(header) - (not any(trial.unserved for trial in trials))
-    print_table(header[:width], (row[:width] for row in rows))
+    if not any(trial.unserved for trial in trials):
+        header, rows = header[:-1], [row[:-1] for row in rows]
+    print_table(header, rows)
     what = "the optimum" if any(trial.optimal for trial in fullest) else "a lower bound"
     print(
         f"\nThe gap is to {what}, {amount(bound, objective, trials[0])}. Seconds include compiling."
