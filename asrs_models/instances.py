@@ -12,6 +12,7 @@ from asrs_models.files.request_file import load_requests
 from asrs_models.requests import Request, RequestType
 from asrs_models.stock import Load
 from asrs_models.warehouse import Warehouse, as_warehouse
+from optimizers.checks import require_count
 from petri import InputError
 from petri.errors import brief
 
@@ -31,8 +32,9 @@ def generate_requests(
 
     No bin is named twice, unless the warehouse has fewer bins than there are requests.
     """
-    if not 1 <= pairs <= MOST_GENERATED:
-        raise InputError(f"pairs must be from 1 to {MOST_GENERATED:,}, not {pairs}.")
+    require_count("pairs", pairs)
+    if pairs > MOST_GENERATED:
+        raise InputError(f"pairs must be at most {MOST_GENERATED:,}, not {pairs:,}.")
     limits = as_warehouse(warehouse).limits()
     bins, rng = range(math.prod(limits.values())), random.Random(seed)
     drawn = (

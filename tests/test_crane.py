@@ -129,6 +129,12 @@ def test_generated_requests_are_repeatable_and_name_no_bin_twice():
     assert requests == asrs.generate_requests(2400, seed=1) != asrs.generate_requests(2400, seed=2)
 
 
+@pytest.mark.parametrize("pairs", [0, 2.5, "5", 10**7])
+def test_a_bad_number_of_pairs_is_refused(pairs):
+    with pytest.raises(petri.InputError, match="pairs must be"):
+        asrs.generate_requests(pairs, seed=1)
+
+
 def test_requests_from_python_are_checked_too():
     requests = asrs.paper_requests()
     with pytest.raises(petri.InputError, match="request 1: tier 31 is outside"):

@@ -164,6 +164,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(cluster):
     assert without_seconds(map(vars, spread)) == without_seconds(map(vars, serial))
 
 
+def test_compare_needs_a_list_of_methods(command):
+    result = command("asrs", "compare", TABLE_2, "--methods", ",")
+    assert result.code == 2
+    assert "at least one method" in result.err
+    with pytest.raises(petri.InputError, match="at least one method, not 'ga'"):
+        asrs.compare(asrs.paper_requests(), methods="ga")
+
+
 def test_bad_workers():
     with pytest.raises(petri.InputError, match="not both"):
         Workers(2, "tcp://127.0.0.1:1")

@@ -15,7 +15,7 @@ from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
 from optimizers.checks import require_count
 from optimizers.stop import Stop
-from petri.errors import require_known
+from petri.errors import InputError, brief, require_known
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.workers import Workers
 
@@ -85,6 +85,8 @@ def compare(
     progress: Callable[[int, int], None] | None = None,
 ) -> list[Trial]:
     """Solve with each method: `runs` times with those that draw random numbers, on common seeds."""
+    if isinstance(methods, str) or not methods:
+        raise InputError(f"methods must list at least one method, not {brief(methods)}.")
     for method in methods:
         require_known("method", method, get_args(Method))
     require_count("runs", runs)
