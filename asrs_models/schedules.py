@@ -1,7 +1,7 @@
 """Schedules: the commands of the cranes, each crane's in running order."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from asrs_models.bins import Bin
@@ -62,11 +62,17 @@ def as_steps(schedule: Any) -> list[Step]:
     def step(item: Any) -> Step:
         if isinstance(item, str):
             raise TypeError
+        if isinstance(item, Step):
+            plain = {
+                name: value for name, value in vars(item).items() if type(value) in (tuple, list)
+            }
+            bins: dict[str, Any] = {name: Bin(*value) for name, value in plain.items()}
+            return replace(item, **bins) if bins else item
         storage, retrieval = (None if name is None else str(name) for name in item)
         return Step(storage=storage, retrieval=retrieval)
 
     try:
-        return [item if isinstance(item, Step) else step(item) for item in schedule]
+        return list(map(step, schedule))
     except (TypeError, ValueError):
         raise InputError(
             f"a schedule is a list of (storage id, retrieval id), not {brief(schedule)}."

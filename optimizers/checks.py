@@ -1,14 +1,14 @@
 """Checks of the numbers that tune and limit a search."""
 
 import math
-from numbers import Integral, Real
+from numbers import Real
 
 from petri import InputError
-from petri.errors import brief
+from petri.errors import brief, is_count
 
 
 def require_count(name: str, value: object, least: int = 1) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+    if not is_count(value, least):
         raise InputError(f"{name} must be a whole number from {least} on, not {brief(value)}.")
 
 

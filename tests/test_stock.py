@@ -85,7 +85,7 @@ def test_every_schedule_is_possible_and_reads_back(seed, objective):
     options = {"stock": stock, "objective": objective, "pick": pick}
     results = {}
     for method in ("fcfs", "nearest", "auto", "random"):
-        limits = {"iterations": 2}
+        limits = {"iterations": 2} if method == "random" else {}
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("asrs_models.planning.solving.DEFAULT_MOVES", 5000)
             patch.setattr("asrs_models.planning.exhaustive.MOST_REQUESTS", 6)
@@ -302,6 +302,11 @@ def test_an_impossible_schedule_is_refused_at_its_first_bad_command(evaluate, sc
 
 def test_a_schedule_of_ids_gets_the_relocations_that_it_needs(evaluate):
     assert json.loads(evaluate("storage,retrieval\n,X\nA,Y\n").out)["relocations"] == 1
+
+
+def test_a_step_may_give_its_bins_as_tuples():
+    step = asrs.Step(storage="s", storage_bin=(2, 3, 4, 2))
+    assert asrs.evaluate([store("s")], [step], SMALL, stock=[]).stock[0].bin == (2, 3, 4, 2)
 
 
 def test_bad_stock(tmp_path):

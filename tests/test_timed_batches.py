@@ -9,7 +9,7 @@ import pytest
 
 import asrs_models as asrs
 import petri
-from asrs_models.planning import annealing
+from asrs_models.planning import annealing, searches
 from tests.stock_checker import command_seconds
 from tests.support import public_data
 
@@ -106,6 +106,27 @@ def test_a_time_limit_that_is_over_at_once_still_gives_a_schedule():
     result = asrs.solve(timed(40, 1), objective="makespan", time_limit=1e-6)
     assert result.searches[0].evaluations == 0
     assert result.makespan <= result.fcfs.makespan
+
+
+def test_auto_searches_where_many_small_aisles_would_take_too_long_to_exhaust():
+    one = timed(12, 1)
+    requests = [replace(r, id=f"{k}{r.id}x{k}", rack=r.rack + 2 * k) for k in range(3) for r in one]
+    result = asrs.solve(requests, asrs.Warehouse(aisles=3), objective="makespan", time_limit=1e-6)
+    assert result.method == "local-search"
+
+
+def test_ctrl_c_between_two_aisles_keeps_the_first(monkeypatch):
+    search, calls = searches.search, iter([1])
+
+    def once(*arguments):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        return search(*arguments)
+
+    monkeypatch.setattr(searches, "search", once)
+    warehouse = asrs.Warehouse(aisles=2)
+    result = asrs.solve(timed(30, 1, warehouse), warehouse, method="ga", iterations=1, seed=1)
+    assert ([search.interrupted for search in result.searches], result.served) == ([True], 30)
 
 
 def test_methods_that_cannot_choose_an_order_say_so():

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from time import perf_counter
 from typing import get_args
@@ -30,6 +31,7 @@ MOST_CELLS = 5_000**2
 """Of one assignment. Its matrix then takes 200 MB."""
 
 _CELLS_FOR_A_START = 500**2
+_MOST_SETS_FOR_AUTO = 2 * 2**exhaustive.MOST_REQUESTS  # exhaustion heeds no time limit
 _NEAREST = Rules("nearest", block=1_000)
 _REOPTIMIZE = Rules("reoptimize", block=20)
 _MOST_FOR_NEAREST = 3_000  # requests; beyond these it takes too long for a mere trial
@@ -83,9 +85,12 @@ class _Solver:
             if method == "milp":
                 return batch.judge(method, self._by_milp())
         elif method in ("auto", "exact", "milp"):
-            largest = max((sum(sketch.shape) for sketch in self._sketches.values()), default=0)
+            sizes = [sum(sketch.shape) for sketch in self._sketches.values()]
+            largest = max(sizes, default=0)
             if largest <= exhaustive.MOST_REQUESTS and method != "milp":
-                return self._by_exhaustion()
+                is_quick = sum(2**size for size in sizes) <= _MOST_SETS_FOR_AUTO
+                if is_quick or method == "exact":
+                    return self._by_exhaustion()
             if method != "auto":
                 raise InputError(_beyond(method, batch.objective, largest))
         if method in ("auto", "local-search") and self._order_matters:
@@ -159,6 +164,8 @@ class _Solver:
 
     def _by_annealing(self) -> Candidate:
         batch, annealers = self._batch, {}
+        if self._stop.iterations:
+            warnings.warn("the annealer has no iterations: give it a time limit.", stacklevel=4)
         began = perf_counter()
         _ = batch.fcfs.execution
         # Running and judging the result takes about twice as long as this did, so save the time.
@@ -197,7 +204,13 @@ class _Solver:
         for (number, _, share_of_rest), seed in zip(self._shares(), self._seeds(), strict=True):
             stop = Stop(iterations=self._stop.iterations, time_limit=self._seconds(share_of_rest))
             sketch = self._sketches[number]
-            plans[number], found = searches.search(sketch, method, batch.objective, stop, seed)
+            try:
+                plans[number], found = searches.search(sketch, method, batch.objective, stop, seed)
+            except KeyboardInterrupt:  # before this aisle's first evaluation
+                if not self._searches:
+                    raise
+                self._searches[-1] = replace(self._searches[-1], interrupted=True)
+                break
             is_interrupted = found.stopped == "interrupted"
             history = tuple((point.evaluations, point.best or 0.0) for point in found.history)
             self._searches.append(
