@@ -58,7 +58,8 @@ def _convergence(figure: Figure, methods: dict[str, list[Run]]) -> None:
         first, last = max(run.history[0][0] for run in runs), max(run.evaluations for run in runs)
         spent = np.geomspace(first, last, 200).round()
         gaps = np.mean([_gaps_after(run, spent) for run in runs], axis=0)
-        axes.plot(spent, gaps, dashes, color=colour, label=method, linewidth=2)
+        on_top = 3 if method == "random" else 2  # the others start along the same curve
+        axes.plot(spent, gaps, dashes, color=colour, label=method, linewidth=2, zorder=on_top)
     axes.set(xscale="log", xlabel="orderings evaluated by the net", ylabel=f"mean best, {_GAP}")
     axes.set_ylim(bottom=-0.005)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
