@@ -11,6 +11,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.timing import print_markdown, race, rounded, verdict
 
 SOLVE = "`asrs solve` on Table 2"
+HELP = [f"`{name} --help`" for name in ("petri", "asrs", "petri simulate", "asrs solve")]
+LIMITS = {SOLVE: 2, **dict.fromkeys(HELP, 0.5)}
 PEER = "`python -c 'import simpy'`"
 
 
@@ -34,6 +36,10 @@ def main() -> None:
         seconds = race(
             {
                 PEER: lambda: python("-c", "import simpy"),
+                HELP[0]: lambda: python("-m", "petri", "--help"),
+                HELP[1]: lambda: python("-m", "asrs_models", "--help"),
+                HELP[2]: lambda: python("-m", "petri", "simulate", "--help"),
+                HELP[3]: lambda: python("-m", "asrs_models", "solve", "--help"),
                 SOLVE: lambda: python("-m", "asrs_models", "solve", requests),
                 "`petri simulate` on its net": lambda: python("-m", "petri", "simulate", net),
                 "the same, native, empty cache": lambda: native(is_cached=False),
@@ -46,7 +52,7 @@ def main() -> None:
             name,
             rounded(taken),
             rounded(taken / seconds[PEER]),
-            verdict("under 2 s", taken < 2) * (name == SOLVE),
+            verdict(f"under {LIMITS[name]} s", taken < LIMITS[name]) if name in LIMITS else "",
         ]
         for name, taken in seconds.items()
     ]

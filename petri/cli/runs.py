@@ -1,5 +1,7 @@
 """Runs, studies and comparisons, as text and as JSON."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence

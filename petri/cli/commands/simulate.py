@@ -4,7 +4,7 @@ import warnings
 from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -19,7 +19,9 @@ from petri.files.tables import RECORD_FORMATS, write_records
 from petri.files.yaml_text import YamlTree, plain_value
 from petri.formats.traces import TimeUnit
 from petri.net.model import checked
-from petri.studies.replications import Options
+
+if TYPE_CHECKING:  # it would bring in the compiler, which `--help` does not need
+    from petri.studies.replications import Options
 
 EXAMPLE = "petri simulate queue.yaml --until 10000 --warmup 500 --replications 30"
 
@@ -84,7 +86,13 @@ def simulate(
         return print_json(runs.run_data(run)) if as_json else runs.print_run(net, run)
 
     check_output(output, RECORD_FORMATS)
-    options = Options(seed=seed, backend=backend, confidence=confidence, jobs=jobs, cluster=cluster)
+    options: Options = {
+        "seed": seed,
+        "backend": backend,
+        "confidence": confidence,
+        "jobs": jobs,
+        "cluster": cluster,
+    }
     options["precision"] = _parse_precision(net, precision) if precision else None
     with about(net_file), progress_bar("replications") as options["progress"]:
         result = petri.compare(net, _parse_grid(net, vary or []), replications, **options, **limits)
