@@ -7,7 +7,7 @@ demo: .venv/.product
 	$(BIN)/asrs demo --report report.html
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from types import SimpleNamespace
@@ -7,11 +8,17 @@ import pytest
 import asrs_models.cli
 import petri.cli
 
+# Numba leaves millions of objects behind, which frequent full collections would walk.
+gc.set_threshold(100_000, 20, 100)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     """Each test run compiles afresh, and leaves the user's cache alone."""
-    os.environ["PETRI_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+    folder = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        folder = folder.parent  # that of the whole run, so that its workers compile nothing twice
+    os.environ["PETRI_CACHE_DIR"] = str(folder / "cache")
 
 
 @pytest.fixture(params=["interpreter", "python", "native"])

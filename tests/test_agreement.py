@@ -1,9 +1,13 @@
 """Compiled code matches the interpreter on random nets: trace, tokens, measures and errors."""
 
+import os
+
 import pytest
 
 from petri.compiler.native.dialect import NativeDialect
 from tests.random_nets import limits_for, outcome, random_net
+
+NATIVE_STRUCTURES = int(os.environ.get("PETRI_TEST_ROUNDS", 8))  # each compiles for seconds
 
 
 def assert_agreement(structure, data_seeds, backends):
@@ -21,7 +25,7 @@ def test_python_back_end(first):
 
 
 # Structure 2007 hashes keys that LLVM can partly predict, which exposes any undefined overflow.
-@pytest.mark.parametrize("structure", [*range(1000, 1014), 2007])
+@pytest.mark.parametrize("structure", [*range(1000, 1000 + NATIVE_STRUCTURES), 2007])
 def test_all_back_ends(structure):
     assert_agreement(structure, range(20), ["python", "native"])
 

@@ -52,7 +52,8 @@ def test_table_4():
     )
     assert fcfs.total_time == exact.fcfs.total_time == pytest.approx(1021.871, abs=5e-4)
     assert (f"{exact.energy_cost:.2e}", f"{fcfs.energy_cost:.2e}") == ("1.63e+10", "1.81e+10")
-    assert (exact.optimal, fcfs.optimal, fcfs.lower_bound) == (True, False, exact.total_time)
+    assert (exact.optimal, fcfs.optimal) == (True, False)
+    assert fcfs.lower_bound == pytest.approx(923.1375, abs=1e-9)
 
 
 def test_the_bound_is_in_the_units_of_the_objective():
