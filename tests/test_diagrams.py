@@ -84,16 +84,13 @@ def bundled_fonts(monkeypatch):
 
 @pytest.mark.usefixtures("bundled_fonts")
 @pytest.mark.parametrize("arguments", [("draw", "-o"), ("analyze", "--graph")])
-def test_letters_that_no_font_has_get_one_note(command, tmp_path, arguments):
+def test_letters_that_no_font_has_put_no_warning_on_the_terminal(command, tmp_path, arguments):
     text = 'places: {"λ 入库": {tokens: 1}, "$a^$": }'
     (tmp_path / "n.yaml").write_text(text, encoding="utf-8")
     name, flag = arguments
-    for output in ("n.png", "n.pdf"):
+    for output in ("n.png", "n.pdf", "n.svg"):
         result = command("petri", name, "n.yaml", flag, output)
-        (note,) = result.err.splitlines()
-        assert result.code == 0
-        assert f"{output}: no installed font has the letters '入库'" in note
-    assert command("petri", name, "n.yaml", flag, "n.svg").err == ""
+        assert (result.code, result.err) == (0, "")
 
 
 @pytest.mark.usefixtures("bundled_fonts")

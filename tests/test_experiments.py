@@ -174,7 +174,7 @@ def test_compare_needs_a_list_of_methods(command):
 
 def test_bad_workers():
     with pytest.raises(petri.InputError, match="not both"):
-        Workers(2, "tcp://127.0.0.1:1")
+        Workers(2, "an address")
     with pytest.raises(petri.InputError, match="jobs must be 1 or more"):
         Workers(0)
     with pytest.raises(petri.InputError, match="address is empty"), Workers(cluster=" "):

@@ -1,14 +1,11 @@
 """Which installed font has a letter, for pictures that cannot leave that to a browser."""
 
-import warnings
 from functools import cache
 
 from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 
 from petri.draw.shapes import FONTS
-from petri.errors import brief
-from petri.files.text import FilePath
 
 # These come with matplotlib, and hold placeholders or put symbols in the slots of letters.
 _NOT_FOR_TEXT = ("Last Resort", "cm", "STIXNonUnicode", "STIXSize")
@@ -18,16 +15,6 @@ def families_for(text: str) -> list[str]:
     """The diagram's usual font, then those that have the letters that it lacks."""
     families = map(_family_with, f"a{text}")
     return [family for family in dict.fromkeys(families) if family]
-
-
-def warn_of_missing_letters(text: str, path: FilePath) -> None:
-    letters = (letter for letter in dict.fromkeys(text) if letter.isprintable())
-    if missing := "".join(letter for letter in letters if not _family_with(letter)):
-        warnings.warn(
-            f"{path}: no installed font has the letters {brief(missing)}, so they show as boxes. "
-            "Draw an .svg, which uses the viewer's fonts, or install a font such as Noto Sans.",
-            stacklevel=2,
-        )
 
 
 @cache

@@ -6,7 +6,7 @@ from petri.draw.diagram import to_dot
 from petri.draw.graphviz_library import quiet_standard_error, run_graphviz
 from petri.draw.layout import arrange
 from petri.draw.notation import sketch_net
-from petri.draw.shapes import Picture, Text, picture_of
+from petri.draw.shapes import Picture, picture_of
 from petri.draw.sketch import Sketch
 from petri.draw.svg import to_svg
 from petri.engine.results import Run
@@ -46,24 +46,12 @@ def draw_net(
         from petri.draw.painting import to_bytes
 
     _write_bytes(path, to_bytes(picture, kind))
-    shapes = (shape for group in picture.groups for shape in group.shapes)
-    _check_letters("".join(shape.text for shape in shapes if isinstance(shape, Text)), path)
 
 
 def render(source: str, path: FilePath) -> None:
     """Write DOT text, or what Graphviz's `dot` paints from it, as the extension says."""
     kind = format_of(path, FORMATS)
     _write_bytes(path, source.encode() if kind == "dot" else run_graphviz(source, "dot", kind))
-    if kind in ("png", "pdf"):
-        _check_letters(source, path)
-
-
-def _check_letters(text: str, path: FilePath) -> None:
-    if not text.isascii():
-        with quiet_standard_error():
-            from petri.draw.fonts import warn_of_missing_letters
-
-        warn_of_missing_letters(text, path)
 
 
 def _write_bytes(path: FilePath, content: bytes) -> None:
