@@ -172,6 +172,14 @@ def test_compare_needs_a_list_of_methods(command):
         asrs.compare(asrs.paper_requests(), methods="ga")
 
 
+def test_the_experiment_on_a_cluster_equals_the_serial_one(cluster, command):
+    words = ("asrs", "experiment", "--sizes", 3, "--instances", 2, "--iterations", 1, "--json")
+    spread = json.loads(command(*words, "--cluster", cluster[0], "-o", "spread").out)
+    serial = json.loads(command(*words, "--jobs", 1, "-o", "serial").out)
+    assert without_seconds(spread["runs"]) == without_seconds(serial["runs"])
+    assert len(serial["runs"]) == 30
+
+
 def test_bad_workers():
     with pytest.raises(petri.InputError, match="not both"):
         Workers(2, "an address")
