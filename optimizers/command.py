@@ -10,6 +10,7 @@ import typer
 import optimizers
 import petri
 from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.options import Seed
 from petri.cli.support import AsJson, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
 from petri.errors import counted
@@ -55,7 +56,7 @@ def optimize(
     no_improvement: Annotated[
         int | None, _option("N", "Stop after so many iterations with nothing better.")
     ] = None,
-    seed: Annotated[int | None, _option("S", "Default: a new one, which is reported.")] = None,
+    seed: Seed = None,
     must_empty: Annotated[
         list[str] | None,
         _option("PLACE", "Tokens left here are unfinished work. Default: found from the arcs."),

@@ -50,9 +50,6 @@ TimeLimit = Annotated[
 Iterations = Annotated[
     int | None, typer.Option(metavar="N", help="For the paper's methods. Default: 500.")
 ]
-Seed = Annotated[
-    int | None, typer.Option(metavar="S", help="Default: a new one, which is reported.")
-]
 
 
 @dataclass(frozen=True)

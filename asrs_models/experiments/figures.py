@@ -9,17 +9,18 @@ from matplotlib.ticker import PercentFormatter
 
 from asrs_models.experiments.runs import Run, Runs
 from asrs_models.experiments.tables import by_group
+from petri.draw.plots import COLOURS
 from petri.files.text import replacing
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, each with its own dashes.
+_BLUE, _RED, _GREEN, _PURPLE, _ORANGE, _SKY, _BLACK = COLOURS
 _STYLES = {
-    "random": ("#000000", ":"),
-    "ga": ("#E69F00", "-"),
-    "woa": ("#56B4E9", "--"),
-    "pso": ("#009E73", "-."),
-    "iwoa": ("#CC79A7", "-"),
-    "iwoa-dp": ("#D55E00", "--"),
-    "local-search": ("#0072B2", "-"),
+    "random": (_BLACK, ":"),
+    "ga": (_ORANGE, "-"),
+    "woa": (_SKY, "--"),
+    "pso": (_GREEN, "-."),
+    "iwoa": (_PURPLE, "-"),
+    "iwoa-dp": (_RED, "--"),
+    "local-search": (_BLUE, "-"),
 }
 _GAP = "above the optimum"
 
@@ -42,7 +43,7 @@ def _box_plots(figure: Figure, methods: dict[str, list[Run]]) -> None:
     costs, gaps = figure.subplots(1, 2)
     for axes, name in ((costs, "energy_cost"), (gaps, "gap_to_optimum")):
         values = [[getattr(run, name) for run in runs] for runs in methods.values()]
-        axes.boxplot(values, medianprops={"color": "#0072B2", "linewidth": 2})
+        axes.boxplot(values, medianprops={"color": _BLUE, "linewidth": 2})
         axes.set_xticks(range(1, len(methods) + 1), list(methods), rotation=40, ha="right")
         _tidy(axes)
     costs.set_ylabel("cost index Z")

@@ -72,8 +72,9 @@ class Annealer:
         self._objective = objective
         self._state = np.random.default_rng(seed).integers(1, 2**63, 1, np.uint64)
         self.moves = 0
-        self.plan = min(starts, key=self._value)
-        self.history = [(0, self._value(self.plan))]
+        values = [self._value(plan) for plan in starts]
+        self.plan = starts[values.index(min(values))]
+        self.history = [(0, min(values))]
         """The moves made and the estimated objective, at each improvement."""
 
     def run(self, budget: Budget, bound: float) -> None:

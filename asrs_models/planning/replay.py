@@ -74,6 +74,8 @@ def _left_unserved(
 ) -> list[Unserved]:
     """A schedule may leave out what FCFS cannot serve, and what is impossible once it has run."""
     done = {(request.type, request.id) for requests in served for request in requests}
+    if len(done) == len(batch.requests):
+        return []
     excused = [request for request in batch.fcfs.unserved if (request.type, request.id) not in done]
     done.update((request.type, request.id) for request in excused)
     jobs = [job for r in batch.requests if (r.type, r.id) not in done for job in floor.admit(r)]

@@ -1,4 +1,4 @@
-"""The options that `simulate`, `draw`, `replay` and `play` share."""
+"""The options of a run, which several subcommands share."""
 
 from typing import Annotated
 

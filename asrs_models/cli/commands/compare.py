@@ -12,6 +12,7 @@ from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import amount, as_data
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from petri.cli.options import Seed
 from petri.cli.support import AsJson, Cluster, Jobs, about, print_json, print_table, progress_bar
 from petri.files.tables import write_table
 from petri.net.streams import resolve_seed
@@ -51,7 +52,7 @@ def compare(
     pick: inputs.PickOption = "oldest",
     time_limit: inputs.TimeLimit = None,
     iterations: inputs.Iterations = None,
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
     output: Annotated[

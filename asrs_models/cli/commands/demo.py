@@ -5,6 +5,7 @@ from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
 from asrs_models.cli.reporting import ReportOutput, report_on
+from petri.cli.options import Seed
 from petri.cli.support import AsJson
 
 EXAMPLE = "asrs demo --method iwoa-dp --seed 1"
@@ -12,7 +13,7 @@ EXAMPLE = "asrs demo --method iwoa-dp --seed 1"
 
 def demo(
     method: inputs.MethodOption = "auto",
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     output: inputs.ScheduleOutput = None,
     report: ReportOutput = None,
     as_json: AsJson = False,

@@ -10,6 +10,7 @@ import asrs_models
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.files.request_file import format_requests
+from petri.cli.options import Seed
 from petri.net.streams import resolve_seed
 
 EXAMPLE = "asrs generate --pairs 150 --seed 1 -o requests.csv"
@@ -19,7 +20,7 @@ def generate(
     pairs: Annotated[
         int, typer.Option("--pairs", "-n", metavar="N", help="N storages and N retrievals.")
     ] = 50,
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     warehouse_file: inputs.WarehouseFile = None,
     output: Annotated[
         Path | None,

@@ -11,6 +11,7 @@ import petri
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from petri.cli.options import Seed
 from petri.cli.support import about
 from petri.files.yaml_text import to_yaml
 from petri.formats.net_file import net_document
@@ -34,7 +35,7 @@ def net(
     warehouse_file: inputs.WarehouseFile = None,
     stock_file: inputs.StockFile = None,
     method: inputs.MethodOption = "auto",
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="A net file. Default: print YAML."),

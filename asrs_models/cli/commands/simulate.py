@@ -16,6 +16,7 @@ from asrs_models.cli.operations import print_operations
 from asrs_models.cli.printing import as_data, save
 from asrs_models.cli.reporting import ReportOutput, report_on
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from petri.cli.options import Seed
 from petri.cli.support import AsJson, Jobs, about, print_json, progress_bar
 from petri.errors import counted, require_known
 from petri.net.streams import resolve_seed
@@ -46,7 +47,7 @@ def simulate(
     hours: Annotated[
         float | None, typer.Option(metavar="H", help="How long they arrive. Default: 24.")
     ] = None,
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     pick: inputs.PickOption = "oldest",
     block: Annotated[
         int, typer.Option(metavar="N", help="Choose among the N oldest requests of each kind.")

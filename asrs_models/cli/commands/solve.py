@@ -6,6 +6,7 @@ from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
 from asrs_models.cli.reporting import ReportOutput, report_on
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from petri.cli.options import Seed
 from petri.cli.support import AsJson, about
 
 EXAMPLE = "asrs solve requests.csv --objective makespan -o schedule.csv"
@@ -21,7 +22,7 @@ def solve(
     pick: inputs.PickOption = "oldest",
     time_limit: inputs.TimeLimit = None,
     iterations: inputs.Iterations = None,
-    seed: inputs.Seed = None,
+    seed: Seed = None,
     output: inputs.ScheduleOutput = None,
     stock_output: inputs.StockOutput = None,
     report: ReportOutput = None,
