@@ -27,13 +27,19 @@ class Cycles:
 @dataclass(frozen=True, kw_only=True)
 class CycleTimes:
     fem: Cycles
-    """FEM 9.851: two test points, with acceleration, from the warehouse's own station."""
+    """FEM 9.851: two test points, with acceleration, which move with the warehouse's station."""
     bozer_white: Cycles
     """Random bins, at constant speed, from a station in the rack's corner."""
 
 
 def cycle_times(warehouse: Warehouse | None = None) -> CycleTimes:
-    """Neither rule counts relocations."""
+    """Mean cycle times and throughput of one crane of `warehouse`, or of the paper's.
+
+    Neither of the two rules, FEM 9.851 and that of Bozer and White, counts relocations.
+
+    >>> round(cycle_times(Warehouse(preset="pallet")).bozer_white.single_travel, 2)
+    29.56
+    """
     warehouse = as_warehouse(warehouse)
     costs, depths = Costs(warehouse), slice(1, warehouse.rack.depth + 1)
     forks = float((costs.fork("storage", depths) + costs.fork("retrieval", depths)).mean())
@@ -54,13 +60,29 @@ def cycle_times(warehouse: Warehouse | None = None) -> CycleTimes:
 def _fem(warehouse: Warehouse) -> tuple[float, float]:
     def visit(kind: RequestType, along: float, up: float) -> Visit:
         # The test points lie between bins, which the net of a whole warehouse allows.
-        point: Any = along * warehouse.rack.columns, up * warehouse.rack.tiers
-        return Visit(Request(type=kind, id="test"), Bin(1, point[0], point[1], 1), 0.0)
+        column: Any = _test_point(along, warehouse.rack.columns, warehouse.station.column)
+        tier: Any = _test_point(up, warehouse.rack.tiers, warehouse.station.tier)
+        return Visit(Request(type=kind, id="test"), Bin(1, column, tier, 1), 0.0)
 
     p1, p2 = visit("storage", 1 / 5, 2 / 3), visit("retrieval", 2 / 3, 1 / 5)
     commands = execute([Task(p1, None), Task(None, p2), Task(p1, p2)], warehouse).commands
     to_p1, to_p2, dual = (command.t1 + command.t2 + command.t3 for command in commands)
     return (to_p1 + to_p2) / 2, dual
+
+
+def _test_point(share: float, bins: int, station: float) -> float:
+    """Where FEM 9.851 puts a test point on one axis, counted as bins are.
+
+    It lies a `share` of the rack from the edge nearest to the station, and moves by a third of the
+    station's offset from that edge. A station outside the rack moves it no more than one on the
+    edge does, as the point stands for the rack's bins.
+    """
+    near_edge, far_edge = 0.5, bins + 0.5  # bin 1 has its middle at 1
+    offset = max(0, min(station - near_edge, far_edge - station))
+    distance = share * bins + offset / 3
+    if station - near_edge <= far_edge - station:
+        return near_edge + distance
+    return far_edge - distance
 
 
 def _bozer_white(warehouse: Warehouse) -> tuple[float, float]:

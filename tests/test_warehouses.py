@@ -59,6 +59,7 @@ def test_the_station_and_the_handling_time():
 def test_fem_9_851(command, tmp_path):
     (tmp_path / "w.yaml").write_text(
         "rack: {columns: 25, tiers: 6, depth: 1}\nbin: {width: 1.13, height: 1.2}\n"
+        "station: {column: 0.5, tier: 0.5}\n"
         "crane: {speed_x: 3, speed_y: 1, acceleration_x: 0.5, acceleration_y: 0.5,"
         " handling_time: 4}"
     )
@@ -66,6 +67,33 @@ def test_fem_9_851(command, tmp_path):
     assert fem["single_travel"] == pytest.approx(6.8000 + 12.2778, abs=1e-4)
     assert fem["dual_travel"] == pytest.approx(6.8000 + 10.2697 + 12.2778, abs=1e-4)
     assert fem["dual_throughput"] == pytest.approx(7200 / (fem["dual_travel"] + 2 * 4.75))
+
+
+@pytest.mark.parametrize(
+    ("along", "up", "single", "dual"),
+    [
+        (0, 0, 34.67, 50.00),
+        (0, 8, 29.33, 44.67),
+        (30, 0, 28.00, 43.33),
+        # A rack's mirror image takes the same time.
+        (60, 0, 34.67, 50.00),
+        (0, 20, 34.67, 50.00),
+        (60, 12, 29.33, 44.67),
+        # From outside, the points stay: the hoist takes 1 s more to P1, and the drive 2 s to P2.
+        (-6, -1, 37.67, 53.00),
+        (66, -1, 37.67, 53.00),
+    ],
+)
+def test_fem_test_points_move_with_the_station(along, up, single, dual):
+    """The station is given in metres from the corner of a rack of 60 by 20 m."""
+    warehouse = asrs.Warehouse(
+        rack={"columns": 30, "tiers": 10, "depth": 1},
+        bin={"width": 2, "height": 2, "depth": 1},
+        station={"column": 0.5 + along / 2, "tier": 0.5 + up / 2},
+        crane={"speed_x": 3, "speed_y": 1, "acceleration_x": 0.5, "acceleration_y": 0.5},
+    )
+    fem = asrs.cycle_times(warehouse).fem
+    assert (fem.single_travel, fem.dual_travel) == pytest.approx((single, dual), abs=0.005)
 
 
 @pytest.mark.parametrize(("speed_y", "shape"), [(1, 1), (2, 0.5)])
