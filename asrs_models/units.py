@@ -14,7 +14,9 @@ from functools import lru_cache
 
 from petri.errors import brief
 
-_NUMBER_AND_UNIT = re.compile(r"([-+\u2212]?[.,]?[0-9][0-9.,'\u2019_ ]*(?:[eE][-+]?[0-9]+)?)(.*)")
+_NUMBER_AND_UNIT = re.compile(
+    r"([-+\u2212]?[.,]?\d(?:[\d.,_ \uff0e]|['\u2019](?=\d))*(?:[eE][-+]?\d+)?)(.*)"
+)
 _LONGEST_VALUE = 100
 _TONS = ("ton", "tons")
 

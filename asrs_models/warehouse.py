@@ -1,14 +1,15 @@
 """The warehouse file. Its defaults are the values of the paper's section 5.1."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from asrs_models.measured import Measured, unreal_values
 from asrs_models.presets import PRESETS
-from petri.errors import InputError, brief, suggest
+from asrs_models.units import ACCELERATION, EMISSION, LENGTH, MASS, POWER, PRICE, SHARE, SPEED, TIME
+from petri.errors import InputError, Problem, brief, suggest
 from petri.files.documents import read_document
 from petri.files.records import Document, Record, invalid
 from petri.files.text import FilePath
@@ -16,7 +17,10 @@ from petri.files.text import FilePath
 GRAVITY = 9.81
 JOULES_PER_KWH = 3.6e6
 
-_SPEED = re.compile(r"([0-9]+\.?[0-9]*) *m */ *(s|min)")
+_LONGEST_RACK, _TALLEST_RACK = 1000, 200  # metres, and several times what has been built
+_FARTHEST_STATION = {"column": 50, "tier": 20}  # bins outside the rack
+_HEAVIEST_LOAD_IN_TONNES = 3
+_MOST_CRANE_MASS_PER_LOAD = 2000
 
 
 def _not_tiny(value: float) -> float:
@@ -25,21 +29,18 @@ def _not_tiny(value: float) -> float:
     return value
 
 
-def _in_metres_a_second(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    if found := _SPEED.fullmatch(value.strip()):
-        return float(found[1]) / (60 if found[2] == "min" else 1)
-    raise invalid(f"must be a number, not {brief(value)}. A unit may follow: 'm/s' or 'm/min'.")
-
-
 # The bounds keep every travel time and cost far inside the range of a float.
 Size = Annotated[int, Field(strict=True, ge=1, le=10**6)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e12), AfterValidator(_not_tiny)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=1e12)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
-Coordinate = Annotated[float, Field(strict=True, ge=-(10**6), le=10**6)]
-Speed = Annotated[Positive, BeforeValidator(_in_metres_a_second)]
+Coordinate = Annotated[float, Field(strict=True, ge=-(10**6), le=10**6), Measured()]
+
+_LENGTH_UNITS = ("mm", "cm", "in")
+_SPEED_UNITS = ("m/min", "ft/min", "mm/s")
+BinLength = Annotated[Positive, Measured(LENGTH, 0.1, 10, _LENGTH_UNITS)]
+Acceleration = Annotated[Positive | None, Measured(ACCELERATION, 0.05, 10, ("mm/s2", "cm/s2"))]
+DeepFactor = Annotated[Positive, Measured(None, 0.1, 20)]
 
 
 class Rack(Record):
@@ -51,9 +52,9 @@ class Rack(Record):
 class BinSize(Record):
     """In metres."""
 
-    width: Positive = 1.15
-    height: Positive = 1.32
-    depth: Positive = 1.5
+    width: BinLength = 1.15
+    height: BinLength = 1.32
+    depth: BinLength = 1.5
 
 
 class Station(Record):
@@ -66,47 +67,48 @@ class Station(Record):
 class Crane(Record):
     """The factors are the paper's Cs and Cr: they slow the fork at depth 2."""
 
-    speed_x: Speed = 4.0
-    speed_y: Speed = 0.9
-    speed_z: Speed = 4.0
-    acceleration_x: Positive | None = None
-    acceleration_y: Positive | None = None
-    handling_time: Amount = 0.0
+    speed_x: Annotated[Positive, Measured(SPEED, 0.2, 12, _SPEED_UNITS)] = 4.0
+    speed_y: Annotated[Positive, Measured(SPEED, 0.05, 7, _SPEED_UNITS)] = 0.9
+    speed_z: Annotated[Positive, Measured(SPEED, 0.05, 6, _SPEED_UNITS)] = 4.0
+    acceleration_x: Acceleration = None
+    acceleration_y: Acceleration = None
+    handling_time: Annotated[Amount, Measured(TIME, 1, 300, ("min", "ms"))] = 0.0
     """Seconds for each load that is moved: picking it up and putting it down, together."""
-    deep_storage_factor: Positive = 2.5
-    deep_retrieval_factor: Positive = 2.5
+    deep_storage_factor: DeepFactor = 2.5
+    deep_retrieval_factor: DeepFactor = 2.5
 
 
 class CostIndex(Record):
     """Pc, fe and Ce of Eq. 4. Their units are not physical, so their product is only an index."""
 
-    power: Amount = 1172.0
-    emission_factor: Amount = 1.508e5
-    emission_cost: Amount = 0.1
+    power: Annotated[Amount, Measured()] = 1172.0
+    emission_factor: Annotated[Amount, Measured()] = 1.508e5
+    emission_cost: Annotated[Amount, Measured()] = 0.1
 
 
 class EnergyModel(Record):
     """Masses in kg. The defaults are illustrative, for a pallet crane."""
 
-    crane_mass: Positive = 12_000.0
+    crane_mass: Annotated[Positive, Measured(MASS, 100, 150_000, ("t", "g"))] = 12_000.0
     """All that travels along the aisle, with the lift but without a load."""
-    lift_mass: Amount = 1_500.0
-    load_mass: Amount = 700.0
+    lift_mass: Annotated[Amount, Measured(MASS, 10, 40_000, ("t", "g"))] = 1_500.0
+    load_mass: Annotated[Amount, Measured(MASS, 0.1, 15_000, ("t", "g"))] = 700.0
     """Of a load whose `weight` is not given."""
-    rolling_resistance: Share = 0.01
-    efficiency: Annotated[Positive, Field(le=1)] = 0.8
-    recovery: Share = 0.0
+    rolling_resistance: Annotated[Share, Measured(SHARE, 0.0001, 0.1, ("%",))] = 0.01
+    efficiency: Annotated[Positive, Field(le=1), Measured(SHARE, 0.2, 1)] = 0.8
+    recovery: Annotated[Share, Measured(SHARE)] = 0.0
     """The share of the energy of braking and lowering that is fed back."""
-    standby_kw: Amount = 1.0
-    co2e_per_kwh: Amount = 0.4
-    price_per_kwh: Amount = 0.2
+    standby_kw: Annotated[Amount, Measured(POWER, 0.005, 30, ("W",))] = 1.0
+    co2e_per_kwh: Annotated[Amount, Measured(EMISSION, 0.001, 2, ("g/kWh",))] = 0.4
+    price_per_kwh: Annotated[Amount, Measured(PRICE)] = 0.2
 
     @model_validator(mode="after")
     def _lift_is_part_of_the_crane(self) -> "EnergyModel":
         if self.lift_mass > self.crane_mass:
             raise invalid(
                 f"crane_mass is {self.crane_mass:g} kg, but includes lift_mass, which is "
-                f"{self.lift_mass:g} kg. Give both, in kg."
+                f"{self.lift_mass:g} kg. Give both. A bare number is kg: for tonnes, write "
+                f"'{self.crane_mass:g} t'."
             )
         return self
 
@@ -135,7 +137,9 @@ class Warehouse(Document):
             raise invalid(f"unknown preset {brief(name)}.{suggest(str(name), PRESETS)}", "preset")
         merged = {**PRESETS[name], **data}
         for section, values in PRESETS[name].items():
-            if isinstance(merged[section], Mapping):
+            if merged[section] is None and section != "energy":  # a heading with no keys under it
+                merged[section] = values
+            elif isinstance(merged[section], Mapping):
                 merged[section] = {**values, **merged[section]}
         return merged
 
@@ -157,7 +161,49 @@ def as_warehouse(given: Warehouse | None) -> Warehouse:
 
 
 def load_warehouse(path: FilePath) -> Warehouse:
-    """Read a warehouse file, in YAML or JSON. The name of a preset stands for that preset."""
+    """Read a warehouse file, in YAML or JSON. The name of a preset stands for that preset.
+
+    A value that no crane has is kept, with a warning that names its line and its likely unit.
+    """
     if str(path) in PRESETS and not Path(path).is_file():
         return Warehouse(preset=str(path))
-    return read_document(path, Warehouse.model_validate)
+    return read_document(path, Warehouse.model_validate, remarks=_remarks, decimal_commas=True)
+
+
+def _remarks(warehouse: Warehouse, written: Mapping[str, Any]) -> Iterator[Problem]:
+    """The values that no crane has: each by itself, and then beside the others."""
+    unreal = list(unreal_values(warehouse, written))
+    yield from unreal
+    sections = {problem.path[0] for problem in unreal}
+    if "bin" not in sections:
+        yield from _remarks_on_the_rack(warehouse)
+    yield from _remarks_on_the_station(warehouse)
+    if warehouse.energy and "energy" not in sections:
+        yield from _remarks_on_the_load(warehouse.energy)
+
+
+def _remarks_on_the_rack(warehouse: Warehouse) -> Iterator[Problem]:
+    rack, size = warehouse.rack, warehouse.bin
+    for key, metres, most, direction in (
+        ("columns", rack.columns * size.width, _LONGEST_RACK, "long"),
+        ("tiers", rack.tiers * size.height, _TALLEST_RACK, "high"),
+    ):
+        if metres > most:
+            message = f"no rack is {metres:,.0f} m {direction}. Give the number of bins."
+            yield Problem(message, ("rack", key))
+
+
+def _remarks_on_the_station(warehouse: Warehouse) -> Iterator[Problem]:
+    limits = warehouse.limits()
+    for key, position in warehouse.station:
+        if not -_FARTHEST_STATION[key] <= position <= limits[key] + _FARTHEST_STATION[key]:
+            message = f"{position:g} lies far outside the rack's {limits[key]} {key}s."
+            yield Problem(f"{message} It is counted in bins, not in m or mm.", ("station", key))
+
+
+def _remarks_on_the_load(energy: EnergyModel) -> Iterator[Problem]:
+    """A tote may weigh 1.2 kg, but a pallet crane's load of 1.2 is in tonnes."""
+    load, crane = energy.load_mass, energy.crane_mass
+    if 0 < load <= _HEAVIEST_LOAD_IN_TONNES and crane / load > _MOST_CRANE_MASS_PER_LOAD:
+        message = f"no crane of {crane:,.0f} kg carries loads of {load:g} kg."
+        yield Problem(f"{message} If it is in t, write '{load:g} t'.", ("energy", "load_mass"))

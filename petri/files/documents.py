@@ -1,7 +1,8 @@
 """YAML and JSON documents, whose mistakes are reported with their file and line."""
 
 import json
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,8 +17,18 @@ Model = TypeVar("Model")
 MOST_ITEMS = 5_000_000
 
 
-def read_document(path: FilePath, build: Callable[[dict[str, Any]], Model]) -> Model:
-    """Read a document and hand it to `build`, whose input errors gain their file and line."""
+def read_document(
+    path: FilePath,
+    build: Callable[[dict[str, Any]], Model],
+    *,
+    remarks: Callable[[Model, dict[str, Any]], Iterable[Problem]] = lambda *_: (),
+    decimal_commas: bool = False,
+) -> Model:
+    """Read a document and hand it to `build`, whose input errors gain their file and line.
+
+    So do the `remarks` on the model and its data, which become warnings. With `decimal_commas`,
+    `{width: 1,5}` holds the text `1,5`.
+    """
     text = read_text(path)
     if text.count("\n") + text.count(",") > MOST_ITEMS:  # counted before they cost time
         message = f"the file has more than {MOST_ITEMS:,} lines and commas"
@@ -27,20 +38,19 @@ def read_document(path: FilePath, build: Callable[[dict[str, Any]], Model]) -> M
         if Path(path).suffix.lower() == ".json":
             data = _parse_json(text)
         else:
-            tree = YamlTree(text)
+            tree = YamlTree(text, decimal_commas)
             data = tree.data
         if not isinstance(data, dict):
             found = "is empty" if data is None else "holds no keys"
             raise InputError(
                 f"the file {found}. It should be YAML or JSON with 'key: value' lines."
             )
-        return build(data)
+        model = build(data)
     except InputError as error:
-        if tree is None and any(problem.path for problem in error.problems):
-            # JSON is YAML too, and only the YAML parser knows lines.
-            with suppress(InputError):
-                tree = YamlTree(text)
-        raise InputError(*(_locate(problem, path, tree) for problem in error.problems)) from None
+        raise InputError(*_located(error.problems, path, text, tree)) from None
+    for remark in _located(list(remarks(model, data)), path, text, tree):
+        warnings.warn(str(remark), stacklevel=3)
+    return model
 
 
 def write_document(data: Mapping[str, Any], path: FilePath) -> None:
@@ -48,6 +58,16 @@ def write_document(data: Mapping[str, Any], path: FilePath) -> None:
         write_text(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
     else:
         write_text(path, to_yaml(data))
+
+
+def _located(
+    problems: Sequence[Problem], path: FilePath, text: str, tree: YamlTree | None
+) -> list[Problem]:
+    if tree is None and any(problem.path for problem in problems):
+        # JSON is YAML too, and only the YAML parser knows lines.
+        with suppress(InputError):
+            tree = YamlTree(text)
+    return [_locate(problem, path, tree) for problem in problems]
 
 
 def _locate(problem: Problem, path: FilePath, tree: YamlTree | None) -> Problem:

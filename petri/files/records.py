@@ -105,7 +105,7 @@ def unknown_key_hint(key: str, known: list[str]) -> str:
         return " Inside { }, put quotes around an expression that holds a comma."
     if ":" in key:
         return " Put a space after the colon."
-    if key.isdigit():
+    if key[:1].isdigit():
         return " Write numbers with a decimal point, and with no comma in them."
     return suggest(key, known)
 

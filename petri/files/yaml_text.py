@@ -47,15 +47,20 @@ def plain_value(text: str) -> Any:
 
 
 class YamlTree:
-    """The data of one YAML document, and the line on which each part of it stands."""
+    """The data of one YAML document, and the line on which each part of it stands.
 
-    def __init__(self, text: str) -> None:
+    With `decimal_commas`, `{width: 1,5 m}` has one key, where YAML would find a second, `5 m`.
+    """
+
+    def __init__(self, text: str, decimal_commas: bool = False) -> None:
         self._lines: dict[int, dict[str | int, int]] = {}
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._merged: list[Any] = []  # kept alive, since `_lines` knows containers by id
         self._values = 0
         self._aliased_values = 0
         self._events: Iterator[Any] = YAML(typ="safe").parse(text)
+        if decimal_commas:
+            self._events = _joined_at_commas(self._events)
         try:
             self.data = self._read_stream()
         except YAMLError as error:
@@ -145,6 +150,31 @@ class YamlTree:
                 raise _error("'<<' merges mappings only.", key)
             for name, value in source.items():
                 mapping.setdefault(name, value)
+
+
+def _joined_at_commas(stream: Iterator[Any]) -> Iterator[Any]:
+    """Inside { }, the digits after a number's comma come as a key with no value. Put them back."""
+    held: list[Any] = []
+    for event in stream:
+        held.append(event)
+        if len(held) < 3:
+            continue
+        number, key, value = held
+        if _is_cut_number(number, key, value):
+            number.value += f",{key.value}"
+            number.end_mark = key.end_mark
+            held = [number]
+        else:
+            yield held.pop(0)
+    yield from held
+
+
+def _is_cut_number(number: Any, key: Any, value: Any) -> bool:
+    if not all(isinstance(e, events.ScalarEvent) and not e.style for e in (number, key, value)):
+        return False
+    is_adjacent = key.start_mark.index == number.end_mark.index + 1
+    has_digits = number.value[-1:].isdecimal() and key.value[:1].isdecimal()
+    return bool(is_adjacent and has_digits and not value.value)
 
 
 def _error(message: str, event: Any) -> InputError:
