@@ -71,6 +71,12 @@ def test_a_workbook_refuses_what_it_cannot_hold(tmp_path):
     assert cells_of(tmp_path / "s.xlsx")[1][0] == str(2**62 + 1)
 
 
+def test_a_sheet_holds_16384_columns(tmp_path):
+    write_table(tmp_path / "s.xlsx", ["x"] * 16_384, [])
+    with pytest.raises(petri.InputError, match="at most 16,384 columns, and this table has 16,385"):
+        write_table(tmp_path / "s.xlsx", ["x"] * 16_385, [])
+
+
 NET = """
 parameters: {label: a}
 modules: {m: {file: module.yaml}}

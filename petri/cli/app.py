@@ -1,7 +1,6 @@
 """A command made of subcommand modules. Only the one that is asked for is imported."""
 
 import ast
-import io
 import pkgutil
 import sys
 import warnings
@@ -13,6 +12,8 @@ from typing import Annotated, Any
 
 import typer
 
+from petri.cli.signals import ending_on_signals
+from petri.cli.streams import guarded_streams
 from petri.errors import PetriError
 
 BAD_INPUT = 2
@@ -25,11 +26,9 @@ def modules_of(package: ModuleType) -> dict[str, str]:
 
 def run_command(name: str, description: str, modules: Mapping[str, str]) -> None:
     """Errors and warnings become plain lines on standard error."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     asked = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
-    app = build_app(description, modules, asked)
-    with warnings.catch_warnings():
+    with ending_on_signals(), guarded_streams(), warnings.catch_warnings():
+        app = build_app(description, modules, asked)
         warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
         try:
             app(prog_name=name)

@@ -85,6 +85,14 @@ def check_output(output: Path | None, formats: tuple[str, ...], *inputs: Path | 
         check_writable(output)
 
 
+def check_table_size(output: Path | None, records: int, columns: int) -> None:
+    """Refuse a workbook that would be too large before the work, not after it."""
+    if output and output.suffix.lower() == ".xlsx":
+        from petri.files.workbook_writing import check_sheet_size
+
+        check_sheet_size(output, records + 1, columns)
+
+
 @contextmanager
 def about(path: Path | str) -> Iterator[None]:
     """Name a file in the errors that name none."""

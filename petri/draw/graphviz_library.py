@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 _PNG_DOTS_PER_INCH = "144"
 
@@ -22,8 +22,11 @@ def run_graphviz(source: str, program: str, output: str) -> bytes:
 @contextmanager
 def quiet_standard_error() -> Iterator[None]:
     """The font library writes remarks on the system's font set-up straight to the terminal."""
-    sys.stderr.flush()
-    original, sink = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    original = _copy_of_standard_error()
+    if original is None:
+        yield
+        return
+    sink = os.open(os.devnull, os.O_WRONLY)
     try:
         os.dup2(sink, 2)
         yield
@@ -31,3 +34,15 @@ def quiet_standard_error() -> Iterator[None]:
         os.dup2(original, 2)
         os.close(original)
         os.close(sink)
+
+
+def _copy_of_standard_error() -> int | None:
+    """None if it is closed. Its number may then be that of any file, which must be left alone."""
+    if sys.__stderr__ is None:
+        return None
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stderr.flush()
+    try:
+        return os.dup(2)
+    except OSError:
+        return None

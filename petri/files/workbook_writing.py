@@ -16,6 +16,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from petri.errors import brief
+from petri.files.headers import MOST_COLUMNS
 from petri.files.text import NOT_IN_XML, FilePath, file_error, replacing
 from petri.files.workbooks import MOST_ROWS
 
@@ -55,9 +56,16 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
         sheet.append([_cell(sheet, value) for value in row])
 
 
+def check_sheet_size(path: FilePath, rows: int, columns: int) -> None:
+    """Refuse a table that no spreadsheet could open. The header counts as a row."""
+    for count, most, what in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns")):
+        if count > most:
+            message = f"a sheet holds at most {most:,} {what}, and this table has {count:,}."
+            raise file_error(path, f"{message} Write CSV.")
+
+
 def _check(rows: Sequence[Sequence[object]], path: FilePath) -> None:
-    if len(rows) > MOST_ROWS:
-        raise file_error(path, f"a sheet holds at most {MOST_ROWS:,} rows. Write CSV.")
+    check_sheet_size(path, len(rows), len(rows[0]))
     for text in (value for row in rows for value in row if isinstance(value, str)):
         if len(text) > _LONGEST_TEXT or NOT_IN_XML.search(text):
             cause = "it is too long, or has a control character"

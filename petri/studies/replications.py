@@ -14,7 +14,7 @@ from petri.errors import InputError, RunError, brief, is_count, no_such
 from petri.net.model import Net, checked
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
-from petri.studies.results import END_TIME, Comparison, Figure, Study, figures_of
+from petri.studies.results import END_TIME, LEADING_COLUMNS, Comparison, Figure, Study, figures_of
 from petri.studies.runner import Outcome, Runner
 
 USUAL_REPLICATIONS = 30
@@ -63,6 +63,16 @@ def compare(
     `scenarios` is a list of parameter settings, or a grid: the values of each parameter.
     """
     return Comparison(_study(net, _listed(scenarios), replications, **options))
+
+
+def least_table_size(
+    net: Net, grid: Mapping[str, Iterable[Any]], replications: int | None, has_precision: bool
+) -> tuple[int, int]:
+    """The records and columns that `compare` will give. A precision may take more records."""
+    each = _most_replications(replications, net, has_precision)
+    if has_precision:
+        each = FEWEST_FOR_PRECISION
+    return each * len(_listed(grid)), len(LEADING_COLUMNS) + len(figures_of(net)) + len(grid)
 
 
 def _listed(scenarios: Any) -> list[Scenario]:

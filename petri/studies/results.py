@@ -23,6 +23,7 @@ Figure = tuple[str, str, str]
 """A column of a study: its section, the name in that section, and the statistic."""
 
 END_TIME: Figure = ("", "end_time", "")
+LEADING_COLUMNS = ("replication", "seed", "stopped")
 
 
 def figures_of(net: Net) -> list[Figure]:
@@ -97,11 +98,8 @@ class Study:
         """A column for each figure, with one item for each replication."""
         import numpy as np
 
-        columns: dict[str, Any] = {
-            "replication": np.arange(1, self.replications + 1),
-            "seed": np.array(self.seeds),
-            "stopped": np.array(self.stopped),
-        }
+        leading = np.arange(1, self.replications + 1), np.array(self.seeds), np.array(self.stopped)
+        columns: dict[str, Any] = dict(zip(LEADING_COLUMNS, leading, strict=True))
         for (section, name, statistic), values in self._columns.items():
             label = f"{name}.{statistic}" if statistic else name
             join_columns(columns, section.removesuffix("s"), {label: values.copy()})
