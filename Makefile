@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks test-lowest test-newest
 
 demo: .venv/.product
 	$(BIN)/asrs demo --report report.html
@@ -17,6 +17,18 @@ lint: .venv/.dev
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks
+
+# Each installs the product afresh, as a user would get it, and runs the main commands.
+test-lowest:
+	"$$($(PYTHON) tests/versions.py oldest-python)" -m venv --clear .venvs/lowest
+	$(PYTHON) tests/versions.py lowest-packages > .venvs/lowest/pins.txt
+	.venvs/lowest/bin/pip install --quiet --requirement .venvs/lowest/pins.txt .
+	.venvs/lowest/bin/python tests/main_commands.py
+
+test-newest:
+	"$$($(PYTHON) tests/versions.py newest-python)" -m venv --clear .venvs/newest
+	.venvs/newest/bin/pip install --quiet '.[cluster]'
+	.venvs/newest/bin/python tests/main_commands.py
 
 .venv/.product: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
