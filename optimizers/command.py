@@ -9,7 +9,7 @@ import typer
 
 import optimizers
 import petri
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Seed
 from petri.cli.support import AsJson, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
@@ -71,6 +71,7 @@ def optimize(
     until: Annotated[float | None, _option("T", "End each run at this time.")] = None,
     max_firings: Annotated[int | None, _option("N", "End each run after so many firings.")] = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
     jobs: Jobs = None,
     output: Annotated[
@@ -85,7 +86,7 @@ def optimize(
 
     if allow_unfinished and must_empty:
         raise petri.InputError("give --must-empty or --allow-unfinished, not both.")
-    net = open_net(net_file, settings, output, history)
+    net = open_net(net_file, settings, output, history, dialect=dialect)
     check_output(output, SAVED_FORMATS)
     check_output(history, ("csv",))
     chosen = choose_method(method, option or [])

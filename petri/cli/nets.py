@@ -11,6 +11,7 @@ import petri
 from petri.cli.support import keep_apart, protect_inputs
 from petri.errors import InputError, listed
 from petri.files.yaml_text import YamlTree
+from petri.formats.dialects import Dialect
 from petri.formats.nets import read_net
 from petri.net.model import checked
 
@@ -21,11 +22,17 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated."),
 ]
+NetDialect = Annotated[
+    Dialect | None,
+    typer.Option(help="The tool that wrote a PNML file which can be read two ways."),
+]
 
 
-def open_net(path: Path, settings: list[str] | None, *outputs: Path | None) -> petri.Net:
+def open_net(
+    path: Path, settings: list[str] | None, *outputs: Path | None, dialect: Dialect | None
+) -> petri.Net:
     """No output may be the net's file, a file that it names, or another output."""
-    net, named_files = read_net(path)
+    net, named_files = read_net(path, dialect=dialect)
     for output in outputs:
         protect_inputs(output, path, *named_files)
     keep_apart(*outputs)

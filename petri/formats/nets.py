@@ -9,6 +9,7 @@ from typing import Any
 
 from petri.errors import InputError
 from petri.files.text import FilePath, file_error, format_of
+from petri.formats.dialects import Dialect, check_dialect
 from petri.formats.net_file import read_net_file, write_net_file
 from petri.formats.notes import Notes
 from petri.net.model import Net
@@ -22,13 +23,24 @@ _UNREAD_FORMATS = {
 _BYTE_ORDER_MARKS_AND_SPACE = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"
 
 
-def load_net(path: FilePath, *, functions: Iterable[Callable[..., Any]] = ()) -> Net:
+def load_net(
+    path: FilePath, *, functions: Iterable[Callable[..., Any]] = (), dialect: Dialect | None = None
+) -> Net:
     """Read and check a net in YAML, JSON, PNML or TINA's `.net` format.
 
-    Its expressions may call the Python `functions` by name. Whatever another tool's file says that
-    the net cannot express is named in a warning.
+    Whatever another tool's file says that the net cannot express is named in a warning.
+
+    Args:
+        path: The file. Its extension, or a `<` at its beginning, tells the format.
+        functions: Python functions that the net's expressions may call by name.
+        dialect: The tool that wrote a PNML file: "prom", "pm4py", "pipe4" or "pipe5". It matters
+            only where these mean different things by the same XML. Without it, the file's own
+            marks decide, and a warning says which reading was taken.
+
+    Example:
+        net = petri.load_net("mined.pnml", dialect="prom")
     """
-    return read_net(path, functions)[0]
+    return read_net(path, functions, dialect)[0]
 
 
 @contextmanager
@@ -45,9 +57,10 @@ def _without_collecting() -> Iterator[None]:
 
 @_without_collecting()
 def read_net(
-    path: FilePath, functions: Iterable[Callable[..., Any]] = ()
+    path: FilePath, functions: Iterable[Callable[..., Any]] = (), dialect: Dialect | None = None
 ) -> tuple[Net, list[Path]]:
     """A net, and the other files that it was read from."""
+    check_dialect(dialect)
     extension = Path(path).suffix.lower()
     if extension in _UNREAD_FORMATS:
         raise file_error(path, f"this is {_UNREAD_FORMATS[extension]}")
@@ -59,7 +72,7 @@ def read_net(
         if is_xml:
             from petri.formats.pnml.reading import read_pnml
 
-            net = read_pnml(path, functions, notes)
+            net = read_pnml(path, functions, dialect, notes)
         else:
             from petri.formats.tina import read_tina
 

@@ -10,7 +10,7 @@ from petri.analysis import Answer, incidence_matrix, invariants, reports
 from petri.analysis.options import Backend
 from petri.analysis.questions import read_question
 from petri.analysis.rules.untimed import Untimed
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
 from petri.net.model import Net, checked
 
@@ -39,11 +39,12 @@ def analyze(
         typer.Option(metavar="FILE", help="Draw a small state space: .svg, .png, .pdf or .dot."),
     ] = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
     as_json: AsJson = False,
 ) -> None:
     """Verify a net: deadlock, liveness, bounds, soundness and conditions of your own."""
-    net = open_net(net_file, settings, graph)
+    net = open_net(net_file, settings, graph, dialect=dialect)
     check_output(graph, ("svg", "png", "pdf", "dot"))
     with about(net_file):
         for condition in (*(reach or ()), *(always or ())):  # before a long search

@@ -1,6 +1,6 @@
 """`petri check`"""
 
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, print_json
 from petri.errors import counted
 from petri.net.model import checked
@@ -8,9 +8,14 @@ from petri.net.model import checked
 EXAMPLE = "petri check press.yaml"
 
 
-def check(net_file: NetFile, settings: Settings = None, as_json: AsJson = False) -> None:
+def check(
+    net_file: NetFile,
+    settings: Settings = None,
+    dialect: NetDialect = None,
+    as_json: AsJson = False,
+) -> None:
     """Check a net for mistakes, and count its parts."""
-    net = open_net(net_file, settings)
+    net = open_net(net_file, settings, dialect=dialect)
     arcs = (t.take + t.read + t.unless + t.reset + t.put for t in net.transitions.values())
     counts = {
         "places": len(net.places),

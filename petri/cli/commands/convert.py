@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import check_output
 from petri.formats.nets import SAVED_FORMATS
 
@@ -17,8 +17,9 @@ def convert(
     net_file: NetFile,
     output: Annotated[Path, typer.Argument(metavar="OUT", help="A .yaml, .json or .pnml file.")],
     settings: Settings = None,
+    dialect: NetDialect = None,
 ) -> None:
     """Write a net in another format."""
     check_output(output, SAVED_FORMATS, net_file)
-    petri.save_net(open_net(net_file, settings, output), output)
+    petri.save_net(open_net(net_file, settings, output, dialect=dialect), output)
     print(f"Wrote {output}.")

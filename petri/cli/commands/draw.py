@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import about, check_output
 from petri.draw.rendering import FORMATS
@@ -38,9 +38,10 @@ def draw(
     warmup: Warmup = 0.0,
     seed: Seed = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
 ) -> None:
     """Draw a net with its initial marking, another one, or the outcome of a run."""
-    net = open_net(net_file, settings, output)
+    net = open_net(net_file, settings, output, dialect=dialect)
     check_output(output, FORMATS)
     counts = dict(map(_parse_count, marking)) if marking else None
     run = None

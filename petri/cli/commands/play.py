@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Compact, Seed
 from petri.cli.support import about
 from petri.formats.nets import read_net
@@ -22,6 +22,7 @@ def play(
     net_file: NetFile,
     seed: Seed = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
     compact: Compact = False,
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")
@@ -36,8 +37,8 @@ def play(
 
     def load() -> tuple[petri.Net, list[Path]]:
         with warnings.catch_warnings(action="ignore"):  # `open_net` gives them
-            named_files = read_net(net_file)[1]
-        return open_net(net_file, settings), [net_file, *named_files]
+            named_files = read_net(net_file, dialect=dialect)[1]
+        return open_net(net_file, settings, dialect=dialect), [net_file, *named_files]
 
     seed = resolve_seed(seed)
     with about(net_file):

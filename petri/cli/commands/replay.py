@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Compact, MaxFirings, Seed, Until
 from petri.cli.support import about, check_output, progress_bar
 from petri.draw.replay import FORMATS, WINDOW, write_replay
@@ -22,6 +22,7 @@ def replay(
     max_firings: MaxFirings = None,
     seed: Seed = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
     window: Annotated[
         int, typer.Option(metavar="N", help="The most firings that the page holds.")
     ] = WINDOW,
@@ -32,7 +33,7 @@ def replay(
     compact: Compact = False,
 ) -> None:
     """Run a net, and write one web page that plays the run back."""
-    net = open_net(net_file, settings, output)
+    net = open_net(net_file, settings, output, dialect=dialect)
     check_output(output, FORMATS)
     limits = Limits.checked(until, max_firings)
     with about(net_file), progress_bar("running") as progress:

@@ -10,7 +10,7 @@ import typer
 
 import petri
 from petri.cli import runs
-from petri.cli.nets import NetFile, Settings, open_net
+from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
@@ -37,6 +37,7 @@ def simulate(
     warmup: Warmup = 0.0,
     seed: Seed = None,
     settings: Settings = None,
+    dialect: NetDialect = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
     trace: Annotated[Path | None, _option("FILE", "Write each firing: .csv, .jsonl, .xes.")] = None,
     case: Annotated[str | None, _option("ATTRIBUTE", "The case id of an XES log.")] = None,
@@ -73,7 +74,7 @@ def simulate(
         )
     if (case or origin) and not trace:
         raise InputError("--case and --origin describe a log. Add --trace FILE.xes.")
-    net = open_net(net_file, settings, trace, output)
+    net = open_net(net_file, settings, trace, output, dialect=dialect)
     limits: dict[str, Any] = {"until": until, "max_firings": max_firings, "warmup": warmup}
     if not is_study:
         log = trace and petri.trace_writer(

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 import petri
-from petri.cli.nets import NetFile, open_net
+from petri.cli.nets import NetDialect, NetFile, open_net
 
 EXAMPLE = "petri source press.yaml --backend native"
 
@@ -13,6 +13,8 @@ EXAMPLE = "petri source press.yaml --backend native"
 def source(
     net_file: NetFile,
     backend: Annotated[Literal["python", "native"], typer.Option(help="Whose code.")] = "python",
+    dialect: NetDialect = None,
 ) -> None:
     """Print the code that a net compiles to."""
-    print(petri.CompiledNet(open_net(net_file, None), backend).source(backend), end="")
+    net = open_net(net_file, None, dialect=dialect)
+    print(petri.CompiledNet(net, backend).source(backend), end="")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from petri.formats.dialects import Dialect
 from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import Element, children, label_of, line_of, one_line
@@ -13,7 +14,7 @@ SILENT = "τ"
 INVISIBLE = "$invisible$"
 
 
-def read_nodes(graph: Graph, default_name: str, notes: Notes) -> FlatNet:
+def read_nodes(graph: Graph, default_name: str, dialect: Dialect | None, notes: Notes) -> FlatNet:
     """The net without its tokens and arcs."""
 
     def keys(node: Element) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def read_nodes(graph: Graph, default_name: str, notes: Notes) -> FlatNet:
         net.transitions[id_] = FlatTransition(name_of(element), line_of(element), keys(element))
         if _is_silent(element):
             net.transitions[id_].keys["label"] = SILENT
-    read_timing(graph, net.transitions, notes)
+    read_timing(graph, net.transitions, dialect, notes)
     return net
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from petri.files.text import FilePath
 from petri.formats.delays import convert_delays
+from petri.formats.dialects import Dialect
 from petri.formats.flat_net import mistake
 from petri.formats.notes import Notes
 from petri.formats.pnml.leftovers import note_leftovers
@@ -18,12 +19,14 @@ from petri.formats.pnml.symmetric.unfolding import unfold
 from petri.net.model import Net
 
 
-def read_pnml(path: FilePath, functions: Iterable[Callable[..., Any]], notes: Notes) -> Net:
+def read_pnml(
+    path: FilePath, functions: Iterable[Callable[..., Any]], dialect: Dialect | None, notes: Notes
+) -> Net:
     element = _first_net(parse_pnml(path), notes)
     graph = flatten(element)
     is_coloured = _is_coloured(graph)
     note_leftovers(graph, is_coloured, notes)
-    net = read_nodes(graph, Path(path).stem, notes)
+    net = read_nodes(graph, Path(path).stem, dialect, notes)
     if is_coloured:
         net = unfold(graph, net, notes)
     else:

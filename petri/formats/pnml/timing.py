@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from petri.errors import brief
 from petri.formats.delays import exponential_delay, interval_delay
+from petri.formats.dialects import Dialect
 from petri.formats.flat_net import Delay, FlatTransition
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import (
@@ -26,7 +27,9 @@ _READINGS = {
 """What the parameters of a distribution mean to ProM, and to pm4py."""
 
 
-def read_timing(graph: Graph, transitions: Mapping[str, FlatTransition], notes: Notes) -> None:
+def read_timing(
+    graph: Graph, transitions: Mapping[str, FlatTransition], dialect: Dialect | None, notes: Notes
+) -> None:
     rates = _rate_parameters(graph, notes)
     for id_, transition in transitions.items():
         element = graph.transitions[id_]
@@ -36,7 +39,7 @@ def read_timing(graph: Graph, transitions: Mapping[str, FlatTransition], notes: 
             _read_interval(delay, transition, notes)
         for section in children(element, "toolspecific"):
             if section.get("tool") == "StochasticPetriNet":
-                _read_properties(section, transition, notes)
+                _read_properties(section, transition, dialect, notes)
 
     # A value that every transition shares tells none from another.
     is_timed = any(t.delay for t in transitions.values())
@@ -105,7 +108,9 @@ def _interval_end(end: Element) -> float | None:
     return math.inf if is_open else to_number(end.text)
 
 
-def _read_properties(section: Element, transition: FlatTransition, notes: Notes) -> None:
+def _read_properties(
+    section: Element, transition: FlatTransition, dialect: Dialect | None, notes: Notes
+) -> None:
     given = {p.get("key"): (p.text or "").strip() for p in children(section, "property")}
     _read_priority(given.get("priority", ""), transition, notes)
     if (weight := to_number(given.get("weight"))) is not None and weight >= 0:
@@ -118,6 +123,8 @@ def _read_properties(section: Element, transition: FlatTransition, notes: Notes)
         return
     parameters = [to_number(text) for text in given.get("distributionParameters", "").split(";")]
     is_prom = "trainingData" in given  # pm4py never writes this property
+    if dialect in ("prom", "pm4py"):
+        is_prom = dialect == "prom"
     duration = _duration(kind, parameters, is_prom)
     if duration is None:
         message = f"the distribution {brief(kind)} is left out, so the firing takes no time."
