@@ -29,6 +29,22 @@ type;id;aisle;side;column;tier;depth;release;due;sku;weight (t)
 in;007;1;L;39;12;F;04.03.2026 08:00;13/03/2026 9:30 pm;"a;b";1,25
 out;B;1;2;3;4;2;2026-03-04T08:00:10;5 Mar 2026;é;1.000,5
 """
+SAP_LIST = """14.03.2026   Transfer orders   1
+------------------------------------------
+|TO Number|From|To     |Created on|Time  |Due date|Due time|Weight|UoM|
+|----------------------------------------|
+|4711     |GR  |1-2-3-1|14.03.2026|235800|20260315|24:00   |25,5  |KG |
+|4711     |GR  |1-3-3-1|15.03.2026|000200|20260315|        |3 t   |TO |
+|4712     |1-2-3-1|1-4-3-1|15.03.2026|000300|        |        |      |   |
+------------------------------------------
+"""
+NIGHT = "type,bin,release,due\nin,1-1-1-1,23:58,00:10\nout,1-2-1-1,00:02,24:15\n"
+PACKED = "type,id,bin,release,due\nin,A,1-1-1-1,202603040859,20260305\n"
+BIN_LIST = """bin;sku;qty;status;weight;received;time
+1-1-1-1;<< empty >>;0;free;;00.00.0000;00:00:00
+1-1-1-2;a;4;full;2,5 kg;04.03.2026;08:00:00
+1-1-1-2;b;1;full;300 g;05.03.2026;09:00:00
+"""
 TINA = """net demo
 tr t0 : go [0,2] p0*2 p1?1 p2?-3 -> {p 3}
 tr t1 ]1,w[ {p 3} -> p0*2K
@@ -107,6 +123,10 @@ SAMPLES = {
     "requests.csv": (REQUESTS, asrs.load_requests),
     "codes.csv": ("id,from,to,release\nA,IN,1-2-3-1,8:00\nB,2.3.4.B,OUT,\n", asrs.load_requests),
     "stock.csv": ("bin,sku,stored\n1-1-1-1,a,2026-01-02\n1-2-1-2,b,1/13/26\n", asrs.load_stock),
+    "sap.txt": (SAP_LIST, asrs.load_requests),
+    "night.csv": (NIGHT, asrs.load_requests),
+    "packed.csv": (PACKED, asrs.load_requests),
+    "bins.csv": (BIN_LIST, partial(asrs.load_stock, mixed_loads="first")),
     "schedule.csv": ("storage,retrieval,storage_bin\n'=1,B,1-2-3-1\n,C,\n", asrs.load_schedule),
     "tokens.csv": ("id,n,ok,at\na,1,yes,2.5\nb,-2,0,\n", load_tokens),
     "pattern.txt": ("ST?{aisle}-{side}-{column:3}-{tier}*{depth}", load_by_pattern),

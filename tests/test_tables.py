@@ -114,7 +114,7 @@ def test_the_ways_to_name_a_bin(text):
         ("type,id,rack,x (m),y,z\nin,A,1,4,1,1", {}, "its heading gives a length"),
         ("type,id,bin,due (weeks)\nin,A,1-1-1-1,2", {}, "due has the unit 'weeks'"),
         ("id,source,target\nA,1-1-1-1,1-2-1-1", {}, "one of source and target must be a bin"),
-        ("type,Job,bin\nin,A,1-1-1-1", {}, "It has 'Job'.*--column id=HEADING"),
+        ("Job,id,bin\nin,A,1-1-1-1", {}, "It has 'Job'.*--column type=HEADING.*--type storage"),
         ("type,id,bin,item,article", {}, "each name the column 'sku'.*--column sku=HEADING"),
         ("type,id,bin,Frist", {"columns": {"due": "Frst"}}, "Did you mean 'Frist'"),
         ('type,id,bin,due\nin,A,1-1-1-1,"1,250"', {}, "thousands or decimals.*--decimal"),
@@ -238,10 +238,12 @@ def test_a_workbook_as_people_make_it():
         sheet.merge_cells(cells)
     sheet["C4"].number_format, sheet["D4"].number_format = "000", r"00\-000\-00\-0"
     book.save("r.xlsx")
-    found = [(r.type, r.id, r.bin, r.due, r.weight, r.epoch) for r in asrs.load_requests("r.xlsx")]
+    with pytest.warns(UserWarning, match="on line 5, is read as the end of that day"):
+        requests = asrs.load_requests("r.xlsx")
+    found = [(r.type, r.id, r.bin, r.due, r.weight, r.epoch) for r in requests]
     assert found == [
         ("storage", "007", (1, 39, 12, 1), 300, 1.125, start),
-        ("storage", "8", (2, 14, 5, 1), 16 * 3600, 2.5, start),
+        ("storage", "8", (2, 14, 5, 1), 40 * 3600, 2.5, start),
     ]
 
 

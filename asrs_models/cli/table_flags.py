@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from asrs_models.files.options import Options, Spelling
-from asrs_models.files.vocabulary import HEADINGS
+from asrs_models.files.vocabulary import HEADINGS, TYPE_WORDS
 from petri import InputError
 
 Spellings = Mapping[str, Options]
@@ -16,9 +16,15 @@ Spellings = Mapping[str, Options]
 
 _FLAGS = {
     "columns": ("--column", "NAME=HEADING", "A column's heading, as in id=Job. May be repeated."),
-    "types": ("--type", "TYPE=CODE", "A type's codes, as in storage=1,3. May be repeated."),
+    "types": (
+        "--type",
+        "TYPE=CODE",
+        "A type's codes, as in storage=1,3. A type alone holds for all rows.",
+    ),
     "bin_pattern": ("--bin-pattern", "PATTERN", "As in '{aisle}-{side}-{column}-{tier}-{depth}'."),
     "date_order": ("--date-order", "dmy|mdy", "Whether 03/04/2026 has the day or the month first."),
+    "day_start": ("--day-start", "HH:MM", "Earlier times of day belong to the next day."),
+    "mixed_loads": ("--mixed-loads", "first|unnamed", "The sku of a bin with several rows."),
     "decimal": ("--decimal", "MARK", "The decimal mark, '.' or ',', for numbers such as 1,250."),
     "encoding": ("--encoding", "NAME", "Of a table that is not UTF-8, as in cp1250 or gbk."),
     "sheet": ("--sheet", "NAME", "The requests' sheet. Others: stock:NAME, schedule:NAME."),
@@ -70,6 +76,12 @@ def _add(options: dict[str, Any], name: str, text: str) -> None:
         options[name] = text
         return
     ours, equals, theirs = (part.strip() for part in text.partition("="))
+    is_only_type = name == "types" and ours in TYPE_WORDS and not equals
+    if name == "types" and name in options and (is_only_type or isinstance(options[name], str)):
+        raise InputError(f"--type {text}: give one type for all rows, or codes, but not both.")
+    if is_only_type:
+        options[name] = ours
+        return
     if not equals:
         flag, form, _ = _FLAGS[name]
         raise InputError(f"{flag} {text}: write it as {form}.")

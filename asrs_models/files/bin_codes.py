@@ -39,7 +39,8 @@ class BinCodes:
         code = row.text(column)
         parts = self._parts(code)
         if not parts:
-            raise CellError(f"{column} must be {self._form}, not {brief(code)}. {_OTHER_FORMS}")
+            advice = pattern_for_path(code) or _OTHER_FORMS
+            raise CellError(f"{column} must be {self._form}, not {brief(code)}. {advice}")
         if self._needs_depth and "depth" not in parts:
             raise CellError(
                 f"{column} names no depth, but the racks are double-deep. {self.advice()} "
@@ -54,6 +55,16 @@ class BinCodes:
         code = code if code.isascii() else unicodedata.normalize("NFKC", code).translate(_DASHES)
         found = len(code) <= _LONGEST_CODE and self._expression.fullmatch(code)
         return {name: text for name, text in found.groupdict().items() if text} if found else {}
+
+
+def pattern_for_path(code: str) -> str | None:
+    """The advice for a usual code at the end of a path, such as WH/Stock/1-10-4."""
+    _, slash, end = code.rpartition("/")
+    found = _USUAL.fullmatch(end)
+    if not slash or not found:
+        return None
+    parts = found[2].join(f"{{{name}}}" for name in Bin._fields if found[name])
+    return f"To read the end of {brief(code)} as the bin, give --bin-pattern '*/{parts}'."
 
 
 def part_number(name: str, text: str) -> int:

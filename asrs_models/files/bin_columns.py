@@ -6,11 +6,10 @@ from asrs_models.bins import Bin
 from asrs_models.checks import bin_mistake
 from asrs_models.files.bin_codes import PARTS, BinCodes, bin_of, part_number
 from asrs_models.files.options import Spelling
+from asrs_models.units import LENGTH
 from asrs_models.warehouse import Warehouse
 from petri.files.cells import CellError, Row
 from petri.files.headers import Wanted
-
-_LENGTHS = ("m", "cm", "mm", "ft", "in")
 
 
 class BinColumns:
@@ -51,7 +50,7 @@ class BinColumns:
 
 
 def _coordinate(row: Row, name: str) -> int:
-    if row.style.columns[name] in _LENGTHS:
+    if row.style.columns[name] in LENGTH:
         raise CellError(f"{name} must count bins from 1, but its heading gives a length.")
     text = row.text(name)
     is_word = text.isalpha() and name not in ("column", "tier")

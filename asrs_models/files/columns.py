@@ -1,8 +1,14 @@
-"""The columns that several of the tables have, apart from the bin's."""
+"""The columns that several of the tables have, apart from the bin's and the times."""
 
-from petri.files.cells import Row
+import warnings
+from collections.abc import Sequence
 
-_KILOGRAMS = {"kg": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237, "lbs": 0.45359237}
+from asrs_models.units import MASS, TIME, Quantity, split_unit
+from asrs_models.warehouse import EnergyModel, Warehouse
+from petri.errors import brief
+from petri.files.cells import CellError, Duration, Number, Row
+from petri.files.tables import name_lines
+from petri.files.text import FilePath
 
 
 def read_sku(row: Row) -> str | None:
@@ -10,4 +16,56 @@ def read_sku(row: Row) -> str | None:
 
 
 def read_weight(row: Row) -> float | None:
-    return row.amount("weight", _KILOGRAMS) if row.has("weight") else None
+    return read_amount(row, "weight", MASS) if row.has("weight") else None
+
+
+def read_amount(row: Row, column: str, quantity: Quantity) -> float:
+    """A cell's number in kg or seconds.
+
+    Its unit may stand in the cell, in the cell's format, in a column of units or in the heading.
+    Those that are given must agree.
+    """
+    cell = row.cells[column]
+    if isinstance(cell, Duration) and quantity is TIME:
+        return float(cell.value)
+    number, own_unit = _number_and_unit(row, column)
+    unit_column = f"{column}_unit"
+    given = (own_unit, row.cells.get(unit_column), row.style.columns.get(column))
+    units = [unit for unit in given if unit]
+    if not units:
+        if number and unit_column in row.style.columns:
+            raise CellError(f"{column} has no unit, though the table has a column for it.")
+        return number
+    for unit in units:
+        if unit not in quantity:
+            raise CellError(f"{column} has the unit {brief(unit)}. {quantity.why_not(unit)}")
+        if quantity[unit] != quantity[units[0]]:
+            both = f"{brief(units[0])} and {brief(unit)}"
+            raise CellError(f"{column} has two units, {both}. Take the wrong one away.")
+    return quantity.convert(number, units[0])
+
+
+def _number_and_unit(row: Row, column: str) -> tuple[float, str]:
+    cell = row.cells[column]
+    if isinstance(cell, Number):
+        return cell.value * cell.scale, cell.unit
+    if not cell[-1].isdigit():
+        digits, unit = split_unit(cell)
+        if unit[:1].isalpha():
+            return row.with_cell(column, digits).number(column), unit
+    return row.number(column), ""
+
+
+def note_heavy_loads(
+    weights: Sequence[tuple[int, float | None]], warehouse: Warehouse, path: FilePath
+) -> None:
+    """No crane carries more than its own mass: such a weight, by its line, is in another unit."""
+    crane_mass = (warehouse.energy or EnergyModel()).crane_mass
+    heavy = {line: weight for line, weight in weights if weight and weight > crane_mass}
+    if heavy:
+        warnings.warn(
+            f"{path}: a weight of up to {max(heavy.values()):,g} kg, on {name_lines(list(heavy))}, "
+            f"is more than a crane of {crane_mass:,g} kg carries. If the unit is not kg, name it "
+            "in the heading, as in 'weight (g)'.",
+            stacklevel=2,
+        )

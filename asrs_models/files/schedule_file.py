@@ -13,7 +13,7 @@ from asrs_models.schedules import Command, Schedule, Step, as_steps
 from petri import InputError
 from petri.errors import Problem
 from petri.files.cells import Row
-from petri.files.headers import Columns
+from petri.files.headers import CellsAt, Columns, Header
 from petri.files.tables import read_table, write_table
 from petri.files.text import FilePath
 
@@ -58,12 +58,22 @@ def _steps_by_line(path: FilePath, options: Options) -> dict[int, Step]:
     def parse(row: Row) -> tuple[int, Step]:
         storage, retrieval = (row.text(name) if row.has(name) else None for name in _IDS)
         # A schedule that we wrote has our own codes, whatever pattern its requests had.
-        codes = ours if "relocation_time" in row.style.headings else theirs
+        codes = ours if _is_ours(row.style.headings) else theirs
         bins = {name: codes.read(row, name) for name in _BINS}
         return row.line, Step(storage=storage, retrieval=retrieval, **bins)
 
-    columns = Columns(HEADINGS["schedule"], lambda _: (_IDS, _BINS), "schedule", COMMAND_KEYS)
+    columns = Columns(HEADINGS["schedule"], lambda _: (_IDS, _BINS), "schedule", examine=_examine)
     return dict(read_table(path, parse, columns, spelling))
+
+
+def _is_ours(headings: list[str]) -> bool:
+    return "relocation_time" in headings
+
+
+def _examine(header: Header, _: CellsAt) -> None:
+    """The times in a schedule that we wrote are results, which nobody expects to be read."""
+    if _is_ours(header.cells):
+        header.excuse(COMMAND_KEYS)
 
 
 def save_schedule(schedule: Schedule, path: FilePath) -> None:

@@ -5,56 +5,105 @@ from dataclasses import replace
 from typing import Unpack
 
 from asrs_models.bins import Bin
+from asrs_models.files import companions
 from asrs_models.files.bin_columns import BinColumns
-from asrs_models.files.columns import read_sku, read_weight
-from asrs_models.files.options import Options, Spelling
-from asrs_models.files.times import Time, as_ages, read_stamp, read_time
-from asrs_models.files.vocabulary import HEADINGS, VAGUE_HEADINGS
+from asrs_models.files.columns import note_heavy_loads, read_sku, read_weight
+from asrs_models.files.empty_bins import EmptyBins
+from asrs_models.files.options import MixedLoads, Options, Spelling
+from asrs_models.files.time_cells import Time, read_age, read_stamp
+from asrs_models.files.times import as_ages
+from asrs_models.files.vocabulary import COMPANIONS, HEADINGS, VAGUE_HEADINGS
 from asrs_models.stock import Load, LoadChecker
 from asrs_models.warehouse import Warehouse, as_warehouse
 from petri.files.cells import CellError, Row
-from petri.files.headers import Columns, Wanted
-from petri.files.stamps import Stamp
+from petri.files.headers import CellsAt, Columns, Header, Wanted
 from petri.files.tables import read_table, write_table
 from petri.files.text import FilePath
 
 _DETAILS = ("weight", "age")
+_MIXED_LOADS = (
+    " If these rows are one load, give --mixed-loads first, to know it by its first sku, or "
+    "--mixed-loads unnamed, to let any retrieval from its bin take it."
+)
 
 
 def load_stock(
     path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[Options]
 ) -> list[Load]:
-    """Read the loads that stand in the racks. The options are those of `load_requests`."""
+    """Read the loads that stand in the racks. Rows that list an empty bin are passed over.
+
+    The options are those of `load_requests`, and `mixed_loads`, which makes one load of the rows
+    that share a bin. With `"first"` it has the first row's sku. With `"unnamed"` it has none.
+    """
     spelling = Spelling.of("stock", options)
     warehouse = as_warehouse(warehouse)
     bins, checker = BinColumns(warehouse, spelling), LoadChecker(warehouse)
+    empty_bins = EmptyBins(own_header=[*Bin._fields, "sku"])
+    first_lines: dict[Bin, int] = {}
 
     def wanted(found: Collection[str]) -> Wanted:
         required, optional = bins.wanted(found, codes=("bin",))
         age = "stored" if "stored" in found and "age" not in found else "age"
         return required or bins.coordinates, [*optional, "sku", "weight", age]
 
-    def parse(row: Row) -> tuple[Load, tuple[int, Time]]:
+    def examine(header: Header, cells_at: CellsAt) -> None:
+        if "age" not in header.positions:
+            companions.find_dates(header, cells_at, ("stored",))
+        companions.find_units(header, cells_at, ("age",))
+        empty_bins.examine(header, cells_at)
+
+    def parse(row: Row) -> tuple[int, Load, Time] | None:
+        if empty_bins.lists_one(row):
+            return None
         if (found := bins.read(row, "bin")) is None:
             raise CellError("the bin is empty.")
-        age = read_stamp(row, "stored") or read_time(row, "age")
+        age = read_stamp(row, "stored") or read_age(row)
         load = Load(
             **found._asdict(),
             sku=read_sku(row),
             weight=read_weight(row),
-            age=None if isinstance(age, Stamp) else age,
+            age=age if isinstance(age, float) else None,
         )
-        if mistake := checker.mistake(load, f"line {row.line}"):
-            raise CellError(mistake)
-        return load, (row.line, age)
+        # The rows of a mixed load are checked as the one load that they are.
+        line = first_lines.setdefault(found, row.line) if spelling.mixed_loads else row.line
+        if mistake := checker.mistake(load, f"line {line}"):
+            raise CellError(mistake + _MIXED_LOADS * ("already holds" in mistake))
+        return row.line, load, age
 
-    columns = Columns(HEADINGS["stock"], wanted, "stock", vague=VAGUE_HEADINGS)
-    rows = read_table(path, parse, columns, spelling)
-    ages = as_ages([time for _, time in rows], spelling.date_order, path)
-    return [
+    columns = Columns(
+        HEADINGS["stock"],
+        wanted,
+        "stock",
+        vague=VAGUE_HEADINGS,
+        companions=COMPANIONS["stock"],
+        examine=examine,
+    )
+    rows = [row for row in read_table(path, parse, columns, spelling) if row]
+    empty_bins.note(path)
+    note_heavy_loads([(line, load.weight) for line, load, _ in rows], warehouse, path)
+    ages = as_ages([(line, time) for line, _, time in rows], spelling, path)
+    loads = [
         load if load.age == age else replace(load, age=age)
-        for (load, _), age in zip(rows, ages, strict=True)
+        for (_, load, _), age in zip(rows, ages, strict=True)
     ]
+    return _merged(loads, spelling.mixed_loads) if spelling.mixed_loads else loads
+
+
+def _merged(loads: list[Load], rule: MixedLoads) -> list[Load]:
+    """One load for each bin, as heavy as all its rows and as old as the oldest."""
+    by_bin: dict[Bin, list[Load]] = {}
+    for load in loads:
+        by_bin.setdefault(load.bin, []).append(load)
+    merged = []
+    for parts in by_bin.values():
+        skus = [part.sku for part in parts if part.sku]
+        weights = [part.weight for part in parts if part.weight is not None]
+        ages = [part.age for part in parts if part.age is not None]
+        has_name = len(set(skus)) == 1 or (skus and rule == "first")
+        sku = skus[0] if has_name else None
+        weight = sum(weights) if weights else None
+        merged.append(replace(parts[0], sku=sku, weight=weight, age=max(ages, default=None)))
+    return merged
 
 
 def save_stock(stock: Iterable[Load], path: FilePath) -> None:

@@ -1,25 +1,23 @@
-"""The times of a file, which are all seconds or all time stamps."""
+"""The times of a file, which are all seconds or all time stamps, as seconds from its time 0."""
 
 import warnings
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
+from asrs_models.files.midnight import DAY, days_to_due, guess_day_start, passes_midnight
+from asrs_models.files.options import Spelling
+from asrs_models.files.time_cells import PackedOrSeconds, Time
 from petri.errors import InputError, Problem, brief
-from petri.files.cells import CellError, Row
-from petri.files.stamps import DateOrder, Stamp, date_order_of, parse_stamp
+from petri.files.cells import CellError
+from petri.files.stamps import DAY_OF_BARE_TIMES, DateOrder, Stamp, date_order_of
+from petri.files.tables import name_lines
 from petri.files.text import FilePath, file_error
 
-Time = float | Stamp | None
-
 _DAY_NUMBERS = (36_526, 54_789)  # the years 2000 to 2049
-_SECONDS = {
-    "ms": 0.001,
-    **dict.fromkeys(("s", "sec", "seconds", "秒"), 1.0),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
-    **dict.fromkeys(("d", "days"), 86_400.0),
-}
+_THIRTY_YEARS = 9.5e8  # seconds
+_PLAINLY_OVERDUE = timedelta(hours=1)  # an earlier due time may as well be tomorrow's
 
 
 class RowTimes(NamedTuple):
@@ -28,67 +26,173 @@ class RowTimes(NamedTuple):
     due: Time
 
 
-def read_time(row: Row, column: str) -> Time:
-    if not row.has(column):
-        return None
-    try:
-        return _valid_stamp(row.text(column)) or row.amount(column, _SECONDS)
-    except CellError as error:
-        hint = " A time is seconds, or a stamp such as 2026-03-04 08:00:00."
-        raise CellError(f"{error}{hint * ('must be a number' in str(error))}") from None
-
-
-def read_stamp(row: Row, column: str) -> Stamp | None:
-    if not row.has(column):
-        return None
-    if stamp := _valid_stamp(row.text(column)):
-        return stamp
-    raise CellError(f"{column} must be a date such as 2026-03-04, not {brief(row.text(column))}.")
-
-
-def _valid_stamp(text: str) -> Stamp | None:
-    """A date that no order makes valid is reported here, with the mistakes of other rows."""
-    if stamp := parse_stamp(text):
-        stamp.moment(min(stamp.readings(), default="dmy"))
-    return stamp
-
-
 def in_seconds(
-    rows: Sequence[RowTimes], date_order: DateOrder | None, path: FilePath
+    rows: Sequence[RowTimes], spelling: Spelling, path: FilePath
 ) -> tuple[list[tuple[float, float | None]], datetime | None]:
     """Each row's release and due time, and the moment of time 0: the first stamped release."""
+    rows = _unpacked(rows, path)
+    releases = {row.line: row.release for row in rows if isinstance(row.release, Stamp)}
+    dues = {row.line: row.due for row in rows if isinstance(row.due, Stamp)}
     times = [(row.line, time) for row in rows for time in row[1:] if time is not None]
+    is_dated = any(stamp.has_date for stamp in releases.values())
+    if is_dated and not any(stamp.has_date for stamp in dues.values()):
+        # A due time of day takes its date from the release, so only their zones must agree.
+        zones = {stamp.has_zone for stamp in (*releases.values(), *dues.values())}
+        if len(zones) == 1:
+            times = [(line, time) for line, time in times if time is not dues.get(line)]
     stamps = _stamps_among(times, path)
-    _note_day_numbers([time for _, time in times if isinstance(time, float)], path)
-    moments = _moments(stamps, date_order, path)
-    releases = [moments[row.release.text] for row in rows if isinstance(row.release, Stamp)]
-    if stamps and not releases:
+    if not stamps:
+        _note_odd_seconds([time for _, time in times if isinstance(time, float)], path)
+        return [(_seconds(row.release) or 0.0, _seconds(row.due)) for row in rows], None
+    if not releases:
         message = (
             "due is a time stamp, so at least one request needs a release, to start the clock."
         )
         raise file_error(path, message, stamps[0][0])
-    epoch = min(releases, default=None)
 
-    def seconds(time: Time) -> float | None:
-        if isinstance(time, Stamp):
-            assert epoch is not None
-            return (moments[time.text] - epoch).total_seconds()
-        return time
-
-    is_dated = stamps and stamps[0][1].has_date
-    return [(seconds(r.release) or 0.0, seconds(r.due)) for r in rows], epoch if is_dated else None
+    moments = _moments([*releases.items(), *dues.items()], spelling.date_order, path)
+    released = {line: moments[stamp.text] for line, stamp in releases.items()}
+    if not is_dated:
+        released = _on_their_days(released, spelling, path)
+    epoch = min(released.values())
+    due_times = _DueTimes(epoch, is_dated, spelling)
+    seconds = []
+    for row in rows:
+        release, due = released.get(row.line, epoch), None
+        if stamp := dues.get(row.line):
+            due = due_times.seconds(row.line, stamp, moments[stamp.text], release)
+        seconds.append(((release - epoch).total_seconds(), due))
+    due_times.note(path)
+    return seconds, epoch if is_dated else None
 
 
 def as_ages(
-    times: Sequence[tuple[int, Time]], date_order: DateOrder | None, path: FilePath
+    times: Sequence[tuple[int, Time]], spelling: Spelling, path: FilePath
 ) -> list[float | None]:
     """Each load's age. A stamp says when it was stored, and the latest stamp is age 0."""
     stamps = _stamps_among([(line, time) for line, time in times if time is not None], path)
-    moments = _moments(stamps, date_order, path)
-    now = max(moments.values(), default=datetime.min)
-    return [
-        (now - moments[t.text]).total_seconds() if isinstance(t, Stamp) else t for _, t in times
-    ]
+    if not stamps:
+        return [_seconds(time) for _, time in times]
+    moments = _moments(stamps, spelling.date_order, path)
+    stored = {line: moments[stamp.text] for line, stamp in stamps}
+    if not stamps[0][1].has_date:
+        stored = _on_their_days(stored, spelling, path)
+    now = max(stored.values())
+    return [(now - stored[line]).total_seconds() if line in stored else None for line, _ in times]
+
+
+class _DueTimes:
+    """Gives a due date its time, and a due time its day."""
+
+    def __init__(self, epoch: datetime, is_dated: bool, spelling: Spelling) -> None:
+        self._epoch, self._is_dated = epoch, is_dated
+        self._day_start = None if is_dated else spelling.start_of_day()
+        self._notes: dict[str, list[int]] = {}
+
+    def seconds(self, line: int, stamp: Stamp, moment: datetime, release: datetime) -> float:
+        # Spans are added, not moments, as the day after 31 December 9999 does not exist.
+        due, note = moment - self._epoch, ""
+        if not stamp.has_date:
+            days, note = self._days_to(_clock(moment), release)
+            due += days * DAY
+        elif not stamp.has_time and moment.date() < datetime.max.date():
+            due += DAY
+            note = "a due date with no time, on {}, is read as the end of that day."
+        elif _clock(moment) == _clock(release) // DAY * DAY and moment < release:
+            note = (
+                "due is 00:00 on the day of the release, on {}, and so has passed. "
+                "For the end of that day, write the date alone."
+            )
+        if note:
+            self._notes.setdefault(note, []).append(line)
+        return due.total_seconds()
+
+    def note(self, path: FilePath) -> None:
+        for note, lines in self._notes.items():
+            warnings.warn(f"{path}: {note.format(name_lines(lines))}", stacklevel=2)
+
+    def _days_to(self, due: timedelta, release: datetime) -> tuple[int, str]:
+        """How many days to add to a bare time, and the note that this needs."""
+        day, release_time = divmod(_clock(release), DAY)
+        next_day = "due is read as a time after the next midnight, on {}."
+        if due >= DAY:
+            return (day if self._is_dated else 0), next_day
+        if self._day_start is not None:
+            stated_day = int(due < self._day_start)
+            if days_to_due(_clock(release), due + stated_day * DAY, may_be_yesterday=False):
+                return stated_day + 1, next_day
+            return stated_day, ""
+        may_be_yesterday = release.date() > self._epoch.date() and not self._is_dated
+        days = days_to_due(release_time, due, may_be_yesterday)
+        if days > 0:
+            return day + days, next_day
+        if days < 0 or release_time - due > _PLAINLY_OVERDUE:
+            mend = "give it a date" if self._is_dated else "give --day-start HH:MM"
+            return day + days, f"due is read as before the release, on {{}}. If it is not, {mend}."
+        return day, ""
+
+
+def _on_their_days(
+    moments: dict[int, datetime], spelling: Spelling, path: FilePath
+) -> dict[int, datetime]:
+    """Times of day by line, with those after midnight moved to the next day."""
+    clocks = {line: _clock(moment) for line, moment in moments.items()}
+    start = spelling.start_of_day()
+    if start is None:
+        start, rival = guess_day_start(list(clocks.values()))
+        if note := _midnight_note(clocks, start, rival):
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+    return {line: moments[line] + DAY * (clock < start) for line, clock in clocks.items()}
+
+
+def _midnight_note(clocks: dict[int, timedelta], start: timedelta, rival: timedelta | None) -> str:
+    if next_day := [line for line, clock in clocks.items() if not start <= clock < DAY]:
+        note = f"the times pass midnight, and are read as the next day's on {name_lines(next_day)}."
+        return note + " If they are all of one day, give --day-start 00:00." * bool(start)
+    one_day = "all times are read as those of one day."
+    if rival is not None:
+        option = f"--day-start {DAY_OF_BARE_TIMES + rival:%H:%M}"
+        return f"{one_day} If they pass midnight, give {option}."
+    for (_, earlier), (line, later) in pairwise(clocks.items()):
+        if passes_midnight(earlier, later):
+            return f"{one_day} If line {line} begins another day, add a column of dates."
+    return ""
+
+
+def _clock(moment: datetime) -> timedelta:
+    """The time since the midnight from which bare times count, by the moment's own clock."""
+    return moment.replace(tzinfo=None) - DAY_OF_BARE_TIMES
+
+
+def _seconds(time: Time) -> float | None:
+    assert not isinstance(time, Stamp)
+    return None if time is None else float(time)
+
+
+def _unpacked(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
+    """Numbers such as 20260304 are dates, unless the file has other numbers."""
+    numbers = [time for row in rows for time in row[1:] if isinstance(time, float)]
+    packed = [number.stamp for number in numbers if isinstance(number, PackedOrSeconds)]
+    if not packed:
+        return rows
+    example = packed[0].text
+    if len(packed) < len(numbers):
+        if packed[0].has_time or 4 * len(packed) >= len(numbers):
+            note = f"{example} is read as seconds, since not all the times are dates."
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+        return rows
+    has_stamps = any(isinstance(time, Stamp) for row in rows for time in row[1:])
+    if not has_stamps and not any(stamp.has_time for stamp in packed):
+        warnings.warn(
+            f"{path}: times such as {example} are read as dates. If they are seconds, say so in "
+            "the heading, as in 'release (s)'.",
+            stacklevel=2,
+        )
+
+    def unpack(time: Time) -> Time:
+        return time.stamp if isinstance(time, PackedOrSeconds) else time
+
+    return [RowTimes(row.line, unpack(row.release), unpack(row.due)) for row in rows]
 
 
 def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tuple[int, Stamp]]:
@@ -99,8 +203,14 @@ def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tup
     return [(line, time) for line, time in times if isinstance(time, Stamp)]
 
 
-def _note_day_numbers(numbers: Sequence[float], path: FilePath) -> None:
-    """A spreadsheet's date that has lost its format is a count of days since 1900."""
+def _note_odd_seconds(numbers: Sequence[float], path: FilePath) -> None:
+    """Dates that have become numbers: seconds since 1970, or a spreadsheet's days since 1900."""
+    if numbers and min(numbers) > _THIRTY_YEARS:
+        warnings.warn(
+            f"{path}: times such as {min(numbers):.0f} are read as seconds after time 0, which is "
+            "decades. If they are dates, write them as in 2026-03-04 08:00:00.",
+            stacklevel=2,
+        )
     if len(numbers) > 1:
         first, last = min(numbers), max(numbers)
         if _DAY_NUMBERS[0] < first and last < min(first + 366, _DAY_NUMBERS[1]):

@@ -38,9 +38,13 @@ HEADINGS = {
             "Auftrag, Auftragsnummer, Auftragsnr, 编号, 任务编号, 任务号"
         ),
         **_BIN,
-        "source": _words("from, from location, source location, source bin, Quelle, von, 起点"),
+        "source": _words(
+            "from, from location, source location, source bin, Quelle, von, 起点, "
+            "source storage bin, Vonplatz"
+        ),
         "target": _words(
-            "to, to location, target location, target bin, destination, Ziel, nach, 终点"
+            "to, to location, target location, target bin, destination, Ziel, nach, 终点, "
+            "destination location, destination bin, dest bin, Nachplatz"
         ),
         "release": _words(
             "release time, release date, release s, create time, created, created at, arrival, "
@@ -69,9 +73,76 @@ HEADINGS = {
 }
 
 VAGUE_HEADINGS = _words(
-    "order id, order no, order type, kind, direction, operation, Art, row, slot, address, created"
+    "order id, order no, order type, kind, direction, operation, Art, row, slot, address, created, "
+    "source storage bin, Vonplatz, destination location, destination bin, dest bin, Nachplatz"
 )
 """An export may have these beside the heading that is meant."""
+
+COMPANIONS = {
+    "requests": ("release_time", "due_time", "release_unit", "due_unit", "weight_unit"),
+    "stock": ("stored_time", "age_unit", "weight_unit", "quantity", "status"),
+    "schedule": (),
+}
+"""The columns that only complete another. `companions.py` finds them, with the words below."""
+
+DATE_HEADINGS = {
+    "release": _words(
+        "created on, creation date, creation time, create date, created date, date created, "
+        "released, released on, released at, arrival date, erstellt, erstellt am, angelegt am, "
+        "Erstelldatum, Erstellungsdatum, Freigabedatum, 创建日期, 下达日期"
+    ),
+    "due": _words("due on, due at, due by, fällig, fällig am, Fälligkeitsdatum, 截止日期"),
+    "stored": _words(
+        "stored date, received on, received date, GR date, WE-Datum, eingelagert am, incoming date"
+    ),
+}
+"""These stand in for a column that is absent, if they hold dates."""
+
+PLAIN_DATE_HEADINGS = _words("date, day, date time, timestamp, Datum, Tag, Zeitstempel, 日期")
+PLAIN_TIME_HEADINGS = _words("time, time of day, at, Uhrzeit, Zeit, um, 时间")
+DATE_AND_TIME_WORDS = _words(
+    "date, day, time, on, at, by, Datum, Uhrzeit, Zeit, am, um, 日期, 时间"
+)
+"""What tells the two headings of a pair apart, as in Created on and Created at."""
+
+UNIT_WORDS = _words(
+    "unit of measure, unit, units, UoM, UM, Un, base unit, base unit of measure, BUn, Einheit, "
+    "Mengeneinheit, ME, 单位"
+)
+"""A heading by themselves, or the end of one, as in Weight unit."""
+
+WEIGHT_UNIT_HEADINGS = _words(
+    "weight unit, weight UoM, unit of weight, WUn, Gewichtseinheit, GewEinh, GEWEI, 重量单位"
+)
+TIME_UNIT_HEADINGS = _words("time unit, unit of time, Zeiteinheit, 时间单位")
+
+QUANTITY_HEADINGS = _words(
+    "quantity, qty, total stock, Gesamtbestand, on hand, quantity on hand, on hand quantity, "
+    "on hand qty, qty on hand, stock, stock quantity, stock qty, Menge, Bestand, Anzahl, pieces, "
+    "pcs, count, available stock, avail stock, verfügbarer Bestand, 数量, 库存, 库存数量"
+)
+"""The earlier one is preferred."""
+
+STATUS_HEADINGS = _words("bin status, location status, status, state, Belegung, 状态, 货位状态")
+EMPTY_FLAG_HEADINGS = _words("empty, is empty, empty indicator, empty bin, leer, Leerkennzeichen")
+FULL_FLAG_HEADINGS = _words("occupied, is occupied, belegt")
+EMPTY_WORDS = _words(
+    "empty, empty bin, bin empty, is empty, free, vacant, unoccupied, leer, Leerplatz, frei, "
+    "vide, libre, vacío, vuoto, vazio, leeg, 空, 空闲, 空位, 空货位"
+)
+
+REFERENCE_HEADINGS = _words(
+    "reference, ref, TO number, transfer order, TA-Nummer, Transportauftrag, document, "
+    "document no, order number, order, order id, order no, Referenz, Beleg, Belegnummer, "
+    "Auftrag, Auftragsnummer, Auftragsnr, 单号, 订单号"
+)
+"""Ids of a document, which all its lines share."""
+
+MOVE_WORDS = _words(
+    "move, transfer, internal, internal transfer, internal transfers, relocation, bin to bin, "
+    "Umlagerung, umlagern, 移库"
+)
+"""The types of a move from one bin to another."""
 
 TYPE_WORDS: dict[RequestType, list[str]] = {
     "storage": _words(

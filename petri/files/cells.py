@@ -14,6 +14,7 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,'\u2019\s])([0-9]{2}(?P=mark))*[0-9]{3}((?P=mark)[0-9]{3})*"
     r"((?!(?P=mark))[.,][0-9]+)?"
 )
+_UNIT_AT_THE_END = re.compile(r"(?<=[0-9]) ?[^\W\d_]+\.?$")
 _PLAIN_DIGITS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"0123456789+-.,"}
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "ja", "vrai", "是"), True),
@@ -29,6 +30,14 @@ class Number(str):
     """A workbook's number. Its text is what the cell shows; its value is beyond doubt."""
 
     value: float
+    unit: str = ""
+    """What the cell's format shows beside the number, such as the t of 0.50 t."""
+    scale: float = 1.0
+    """What the format multiplies the value by, to show it in that unit."""
+
+
+class Duration(Number):
+    """A workbook's span of time. Its value is in seconds."""
 
 
 class Fault(str):
@@ -53,6 +62,8 @@ class Row:
     line: int
     cells: Mapping[str, str]
     style: Style
+    is_total: bool = False
+    """Whether it begins as a row of totals does. If it is wrong, it is then passed over."""
 
     def has(self, column: str) -> bool:
         return bool(self.cells.get(column))
@@ -67,13 +78,9 @@ class Row:
             return float(self.text(column))
         return float(self._decimal(column))
 
-    def amount(self, column: str, units: Mapping[str, float]) -> float:
-        """A number, times the factor of the unit in its heading."""
-        number, unit = self.number(column), self.style.columns.get(column)
-        if unit and unit not in units:
-            known = ", ".join(units)
-            raise CellError(f"{column} has the unit {brief(unit)}. Its heading may name: {known}.")
-        return number * units[unit] if unit else number
+    def with_cell(self, column: str, text: str) -> "Row":
+        """The same row, with another text in one column."""
+        return Row(self.line, {**self.cells, column: text}, self.style, self.is_total)
 
     def integer(self, column: str) -> int:
         text = self.text(column)
@@ -107,8 +114,11 @@ class Row:
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cells show beyond doubt to stand for decimals."""
     marks = set()
-    for text in cells:
-        if text.isdecimal() or isinstance(text, Number) or _GROUPED_OR_DECIMAL.fullmatch(text):
+    for cell in cells:
+        if cell.isdecimal() or isinstance(cell, Number):
+            continue
+        text = _UNIT_AT_THE_END.sub("", cell)
+        if _GROUPED_OR_DECIMAL.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
             marks.add({".": ",", ",": "."}.get(grouped["mark"], ""))

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from petri.errors import brief, suggest
@@ -14,11 +14,14 @@ from petri.files.text import FilePath, file_error
 
 MOST_TITLE_ROWS = 30
 MOST_COLUMNS = 16_384
-_MOST_HEADINGS_SHOWN = 12
+_MOST_HEADINGS_SHOWN = 200
 _WITH_UNIT = re.compile(r"([^(\[]+)[(\[]([^)\]]*)[)\]]")
 
 Wanted = tuple[Sequence[str], Sequence[str]]
 """The required columns, and the optional ones."""
+
+CellsAt = Callable[[int], Iterator[str]]
+"""Gives the cells under the heading at a position, without the empty ones."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,21 @@ class Columns:
     """The columns to read, given those that a header has."""
     name: str = ""
     """A sheet of this name is preferred."""
-    known: Sequence[str] = ()
-    """Headings that are passed over without a note."""
+    telling: str = ""
+    """After that, a sheet with this optional column is."""
     words: Sequence[str] = ()
     """What its cells often say. With the headings, these betray an encoding."""
     vague: Collection[str] = ()
     """Synonyms that give way to any other."""
+    companions: Collection[str] = ()
+    """Columns that no heading alone identifies. The user names them, or `examine` finds them."""
+    examine: Callable[["Header", CellsAt], None] | None = None
+    """Called once the header is chosen, to `assign` columns by their place and their cells."""
+    advice: Mapping[str, str] = field(default_factory=dict)
+    """For a required column, a sentence on how to do without it."""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.synonyms or name in self.companions
 
     @cached_property
     def by_folded_heading(self) -> list[dict[str, list[str]]]:
@@ -55,6 +67,11 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def fold_heading(heading: str) -> str:
+    """A heading as `fold` gives it, without the unit in brackets."""
+    return fold(_split_unit(heading)[0])
+
+
 def _split_unit(heading: str) -> tuple[str, str]:
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading))
     return (found[1], found[2].strip().lower()) if found else (heading, "")
@@ -68,9 +85,50 @@ class Header:
         self._columns, self._options = columns, options
         found = self._find()
         self._required, self._optional = columns.wanted(found)
-        self._found = {n: found[n] for n in (*self._required, *self._optional) if n in found}
+        names = (*self._required, *self._optional, *columns.companions)
+        self._found = {name: found[name] for name in names if name in found}
         self.positions = {name: at[0] for name, at in self._found.items()}
         self.missing = [name for name in self._required if name not in found]
+        self.notes: list[str] = []
+        """What `examine` took for granted, and the user should know."""
+        self._excused: set[str] = set()
+        self._units: dict[str, str] = {}
+
+    def candidates(self, name: str) -> list[int]:
+        """The positions of all the headings that name a column."""
+        return self._found.get(name, [])
+
+    def unread(self) -> list[int]:
+        """The positions of the headings that name no column that is read."""
+        used = {at for positions in self._found.values() for at in positions}
+        return [at for at, cell in enumerate(self.cells[:MOST_COLUMNS]) if cell and at not in used]
+
+    def is_open(self, name: str) -> bool:
+        """Whether a column is neither found nor declined by the user."""
+        return name not in self._found and not self.is_declined(name)
+
+    def is_declined(self, name: str) -> bool:
+        return self._options.columns.get(name) == ""
+
+    def assign(self, name: str, position: int) -> None:
+        self._found[name] = [position]
+        self.positions[name] = position
+
+    def assume(self, name: str, position: int, meaning: str) -> None:
+        """Assign a column that might mean something else, with a note."""
+        self.assign(name, position)
+        self.notes.append(
+            f"reading {brief(self.cells[position])} as {meaning}. "
+            f"If it is not, add {self._option(name, '')}."
+        )
+
+    def set_unit(self, name: str, unit: str) -> None:
+        """Give a column the unit that its cells show, unless its heading names one."""
+        self._units[name] = unit
+
+    def excuse(self, headings: Iterable[str]) -> None:
+        """Pass over these headings without a note."""
+        self._excused.update(headings)
 
     def doubt(self) -> tuple[int, ...]:
         """The least doubtful row is the header."""
@@ -82,7 +140,10 @@ class Header:
         return 1, 0 if is_chance else -found, -sum(map(bool, self.cells)), self.line
 
     def units(self) -> dict[str, str]:
-        return {name: _split_unit(self.cells[at])[1] for name, at in self.positions.items()}
+        return {
+            name: _split_unit(self.cells[at])[1] or self._units.get(name, "")
+            for name, at in self.positions.items()
+        }
 
     def named(self, cells: list[str]) -> dict[str, str]:
         if any(cells[len(self.cells) :]):
@@ -97,25 +158,22 @@ class Header:
         mistake = self._unmet_option(path) or self._missing_column() or self._repeated_column()
         if mistake:
             raise file_error(path, mistake, self.line)
-        # An optional column under a heading that we do not know would otherwise vanish unseen.
-        known = self._columns.known
-        unused = [cell for cell in self._unused() if cell not in known]
-        declined = self._options.columns
-        absent = [n for n in self._optional if n not in self._found and n not in declined]
-        if unused and absent:
-            warnings.warn(
-                f"{path}: passing over {_listed(unused)}. If one is meant as "
-                f"{' or '.join(map(repr, absent))}, say so with {self._option('NAME')}.",
-                stacklevel=2,
-            )
+        for note in self.notes:
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+        unused = [cell for cell in self._unused() if cell not in self._excused]
+        if unused:
+            absent = " or ".join(repr(name) for name in self._optional if self.is_open(name))
+            hint = f" If one is meant as {absent}, say so with {self._option('NAME')}."
+            note = f"{path}: passing over {_listed(unused)}.{hint * bool(absent)}"
+            warnings.warn(note, stacklevel=2)
 
     def _find(self) -> dict[str, list[int]]:
         """Where each column stands. A stated heading beats a name, which beats a synonym."""
         stated, columns = self._options.columns, self._columns
         cells = self.cells[:MOST_COLUMNS]
         folded = [fold(cell) for cell in cells]
-        bare = [fold(_split_unit(cell)[0]) for cell in cells]
-        given = [(name, text) for name, text in stated.items() if text and name in columns.synonyms]
+        bare = [fold_heading(cell) for cell in cells]
+        given = [(name, text) for name, text in stated.items() if text and name in columns]
         passes = [
             *((cells, {text: [name]}) for name, text in given),
             *((forms, {fold(text): [name]}) for forms in (folded, bare) for name, text in given),
@@ -143,7 +201,7 @@ class Header:
     def _unmet_option(self, path: FilePath) -> str | None:
         present = {fold(form) for cell in self.cells for form in (cell, _split_unit(cell)[0])}
         for name, heading in self._options.columns.items():
-            if heading and name in self._columns.synonyms and fold(heading) not in present:
+            if heading and name in self._columns and fold(heading) not in present:
                 message = f"the header has no {brief(heading)}, which was given for {name!r}."
                 if name not in self.positions:
                     hint = suggest(heading, filter(None, self.cells[:MOST_COLUMNS]))
@@ -161,6 +219,7 @@ class Header:
             f"It needs: {', '.join(self._required)}."
             + f" It has {_listed(unused)}." * bool(unused)
             + f" If {first} has another heading, name it with {self._option(first)}."
+            + self._columns.advice.get(first, "")
         )
 
     def _repeated_column(self) -> str | None:

@@ -14,7 +14,7 @@ DateOrder = Literal["dmy", "mdy"]
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATES = (
     r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
-    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[t ]\d)",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[-t_ ]\d)",
     r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)",
     r"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/](?P<year>\d{4}|\d\d)",
     r"(?P<day>\d\d?)\.?[- ]?(?P<month>[a-z]{3,9})\.?,?[- ]?(?P<year>\d{4}|\d\d)",
@@ -24,8 +24,17 @@ _CLOCK = (
     r"(?P<hour>\d\d?)(?P<colon>:?)(?P<minute>\d\d)((?P=colon)(?P<seconds>\d\d([.,]\d+)?))?"
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
 )
-_STAMPS = [re.compile(rf"{date}((t|,? ){_CLOCK})?", re.ASCII) for date in _DATES]
-_TIME_OF_DAY = re.compile(_CLOCK.replace(":?)", ":)", 1), re.ASCII)
+_STAMPS = [re.compile(rf"{date}(([t_]|,? |(?<=\d{{8}})-){_CLOCK})?", re.ASCII) for date in _DATES]
+_TIME_OF_DAY = re.compile(
+    _CLOCK.replace(":?)", ":)", 1).replace(r"<hour>\d\d?", r"<hour>\d{1,4}"), re.ASCII
+)
+_PACKED = re.compile(
+    r"(?P<year>199\d|20\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])"
+    r"((?P<hour>[01]\d|2[0-4])(?P<minute>[0-5]\d)(?P<seconds>[0-5]\d([.,]\d+)?)?)?(\.0+)?",
+    re.ASCII,
+)
+
+DAY_OF_BARE_TIMES = datetime(2000, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -40,8 +49,12 @@ class Stamp:
         return "year" in self.parts
 
     @property
+    def has_time(self) -> bool:
+        return self.parts["hour"] is not None
+
+    @property
     def has_zone(self) -> bool:
-        return self.parts["zone"] is not None
+        return self.parts.get("zone") is not None
 
     def readings(self) -> set[DateOrder]:
         """The orders of day and month under which this is a date."""
@@ -54,25 +67,46 @@ class Stamp:
         return first != second and len(self.readings()) == 2
 
     def moment(self, order: DateOrder) -> datetime:
-        """Raises `CellError` if there is no such moment. A bare time falls on one fixed day."""
-        parts = self.parts
-        day, month = parts.get("day", "1"), parts.get("month", "1")
-        if "first" in parts:
-            day, month = (parts["first"], parts["second"])[:: 1 if order == "dmy" else -1]
-        year = int(parts.get("year") or 2000)
-        hour = int(parts["hour"] or 0)
-        if half := parts["half"]:
-            hour = hour % 12 + 12 * half.startswith("p") if 1 <= hour <= 12 else 99
-        seconds = float((parts["seconds"] or "0").replace(",", "."))
+        """Raises `CellError` if there is no such moment. A bare time counts from one fixed day."""
         try:
-            if seconds >= 61:
-                raise ValueError("second must be in 0..60")
-            year += 0 if year >= 100 else 2000 if year < 69 else 1900
-            minute, zone = int(parts["minute"] or 0), _zone(parts["zone"])
-            start = datetime(year, _month(month or ""), int(day or 0), hour, minute, tzinfo=zone)
-            return start + timedelta(seconds=seconds)
+            midnight = self._day(order).replace(tzinfo=_zone(self.parts.get("zone")))
+            return midnight + self._since_midnight()
         except (ValueError, OverflowError) as error:
             raise CellError(f"{brief(self.text)} is no valid time stamp: {error}.") from None
+
+    def _day(self, order: DateOrder) -> datetime:
+        if not self.has_date:
+            return DAY_OF_BARE_TIMES
+        parts = self.parts
+        day, month = parts.get("day"), parts.get("month")
+        if "first" in parts:
+            day, month = parts["first"], parts["second"]
+            if order == "mdy":
+                day, month = month, day
+        year = int(parts["year"] or 0)
+        if year < 100:
+            year += 2000 if year < 69 else 1900
+        return datetime(year, _month(month or ""), int(day or 0))
+
+    def _since_midnight(self) -> timedelta:
+        """A date's day ends at 24:00. A bare time may run on, as 25:30 does."""
+        parts = self.parts
+        hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
+        seconds = float((parts["seconds"] or "0").replace(",", "."))
+        if half := parts.get("half"):
+            if not 1 <= hour <= 12:
+                raise ValueError("hour must be in 1..12 before am or pm")
+            hour %= 12
+            if half.startswith("p"):
+                hour += 12
+        if minute >= 60:
+            raise ValueError("minute must be in 0..59")
+        if seconds >= 61:
+            raise ValueError("second must be in 0..60")
+        passed = timedelta(hours=hour, minutes=minute, seconds=seconds)
+        if self.has_date and hour > 23 and passed > timedelta(days=1):
+            raise ValueError("hour must be in 0..23")
+        return passed
 
 
 def parse_stamp(text: str) -> Stamp | None:
@@ -83,6 +117,16 @@ def parse_stamp(text: str) -> Stamp | None:
             if found := pattern.fullmatch(folded):
                 return Stamp(text, found.groupdict())
     return None
+
+
+def parse_packed(text: str) -> Stamp | None:
+    """Digits as YYYYMMDD, YYYYMMDDhhmm or YYYYMMDDhhmmss. The caller rules out a plain number.
+
+    >>> print(parse_packed("202603040859").moment("dmy"), parse_packed("20261304"))
+    2026-03-04 08:59:00 None
+    """
+    found = _PACKED.fullmatch(text)
+    return Stamp(str(text), found.groupdict()) if found else None
 
 
 def date_order_of(stamps: Iterable[Stamp]) -> DateOrder | None:

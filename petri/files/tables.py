@@ -2,17 +2,18 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain, islice
 from typing import TextIO, TypeVar
 
-from petri.errors import InputError, Problem, brief, suggest
+from petri.errors import InputError, Problem, brief, counted, suggest
 from petri.files.cells import CellError, Row, Style, decimal_marks
 from petri.files.delimited import MOST_LINES, SEPARATORS, Rows, row_writer, text_rows
 from petri.files.headers import MOST_TITLE_ROWS, Columns, Header, fold
 from petri.files.json_text import to_json
+from petri.files.ruled import BAR, is_rule, with_plain_bars, without_print
 from petri.files.table_options import TableOptions
 from petri.files.text import (
     OLD_OFFICE_MARK,
@@ -40,10 +41,24 @@ class _Table:
     header: Header
     rows: Callable[[], Rows]
     usual_decimal: str = "."
+    is_ruled: bool = False
 
     def body(self) -> Rows:
         header = self.header
-        return (row for row in self.rows() if row[0] > header.line and row[1] != header.cells)
+        rows = (row for row in self.rows() if row[0] > header.line and row[1] != header.cells)
+        return without_print(rows, header.cells) if self.is_ruled else rows
+
+    def cells_at(self, position: int) -> Iterator[str]:
+        for _, cells in self.body():
+            if position < len(cells) and cells[position]:
+                yield cells[position]
+
+    def named(self, cells: list[str]) -> dict[str, str]:
+        # A bar within a cell would shift all the cells after it.
+        if self.is_ruled and len(cells) != len(self.header.cells):
+            bars, expected = len(cells) - 1, len(self.header.cells) - 1
+            raise CellError(f"the row has {counted(bars, 'bar')}, but the header has {expected}.")
+        return self.header.named(cells)
 
 
 def read_table(
@@ -51,25 +66,52 @@ def read_table(
 ) -> list[Parsed]:
     """Parse each row of a text file or a workbook, and report all bad rows at once.
 
-    Rows above the header, empty rows and other columns are passed over.
+    Rows above the header and empty rows are passed over. So are other columns, with a note.
     """
     table = _open_table(path, columns, options)
     header = table.header
+    if columns.examine and not header.missing:
+        columns.examine(header, table.cells_at)
     header.check(path)
     style = Style(header.cells, header.units(), _decimal_rule(table, options))
     results = []
     mistakes: dict[str, list[int]] = {}
+    captions = []
+    nameless = [at for at, heading in enumerate(header.cells) if not heading]
+    filled_nameless: set[int] = set()
     for line, cells in table.body():
+        is_total = _is_total(cells)
         try:
-            results.append(parse(Row(line, header.named(cells), style)))
+            results.append(parse(Row(line, table.named(cells), style, is_total)))
         except CellError as error:
-            if fold(next(filter(None, cells))) in _TOTALS:
+            if is_total:
                 warnings.warn(f"{path}:{line}: passing over a row of totals.", stacklevel=2)
+            elif table.is_ruled and _is_caption(cells, header):
+                captions.append(line)
             else:
                 mistakes.setdefault(str(error), []).append(line)
+        else:
+            if nameless:
+                filled_nameless.update(at for at in nameless if at < len(cells) and cells[at])
     if mistakes:
         raise InputError(*_problems(mistakes, path))
+    if captions:
+        warnings.warn(f"{path}: passing over the text on {name_lines(captions)}.", stacklevel=2)
+    if filled_nameless:
+        numbers = _spans(sorted(at + 1 for at in filled_nameless))
+        warnings.warn(f"{path}: passing over column {numbers}, with no heading.", stacklevel=2)
     return results
+
+
+def _is_total(cells: list[str]) -> bool:
+    """SAP marks its totals and subtotals with stars."""
+    first = next(filter(None, cells), "")
+    return fold(first) in _TOTALS or first in ("*", "**", "***")
+
+
+def _is_caption(cells: list[str], header: Header) -> bool:
+    """Whether a row of a ruled table is one text that runs across its columns."""
+    return len(cells) < len(header.cells) and sum(map(bool, cells)) == 1
 
 
 def _open_table(path: FilePath, columns: Columns, options: TableOptions) -> _Table:
@@ -99,12 +141,18 @@ def _in_text(raw: bytes, path: FilePath, columns: Columns, options: TableOptions
     head = text[:_LONGEST_HEAD]
     if head.lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         raise file_error(path, "this is a web page or XML. Open it, and save it as .xlsx or CSV.")
-    return [
-        # Files with semicolons come from places that write decimal commas.
-        _Table(header, partial(text_rows, text, separator, path), "," if separator == ";" else ".")
-        for separator in SEPARATORS
-        for header in _headers(text_rows(head, separator, path, strict=False), columns, options)
-    ]
+    tables = []
+    for separator in SEPARATORS:
+        source = with_plain_bars(text) if separator == BAR else text
+        head_rows = partial(text_rows, source[:_LONGEST_HEAD], separator, path, strict=False)
+        for header in _headers(head_rows(), columns, options):
+            below = next((cells for line, cells in head_rows() if line > header.line), [])
+            is_ruled = separator == BAR and is_rule(below)
+            # Files with semicolons come from places that write decimal commas.
+            usual_decimal = "," if separator == ";" else "."
+            rows = partial(text_rows, source, separator, path)
+            tables.append(_Table(header, rows, usual_decimal, is_ruled))
+    return tables
 
 
 def _in_workbook(
@@ -125,6 +173,7 @@ def _in_workbook(
     }
     fitting = [name for name, table in tables.items() if not table.header.missing]
     fitting = [name for name in fitting if fold(name) == fold(columns.name)] or fitting
+    fitting = [n for n in fitting if columns.telling in tables[n].header.positions] or fitting
     if len(fitting) > 1:
         raise file_error(
             path,
@@ -139,8 +188,7 @@ def _decimal_rule(table: _Table, options: TableOptions) -> Callable[[str, str], 
 
     @cache
     def marks_in(column: str) -> set[str]:
-        at = table.header.positions[column]
-        return decimal_marks(cells[at] for _, cells in table.body() if at < len(cells))
+        return decimal_marks(table.cells_at(table.header.positions[column]))
 
     def decimal_mark(column: str, text: str) -> str:
         marks = {options.decimal} if options.decimal else marks_in(column)
@@ -165,6 +213,15 @@ def _problems(mistakes: dict[str, list[int]], path: FilePath) -> list[Problem]:
             message, lines = f"{message} Likewise on lines {_spans(lines[1:])}.", lines[:1]
         problems += [Problem(message, file=str(path), line=line) for line in lines]
     return sorted(problems, key=lambda problem: problem.line or 0)
+
+
+def name_lines(lines: list[int]) -> str:
+    """Line numbers as a message gives them.
+
+    >>> name_lines([4]), name_lines([2, 3, 4, 9])
+    ('line 4', 'lines 2 to 4, 9')
+    """
+    return f"line{'s' * (len(lines) > 1)} {_spans(lines)}"
 
 
 def _spans(lines: list[int]) -> str:

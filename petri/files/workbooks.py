@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from itertools import repeat
 from typing import Any
@@ -16,7 +16,7 @@ from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
 
 from petri.errors import InputError, brief
-from petri.files.cells import Fault, Number
+from petri.files.cells import Duration, Fault, Number
 from petri.files.delimited import Rows, trim
 from petri.files.text import MEGABYTE, FilePath, file_error
 
@@ -32,6 +32,9 @@ _OTHER_ARCHIVES = {
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 _FORMAT_PART = re.compile(r'(0)|"([^"]*)"|\\(.)|([- ])')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[[^]]*\]|[_*].')
+_SCALING_COMMAS = re.compile(r"[0#?](,+)(?![0#?,])")
+_MOST_DAYS_OF_A_CLOCK = 60  # a smaller day number is a time that ran past 24:00, and no date
 _UNCOMPUTED = Fault(
     "is a formula with no stored value. Open the workbook in a spreadsheet program and save it."
 )
@@ -144,15 +147,55 @@ def _text_of(cell: Any) -> str:
         return Fault(f"holds the error {value}.")
     if isinstance(value, str | bool):
         return trim(value) if isinstance(value, str) else str(value).upper()
+    if isinstance(value, datetime):
+        return _moment_shown(value, cell)
     if isinstance(value, date | time):
         return str(value)
+    kind = Number
     if isinstance(value, timedelta):
-        value = value.total_seconds()
+        kind, value = Duration, value.total_seconds()
     if not math.isfinite(value):
         return str(value)
-    number = Number(_shown(int(value), cell.number_format) if value == int(value) else value)
+    number = kind(_shown(int(value), cell.number_format) if value == int(value) else value)
     number.value = value
+    if kind is Number:
+        number.unit, number.scale = _unit_shown(cell.number_format)
     return number
+
+
+def _moment_shown(moment: datetime, cell: Any) -> str:
+    """A date alone if the cell shows no time, and 24:01:00 for a time cell past midnight."""
+    first_day = cell.parent.parent.epoch
+    if first_day.year < 1900:
+        first_day += timedelta(days=1)  # Excel counts a 29 February 1900, which never was
+    days = (moment - first_day).days
+    if 1 <= days < _MOST_DAYS_OF_A_CLOCK and _shows_time(cell.number_format):
+        return f"{24 * days + moment.hour}{moment.time().isoformat()[2:]}"
+    if moment.time() == time() and not _shows_time(cell.number_format):
+        return str(moment.date())
+    return str(moment)
+
+
+@lru_cache(maxsize=256)
+def _shows_time(number_format: str) -> bool:
+    codes = _LITERAL.sub("", number_format).lower()
+    return "h" in codes or "s" in codes
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> tuple[str, float]:
+    """The word that a format adds to a number, and its scale: each comma at the end is 1/1000.
+
+    >>> _unit_shown('0.00" t"'), _unit_shown('#,##0.0,"t"'), _unit_shown("#,##0.00")
+    (('t', 1.0), ('t', 0.001), ('', 1.0))
+    """
+    for_positives = number_format.partition(";")[0]
+    literals = "".join("".join(groups) for groups in _LITERAL.findall(for_positives))
+    word = " ".join(re.findall(r"[^\W\d_]+", literals))
+    commas = _SCALING_COMMAS.search(_LITERAL.sub("", for_positives))
+    if not word or not commas:
+        return word, 1.0
+    return word, 0.001 ** len(commas[1])
 
 
 def _shown(number: int, number_format: str) -> str:

@@ -1,0 +1,190 @@
+"""The columns that complete another: the time beside a date, and the unit beside a number.
+
+Exports head them only Time or UoM, often more than once. So their place and their cells decide,
+once `petri.files.headers` has found the other columns by their headings.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+
+from asrs_models.files import vocabulary
+from asrs_models.files.time_cells import clock_of, is_date, is_day
+from asrs_models.units import MASS, TIME, Quantity
+from petri.errors import brief
+from petri.files.headers import CellsAt, Header, fold, fold_heading
+from petri.files.stamps import parse_stamp
+
+_SAMPLE = 200  # cells that show what a column holds
+_WORDS = "|".join(map(fold, vocabulary.DATE_AND_TIME_WORDS))
+_AROUND_A_SUBJECT = re.compile(rf"^(date|time)(of)?|({_WORDS})$")
+_ENDING = re.compile(r"(ion|i|ed|e|ungs|s|t)$")  # so that Created goes with Creation time
+_COPY_NUMBER = re.compile(r"[0-9]+$")  # what some programs add to a repeated heading
+
+
+def first_headed(header: Header, headings: Iterable[str]) -> int | None:
+    """The position of the first of these headings that the table has and does not yet read."""
+    unread = {fold_heading(header.cells[at]): at for at in reversed(header.unread())}
+    return next((unread[fold(text)] for text in headings if fold(text) in unread), None)
+
+
+def find_dates(header: Header, cells_at: CellsAt, names: Sequence[str]) -> None:
+    """Give each of these columns its date and its time, where they stand in two columns.
+
+    The first name is also what a column that is headed only Date is taken for.
+    """
+
+    def holds_dates(at: int | None) -> bool:
+        return at is not None and _holds(cells_at, at, is_date)
+
+    # Beside times in seconds, a date is only a remark.
+    found = [header.positions[name] for name in names if name in header.positions]
+    has_seconds = any(_holds(cells_at, at, _is_no_stamp) for at in found)
+    for name in names:
+        if header.is_open(name) and not has_seconds:
+            at = first_headed(header, vocabulary.DATE_HEADINGS[name])
+            if at is not None and holds_dates(at):
+                header.assign(name, at)
+    for name in names:
+        _pair(header, cells_at, name)
+    if header.is_open(names[0]) and not has_seconds:
+        at = first_headed(header, vocabulary.PLAIN_DATE_HEADINGS)
+        if at is not None and holds_dates(at):
+            header.assume(names[0], at, f"the column {names[0]!r}")
+            _pair(header, cells_at, names[0])
+
+
+def _pair(header: Header, cells_at: CellsAt, name: str) -> None:
+    companion = f"{name}_time"
+    if name not in header.positions or header.is_declined(companion):
+        return
+    main, *rivals = header.candidates(name)
+    if stated := header.candidates(companion):
+        header.assign(companion, _nearest_after(main, stated))
+    elif len(rivals) > 1:
+        return
+    else:
+        pair = _date_and_time(header, cells_at, main, rivals or _partners(header, main))
+        if pair is None:
+            return
+        header.assign(name, pair[0])
+        header.assign(companion, pair[1])
+    at = header.positions[companion]
+    digits = [len(cell) for cell in cells_at(at) if clock_of(cell, 6) and cell.isdecimal()]
+    if digits and max(digits) <= 4:
+        header.set_unit(companion, "hhmm")
+        if min(digits) < 4:
+            header.notes.append(f"reading {brief(header.cells[at])} as hhmm, so 830 is 08:30.")
+
+
+def _partners(header: Header, main: int) -> list[int]:
+    """The unread columns that may hold the other half of a moment, the likeliest first."""
+    subject = _subject(header.cells[main])
+    unread = header.unread()
+    same = [at for at in unread if subject and _subject(header.cells[at]) == subject]
+    times = _headed(header, vocabulary.PLAIN_TIME_HEADINGS)
+    dates = _headed(header, vocabulary.PLAIN_DATE_HEADINGS)
+    beside = [at for at in times if at == main + 1] + [at for at in dates if at == main - 1]
+    # A table's only Date and its only Time belong together wherever they stand.
+    is_plain = _is_headed(header.cells[main], vocabulary.PLAIN_DATE_HEADINGS)
+    lone_time = times if is_plain and len(times) == 1 else []
+    lone_date = dates if len(dates) == 1 and not times else []
+    return [*same, *beside, *lone_time, *lone_date]
+
+
+def _date_and_time(
+    header: Header, cells_at: CellsAt, main: int, partners: Sequence[int]
+) -> tuple[int, int] | None:
+    for partner in partners:
+        if _holds(cells_at, main, is_day) and _holds(cells_at, partner, _is_clock):
+            return main, partner
+        # Digits under a heading such as Release are seconds, unless a date of that name is there.
+        is_plain = _is_headed(header.cells[partner], vocabulary.PLAIN_DATE_HEADINGS)
+        is_clock = _is_written_clock if is_plain else _is_clock
+        if _holds(cells_at, partner, is_day) and _holds(cells_at, main, is_clock):
+            return partner, main
+    return None
+
+
+def _subject(heading: str) -> str:
+    """What a heading gives the date or the time of.
+
+    >>> _subject("Created on"), _subject("Time of creation"), _subject("Uhrzeit")
+    ('creat', 'creat', '')
+    """
+    return _ENDING.sub("", _AROUND_A_SUBJECT.sub("", fold_heading(heading)))
+
+
+def _is_clock(cell: str) -> bool:
+    return clock_of(cell, 6) is not None and (len(cell) > 4 or clock_of(cell, 4) is not None)
+
+
+def _is_written_clock(cell: str) -> bool:
+    return ":" in cell and _is_clock(cell)
+
+
+def _is_no_stamp(cell: str) -> bool:
+    return not parse_stamp(cell) and not is_date(cell)
+
+
+def find_units(header: Header, cells_at: CellsAt, times: Sequence[str]) -> None:
+    """Give the weight and these columns of times their columns of units."""
+    for_all_times = _headed(header, vocabulary.TIME_UNIT_HEADINGS)
+    for name in times:
+        _find_unit(header, cells_at, name, TIME, for_all_times)
+    _find_unit(header, cells_at, "weight", MASS, _headed(header, vocabulary.WEIGHT_UNIT_HEADINGS))
+
+
+def _find_unit(
+    header: Header, cells_at: CellsAt, name: str, quantity: Quantity, headed: list[int]
+) -> None:
+    companion = f"{name}_unit"
+    if name not in header.positions or header.is_declined(companion):
+        return
+    main = header.positions[name]
+    subjects = (name, fold_heading(header.cells[main]))
+    own = [subject + word for subject in subjects for word in vocabulary.UNIT_WORDS]
+    if named := header.candidates(companion) or _headed(header, own) or headed:
+        header.assign(companion, _nearest_after(main, named))
+        return
+    plain = _headed(header, vocabulary.UNIT_WORDS)
+    counts = [at for at, cell in enumerate(header.cells) if _is_count_heading(cell)]
+    # The unit right after a quantity is that quantity's, even if the goods are counted in kg.
+    free = [at for at in plain if at - 1 not in counts]
+    if not free:
+        return
+    at = _nearest_after(main, free)
+    fits = [cell in quantity for cell in islice(cells_at(at), _SAMPLE)]
+    could_be_a_counts = bool(counts) and free == plain
+    if not any(fits) or (could_be_a_counts and not (all(fits) and at == main + 1)):
+        return
+    if at == main + 1 and not could_be_a_counts:
+        header.assign(companion, at)
+    else:
+        header.assume(companion, at, f"the unit of {brief(header.cells[main])}")
+
+
+def _is_count_heading(heading: str) -> bool:
+    folded = fold_heading(heading)
+    has_word = any(word in folded for word in ("quantity", "qty", "menge"))
+    is_count = has_word or _is_headed(heading, vocabulary.QUANTITY_HEADINGS)
+    return is_count and not _is_headed(heading, vocabulary.UNIT_WORDS)
+
+
+def _headed(header: Header, headings: Sequence[str]) -> list[int]:
+    """The positions of the unread columns that have one of these headings."""
+    return [at for at in header.unread() if _is_headed(header.cells[at], headings)]
+
+
+def _is_headed(heading: str, headings: Sequence[str]) -> bool:
+    return _COPY_NUMBER.sub("", fold_heading(heading)) in map(fold, headings)
+
+
+def _nearest_after(main: int, positions: Sequence[int]) -> int:
+    return min(positions, key=lambda at: (at < main, abs(at - main)))
+
+
+def _holds(cells_at: CellsAt, position: int, fits: Callable[[str], bool]) -> bool:
+    """Whether most of a column's first cells fit. The others are reported as bad rows."""
+    sample = list(islice(cells_at(position), _SAMPLE))
+    return bool(sample) and 2 * sum(map(fits, sample)) >= len(sample)

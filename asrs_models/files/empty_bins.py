@@ -1,0 +1,102 @@
+"""The rows of a stock that list an empty bin, as a warehouse system's list of bins has them."""
+
+import re
+import warnings
+from collections.abc import Sequence
+
+from asrs_models.files import vocabulary
+from asrs_models.files.companions import first_headed
+from petri.files.cells import Number, Row
+from petri.files.headers import CellsAt, Header, fold, fold_heading
+from petri.files.tables import name_lines
+from petri.files.text import FilePath
+
+_EMPTY_WORDS = set(map(fold, vocabulary.EMPTY_WORDS))
+_TICKS = {"x", "1", "true", "yes", "y", "ja", "wahr", "是"}
+_NO_TICKS = {"0", "false", "no", "n", "nein", "falsch", "否"}
+_ZERO = re.compile(r"[-+]?[.,]?0[0.,]*( ?[^\W\d_]+\.?)?")  # 0, 0,000 or 0 PC
+_NO_SKU = re.compile(r"-*|n/?a|none|null", re.IGNORECASE)
+
+
+class EmptyBins:
+    """Tells empty bins from loads. A bin with no sku holds a load, unless something else tells."""
+
+    def __init__(self, own_header: Sequence[str]) -> None:
+        """`own_header` begins the files that we write, in which every row is a load."""
+        self._own_header = list(own_header)
+        self._is_own_file = False
+        self._has_quantities = False
+        self._empty_statuses = _EMPTY_WORDS
+        self._empty: list[int] = []
+        self._kept: list[int] = []
+
+    def examine(self, header: Header, cells_at: CellsAt) -> None:
+        """Find the quantity, and a status that calls some bin empty."""
+        if header.is_open("quantity"):
+            at = first_headed(header, vocabulary.QUANTITY_HEADINGS)
+            if at is not None:
+                header.assign("quantity", at)
+        if "quantity" in header.positions:
+            self._has_quantities = any(cells_at(header.positions["quantity"]))
+        flags = (*vocabulary.EMPTY_FLAG_HEADINGS, *vocabulary.FULL_FLAG_HEADINGS)
+        at = header.positions.get("status")
+        if header.is_open("status"):
+            at = first_headed(header, (*flags, *vocabulary.STATUS_HEADINGS))
+        if at is not None:
+            self._empty_statuses = _empty_statuses(header.cells[at])
+            if any(fold(cell) in self._empty_statuses for cell in cells_at(at)):
+                header.assign("status", at)
+        begins_as_ours = header.cells[: len(self._own_header)] == self._own_header
+        self._is_own_file = begins_as_ours and not {"quantity", "status"} & set(header.positions)
+
+    def lists_one(self, row: Row) -> bool:
+        """Whether the row's bin is empty. Such rows are remembered for the note."""
+        is_empty = not row.is_total and self._is_empty(row)
+        if is_empty:
+            self._empty.append(row.line)
+        return is_empty
+
+    def note(self, path: FilePath) -> None:
+        if self._empty:
+            note = f"passing over the empty bins on {name_lines(self._empty)}."
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+        if self._kept:
+            warnings.warn(
+                f"{path}: the sku on {name_lines(self._kept)} means 'empty', but is read as a "
+                "load, such as an empty pallet. If the bin is empty, give it a quantity of 0.",
+                stacklevel=2,
+            )
+
+    def _is_empty(self, row: Row) -> bool:
+        sku, quantity = row.cells.get("sku", ""), row.cells.get("quantity", "")
+        if _is_zero(quantity):
+            return True
+        has_weight = row.has("weight") and not _is_zero(row.cells["weight"])
+        if fold(sku) in _EMPTY_WORDS:
+            could_be_a_name = sku[0].isalpha()  # unlike << empty >>
+            if could_be_a_name and (_is_count(quantity) or has_weight or self._is_own_file):
+                self._kept.append(row.line)
+                return False
+            return True
+        # Beside a sku, a status such as "free" speaks of the goods.
+        if not _NO_SKU.fullmatch(sku) or _is_count(quantity):
+            return False
+        if row.has("status"):
+            return fold(row.text("status")) in self._empty_statuses
+        return self._has_quantities and not has_weight
+
+
+def _empty_statuses(heading: str) -> set[str]:
+    if fold_heading(heading) in map(fold, vocabulary.EMPTY_FLAG_HEADINGS):
+        return _TICKS | _EMPTY_WORDS
+    if fold_heading(heading) in map(fold, vocabulary.FULL_FLAG_HEADINGS):
+        return _NO_TICKS | _EMPTY_WORDS
+    return _EMPTY_WORDS
+
+
+def _is_zero(cell: str) -> bool:
+    return cell.value == 0 if isinstance(cell, Number) else bool(_ZERO.fullmatch(cell))
+
+
+def _is_count(cell: str) -> bool:
+    return any(letter.isdigit() for letter in cell)
