@@ -14,6 +14,7 @@ from .requests import Request, Unserved
 from .schedules import Command, Step
 from .simulation.figures import Operation
 from .simulation.operating import simulate
+from .simulation.replications import OperationStudy, replicate
 from .stock import Load
 from .totals import Totals
 from .warehouse import Warehouse, load_warehouse
@@ -24,6 +25,7 @@ __all__ = [
     "CycleTimes",
     "Load",
     "Operation",
+    "OperationStudy",
     "Request",
     "Result",
     "Step",
@@ -45,6 +47,7 @@ __all__ = [
     "plot_convergence",
     "plot_rack",
     "plot_schedule",
+    "replicate",
     "save_report",
     "save_requests",
     "save_schedule",

@@ -1,8 +1,13 @@
 """The figures of a schedule, and the objectives among them."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from asrs_models.choices import Objective
+from asrs_models.requests import Request
+from asrs_models.schedules import Command, requests_of, seconds_late
+
+_ROUNDING = 1e-9  # seconds past a due time that a sum of legs may be off by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +31,8 @@ class Totals:
     """The busy time of all cranes."""
     makespan: float
     tardiness: float
+    late: int = 0
+    """How many requests are done after their due time."""
     energy_cost: float
     """The paper's index Z."""
     energy: Energy | None
@@ -38,3 +45,12 @@ class Totals:
         if objective == "energy":
             return self.energy.kwh if self.energy else self.energy_cost
         return {"time": self.total_time, "makespan": self.makespan}.get(objective, self.tardiness)
+
+
+def with_late(totals: Totals, commands: Sequence[Command], requests: Iterable[Request]) -> Totals:
+    """The totals of these commands, with their late requests counted."""
+    if not totals.tardiness:
+        return totals
+    served = zip(commands, requests_of(commands, requests, must_serve_all=False), strict=True)
+    seconds = (seconds_late(command, request) for command, own in served for request in own)
+    return replace(totals, late=sum(past_due > _ROUNDING for past_due in seconds))

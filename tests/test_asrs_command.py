@@ -27,9 +27,10 @@ def test_solve_prints_the_legs_the_saving_and_the_proof(command):
 def test_json_keys(command):
     result = as_json(command, "asrs", "solve", TABLE_2, "--method", "fcfs")
     assert list(result) == [
-        *("total_time", "makespan", "tardiness", "energy_cost", "energy", "relocations", "served"),
+        *("total_time", "makespan", "tardiness", "late"),
+        *("energy_cost", "energy", "relocations", "served"),
         *("method", "objective", "lower_bound", "optimal", "bound_is_optimum", "fcfs", "seed"),
-        *("epoch", "searches", "unserved", "commands"),
+        *("epoch", "searches", "unserved", "commands", "illustrative"),
     ]
     legs = {"t1": 17.6, "ts": 0.75, "t2": 20.533, "tr": 0.75, "t3": 38.133}
     first = {"crane": 1, "storage": "1", "retrieval": "1", "start": 0, "end": 77.767, **legs}

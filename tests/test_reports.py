@@ -9,27 +9,12 @@ import pytest
 
 import asrs_models as asrs
 import petri
-from asrs_models import Bin, Load, Request, Step, Warehouse
+from asrs_models import Bin, Load, Request, Step
 from tests.browser import page as page
 from tests.support import TABLE_2
+from tests.unit_crane import request, warehouse
 
 MARKUP = "</script><img src=x onerror=alert(1)>&amp;\"'\\"
-
-# A move takes as many seconds as it has columns or tiers. The fork takes 2 s, and 4 s at depth 2.
-UNIT = {
-    "rack": {"columns": 20, "tiers": 10},
-    "bin": {"width": 1, "height": 1, "depth": 1},
-    "crane": {"speed_x": 1, "speed_y": 1, "speed_z": 1}
-    | {"deep_storage_factor": 1, "deep_retrieval_factor": 1},
-}
-
-
-def warehouse(**changes):
-    return Warehouse.model_validate(UNIT | changes)
-
-
-def request(kind, name, column, tier, rack=1, depth=1, **more):
-    return Request(type=kind, id=name, rack=rack, column=column, tier=tier, depth=depth, **more)
 
 
 def crossed():

@@ -1,37 +1,53 @@
-"""Periods of operation for the terminal: each policy's cranes, then the policies compared."""
+"""Periods of operation for the terminal: one run of each policy, or a study of many runs."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from asrs_models.cli.printing import print_unserved
+from asrs_models.cli.printing import print_alerts, print_notes, print_unserved
+from asrs_models.reports import alerts, studies
+from asrs_models.reports.illustrative import Illustrative
+from asrs_models.reports.outcomes import illustrative_in
+from asrs_models.reports.tables import OVERLOADED
+from asrs_models.reports.wording import MINUS
+from asrs_models.requests import has_dues
+from asrs_models.simulation.figures import CraneService, Operation
+from asrs_models.simulation.replications import OperationStudy
 from petri.cli.support import print_table
 
-if TYPE_CHECKING:
-    from asrs_models.simulation.figures import CraneService, Operation
-
 _HEADER = ("crane", "served", "an hour", "mean wait", "95% wait", "busy", "dual", "relocations")
+_WAITS = {"mean wait": "mean_wait", "95% wait": "p95_wait", "longest wait": "longest_wait"}
+_WAIT = "A wait is the seconds from a request's release to the start of its command."
+_PLAIN = str.maketrans({MINUS: "-", "₂": "2"})
 
 
-def print_operations(operations: "Sequence[Operation]") -> None:
+def print_operations(operations: Sequence[Operation], notes: Sequence[str]) -> None:
+    """Each policy's cranes, then the policies compared, and last the `notes`."""
+    marks = illustrative_in(operations)
     for operation in operations:
-        energy = operation.energy
-        rows = [_row(str(crane.crane), crane, crane.kwh) for crane in operation.cranes]
-        if len(rows) > 1:
-            rows.append(_row("all", operation, energy.kwh if energy else None))
-        print(f"\nPolicy {operation.policy}, over {operation.period / 3600:,.1f} hours\n")
-        print_table([*_HEADER, "kWh" if energy else "cost index Z"], rows)
-        if energy:
-            print(f"\n{energy.co2e_kg:,.1f} kg CO2e, costing {energy.cost:,.2f}.")
-        print_unserved(operation.unserved)
+        _print_cranes(operation, marks)
     if len(operations) > 1:
-        first, *others = operations
-        print(f"\nChange against {first.policy}\n")
-        header = ["policy", "busy time", "energy", "mean wait", "95% wait", "longest wait"]
-        print_table(header, ([other.policy, *_changes(first, other)] for other in others))
-    print("\nA wait is the seconds from a request's release to the start of its command.")
+        _print_changes(operations)
+    print_notes(*notes, *marks.notes(), _WAIT)
 
 
-def _row(name: str, service: "CraneService | Operation", kwh: float | None) -> list[str]:
+def _print_cranes(operation: Operation, marks: Illustrative) -> None:
+    energy = operation.energy
+    rows = [_row(str(crane.crane), crane, crane.kwh) for crane in operation.cranes]
+    if len(rows) > 1:
+        rows.append(_row("all", operation, energy.kwh if energy else None))
+    heading = f"Policy {operation.policy}, over {operation.period / 3600:,.1f} hours"
+    if operation.overloaded:
+        heading += f": overloaded, with a throughput of {operation.throughput:,.1f} an hour"
+    print(f"\n{heading}\n")
+    print_table([*_HEADER, marks.mark("kWh") if energy else "cost index Z"], rows)
+    if has_dues(operation._requests):
+        print(f"\n{operation.late:,} late, with {operation.tardiness:,.1f} s of tardiness.")
+    if energy:
+        co2e = marks.mark(f"{energy.co2e_kg:,.1f} kg CO2e", "co2e_kg")
+        print(f"\n{co2e}, costing {marks.mark(f'{energy.cost:,.2f}', 'cost')}.")
+    print_unserved(operation.unserved)
+
+
+def _row(name: str, service: CraneService | Operation, kwh: float | None) -> list[str]:
     return [
         name,
         f"{service.served:,}",
@@ -42,9 +58,43 @@ def _row(name: str, service: "CraneService | Operation", kwh: float | None) -> l
     ]
 
 
-def _changes(before: "Operation", after: "Operation") -> list[str]:
-    old, new = (
-        (o.total_time, o.value("energy"), o.mean_wait, o.p95_wait, o.longest_wait)
-        for o in (before, after)
-    )
-    return [f"{b / a - 1:+z.1%}" if a else "" for a, b in zip(old, new, strict=True)]
+def _print_changes(operations: Sequence[Operation]) -> None:
+    first, *others = operations
+
+    def change(before: float, after: float) -> str:
+        return f"{after / before - 1:+z.1%}" if before else ""
+
+    def changes(other: Operation) -> dict[str, str]:
+        cells = {"policy": str(other.policy)}
+        if any(operation.overloaded for operation in operations):
+            cells["throughput"] = change(first.throughput, other.throughput)
+        cells["busy time"] = change(first.total_time, other.total_time)
+        cells["energy"] = change(first.value("energy"), other.value("energy"))
+        if not first.overloaded:
+            for label, name in _WAITS.items():
+                before, after = getattr(first, name), getattr(other, name)
+                cells[label] = OVERLOADED if other.overloaded else change(before, after)
+        return cells
+
+    rows = list(map(changes, others))
+    print(f"\nChange against {first.policy}\n")
+    print_table(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def print_study(study: OperationStudy) -> None:
+    print_alerts(alerts.of_study(study))
+    print(f"{studies.scope(study)}.\n")
+    table = studies.comparison(study)
+    means = ([row.label, *(cell.text for cell in row.cells)] for row in table.rows)
+    print_table(["", *table.columns], ([text.translate(_PLAIN) for text in row] for row in means))
+    changes = [
+        [text.translate(_PLAIN) for text in (row.label, *(cell.note for cell in row.cells[1:]))]
+        for row in table.rows
+        if any(cell.note not in ("", OVERLOADED) for cell in row.cells)
+    ]
+    if changes:
+        print(f"\nChange against {study.baseline}, on the same arrivals\n")
+        print_table(["", *table.columns[1:]], changes)
+        print_notes("A change that is smaller than its ± may be chance.")
+    marks = illustrative_in(study.first_run.values())
+    print_notes(*studies.cautions(study), *marks.notes(), _WAIT)

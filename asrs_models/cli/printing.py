@@ -1,9 +1,11 @@
 """A schedule for the terminal, as text or as JSON, and the files that are written with it."""
 
+import re
 import sys
+import textwrap
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import datetime
 from pathlib import Path
@@ -13,8 +15,17 @@ import asrs_models
 from asrs_models import Command, Load, Request, Result, Totals, Unserved
 from asrs_models.choices import TIMED
 from asrs_models.files.schedule_file import COMMAND_KEYS
-from asrs_models.reports.wording import index, is_same, method_and_commands
+from asrs_models.reports import alerts
+from asrs_models.reports.illustrative import Illustrative, illustrative
+from asrs_models.reports.wording import (
+    Headline,
+    index,
+    is_same,
+    method_and_commands,
+    objective_name,
+)
 from asrs_models.requests import has_dues, has_releases
+from petri import Estimate
 from petri.cli.support import print_json, print_table
 from petri.errors import counted
 
@@ -22,12 +33,7 @@ _MOST_ROWS = 50
 _ROWS_AT_EACH_END = 15
 _MOST_UNSERVED = 20
 _LEGEND = "Seconds. t1: to the storage bin, ts: store, t2: empty leg, tr: retrieve, t3: return."
-_NAMES = {
-    "time": "total time",
-    "energy": "energy",
-    "makespan": "makespan",
-    "tardiness": "tardiness",
-}
+_WIDTH = 100
 
 
 def present(
@@ -39,11 +45,13 @@ def present(
     as_json: bool,
 ) -> None:
     written = save(result.commands, result.stock, output, stock_output, report)
+    marks = illustrative(result._warehouse, requests, [result])
     if as_json:
-        print_json(as_data(result, without=("stock",)))
+        print_json(as_data(result, without=("stock",)) | {"illustrative": marks.keys})
     else:
+        print_alerts(alerts.of_result(result))
         _print_commands(result)
-        _print_summary(result, requests)
+        _print_summary(result, requests, marks)
         print_unserved(result.unserved)
         print(written, end="")
     sys.stdout.flush()
@@ -75,9 +83,29 @@ def as_data(value: Any, without: Sequence[str] = ()) -> Any:
     if is_dataclass(value):
         names = (field.name for field in fields(value) if field.name not in without)
         return {name: as_data(getattr(value, name)) for name in names if name[0] != "_"}
+    if isinstance(value, Estimate):
+        return value._asdict()
+    if isinstance(value, Mapping):
+        return {key: as_data(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [as_data(item) for item in value]
     return value.isoformat() if isinstance(value, datetime) else value
+
+
+def print_alerts(headlines: Sequence[Headline]) -> None:
+    for headline in headlines:
+        print(_wrapped(f"{headline.title}: {headline.detail}"), end="\n\n")
+
+
+def print_notes(*notes: str) -> None:
+    for note in notes:
+        print(f"\n{_wrapped(note)}")
+
+
+def _wrapped(text: str) -> str:
+    """An option stays on one line with its value, so that it can be copied."""
+    tied = re.sub(r"(--\w+) ", r"\1\0", text)
+    return textwrap.fill(tied, _WIDTH, break_on_hyphens=False).replace("\0", " ")
 
 
 def print_unserved(unserved: Sequence[Unserved]) -> None:
@@ -135,20 +163,24 @@ def _print_commands(result: Result) -> None:
     print("Use -o or --json for all the commands.\n" if is_long else "")
 
 
-def _print_summary(result: Result, requests: Sequence[Request]) -> None:
-    lines = {"Method": method_and_commands(result), "Total time": f"{seconds(result.total_time)} s"}
-    fcfs = result.fcfs
+def _print_summary(result: Result, requests: Sequence[Request], marks: Illustrative) -> None:
+    lines = {"Method": method_and_commands(result), "Busy time": f"{seconds(result.total_time)} s"}
+    fcfs, objective = result.fcfs, objective_name(result.objective, result)
     is_timed = has_releases(requests) or has_dues(requests)
     if is_timed or any(command.crane != 1 for command in result.commands):
         lines["Makespan"] = f"{seconds(result.makespan)} s (FCFS: {seconds(fcfs.makespan)} s)"
     if has_dues(requests):
+        lines["Late"] = f"{result.late:,} of {result.served:,} (FCFS: {fcfs.late:,})"
         lines["Tardiness"] = f"{seconds(result.tardiness)} s (FCFS: {seconds(fcfs.tardiness)} s)"
     if result.epoch:
         lines["Time 0"] = result.epoch.isoformat(" ")
     if energy := result.energy:
-        lines["Energy"] = (
-            f"{energy.kwh:,.4f} kWh, {energy.co2e_kg:,.3f} kg CO2e, costing {energy.cost:,.2f}"
-        )
+        parts = {
+            "kwh": f"{energy.kwh:,.4f} kWh",
+            "co2e_kg": f"{energy.co2e_kg:,.3f} kg CO2e",
+            "cost": f"costing {energy.cost:,.2f}",
+        }
+        lines["Energy"] = ", ".join(marks.mark(text, figure) for figure, text in parts.items())
     else:
         lines["Energy cost"] = (
             f"{index(result.energy_cost)} (the paper's index Z, not kWh or money)"
@@ -157,13 +189,18 @@ def _print_summary(result: Result, requests: Sequence[Request]) -> None:
     if result.served != fcfs.served:
         lines["Against FCFS"] += f", but serves {result.served:,} requests, not {fcfs.served:,}"
     lines["Optimal"] = _verdict(result)
+    if result.objective == "energy":
+        lines["Against FCFS"] = marks.mark(lines["Against FCFS"])
+    if alerts.is_later(result, fcfs):
+        lines["Against FCFS"] = f"is later; in {objective}, {lines['Against FCFS']}"
     for name, text in lines.items():
         print(f"{name:<14}{text}")
     if is_timed and result.objective not in TIMED:
         print(
-            f"\nThe saving and the optimum concern {_NAMES[result.objective]} only, not makespan "
+            f"\nThe saving and the optimum concern {objective} only, not makespan "
             "or tardiness.\nFor those, use --objective makespan or --objective tardiness."
         )
+    print_notes(*marks.notes())
 
 
 def _saving(result: Result) -> str:
@@ -178,7 +215,7 @@ def _saving(result: Result) -> str:
 
 def _verdict(result: Result) -> str:
     if result.optimal:
-        return f"yes, proven: no schedule has a lower {_NAMES[result.objective]}"
+        return f"yes, proven: no schedule has a lower {objective_name(result.objective, result)}"
     if result.lower_bound == result.value(result.objective):
         return "only for the requests that are served"
     bound = amount(result.lower_bound, result.objective, result)

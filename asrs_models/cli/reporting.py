@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from asrs_models import Operation, Result
+    from asrs_models import Operation, OperationStudy, Result
 
 REPORT_FORMATS = ("html", "htm")
 
@@ -18,13 +18,15 @@ ReportOutput = Annotated[
 
 
 def report_on(
-    outcomes: "Sequence[Result] | Sequence[Operation]",
+    outcomes: "Sequence[Result] | Sequence[Operation] | OperationStudy",
     path: Path | None,
     source: Path | str,
+    notes: Sequence[str] = (),
     **options: object,
 ) -> None:
     """`source` names the requests. `options` are those of the command that a result lacks."""
     if path:
         from asrs_models.reports.page import write_report
 
-        write_report(outcomes, path, source.name if isinstance(source, Path) else source, options)
+        title = source.name if isinstance(source, Path) else source
+        write_report(outcomes, path, title, options, notes)

@@ -48,6 +48,7 @@ class Trial(Totals):
     evaluations: int
     history: tuple[tuple[int, float], ...] = field(repr=False)
     """For one crane: the evaluations spent and the objective, at each improvement."""
+    _fcfs: Totals | None = field(default=None, repr=False, compare=False)
 
 
 def run_trial(method: Method, seed: int, *given: Any, **options: Any) -> Trial:
@@ -65,6 +66,7 @@ def run_trial(method: Method, seed: int, *given: Any, **options: Any) -> Trial:
         seconds=perf_counter() - began,
         evaluations=sum(search.evaluations for search in result.searches),
         history=result.searches[0].history if len(result.searches) == 1 else (),
+        _fcfs=result.fcfs,
     )
 
 

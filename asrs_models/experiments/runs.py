@@ -60,7 +60,7 @@ class Run:
     energy_cost: float
     total_time: float
     optimum: float
-    """The least total time."""
+    """The least busy time."""
     seconds: float
     evaluations: int
     history: list[tuple[int, float]]

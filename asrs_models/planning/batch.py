@@ -18,6 +18,7 @@ from asrs_models.planning.results import Convergence, Result
 from asrs_models.requests import Request, Unserved, checked_requests
 from asrs_models.stock import Load, checked_stock
 from asrs_models.tasks import Task
+from asrs_models.totals import with_late
 from asrs_models.warehouse import Warehouse, as_warehouse
 from petri.errors import require_known
 
@@ -122,13 +123,13 @@ class Batch:
         is_reached = math.isclose(value, bound, rel_tol=_ROUNDING, abs_tol=1e-9)
         is_optimal = is_reached and not candidate.unserved  # another order might serve more
         return Result(
-            **vars(totals),
+            **vars(with_late(totals, commands, self.requests)),
             method=method,
             objective=self.objective,
             lower_bound=value if is_reached else bound,
             optimal=is_optimal,
             bound_is_optimum=is_optimal or bool(bounds and bounds.is_optimum()),
-            fcfs=self.fcfs.execution.totals,
+            fcfs=with_late(*self.fcfs.execution, self.requests),
             seed=seed,
             epoch=self.requests[0].epoch,
             searches=tuple(searches),

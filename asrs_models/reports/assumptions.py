@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from asrs_models.planning.results import Result
-from asrs_models.reports.outcomes import Outcome
+from asrs_models.reports.outcomes import Outcome, illustrative_in
 from asrs_models.reports.wording import method_and_commands, objective_name
 from asrs_models.warehouse import Warehouse
 from petri.errors import counted
@@ -21,6 +21,8 @@ def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> d
     storages = sum(request.type == "storage" for request in first._requests)
     retrievals = len(first._requests) - storages
     facts = {"Requests": f"{counted(storages, 'storage')} and {counted(retrievals, 'retrieval')}."}
+    if "replications" in options:
+        facts["Requests"] = f"In the first run, {facts['Requests']}"
     if first.epoch:
         facts["Requests"] += f" Time 0 is {first.epoch.isoformat(' ')}."
     if isinstance(first, Result):
@@ -36,7 +38,10 @@ def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> d
         facts["Policies"] = " ".join(_POLICIES[policy] for policy in policies)
         facts["Dispatching"] = _dispatching(options)
     facts["Stock"] = _stock(first, options)
-    return facts | _layout(first._warehouse) | _energy(first) | {"Terms": _terms(first)}
+    facts |= _layout(first._warehouse) | _energy(first)
+    if notes := illustrative_in(outcomes).notes():
+        facts["Illustrative"] = " ".join(notes)
+    return facts | {"Terms": _terms(first)}
 
 
 def _dispatching(options: Mapping[str, object]) -> str:
@@ -45,6 +50,11 @@ def _dispatching(options: Mapping[str, object]) -> str:
         text += f" It chooses among the {options['block']:,} oldest of each kind."
     if (seconds := options.get("max_overtake", math.inf)) != math.inf:
         text += f" No request overtakes one that is more than {seconds:,g} s older."
+    if "replications" in options:
+        return (
+            f"{text} Each replication starts with idle cranes, and gives all policies the same "
+            "arrivals. A change is taken run by run, and shown as a share of the first column."
+        )
     return f"{text} The figures are those of one run."
 
 
@@ -94,9 +104,9 @@ def _energy(outcome: Outcome) -> dict[str, str]:
     model, index = outcome._warehouse.energy, outcome._warehouse.cost_index
     if model is None:
         text = (
-            f"No energy model. The cost index Z is the busy seconds times {index.power:g}, "
-            f"{index.emission_factor:g} and {index.emission_cost:g}, after Hsu, Wang and Dang "
-            "(2022), Eq. 4."
+            f"No energy model. The cost index Z is the busy time in seconds, multiplied by "
+            f"{index.power:g}, {index.emission_factor:g} and {index.emission_cost:g}, after Hsu, "
+            "Wang and Dang (2022), Eq. 4."
         )
         return {"Energy": text}
     when = "while busy" if isinstance(outcome, Result) else "whether busy or idle"

@@ -8,7 +8,7 @@ import numpy as np
 
 from asrs_models.costs import Costs
 from asrs_models.planning.results import Result
-from asrs_models.reports.outcomes import ACTIVITIES, Outcome
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, illustrative_in
 from asrs_models.reports.wording import objective_name
 from asrs_models.requests import Request
 from asrs_models.schedules import Command, requests_of, seconds_late
@@ -105,7 +105,13 @@ def convergence_label(result: Result) -> str:
     name = objective_name(result.objective, result)
     if result.objective != "energy":
         return f"{name} (s)"
-    return f"{name} (kWh)" if result.energy else name
+    if not result.energy:
+        return name
+    return (
+        f"{name} (kWh, illustrative)"
+        if illustrative_in([result]).covers("kwh")
+        else f"{name} (kWh)"
+    )
 
 
 def _convergence(result: Result) -> dict[str, Any] | None:

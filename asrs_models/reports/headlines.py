@@ -1,29 +1,31 @@
 """What a report says first."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple
 
 from asrs_models.choices import TIMED
 from asrs_models.planning.results import Result
-from asrs_models.reports import wording
-from asrs_models.reports.outcomes import Outcome
-from asrs_models.reports.wording import duration, is_same, percent
+from asrs_models.reports import alerts, wording
+from asrs_models.reports.outcomes import Outcome, illustrative_in
+from asrs_models.reports.wording import Headline, duration, is_same, percent
 from asrs_models.requests import has_dues, has_releases
 from asrs_models.simulation.figures import Operation
 from petri.errors import counted
 
 
-class Headline(NamedTuple):
-    title: str
-    figure: str
-    detail: str
-    tone: Literal["good", "bad", "plain"] = "plain"
-
-
 def of_result(result: Result) -> list[Headline]:
     if not result.commands:
         return [Headline("Saving against FCFS", "None", "No request could be served.", "bad")]
-    return [_saving(result), _gap(result)]
+    figures = [_saving(result), _gap(result)]
+    if result.objective == "energy":
+        marks = illustrative_in([result])
+        figures = [figure._replace(title=marks.mark(figure.title)) for figure in figures]
+    if late := alerts.of_result(result):
+        return late + [_without_praise(figure) for figure in figures]
+    return figures
+
+
+def _without_praise(headline: Headline) -> Headline:
+    return headline._replace(tone="plain") if headline.tone == "good" else headline
 
 
 def _saving(result: Result) -> Headline:
@@ -46,7 +48,8 @@ def _saving(result: Result) -> Headline:
 def _gap(result: Result) -> Headline:
     title, name = "Gap to the lower bound", wording.objective_name(result.objective, result)
     if result.optimal:
-        return Headline(title, "0%", f"Proven optimal: no schedule has a lower {name}.", "good")
+        detail = f"Proven optimal for {name}: no schedule has a lower value."
+        return Headline(title, "0%", detail, "good")
     value, bound = result.value(result.objective), result.lower_bound
     least, gap = (
         wording.objective_amount(amount, result.objective, result)
@@ -69,12 +72,29 @@ def of_operations(operations: Mapping[str, Operation]) -> list[Headline]:
     first, *others = operations.values()
     if not any(operation.served for operation in operations.values()):
         return [Headline("Requests served", "0", "No request could be served.", "bad")]
+    urgent = alerts.of_operations(operations)
     if not others:
-        return _service(first)
+        return urgent + _service(first)
     figures = [_best("busy time", operations, lambda o: o.total_time, duration)]
     if first.energy:
-        figures.append(_best("energy", operations, lambda o: o.value("energy"), wording.kwh))
-    return [*figures, _best("mean wait", operations, lambda o: o.mean_wait, duration)]
+        energy = _best("energy", operations, lambda o: o.value("energy"), wording.kwh)
+        detail = illustrative_in(operations.values()).mark(energy.detail.removesuffix("."))
+        figures.append(energy._replace(detail=f"{detail}."))
+    if any(operation.overloaded for operation in operations.values()):
+        return [*urgent, _throughput(operations), *figures]
+    return [*urgent, *figures, _best("mean wait", operations, lambda o: o.mean_wait, duration)]
+
+
+def _throughput(operations: Mapping[str, Operation]) -> Headline:
+    """For an overloaded warehouse, whose requests therefore come over some time."""
+    rates = {label: operation.throughput for label, operation in operations.items()}
+    base, best = next(iter(rates)), max(rates, key=rates.__getitem__)
+    releases = [request.release for request in operations[base]._requests]
+    arrivals = 3600 * len(releases) / (max(releases) - min(releases))
+    detail = f"Requests served an hour with the policy {best}"
+    if best != base:
+        detail += f", in place of {rates[base]:,.1f} with {base}"
+    return Headline("Throughput", f"{rates[best]:,.1f}", f"{detail}, while {arrivals:,.1f} arrive.")
 
 
 def _best(
@@ -85,7 +105,7 @@ def _best(
 ) -> Headline:
     values = {label: figure(operation) for label, operation in operations.items()}
     base, best = next(iter(values)), min(values, key=values.__getitem__)
-    title = f"Saving in {name} against {'FCFS' if base == 'fcfs' else base}"
+    title = f"Saving in {name} against {wording.policy_name(base)}"
     if is_same(values[base], values[best]):
         return Headline(title, "None", f"No policy is below {base}, with {spell(values[base])}.")
     detail = f"With the policy {best}: {spell(values[best])} in place of {spell(values[base])}."
@@ -96,11 +116,11 @@ def _service(operation: Operation) -> list[Headline]:
     pace = f"{operation.throughput:,.1f} an hour, over {duration(operation.period)}."
     waits = f"95% wait at most {duration(operation.p95_wait)}."
     duals = f"{percent(operation.dual_share)} of the commands are dual."
-    return [
-        Headline("Requests served", f"{operation.served:,}", pace),
-        Headline("Mean wait", duration(operation.mean_wait), waits),
-        Headline("Cranes busy", percent(operation.utilization), duals),
-    ]
+    served = Headline("Requests served", f"{operation.served:,}", pace)
+    busy = Headline("Cranes busy", percent(operation.utilization), duals)
+    if operation.overloaded:
+        return [_throughput({operation.policy: operation}), served, busy]
+    return [served, Headline("Mean wait", duration(operation.mean_wait), waits), busy]
 
 
 def cautions(outcomes: Sequence[Outcome]) -> list[str]:

@@ -1,14 +1,15 @@
 """How schedules and periods of operation show themselves in Jupyter."""
 
+import re
 from base64 import b64encode
 from io import BytesIO
 
 from asrs_models.planning.results import Result
-from asrs_models.reports import headlines, tables
-from asrs_models.reports.outcomes import Outcome
-from asrs_models.reports.page import WEB, compared, size_of
+from asrs_models.reports import headlines, studies, tables
+from asrs_models.reports.outcomes import Outcome, illustrative_in
+from asrs_models.reports.page import WEB, size_of
 from asrs_models.reports.plots import draw_gantt, draw_rack
-from asrs_models.requests import has_dues
+from asrs_models.simulation.replications import OperationStudy
 from petri.draw.pages import render_page
 
 _MOST_COMMANDS = 60  # more cannot be told apart, and a cell must not keep its user waiting
@@ -22,11 +23,28 @@ def cell_html(outcome: Outcome) -> str:
     return render_page(
         WEB / "cell.html",
         size=size_of(outcome),
-        headlines=lines,
-        cautions=headlines.cautions([outcome]),
-        table=tables.comparison(compared({name: outcome}), has_dues(outcome._requests)),
+        headlines=[line._replace(detail=_with_keywords(line.detail)) for line in lines],
+        cautions=headlines.cautions([outcome]) + illustrative_in([outcome]).notes(),
+        table=tables.comparison({name: outcome}),
         picture=_picture(outcome) if outcome.commands else None,
     )
+
+
+def study_html(study: OperationStudy) -> str:
+    cautions = [note.replace("--hours", "hours") for note in studies.cautions(study)]
+    return render_page(
+        WEB / "cell.html",
+        size=studies.scope(study),
+        headlines=studies.headlines(study),
+        cautions=cautions + illustrative_in(study.first_run.values()).notes(),
+        table=studies.comparison(study),
+        picture=None,
+    )
+
+
+def _with_keywords(advice: str) -> str:
+    """In Python, the option `--method auto` is `method="auto"`."""
+    return re.sub(r"--(\w+) (\w+)", r'\1="\2"', advice)
 
 
 def _picture(outcome: Outcome) -> str:

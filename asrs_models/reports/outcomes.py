@@ -1,9 +1,10 @@
 """What can be shown: a schedule, or periods of operation. And the legs of their commands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from asrs_models.planning.results import Result
+from asrs_models.reports.illustrative import Illustrative, illustrative
 from asrs_models.schedules import Command
 from asrs_models.simulation.figures import Operation
 from asrs_models.warehouse import Station
@@ -37,6 +38,12 @@ def as_outcome(given: Any) -> Outcome:
             f"expected what solve(), evaluate() or simulate() returns, not {brief(given)}."
         )
     return given
+
+
+def illustrative_in(outcomes: Iterable[Outcome]) -> Illustrative:
+    """The illustrative values behind outcomes of the same requests in the same warehouse."""
+    runs = list(outcomes)
+    return illustrative(runs[0]._warehouse, runs[0]._requests, runs)
 
 
 def legs(command: Command) -> Iterator[tuple[str, float]]:

@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from asrs_models.planning.results import Result
-from asrs_models.reports import headlines, tables
+from asrs_models.reports import headlines, studies, tables
 from asrs_models.reports.assumptions import assumptions
 from asrs_models.reports.charts import chart_data
-from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, illustrative_in
 from asrs_models.reports.wording import duration
-from asrs_models.requests import has_dues
 from asrs_models.simulation.figures import Operation
-from asrs_models.totals import Totals
+from asrs_models.simulation.replications import OperationStudy
 from petri.draw.pages import render_page
 from petri.draw.replay import FORMATS
 from petri.errors import InputError, counted
@@ -26,35 +25,57 @@ _MOST_UNSERVED = 100
 
 
 def save_report(
-    result: Result | Operation | Iterable[Operation], path: FilePath, *, title: str = ""
+    result: Result | Operation | Iterable[Operation] | OperationStudy,
+    path: FilePath,
+    *,
+    title: str = "",
 ) -> None:
-    """Write one HTML file on a schedule, or on the same requests under one or more policies."""
+    """Write one HTML file on a schedule, on policies that ran the same requests, or on a study."""
+    if isinstance(result, OperationStudy):
+        write_report(result, path, title, {})
+        return
     is_many = isinstance(result, Iterable) and not isinstance(result, str | Mapping)
     given: Any = result if is_many else [result]
     write_report(list(map(as_outcome, given)), path, title, {})
 
 
 def write_report(
-    outcomes: Sequence[Outcome], path: FilePath, title: str, options: Mapping[str, object]
+    subject: Sequence[Outcome] | OperationStudy,
+    path: FilePath,
+    title: str,
+    options: Mapping[str, object],
+    notes: Sequence[str] = (),
 ) -> None:
+    """`options` are those of the run that its outcome lacks. `notes` go below the headlines."""
     format_of(path, FORMATS)
+    outcomes: Sequence[Outcome]
+    if isinstance(subject, OperationStudy):
+        outcomes, of_study = list(subject.first_run.values()), _of_study(subject)
+        options = {**options, "replications": subject.replications}
+    else:
+        outcomes, of_study = subject, {}
     shown: Mapping[str, Outcome]
     if len(outcomes) == 1 and isinstance(outcomes[0], Result):
         shown, own = {"This schedule": outcomes[0]}, _of_result(outcomes[0])
     else:
         shown = operations = _by_policy(outcomes)
         own = _of_operations(operations)
-    first, columns = outcomes[0], compared(shown)
+    first, marks = outcomes[0], illustrative_in(outcomes)
+    top = {
+        "size": size_of(first),
+        "cautions": [*notes, *headlines.cautions(outcomes)],
+        "comparison": tables.comparison(shown),
+        "first_run": None,
+    }
     times = tables.time_breakdown(shown)
     page = render_page(
         WEB / "report.html",
-        **own,
+        **(top | own | of_study),
         title=title,
-        size=size_of(first),
-        cautions=headlines.cautions(outcomes),
-        comparison=tables.comparison(columns, has_dues(first._requests)),
         times=times,
-        energy=tables.energy_breakdown(columns, shown),
+        energy=tables.energy_breakdown(shown),
+        illustrative=marks.summary(),
+        energy_title=marks.mark("Where the energy goes"),
         has_energy_model=first.energy is not None,
         has_commands=any(outcome.commands for outcome in outcomes),
         unserved={name: outcome.unserved for name, outcome in shown.items() if outcome.unserved},
@@ -65,12 +86,6 @@ def write_report(
         version=version("petri-toolkit"),
     )
     write_text(path, page)
-
-
-def compared(shown: Mapping[str, Outcome]) -> Mapping[str, Totals]:
-    """The columns of the comparison. The others are measured against the first."""
-    first = next(iter(shown.values()))
-    return {"FCFS": first.fcfs, **shown} if isinstance(first, Result) else shown
 
 
 def size_of(outcome: Outcome) -> str:
@@ -105,6 +120,19 @@ def _of_result(result: Result) -> dict[str, Any]:
         "bound": tables.against_the_bound(result),
         "cranes": {},
         "chosen": 0,
+    }
+
+
+def _of_study(study: OperationStudy) -> dict[str, Any]:
+    """The top of the page is about all runs. The charts below it are those of the first."""
+    first = study.first_run[study.baseline]
+    return {
+        "size": counted(first._warehouse.aisles, "crane"),
+        "scope": studies.scope(study),
+        "headlines": studies.headlines(study),
+        "cautions": studies.cautions(study),
+        "comparison": studies.comparison(study),
+        "first_run": f"{counted(len(first._requests), 'request')}, from seed {study.seed}",
     }
 
 

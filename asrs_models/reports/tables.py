@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 
 from asrs_models.planning.results import Result
 from asrs_models.reports import wording
-from asrs_models.reports.outcomes import ACTIVITIES, Outcome, seconds_by_activity
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, illustrative_in, seconds_by_activity
 from asrs_models.reports.wording import duration, kwh, percent, quantity
+from asrs_models.requests import has_dues
 from asrs_models.simulation.figures import Operation
 from asrs_models.totals import Totals
 
 Spell = Callable[[float], str]
+
+OVERLOADED = "overloaded"
+"""Stands in place of a change in waiting, which under overload depends on the run's length."""
 
 _count: Spell = "{:,}".format
 
@@ -59,39 +63,66 @@ def against_the_bound(result: Result) -> Table:
         for label, value in values.items()
     ]
     name = wording.objective_name(objective, result)
+    if objective == "energy":
+        name = illustrative_in([result]).mark(name)
     return Table([name[0].upper() + name[1:]], rows)
 
 
-def comparison(columns: Mapping[str, Totals], has_dues: bool) -> Table:
+def compared(shown: Mapping[str, Outcome]) -> Mapping[str, Totals]:
+    """The columns of the comparison. The others are measured against the first."""
+    first = next(iter(shown.values()))
+    return {"FCFS": first.fcfs, **shown} if isinstance(first, Result) else shown
+
+
+def comparison(shown: Mapping[str, Outcome]) -> Table:
     def row(label: str, name: str, spell: Spell, is_cost: bool = True) -> Row:
         return _compared(label, [getattr(t, name) for t in totals], spell, is_cost)
 
-    totals = list(columns.values())
-    rows = [row("Busy time", "total_time", duration)]
-    if isinstance(totals[0], Operation):
+    columns, marks = compared(shown), illustrative_in(shown.values())
+    totals, rows = list(columns.values()), []
+    if has_dues(next(iter(shown.values()))._requests):
+        rows += [row("Late requests", "late", _count), row("Tardiness", "tardiness", duration)]
+    rows.append(row("Busy time", "total_time", duration))
+    if operations := [outcome for outcome in shown.values() if isinstance(outcome, Operation)]:
         rows += [
-            row("Mean wait", "mean_wait", duration),
-            row("95% wait", "p95_wait", duration),
-            row("Longest wait", "longest_wait", duration),
+            row("Throughput", "throughput", "{:,.1f} an hour".format, is_cost=False),
+            _unless_overloaded(row("Mean wait", "mean_wait", duration), operations),
+            _unless_overloaded(row("95% wait", "p95_wait", duration), operations),
+            _unless_overloaded(row("Longest wait", "longest_wait", duration), operations),
             row("Requests served", "served", _count, is_cost=False),
             row("Cranes busy", "utilization", percent, is_cost=False),
             row("Dual commands", "dual_share", percent, is_cost=False),
         ]
     else:
         rows.append(row("Makespan", "makespan", duration))
-    if has_dues:
-        rows.append(row("Tardiness", "tardiness", duration))
     if any(t.relocations for t in totals):
         rows.append(row("Relocations", "relocations", _count))
     if energies := [t.energy for t in totals if t.energy]:
         rows += [
-            _compared("Energy", [e.kwh for e in energies], kwh),
-            _compared("CO₂e", [e.co2e_kg for e in energies], lambda kg: f"{quantity(kg)} kg"),
-            _compared("Energy bill", [e.cost for e in energies], quantity),
+            _compared(marks.mark("Energy"), [e.kwh for e in energies], kwh),
+            _compared(marks.mark("CO₂e", "co2e_kg"), [e.co2e_kg for e in energies], _kg),
+            _compared(marks.mark("Energy bill", "cost"), [e.cost for e in energies], quantity),
         ]
     else:
         rows.append(row("Cost index Z", "energy_cost", wording.index))
     return Table(list(columns), rows)
+
+
+def _kg(value: float) -> str:
+    return f"{quantity(value)} kg"
+
+
+def _unless_overloaded(waits: Row, operations: Sequence[Operation]) -> Row:
+    """Takes the change out of a row of waits, wherever either side of it is overloaded."""
+    cells = []
+    for cell, operation in zip(waits.cells, operations, strict=True):
+        if operation.overloaded:
+            cells.append(Cell(cell.text, cell.bar, OVERLOADED))
+        elif operations[0].overloaded:
+            cells.append(Cell(cell.text, cell.bar))
+        else:
+            cells.append(cell)
+    return waits._replace(cells=cells)
 
 
 def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> Table:
@@ -101,7 +132,7 @@ def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> Table:
     def cell(column: Mapping[str, float], label: str) -> Cell:
         whole = sum(value for value in column.values() if value > 0) or 1
         size = abs(column[label])
-        sign = "\N{MINUS SIGN}" * (column[label] < 0)
+        sign = wording.MINUS * (column[label] < 0)
         return Cell(sign + spell(size), size / most, sign + percent(size / whole))
 
     labels = next(iter(parts.values()))
@@ -121,7 +152,7 @@ def time_breakdown(outcomes: Mapping[str, Outcome]) -> Table:
     return _shares(parts, partial(duration, beside=longest))
 
 
-def energy_breakdown(columns: Mapping[str, Totals], outcomes: Mapping[str, Outcome]) -> Table:
+def energy_breakdown(outcomes: Mapping[str, Outcome]) -> Table:
     parts = {
         name: {
             "Travel": energy.travel_kwh,
@@ -129,7 +160,7 @@ def energy_breakdown(columns: Mapping[str, Totals], outcomes: Mapping[str, Outco
             "Standby": energy.standby_kwh,
             "Recovered": -energy.recovered_kwh,
         }
-        for name, totals in columns.items()
+        for name, totals in compared(outcomes).items()
         if (energy := totals.energy)
     }
     if parts:
@@ -154,7 +185,9 @@ def cranes(operation: Operation) -> Table:
         "Mean wait": column("mean_wait", duration),
         "95% wait": column("p95_wait", duration),
     }
+    if operation.overloaded:
+        columns["Work offered"] = column("offered_load", percent)
     if operation.energy:
-        columns["Energy"] = column("kwh", kwh)
+        columns[illustrative_in([operation]).mark("Energy")] = column("kwh", kwh)
     rows = zip(operation.cranes, *columns.values(), strict=True)
     return Table(list(columns), [Row(f"Crane {crane.crane}", cells) for crane, *cells in rows])

@@ -1,6 +1,8 @@
 """Figures in words and units."""
 
 import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 from asrs_models.choices import Objective
 from asrs_models.planning.results import Result
@@ -8,6 +10,25 @@ from asrs_models.totals import Totals
 from petri.errors import counted
 
 MOST_SECONDS = 7200
+MINUS = "\N{MINUS SIGN}"
+
+
+class Headline(NamedTuple):
+    """A figure that a report opens with, and the sentences that explain it."""
+
+    title: str
+    figure: str
+    detail: str
+    tone: Literal["good", "bad", "plain", "alert"] = "plain"
+
+
+def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def policy_name(label: str) -> str:
+    return "FCFS" if label == "fcfs" else label
 
 
 def duration(seconds: float, beside: float = 0.0) -> str:
@@ -45,7 +66,7 @@ def change(before: float, after: float) -> str:
     if not before:
         return "from 0"
     share = after / before - 1
-    return f"{share:+,.{1 if abs(share) >= 0.0005 else 3}%}".replace("-", "\N{MINUS SIGN}")
+    return f"{share:+,.{1 if abs(share) >= 0.0005 else 3}%}".replace("-", MINUS)
 
 
 def objective_name(objective: Objective, totals: Totals) -> str:

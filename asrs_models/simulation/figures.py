@@ -12,9 +12,9 @@ from asrs_models.floor.sorting import Floor
 from asrs_models.nets.execution import CommandLog
 from asrs_models.requests import Request, Unserved
 from asrs_models.schedules import Command
+from asrs_models.simulation.overload import Done, Span, is_overloaded, offered_load
 from asrs_models.stock import Load
-from asrs_models.tasks import Task
-from asrs_models.totals import Totals
+from asrs_models.totals import Totals, with_late
 from asrs_models.warehouse import Warehouse
 
 
@@ -41,6 +41,10 @@ class CraneService(Service):
     relocations: int
     energy_cost: float
     kwh: float | None
+    offered_load: float | None = None
+    """Its busy time over the time from the first release to the last, if they differ."""
+    overloaded: bool = False
+    """Whether its queue would grow without end, if requests went on coming as they did."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +54,10 @@ class Operation(Service, Totals):
     policy: Policy
     period: float
     """Seconds from the first release to the end of the last command."""
+    offered_load: float | None = None
+    """That of the crane with the most work. Above 1, it got more than it had time for."""
+    overloaded: bool = False
+    """Whether any crane is. Waits then grow with the length of the run: go by `throughput`."""
     epoch: datetime | None
     cranes: tuple[CraneService, ...] = field(repr=False)
     unserved: tuple[Unserved, ...]
@@ -64,9 +72,6 @@ class Operation(Service, Totals):
         return cell_html(self)
 
 
-Done = Sequence[tuple[Task, Command]]
-
-
 def summarize(
     policy: Policy,
     requests: Sequence[Request],
@@ -74,8 +79,11 @@ def summarize(
     log: CommandLog,
     measures: Mapping[str, float | None],
 ) -> Operation:
-    warehouse, totals = floor.costs.warehouse, log.totals(measures)
-    period = max(0.0, totals.makespan - min(request.release for request in requests))
+    warehouse = floor.costs.warehouse
+    totals = with_late(log.totals(measures), log.commands, requests)
+    releases = [request.release for request in requests]
+    span = Span(min(releases), max(releases))
+    period = max(0.0, totals.makespan - span.first)
     model = warehouse.energy
     done = list(zip(log.tasks, log.commands, strict=True))
     by_crane = defaultdict(list)
@@ -95,6 +103,8 @@ def summarize(
             relocations=sum(command.relocation_to is not None for command in commands),
             energy_cost=totals.energy_cost * busy / (totals.total_time or 1.0),
             kwh=sum(c.kwh or 0.0 for c in commands) + idle_kwh(period - busy) if model else None,
+            offered_load=offered_load(by_crane[crane], span),
+            overloaded=is_overloaded(by_crane[crane], span),
         )
 
     if model and (energy := totals.energy):
@@ -107,12 +117,16 @@ def summarize(
             cost=energy.cost + idle * model.price_per_kwh,
         )
         totals = replace(totals, energy=energy)
+    cranes = tuple(map(crane_service, range(1, warehouse.aisles + 1)))
+    busiest = max(cranes, key=lambda crane: crane.total_time)
     return Operation(
         **(vars(totals) | vars(_service(done, period, warehouse.aisles))),
         policy=policy,
         period=period,
         epoch=requests[0].epoch,
-        cranes=tuple(map(crane_service, range(1, warehouse.aisles + 1))),
+        offered_load=busiest.offered_load,
+        overloaded=any(crane.overloaded for crane in cranes),
+        cranes=cranes,
         unserved=tuple(floor.unserved()),
         commands=tuple(log.commands),
         stock=floor.stock(),

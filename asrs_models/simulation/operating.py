@@ -20,6 +20,9 @@ from optimizers.checks import require_count
 from petri.errors import brief, require_known
 
 MOST_CRANES = 1_000
+WORTH_PROCESSES = 3_000
+"""Fewer requests than this are simulated before worker processes would have started."""
+
 _FORESIGHT = 1.0  # a load that is covered now will cost a relocation when its turn comes
 
 

@@ -10,8 +10,12 @@ import asrs_models
 from asrs_models.choices import Objective
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
-from asrs_models.cli.printing import amount, as_data
+from asrs_models.cli.printing import amount, as_data, print_alerts, print_notes
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from asrs_models.reports import alerts
+from asrs_models.reports.illustrative import Illustrative, illustrative
+from asrs_models.reports.wording import objective_name
+from asrs_models.requests import has_dues
 from petri.cli.options import Seed
 from petri.cli.support import AsJson, Cluster, Jobs, about, print_json, print_table, progress_bar
 from petri.files.tables import write_table
@@ -33,6 +37,7 @@ _COLUMNS = (
     "optimal",
     "seconds",
     "evaluations",
+    "late",
 )
 
 
@@ -88,36 +93,47 @@ def compare(
     if output:
         flat = ({"kwh": None, **row, **(row["energy"] or {})} for row in rows)
         write_table(output, _COLUMNS, ([row[name] for name in _COLUMNS] for row in flat), "runs")
+    marks = illustrative(warehouse, requests, trials)
     if as_json:
-        print_json({"objective": objective, "seed": seed, "trials": rows})
+        data = {"objective": objective, "seed": seed, "trials": rows, "illustrative": marks.keys}
+        print_json(data)
     else:
-        _print_trials(trials, objective)
+        print_alerts(alerts.of_trials(trials, objective))
+        _print_trials(trials, objective, has_dues(requests), marks)
         print(f"Seed {seed}." + f" Wrote {output}." * bool(output))
+        if (objective == "energy" or output) and marks.covers("kwh"):
+            print_notes(*marks.notes())
 
 
-def _print_trials(trials: "list[asrs_models.Trial]", objective: Objective) -> None:
+def _print_trials(
+    trials: "list[asrs_models.Trial]", objective: Objective, has_dues: bool, marks: Illustrative
+) -> None:
     fewest = min(trial.unserved for trial in trials)
     fullest = [trial for trial in trials if trial.unserved == fewest]
     bound = max(trial.lower_bound for trial in fullest)
-    rows = []
-    for method in dict.fromkeys(trial.method for trial in trials):
+    name = objective_name(objective, trials[0])
+    heading = marks.mark(f"mean {name}") if objective == "energy" else f"mean {name}"
+
+    def row(method: str) -> dict[str, str]:
         own = [trial for trial in trials if trial.method == method]
         values = [trial.value(objective) for trial in own]
-        rows.append(
-            [
-                method,
-                *(amount(value, objective, own[0]) for value in (fmean(values), min(values))),
-                f"{max(0, fmean(values) / bound - 1):.2%}" if bound > 0 else "",
-                f"{fmean(trial.seconds for trial in own):.2f}",
-                f"{fmean(trial.evaluations for trial in own):,.0f}",
-                f"{max(trial.unserved for trial in own):,}",
-            ]
-        )
-    header = ["method", f"mean {objective}", "best", "gap", "seconds", "evaluations", "unserved"]
-    if not any(trial.unserved for trial in trials):
-        header, rows = header[:-1], [row[:-1] for row in rows]
-    print_table(header, rows)
+        cells = {"method": method}
+        if has_dues:
+            cells["mean late"] = f"{fmean(trial.late for trial in own):,.1f}"
+            cells["mean tardiness"] = f"{fmean(trial.tardiness for trial in own):,.1f} s"
+        cells |= {
+            heading: amount(fmean(values), objective, own[0]),
+            "best": amount(min(values), objective, own[0]),
+            "gap": f"{max(0, fmean(values) / bound - 1):.2%}" if bound > 0 else "",
+            "seconds": f"{fmean(trial.seconds for trial in own):.2f}",
+            "evaluations": f"{fmean(trial.evaluations for trial in own):,.0f}",
+        }
+        if any(trial.unserved for trial in trials):
+            cells["unserved"] = f"{max(trial.unserved for trial in own):,}"
+        return cells
+
+    rows = list(map(row, dict.fromkeys(trial.method for trial in trials)))
+    print_table(list(rows[0]), (list(cells.values()) for cells in rows))
     what = "the optimum" if any(trial.optimal for trial in fullest) else "a lower bound"
-    print(
-        f"\nThe gap is to {what}, {amount(bound, objective, trials[0])}. Seconds include compiling."
-    )
+    least = amount(bound, objective, trials[0])
+    print(f"\nThe gap in {name} is to {what}, {least}. Seconds include compiling.")

@@ -102,7 +102,7 @@ def _print_tables(results: dict[str, list[dict[str, Any]]]) -> None:
         "table4",
         method=method,
         energy_cost=z,
-        total_time=("total time", ".1f"),
+        total_time=("busy time", ".1f"),
         paper_total_time=("paper's", ".1f"),
         gap_to_optimum=to_optimum,
         seconds=seconds,

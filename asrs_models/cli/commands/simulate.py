@@ -1,8 +1,9 @@
 """`asrs simulate`"""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -12,19 +13,21 @@ from asrs_models import Request, Warehouse
 from asrs_models.choices import Policy
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
-from asrs_models.cli.operations import print_operations
-from asrs_models.cli.printing import as_data, save
+from asrs_models.cli.printing import as_data, print_alerts, save
 from asrs_models.cli.reporting import ReportOutput, report_on
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from asrs_models.reports import alerts
+from asrs_models.reports.illustrative import illustrative
 from petri.cli.options import Seed
 from petri.cli.support import AsJson, Jobs, about, print_json, progress_bar
 from petri.errors import counted, require_known
 from petri.net.streams import resolve_seed
 from petri.workers import Workers
 
-EXAMPLE = "asrs simulate --storage-rate 30 --retrieval-rate 30 --hours 48 --seed 1"
+if TYPE_CHECKING:
+    from asrs_models import Operation, OperationStudy
 
-_WORTH_PROCESSES = 3_000  # requests
+EXAMPLE = "asrs simulate --storage-rate 30 --retrieval-rate 30 --hours 48 --seed 1"
 
 
 def _rate(kind: str) -> Any:
@@ -47,6 +50,11 @@ def simulate(
     hours: Annotated[
         float | None, typer.Option(metavar="H", help="How long they arrive. Default: 24.")
     ] = None,
+    replications: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Draw the arrivals N times, and give confidence intervals."),
+    ] = None,
+    confidence: Annotated[float, typer.Option(metavar="LEVEL", help="Of the intervals.")] = 0.95,
     seed: Seed = None,
     pick: inputs.PickOption = "oldest",
     block: Annotated[
@@ -76,38 +84,110 @@ def simulate(
         raise petri.InputError(
             "give either a file of requests, or --storage-rate and --retrieval-rate with --hours."
         )
+    if replications is not None:
+        _check_replications(requests_file, output or stock_output)
     files = Files(requests_file, warehouse_file, stock_file, spellings=spellings)
     files.check_outputs(output, stock_output, report)
     requests, warehouse, stock = files.read()
+    options: dict[str, Any] = {
+        "stock": stock,
+        "pick": pick,
+        "block": block,
+        "max_overtake": max_overtake,
+    }
     seed = resolve_seed(seed) if has_rates else None
+    arrivals = storage_rate or 0.0, retrieval_rate or 0.0, 24.0 if hours is None else hours
+    if replications is not None:
+        with progress_bar("Simulating") as show:
+            study = asrs_models.replicate(
+                *arrivals,
+                warehouse,
+                replications=replications,
+                policies=names,
+                seed=seed,
+                confidence=confidence,
+                jobs=jobs,
+                progress=show,
+                **options,
+            )
+        report_on(study, report, "Random arrivals", **options)
+        _present_study(study, report, as_json)
+        return
+
     if seed is not None:
-        rates = storage_rate or 0.0, retrieval_rate or 0.0
-        span = 24.0 if hours is None else hours
-        requests = asrs_models.generate_arrivals(*rates, span, warehouse, stock=stock, seed=seed)
-    options = {"stock": stock, "pick": pick, "block": block, "max_overtake": max_overtake}
-    work = partial(_operate, requests, warehouse, options)
-    is_small = len(requests) < _WORTH_PROCESSES and jobs is None
-    operations = []
-    with (
-        about(requests_file or "arrivals"),
-        Workers(1 if is_small else jobs) as workers,
-        progress_bar("Simulating") as show,
-    ):
-        for operation in workers.in_order(work, names):
-            operations.append(operation)
-            show(len(operations), len(names))
-    written = save(operations[0].commands, operations[0].stock, output, stock_output, report)
-    report_on(operations, report, requests_file or f"Random arrivals, seed {seed}", **options)
+        requests = asrs_models.generate_arrivals(*arrivals, warehouse, stock=stock, seed=seed)
+    with about(requests_file or "arrivals"):
+        operations = _operate_each(names, requests, warehouse, options, jobs)
+    first = operations[names[0]]
+    notes = alerts.on_chance(operations) if has_rates else []
+    written = save(first.commands, first.stock, output, stock_output, report)
+    source = requests_file or f"Random arrivals, seed {seed}"
+    report_on(list(operations.values()), report, source, notes, **options)
     if as_json:
-        data = {o.policy: as_data(o, without=("commands", "stock")) for o in operations}
-        print_json({"requests": len(requests), "seed": seed, "policies": data})
+        print_json(_run_data(operations, seed) | {"replications": 1})
     else:
+        from asrs_models.cli.operations import print_operations
+
+        print_alerts(alerts.of_operations(operations))
         print(counted(len(requests), "request") + ("." if seed is None else f", from seed {seed}."))
-        print_operations(operations)
+        print_operations(list(operations.values()), notes)
         print(written, end="")
+
+
+def _check_replications(requests_file: Path | None, output: Path | None) -> None:
+    if requests_file:
+        raise petri.InputError(
+            "a file of requests gives the same run every time. --replications needs random "
+            "arrivals: give --storage-rate and --retrieval-rate in place of the file."
+        )
+    if output:
+        raise petri.InputError(
+            "a schedule or a stock is that of one run. Leave --replications out to write it."
+        )
+
+
+def _operate_each(
+    policies: list[Policy],
+    requests: list[Request],
+    warehouse: Warehouse,
+    options: dict[str, Any],
+    jobs: int | None,
+) -> "dict[str, Operation]":
+    from asrs_models.simulation.operating import WORTH_PROCESSES
+
+    work = partial(_operate, requests, warehouse, options)
+    is_small = len(requests) < WORTH_PROCESSES and jobs is None
+    operations: dict[str, Operation] = {}
+    with Workers(1 if is_small else jobs) as workers, progress_bar("Simulating") as show:
+        for operation in workers.in_order(work, policies):
+            operations[operation.policy] = operation
+            show(len(operations), len(policies))
+    return operations
 
 
 def _operate(
     requests: list[Request], warehouse: Warehouse, options: dict[str, Any], policy: Policy
-) -> "asrs_models.Operation":
+) -> "Operation":
     return asrs_models.simulate(requests, warehouse, policy=policy, **options)
+
+
+def _run_data(operations: "Mapping[str, Operation]", seed: int | None) -> dict[str, Any]:
+    runs = list(operations.values())
+    requests = runs[0]._requests
+    return {
+        "requests": len(requests),
+        "seed": seed,
+        "policies": {run.policy: as_data(run, without=("commands", "stock")) for run in runs},
+        "illustrative": illustrative(runs[0]._warehouse, requests, runs).keys,
+    }
+
+
+def _present_study(study: "OperationStudy", report: Path | None, as_json: bool) -> None:
+    from asrs_models.cli.operations import print_study
+
+    if as_json:
+        # `requests` and `policies` mean the same with any flags: the one run of `seed`.
+        print_json(_run_data(study.first_run, study.seed) | as_data(study, without=("first_run",)))
+    else:
+        print_study(study)
+        print(save((), None, None, None, report), end="")
