@@ -50,7 +50,7 @@ def test_compare_gives_the_same_on_any_number_of_workers(command, tmp_path):
     assert again.total_time == serial[2]["total_time"] != serial[1]["total_time"]
     out = command(*words, "--jobs", 1, "-o", "runs.csv").out
     assert "10.70%" in out
-    assert "The gap is to the optimum, 923.1375 s." in out
+    assert "The gap in busy time is to the optimum, 923.1375 s." in out
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 5
     assert (
         "Did you mean 'iwoa-dp'" in command("asrs", "compare", TABLE_2, "--methods", "iwoa+dp").err
