@@ -7,7 +7,7 @@ transition empties. Two kinds of place on its way hold something else:
 - A machine's state is a plain token that waits: whatever takes it needs earlier work too.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class _Arcs:
         self.takers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
         self.givers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
         for transition in net.transitions:
-            for name in _taken(transition):
+            for name in transition.takes:
                 self.takers[name].append(transition)
             for arc in transition.outputs:
                 self.givers[arc.place].append(transition)
@@ -59,11 +59,11 @@ class _Arcs:
         return list(dict.fromkeys(arc.place for arc in outputs))
 
     def least_taken(self, place: str) -> int:
-        return min(_taken(taker)[place] for taker in self.takers[place])
+        return min(taker.takes[place].value for taker in self.takers[place])
 
     def holds_work(self, name: str, earlier: Sequence[str]) -> bool:
         place, takers = self._places[name], self.takers[name]
-        if all(_always_put(taker, name) >= _taken(taker)[name] for taker in takers):
+        if all(taker.gives_back(name) for taker in takers):
             return False
         only_waits = all(_takes_any(taker, earlier) for taker in takers)
         if place.initial_count and self._is_on_a_cycle(name):
@@ -80,18 +80,5 @@ class _Arcs:
         return name in seen
 
 
-def _taken(transition: CheckedTransition) -> Counter[str]:
-    taken: Counter[str] = Counter()
-    for arc in transition.inputs:
-        if arc.consumes:
-            taken[arc.place] += arc.count.value
-    return taken
-
-
-def _always_put(transition: CheckedTransition, place: str) -> int:
-    arcs = (arc for arc in transition.outputs if arc.place == place and arc.when is None)
-    return sum(arc.fixed_count.value for arc in arcs if arc.fixed_count)
-
-
 def _takes_any(transition: CheckedTransition, places: Sequence[str]) -> bool:
-    return any(arc.place in places for arc in transition.inputs)
+    return any(name in places for name in transition.needs)

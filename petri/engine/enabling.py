@@ -1,13 +1,13 @@
 """When a transition is enabled, and if it is not, why."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
 from petri.engine.evaluation import Evaluation, describe_tokens
 from petri.engine.marking import Held, StrictTokens, Tokens
-from petri.net.checked import CheckedNet, CheckedTransition, Inhibitor, Input
+from petri.net.arcs import Inhibitor, Input, Room
+from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.values import Token
 
 Selection = tuple[Sequence[Held], ...]
@@ -43,19 +43,10 @@ class Enabling:
         self._net = net
         self._places = places
         self._promised = promised
-        self._needed: Counter[str] = Counter()
-        self._taken: Counter[str] = Counter()
-        self._put: Counter[str] = Counter()
-        for arc in transition.inputs:
-            self._needed[arc.place] += arc.count.value
-            self._taken[arc.place] += arc.count.value * arc.consumes
-        for output in transition.outputs:
-            if output.fixed_count and net.places[output.place].capacity is not None:
-                self._put[output.place] += output.fixed_count.value
 
     def selections(self, time: float) -> Iterator[Selection]:
         """The enabled bindings, in the order in which the firing rule tries them."""
-        if self._short_place() or self._blocking_count() or self._full_place():
+        if self._short_place() or self._blocking_count() or self._lacking_room():
             return
         for selection in self._candidates(self.transition.inputs, ()):
             if self._objection(selection, time) is None:
@@ -74,11 +65,11 @@ class Enabling:
                 f"{arc.place!r} holds {held} available token(s), "
                 f"and its inhibitor arc blocks at {arc.count.value}."
             )
-        if name := self._full_place():
+        if room := self._lacking_room():
             return (
-                f"{name!r} has no room for {self._put[name]} more: its capacity is "
-                f"{self._net.places[name].capacity}, it holds {len(self._places[name])}, "
-                f"and running firings will put {self._promised[name]}."
+                f"{room.place!r} has no room for {room.put.value} more: its capacity is "
+                f"{room.capacity}, it holds {len(self._places[room.place])}, "
+                f"and running firings will put {self._promised[room.place]}."
             )
         if next(self.selections(time), None) is not None:
             return None
@@ -88,26 +79,22 @@ class Enabling:
         return f"{'; '.join(reasons)}{others}."
 
     def _short_place(self) -> str | None:
-        for name, count in self._needed.items():
-            if not self._places[name].can_offer(count):
+        for name, needed in self.transition.needs.items():
+            if not self._places[name].can_offer(needed.value):
                 return name
         return None
 
     def _blocking_count(self) -> Inhibitor | None:
-        for arc in self.transition.inhibitors:
-            if arc.where is None and self._places[arc.place].available >= arc.count.value:
+        for arc in self.transition.blockers:
+            if self._places[arc.place].available >= arc.count.value:
                 return arc
         return None
 
-    def _full_place(self) -> str | None:
-        for name, count in self._put.items():
-            place, capacity = self._places[name], self._net.places[name].capacity
-            leaving = place.available if name in self.transition.resets else self._taken[name]
-            if (
-                capacity is not None
-                and len(place) - leaving + self._promised[name] + count > capacity
-            ):
-                return name
+    def _lacking_room(self) -> Room | None:
+        for name, room in self.transition.rooms.items():
+            place = self._places[name]
+            if not room.fits(place.available, coming=len(place.late) + self._promised[name]):
+                return room
         return None
 
     def _candidates(self, arcs: Sequence[Input], chosen: Selection) -> Iterator[Selection]:
@@ -144,7 +131,7 @@ class Enabling:
         return Evaluation(self._net, self.transition, tokens, time)
 
     def _explain_shortage(self, name: str) -> str:
-        place, needed = self._places[name], self._needed[name]
+        place, needed = self._places[name], self.transition.needs[name].value
         if isinstance(place, StrictTokens) and len(place) >= needed:
             return (
                 f"{name!r} is strict, and the token whose turn it is "

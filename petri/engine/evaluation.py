@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from petri.engine.results import Firing
 from petri.errors import RunError, brief, describe_path
-from petri.net.checked import CheckedNet, CheckedTransition, Formula
-from petri.net.expressions import STREAMS
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import STREAMS, Formula
 from petri.net.functions import FunctionError
 from petri.net.streams import Streams
 from petri.net.values import Token

@@ -76,8 +76,8 @@ def summarize(
 
     seen = {name: level.count + level.tally for name, level in places.items()}
     for transition in net.transitions:
-        for arc in transition.inputs:
-            seen[arc.place] += arc.consumes * arc.count.value * transitions[transition.name].tally
+        for name, taken in transition.takes.items():
+            seen[name] += taken.value * transitions[transition.name].tally
     of_places: Places = {}
     for name, level in places.items():
         area = level.area(time)

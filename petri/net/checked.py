@@ -1,34 +1,21 @@
-"""A net after its checks, as the interpreter and the compiler see it."""
+"""A net after its checks: names resolved, expressions typed, modules flattened.
+
+`checks.py` makes it from the declarations. Everything above `petri.net` works on this form.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from petri.errors import InputError, KeyPath, no_such
-from petri.net.expressions import Call, Constant, Expression, Operator
+from petri.errors import InputError, no_such
+from petri.net.arcs import Arcs
+from petri.net.expressions import Call, Constant, Expression, Formula, Operator
 from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
 
 TokenRow = tuple[Any, ...]
 """A token's attribute values in their declared order, then its `at`."""
-
-
-@dataclass(frozen=True)
-class Formula:
-    """An expression with its text and its key in the transition, for messages."""
-
-    expression: Expression
-    text: str
-    path: KeyPath
-
-
-@dataclass(frozen=True)
-class Count:
-    """A number of tokens that only the parameters decide. Compiled code uses the expression."""
-
-    value: int
-    expression: Expression
 
 
 @dataclass(frozen=True)
@@ -55,31 +42,6 @@ class CheckedPlace:
 
 
 @dataclass(frozen=True)
-class Input:
-    place: str
-    name: str | None
-    count: Count
-    consumes: bool
-
-
-@dataclass(frozen=True)
-class Inhibitor:
-    place: str
-    name: str | None
-    where: Formula | None
-    count: Count
-
-
-@dataclass(frozen=True)
-class Output:
-    place: str
-    attributes: Mapping[str, Formula]
-    count: Formula
-    fixed_count: Count | None  # None where the count depends on the firing
-    when: Formula | None
-
-
-@dataclass(frozen=True)
 class CheckedMeasure:
     name: str
     aggregate: Aggregate  # never `count`, which is checked as a sum
@@ -89,15 +51,13 @@ class CheckedMeasure:
 
 
 @dataclass(frozen=True)
-class CheckedTransition:
+class CheckedTransition(Arcs):
+    """A transition's arcs, with what it tests and computes."""
+
     name: str
-    inputs: tuple[Input, ...]  # take arcs, then read arcs
-    inhibitors: tuple[Inhibitor, ...]
-    resets: tuple[str, ...]
     guard: Formula | None
     lets: Mapping[str, Formula]
     duration: Formula
-    outputs: tuple[Output, ...]
     measures: tuple[CheckedMeasure, ...]
     priority: int = 0
     weight: float | None = None

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from petri.errors import no_such
-from petri.net.checked import CheckedPlace, Count, Formula
-from petri.net.expressions import Constant, Expression
+from petri.net.arcs import Count
+from petri.net.checked import CheckedPlace
+from petri.net.expressions import Constant, Expression, Formula
 from petri.net.functions import FunctionError
 from petri.net.operators import ExpressionError, convert
 from petri.net.parser import Names, parse

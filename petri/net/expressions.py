@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
+from petri.errors import KeyPath
 from petri.net.values import Value, ValueType
 
 Scope = Mapping[str, Any]
@@ -63,6 +64,15 @@ class Expression:
     def about(self, token: str) -> Self:
         """The same expression, looking at `token` in place of the one token that it names."""
         return replace(self, operands=tuple(operand.about(token) for operand in self.operands))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An expression with its text and its key in the transition, for messages."""
+
+    expression: Expression
+    text: str
+    path: KeyPath
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,14 @@ from dataclasses import replace
 from petri.errors import suggest
 from petri.files.records import unknown_key_hint
 from petri.net import operators
-from petri.net.checked import (
-    CheckedMeasure,
-    CheckedPlace,
-    CheckedTransition,
-    Formula,
-    Inhibitor,
-    Input,
-    Output,
-)
+from petri.net.arcs import Inhibitor, Input, Output
+from petri.net.checked import CheckedMeasure, CheckedPlace, CheckedTransition
 from petri.net.context import MOST_COPIES, MOST_PLAIN_TOKENS, ONE, Context, Mistake, check_formula
 from petri.net.expressions import (
     FIRING_TIMES,
     Attribute,
     Constant,
+    Formula,
     Parameter,
     Variable,
     may_be_nan,
@@ -52,17 +46,17 @@ def check_transition(
     checker.reveal("end")
     checker.reveal("duration")
     return CheckedTransition(
-        name,
-        tuple(inputs),
-        tuple(inhibitors),
-        tuple(dict.fromkeys(resets)),
-        guard,
-        lets,
-        duration,
-        tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
-        tuple(checker.measure(key, *declared) for key, declared in measures.items()),
-        transition.priority,
-        None if transition.weight is None else context.weight(transition.weight),
+        name=name,
+        inputs=tuple(inputs),
+        inhibitors=tuple(inhibitors),
+        resets=tuple(dict.fromkeys(resets)),
+        guard=guard,
+        lets=lets,
+        duration=duration,
+        outputs=tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
+        measures=tuple(checker.measure(key, *declared) for key, declared in measures.items()),
+        priority=transition.priority,
+        weight=None if transition.weight is None else context.weight(transition.weight),
     )
 
 
@@ -150,7 +144,8 @@ class _TransitionChecker:
         path = ("put", position)
         place = self._context.place(arc.place, *path)
         if arc.count == 1 and not (place.attributes or arc.token) and arc.when is None:  # hot path
-            return Output(place.name, {}, Formula(ONE.expression, "1", (*path, "count")), ONE, None)
+            one = Formula(ONE.expression, "1", (*path, "count"))
+            return Output(place.name, {}, one, ONE, None, place.capacity)
         count = check_formula(arc.count, self._names, "int", *path, "count")
         most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
         fixed_count = None
@@ -177,7 +172,7 @@ class _TransitionChecker:
             for name, source in self._inscription(arc, place, *path, "token").items()
         }
         when = self.condition(arc.when, *path, "when")
-        return Output(place.name, attributes, count, fixed_count, when)
+        return Output(place.name, attributes, count, fixed_count, when, place.capacity)
 
     def measure(self, name: str, measure: Measure, context: Context) -> CheckedMeasure:
         """`context` is that of the net that declares the measure, maybe around this part."""

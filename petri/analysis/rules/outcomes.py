@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from petri.net.checked import Formula
-from petri.net.expressions import Call, Expression, Operator
+from petri.net.expressions import Call, Expression, Formula, Operator
 from petri.net.values import Value
 
 Result = TypeVar("Result")

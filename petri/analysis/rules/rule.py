@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from petri.analysis.rules.untimed import Untimed
 from petri.engine.evaluation import Delivery, describe_tokens
+from petri.net.arcs import NOTHING, Room
 from petri.net.checked import CheckedTransition
 from petri.net.values import Token, Value
 
@@ -71,35 +72,22 @@ class Rule(ABC):
 
     def tests(self, transition: CheckedTransition) -> list[Test]:
         """Everything that the arcs and capacities ask of the places' counts."""
-        least: Counter[str] = Counter()
         most: dict[str, int] = {}
-        for arc in transition.inputs:
-            least[arc.place] += arc.count.value
-        for inhibitor in transition.inhibitors:
-            if inhibitor.where is None:
-                allowed = inhibitor.count.value - 1
-                most[inhibitor.place] = min(allowed, most.get(inhibitor.place, NO_LIMIT))
-        # As in the firing rule, an arc needs room even if its `when` turns out false.
-        put: Counter[str] = Counter()
-        for output in transition.outputs:
-            put[output.place] += output.fixed_count.value if output.fixed_count else 0
-        taken = taken_by(transition)
-        for name, count in put.items():
-            if (capacity := self.net.places[name].capacity) is None:
-                continue
-            allowed = capacity - count + taken[name]
-            if name in transition.resets:
-                allowed = NO_LIMIT if count <= capacity else -1
-            most[name] = min(allowed, most.get(name, NO_LIMIT))
-        names = dict.fromkeys([*least, *most])
-        return [Test(self.index[name], least[name], most.get(name, NO_LIMIT)) for name in names]
+        for arc in transition.blockers:
+            most[arc.place] = min(arc.count.value - 1, most.get(arc.place, NO_LIMIT))
+        for name, room in transition.rooms.items():
+            most[name] = min(_most_available(room), most.get(name, NO_LIMIT))
+        tests = []
+        for name in dict.fromkeys([*transition.needs, *most]):
+            least = transition.needs.get(name, NOTHING).value
+            tests.append(Test(self.index[name], least, most.get(name, NO_LIMIT)))
+        return tests
 
     def changes(
         self, transition: CheckedTransition, deliveries: Iterable[Delivery]
     ) -> tuple[Change, ...]:
         """What a firing does to the places that have no attributes."""
-        added: Counter[str] = Counter()
-        added.subtract(taken_by(transition))
+        added = Counter({name: -taken.value for name, taken in transition.takes.items()})
         for name in transition.resets:
             added[name] = 0
         for delivery in deliveries:
@@ -112,9 +100,8 @@ class Rule(ABC):
         return tuple(sorted(changes))
 
 
-def taken_by(transition: CheckedTransition) -> Counter[str]:
-    taken: Counter[str] = Counter()
-    for arc in transition.inputs:
-        if arc.consumes:
-            taken[arc.place] += arc.count.value
-    return taken
+def _most_available(room: Room) -> int:
+    """The largest count of a place at which a room fits. Without time, no token is on its way."""
+    if not room.is_reset:
+        return room.most_held
+    return NO_LIMIT if room.fits(available=0, coming=0) else -1

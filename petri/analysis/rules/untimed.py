@@ -13,8 +13,8 @@ from typing import Any
 from petri.analysis.rules.outcomes import MOST_OUTCOMES, Forks, draw_of, has_few_outcomes
 from petri.engine.evaluation import Delivery, Evaluation
 from petri.errors import InputError, Problem, RunError, brief
-from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, Formula
-from petri.net.expressions import Attribute, Call, Constant, Expression, Variable
+from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
+from petri.net.expressions import Attribute, Call, Constant, Expression, Formula, Variable
 from petri.net.values import Token
 
 Field = tuple[str, str]

@@ -5,11 +5,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from petri.analysis.rules.outcomes import draw_of
-from petri.analysis.rules.rule import taken_by
 from petri.analysis.rules.untimed import nodes_behind
 from petri.engine.evaluation import FAULTS
-from petri.net.checked import CheckedNet, CheckedTransition, Formula
-from petri.net.expressions import Attribute, Call, Comparison, Expression, Variable, may_be_nan
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import (
+    Attribute,
+    Call,
+    Comparison,
+    Expression,
+    Formula,
+    Variable,
+    may_be_nan,
+)
 from petri.net.model import Net, checked
 from petri.net.operators import NOT
 
@@ -42,8 +49,7 @@ def effects(net: Net) -> dict[str, Effect]:
 
 
 def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
-    fixed: Counter[str] = Counter()
-    fixed.subtract(taken_by(transition))
+    fixed = Counter({name: -taken.value for name, taken in transition.takes.items()})
     # Arcs that share a `when` and a count vary together, and so do those with opposite `when`s.
     varying: dict[object, Counter[str]] = defaultdict(Counter)
     for number, arc in enumerate(transition.outputs):

@@ -11,7 +11,8 @@ from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.emitting.searches import BindingCode
-from petri.net.checked import CheckedTransition, Output
+from petri.net.arcs import Output
+from petri.net.checked import CheckedTransition
 from petri.net.expressions import Constant, Expression, Parameter, Variable
 
 

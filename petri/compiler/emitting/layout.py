@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from petri.compiler.runtime.addresses import HEADER_WORDS
-from petri.net.checked import CheckedNet, CheckedTransition, Formula
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import Formula
 from petri.net.values import ValueType
 
 TOKENS = "tokens"

@@ -1,7 +1,6 @@
 """The two functions of a generated module: `load` places the initial tokens, `run` fires."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 
 from petri.compiler.emitting.conflicts import Conflicts
@@ -17,8 +16,9 @@ from petri.compiler.emitting.searches import BindingCode
 from petri.compiler.emitting.upkeep import Upkeep
 from petri.compiler.planning.plan import Plan
 from petri.compiler.planning.planner import plan_net
+from petri.net.arcs import Room
 from petri.net.checked import CheckedNet, CheckedTransition
-from petri.net.expressions import Constant, Expression
+from petri.net.expressions import Constant
 
 
 def emit(net: CheckedNet, dialect: Dialect, speculates: bool, observes: bool) -> str:
@@ -155,35 +155,28 @@ class _Emitter:
     def _count_tests(self, transition: CheckedTransition) -> Iterator[str]:
         """What counts alone decide: enough tokens, plain inhibitors and capacities."""
         total = self._print.total
-        for name, amounts in _needs(transition).items():
-            yield self._places[name].has(total(amounts))
-        for arc in transition.inhibitors:
-            if arc.where is None:
-                yield f"{self._places[arc.place].available()} < {total([arc.count.expression])}"
-        for name in dict.fromkeys(arc.place for arc in transition.outputs):
-            place = self._places[name]
-            if place.room:
-                put = total(a.count.expression for a in transition.outputs if a.place == name)
-                takes = [a for a in transition.inputs if a.place == name and a.consumes]
-                freed = total(arc.count.expression for arc in takes)
-                freed = place.available() if name in transition.resets else freed
-                yield (
-                    f"{place.room} >= {put}" if freed == "0" else f"{place.room} + {freed} >= {put}"
-                )
+        for name, needed in transition.needs.items():
+            yield self._places[name].has(total(needed.terms))
+        for arc in transition.blockers:
+            yield f"{self._places[arc.place].available()} < {total([arc.count.expression])}"
+        yield from map(self._room_test, transition.rooms.values())
 
-
-def _needs(transition: CheckedTransition) -> dict[str, list[Expression]]:
-    needs = defaultdict(list)
-    for arc in transition.inputs:
-        needs[arc.place].append(arc.count.expression)
-    return needs
+    def _room_test(self, room: Room) -> str:
+        """`Room.fits`, on the count of free slots that generated code keeps for the place."""
+        place, put = self._places[room.place], self._print.total(room.put.terms)
+        if room.is_reset:
+            return f"{place.room} + {place.available()} >= {put}"
+        if room.taken.terms:
+            return f"{place.room} + {self._print.total(room.taken.terms)} >= {put}"
+        return f"{place.room} >= {put}"
 
 
 def _beyond_a_deque(net: CheckedNet) -> Iterator[str]:
     """Places that are sorted, or strict with more asked of them than their first token."""
     yield from (name for name, place in net.places.items() if place.by)
+    just_one = (Constant("int", 1),)
     for transition in net.transitions:
-        several = (name for name, n in _needs(transition).items() if n != [Constant("int", 1)])
+        several = (name for name, needed in transition.needs.items() if needed.terms != just_one)
         for name in (*several, *transition.resets):
             if net.places[name].order == "strict":
                 yield name

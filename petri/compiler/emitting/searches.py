@@ -19,8 +19,7 @@ from petri.compiler.planning.plan import (
     Step,
     TransitionPlan,
 )
-from petri.net.checked import Formula
-from petri.net.expressions import Expression
+from petri.net.expressions import Expression, Formula
 
 
 class BindingCode:

@@ -17,8 +17,8 @@ from itertools import pairwise
 from typing import TypeVar
 
 from petri.compiler.planning.plan import TOKEN, Inhibition, Lookup, View
-from petri.net.checked import Formula, Inhibitor
-from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
+from petri.net.arcs import Inhibitor
+from petri.net.expressions import Comparison, Expression, Formula, Logical, may_be_nan
 
 Part = TypeVar("Part")
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from petri.net.checked import CheckedTransition, Formula
-from petri.net.expressions import Expression
+from petri.net.checked import CheckedTransition
+from petri.net.expressions import Expression, Formula
 
 TOKEN = "token"
 """What a view calls its token, so that arcs with different names can share the view."""

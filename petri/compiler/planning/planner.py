@@ -163,7 +163,7 @@ def _views(plan: TransitionPlan) -> Iterator[View]:
 
 
 def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
-    yield from (arc.place for arc in plan.transition.inputs)
+    yield from plan.transition.needs
     yield from (i.lookup.view.place for i in _inhibitions(plan) if i.can_fail())
     # A token that has arrived can be reset to make room; one on its way cannot.
     yield from (name for name in plan.transition.resets if net.places[name].capacity is not None)
@@ -172,5 +172,5 @@ def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
 def _helped_by_removals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
     transition, places = plan.transition, net.places
     yield from (arc.place for arc in transition.inhibitors)
-    yield from (arc.place for arc in transition.outputs if places[arc.place].capacity is not None)
-    yield from (arc.place for arc in transition.inputs if places[arc.place].order == "strict")
+    yield from transition.rooms
+    yield from (name for name in transition.needs if places[name].order == "strict")
