@@ -11,11 +11,14 @@ import optimizers
 import petri
 from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Seed
+from petri.cli.runs import describe_compiling
 from petri.cli.support import AsJson, Jobs, about, check_output, print_json, progress_bar
 from petri.engine.results import Backend
 from petri.errors import counted
 from petri.files.tables import write_table
 from petri.formats.nets import SAVED_FORMATS
+from petri.net import pitfalls
+from petri.net.model import checked
 
 if TYPE_CHECKING:
     from optimizers import Problem, Search, Solution
@@ -83,6 +86,7 @@ def optimize(
     """Search for the best order of some places' tokens. Ctrl-C keeps the best so far."""
     from optimizers.choosing import choose_method
     from optimizers.search import Improvement
+    from petri.compiler.native.cache import seconds_compiling
 
     if allow_unfinished and must_empty:
         raise petri.InputError("give --must-empty or --allow-unfinished, not both.")
@@ -96,6 +100,8 @@ def optimize(
         time_limit=time_limit,
         no_improvement=no_improvement,
     )
+    pitfalls.warn(pitfalls.before_run(checked(net)))
+    compiled_before = seconds_compiling()
     with about(net_file), progress_bar("Searching") as show:
         problem = optimizers.Problem(
             net,
@@ -122,6 +128,8 @@ def optimize(
         print_json({**asdict(solution), "estimate": fresh, "history": points, **more})
     else:
         _print_solution(problem, method, solution)
+        if seconds := seconds_compiling() - compiled_before:
+            print(describe_compiling(seconds))
     if output:
         petri.save_net(problem.reordered(solution.orders), output)
     if history:

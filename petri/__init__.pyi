@@ -18,7 +18,7 @@ from .engine.enabling import Binding
 from .engine.results import Firing, Run
 from .engine.simulation import Simulation
 from .engine.statistics import PlaceStatistics, TransitionStatistics
-from .errors import BackendError, InputError, PetriError, RunError
+from .errors import BackendError, InputError, ModelWarning, PetriError, RunError
 from .examples import load_example
 from .formats.net_file import net_schema
 from .formats.nets import load_net, save_net
@@ -43,6 +43,7 @@ __all__ = [
     "InputError",
     "Invariant",
     "Invariants",
+    "ModelWarning",
     "Net",
     "NetBuilder",
     "PetriError",

@@ -69,6 +69,18 @@ class BackendError(PetriError):
     """The back end that was asked for cannot run this net."""
 
 
+class ModelWarning(UserWarning):
+    """A net is valid, but probably does not mean what its author thinks.
+
+    `simulate`, `replicate` and `compare` give it, and the message names the mend. It changes no
+    result. Where the net is meant as it is, silence it:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=ModelWarning):
+    ...     pass  # run the net here
+    """
+
+
 def describe_path(path: KeyPath) -> str:
     """Spell a path for people: `transition 'stamp', put 2, token`. Positions count from 1."""
     parts: list[str] = []
@@ -84,11 +96,14 @@ def describe_path(path: KeyPath) -> str:
     return ", ".join(parts)
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence to append to a message: the nearest known word, or else all of them."""
+def suggest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """A sentence to append to a message: the nearest known word, or else all of them.
+
+    A word is near if difflib finds at least this `likeness`, from 0 to 1.
+    """
     choices = list(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
-    if nearest := difflib.get_close_matches(word.lower()[:100], by_lower_case, n=1):
+    if nearest := difflib.get_close_matches(word.lower()[:100], by_lower_case, 1, likeness):
         return f" Did you mean {by_lower_case[nearest[0]]!r}?"
     if 0 < len(choices) <= _MOST_CHOICES_SHOWN:
         return f" Choose from: {', '.join(choices)}."

@@ -13,8 +13,10 @@ RUN = """
     from petri.compiler.native import cache
 
     net = petri.load_net({path!r}).with_parameters({{"power": {power}}})
-    energy = petri.simulate(net, backend="native").measures["energy"]
+    run = petri.simulate(net, backend="native")
+    energy = run.measures["energy"]
     (function,) = cache._loaded.values()
+    assert run.compile_seconds > 0 or not function.stats.cache_misses
     print(energy, "compiled" if function.stats.cache_misses else "cached")
 """
 

@@ -6,7 +6,8 @@ import shlex
 
 import pytest
 
-from tests.support import ROOT
+from petri.net import pitfalls
+from tests.support import ROOT, net_of
 
 BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
@@ -14,11 +15,14 @@ WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.
 
 
 @pytest.mark.parametrize("page", sorted(str(page.relative_to(ROOT)) for page in WITH_EXAMPLES))
+@pytest.mark.filterwarnings("error::petri.errors.ModelWarning")
 def test_examples(page, command, tmp_path):
     names, checked = {}, 0
     for prose, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
         if language in ("yaml", "csv"):  # the prose before a file names it
             (tmp_path / re.findall(rf"`(\w+\.{language})`", prose)[-1]).write_text(text)
+            if "transitions:" in text:
+                assert pitfalls.without_run(checked(net_of(text))) == []
         elif language == "console":
             for line, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
                 result = command(*shlex.split(line))

@@ -18,6 +18,7 @@ def test_simulate(command, backend):
         command("petri", "simulate", TWO_MACHINES, "--backend", backend, "--json").out
     )
     assert result.pop("run_seconds") > 0
+    assert result.pop("compile_seconds") >= 0
     assert result.pop("places")["waiting"] == {"mean": 0, "max": 1, "final": 0, "mean_stay": 0}
     assert result == {
         "end_time": 17,
@@ -25,7 +26,9 @@ def test_simulate(command, backend):
         "stopped": "dead",
         "marking": {"waiting": 0, "machine": 2, "operator": 1, "done": 2},
         "measures": {"energy": 42},
-        "transitions": {"process": {"firings": 2, "throughput": 2 / 17, "mean_running": 12 / 17}},
+        "transitions": {
+            "process": {"firings": 2, "completed": 2, "throughput": 2 / 17, "mean_running": 12 / 17}
+        },
         "seed": None,
         "backend": backend,
     }

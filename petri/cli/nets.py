@@ -1,6 +1,5 @@
 """The net that a command is given, with its `--set` options applied."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,10 +8,11 @@ import typer
 
 import petri
 from petri.cli.support import keep_apart, protect_inputs
-from petri.errors import InputError, listed
+from petri.errors import InputError
 from petri.files.yaml_text import YamlTree
 from petri.formats.dialects import Dialect
 from petri.formats.nets import read_net
+from petri.net import pitfalls
 from petri.net.model import checked
 
 NetFile = Annotated[
@@ -36,28 +36,13 @@ def open_net(
     for output in outputs:
         protect_inputs(output, path, *named_files)
     keep_apart(*outputs)
-    _warn_of_sources(net)
+    pitfalls.warn(pitfalls.endless_sources(checked(net)))
     try:
         values = dict(_parse_setting(net, setting) for setting in settings or ())
         return net.with_parameters(values) if values else net
     except InputError as error:
         where = f"{path} with --set {' --set '.join(settings or ())}"
         raise InputError(*(replace(p, file=where, line=None) for p in error.problems)) from None
-
-
-def _warn_of_sources(net: petri.Net) -> None:
-    sources = [
-        name
-        for name, transition in net.transitions.items()
-        if not (transition.take or transition.reset or transition.unless)
-        and all(net.places[arc.place].capacity is None for arc in transition.put)
-    ]
-    if sources:
-        subject = listed("transition", sources)
-        if len(sources) > 1:
-            subject = f"each of {subject}"
-        message = f"{subject} takes no token, so once enabled it fires without end."
-        warnings.warn(message, stacklevel=1)
 
 
 def _parse_setting(net: petri.Net, setting: str) -> tuple[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 import petri
 from petri.cli.support import print_table
 from petri.engine.results import ENDINGS
-from petri.engine.statistics import PlaceStatistics, TransitionStatistics
+from petri.engine.statistics import PLACE_FIGURES, SHOWN_TRANSITION_FIGURES
 from petri.errors import brief, counted
 from petri.net.model import checked
 
@@ -19,7 +19,7 @@ _MOST_TO_EXPLAIN = 20  # the interpreter may try every combination of tokens
 
 def run_data(run: petri.Run) -> dict[str, Any]:
     keys = ("end_time", "firings", "stopped", "marking", "measures", "places", "transitions")
-    return _fields(run, *keys, "seed", "backend", "run_seconds")
+    return _fields(run, *keys, "seed", "backend", "run_seconds", "compile_seconds")
 
 
 def study_data(study: petri.Study) -> dict[str, Any]:
@@ -64,7 +64,8 @@ def print_run(net: petri.Net, run: petri.Run) -> None:
         for name, place in run.places.items()
     )
     print_table(["place", "tokens", "mean", "max", "mean stay"], rows)
-    _print_section("transition", {name: run.transitions[name] for name in net.transitions}, _number)
+    transitions = {name: run.transitions[name] for name in net.transitions}
+    _print_section("transition", transitions, SHOWN_TRANSITION_FIGURES, _number)
     if run.measures:
         print()
         values = {name: "none" if v is None else f"{v:.10g}" for name, v in run.measures.items()}
@@ -78,12 +79,14 @@ def print_run(net: petri.Net, run: petri.Run) -> None:
             print(f"{name} cannot fire: {simulation.why_not(name)}")
     seed = "" if run.seed is None else f", with seed {run.seed}"
     print(f"\nRan in {run.run_seconds:.2g} s on the {run.backend} back end{seed}.")
+    if run.compile_seconds:
+        print(describe_compiling(run.compile_seconds))
 
 
 def print_study(net: petri.Net, study: petri.Study) -> None:
     _print_heading(net, [study])
-    _print_section("place", study.places, _interval)
-    _print_section("transition", study.transitions, _interval)
+    _print_section("place", study.places, PLACE_FIGURES, _interval)
+    _print_section("transition", study.transitions, SHOWN_TRANSITION_FIGURES, _interval)
     if figures := _headline(study, [study]):
         print()
         rows = ([name, *_bounds(figure)] for name, figure in figures.items())
@@ -118,6 +121,10 @@ def _print_heading(net: petri.Net, studies: Sequence[petri.Study]) -> None:
             print(f"At the end of {counted(runs, 'run')}, {ENDINGS[stopped]}.")
 
 
+def describe_compiling(seconds: float) -> str:
+    return f"Compiling took {seconds:.1f} s. Later runs of this net find the code in the cache."
+
+
 def _headline(study: petri.Study, all_studies: Sequence[petri.Study]) -> dict[str, petri.Estimate]:
     """The measures, and the end time unless a limit set it."""
     is_fixed = all(stopped == "until" for one in all_studies for stopped in one.stopped)
@@ -130,14 +137,14 @@ def _every_mean(study: petri.Study) -> dict[str, petri.Estimate]:
 
 
 def _print_section(
-    kind: str,
-    statistics: Mapping[str, PlaceStatistics[Any] | TransitionStatistics[Any]],
-    show: Callable[[Any], str],
+    kind: str, statistics: Mapping[str, object], keys: Sequence[str], show: Callable[[Any], str]
 ) -> None:
-    if statistics:
-        header = [key.replace("_", " ") for key in next(iter(statistics.values()))._fields]
-        print()
-        print_table([kind, *header], ([name, *map(show, own)] for name, own in statistics.items()))
+    if not statistics:
+        return
+    header = [kind, *(key.replace("_", " ") for key in keys)]
+    rows = ([name, *(show(getattr(own, key)) for key in keys)] for name, own in statistics.items())
+    print()
+    print_table(header, rows)
 
 
 def _number(value: float | None) -> str:

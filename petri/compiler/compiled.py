@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal, get_args
 
 from petri.compiler.backends import Backends, GoNative
 from petri.compiler.driver import Driver
+from petri.compiler.native.cache import seconds_compiling
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Listener, Run, split_trace
+from petri.engine.results import Backend, Run, TraceFunction, cut_off_by_death, split_trace
 from petri.engine.simulation import Simulation
 from petri.errors import RunError, require_known
+from petri.net import pitfalls
 from petri.net.model import Net, checked
 from petri.net.streams import resolve_seed
 from petri.workers import check_jobs
@@ -51,18 +54,22 @@ class CompiledNet:
         max_firings: int | None = None,
         warmup: float = 0.0,
         seed: int | None = None,
-        trace: bool | Listener = False,
+        trace: bool | TraceFunction = False,
     ) -> Run:
         """Run from the initial marking. See `simulate`."""
         limits, used = Limits.checked(until, max_firings, warmup), resolve_seed(seed)
+        compiled_before = seconds_compiling()
         try:
-            return self._run(limits, used, trace)
+            run = self._run(limits, used, trace)
         except RunError as error:
             if seed is None and self._net.is_random:
                 error.args = (f"{error} The seed was {used}.",)
             raise
+        if seconds := seconds_compiling() - compiled_before:
+            return replace(run, compile_seconds=seconds)
+        return run
 
-    def _run(self, limits: Limits, seed: int, trace: bool | Listener) -> Run:
+    def _run(self, limits: Limits, seed: int, trace: bool | TraceFunction) -> Run:
         backends = self._backends
         backend = backends.current("advance")
         if backend == "interpreter":
@@ -112,14 +119,18 @@ def simulate(
     warmup: float = 0.0,
     seed: int | None = None,
     backend: Backend = "auto",
-    trace: bool | Listener = False,
+    trace: bool | TraceFunction = False,
 ) -> Run:
     """Run a net until it dies, the clock passes `until`, or `max_firings` have fired.
 
     Measures and statistics leave out what happens before the time `warmup`. Without a `seed`, a
     random net gets a fresh one, which `Run.seed` holds.
     `trace=True` keeps every firing in `Run.trace`. A function is called with each one instead.
+    A net that probably does not mean what its author thinks gets a `ModelWarning`.
     """
-    return CompiledNet(net, backend).run(
-        until=until, max_firings=max_firings, warmup=warmup, seed=seed, trace=trace
-    )
+    compiled = CompiledNet(net, backend)
+    pitfalls.warn(pitfalls.before_run(checked(net)), stacklevel=2)
+    run = compiled.run(until=until, max_firings=max_firings, warmup=warmup, seed=seed, trace=trace)
+    death = f"the run died at time {run.end_time:.10g}"
+    pitfalls.warn(pitfalls.early_death(death, cut_off_by_death(run)), stacklevel=2)
+    return run

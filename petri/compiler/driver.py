@@ -9,7 +9,7 @@ from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import DEAD, PAUSED, UNTIL
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import LONGEST_STRETCH, Limits, Watchdog
-from petri.engine.results import Firing, Listener, Run, Stopped
+from petri.engine.results import Firing, Run, Stopped, TraceFunction
 from petri.net.checked import CheckedNet
 
 Progress = Callable[[float, float], None]
@@ -22,7 +22,7 @@ class Driver:
     """One run. A run is repeatable, so it can start again on other code with nothing lost."""
 
     def __init__(
-        self, net: CheckedNet, limits: Limits, seed: int, listener: Listener | None
+        self, net: CheckedNet, limits: Limits, seed: int, listener: TraceFunction | None
     ) -> None:
         self._net = net
         self._limits = limits
@@ -74,19 +74,22 @@ class Driver:
         end_time = limits.until if status == UNTIL and limits.until is not None else machine.time
         if is_warming_up:
             machine.restart_observing(end_time)
+        statistics = machine.statistics(end_time)
         return Run(
-            end_time,
-            machine.firings,
-            STOPPED_BY_STATUS[status],
-            machine.marking(),
-            machine.measures(),
-            *machine.statistics(end_time),
-            self._seed if self._net.is_random else None,
-            program.backend,
-            perf_counter() - began,
-            trace,
-            self._net,
-            machine.tokens,
+            end_time=end_time,
+            firings=machine.firings,
+            stopped=STOPPED_BY_STATUS[status],
+            marking=machine.marking(),
+            measures=machine.measures(),
+            places=statistics.places,
+            transitions=statistics.transitions,
+            seed=self._seed if self._net.is_random else None,
+            backend=program.backend,
+            run_seconds=perf_counter() - began,
+            trace=trace,
+            _net=self._net,
+            _read_tokens=machine.tokens,
+            _running=statistics.running,
         )
 
     def _advance(

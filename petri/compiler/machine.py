@@ -11,7 +11,7 @@ from petri.compiler.runtime.addresses import FIRST, MAIN, NEXT
 from petri.engine.evaluation import Evaluation
 from petri.engine.measures import Sample, measure_value, start_value
 from petri.engine.results import Backend, Firing
-from petri.engine.statistics import Level, Places, Transitions, summarize
+from petri.engine.statistics import Level, Statistics, summarize
 from petri.net.checked import CheckedNet, CheckedPlace
 from petri.net.values import Token, Value, ValueType
 
@@ -39,6 +39,7 @@ class Machine(ABC):
         self._layout = layout
         self._samples = {name: Sample() for name in layout.samples}
         self._since = 0.0
+        self._carried: dict[str, int] = {}  # the running firings at the end of the warm-up
 
     def advance(self, pause_at: int, until: float | None) -> int:
         """Run until `pause_at` firings in all, or less. Returns `PAUSED`, `DEAD` or `UNTIL`."""
@@ -108,9 +109,9 @@ class Machine(ABC):
             values[measure.name] = measure_value(measure.aggregate, *gathered)
         return values
 
-    def statistics(self, time: float) -> tuple[Places, Transitions]:
+    def statistics(self, time: float) -> Statistics:
         if not self._layout.observed_places and not self._layout.observed_transitions:
-            return {}, {}
+            return Statistics({}, {}, ())
         return summarize(self._net, *self._levels(), self._since, time)
 
     def restart_observing(self, time: float) -> None:
@@ -122,7 +123,9 @@ class Machine(ABC):
             self._write(total, start_value(measure.aggregate))
             self._write(firings, 0)
         kinds = (layout.observed_places, layout.observed_transitions)
-        for observed, levels in zip(kinds, self._levels(), strict=True):
+        places, transitions = self._levels()
+        self._carried = {name: level.count for name, level in transitions.items()}
+        for observed, levels in zip(kinds, (places, transitions), strict=True):
             for name, cells in observed.items():
                 level = levels[name].restarted(time)
                 addresses = (cells.balance, cells.most, cells.tally, cells.ended)
@@ -140,7 +143,8 @@ class Machine(ABC):
         for name, cells in self._layout.observed_transitions.items():
             started = read(cells.tally, "int")
             running = started - read(cells.ended, "int")
-            transitions[name] = Level(running, read(cells.balance, "float"), 0, started)
+            balance, carried = read(cells.balance, "float"), self._carried.get(name, 0)
+            transitions[name] = Level(running, balance, tally=started, carried=carried)
         return places, transitions
 
     def tokens(self, name: str) -> list[Token]:

@@ -12,6 +12,7 @@ from petri.draw.stage import binding_text, spelled
 from petri.draw.svg import to_svg
 from petri.engine.results import Run
 from petri.engine.simulation import Simulation
+from petri.engine.statistics import SHOWN_TRANSITION_FIGURES
 from petri.errors import RunError, counted
 from petri.net.model import Net
 
@@ -30,10 +31,15 @@ def net_svg(
 
 
 def run_html(run: Run) -> str:
+    transitions = {
+        name: [getattr(own, key) for key in SHOWN_TRANSITION_FIGURES]
+        for name, own in run.transitions.items()
+    }
+    header = ("transition", *(key.replace("_", " ") for key in SHOWN_TRANSITION_FIGURES))
     tables = [
         _measures(run.measures),
         _table(("place", "mean", "max", "final", "mean stay"), run.places.items()),
-        _table(("transition", "firings", "throughput", "mean running"), run.transitions.items()),
+        _table(header, transitions.items()),
     ]
     return _cell(ending(run), net_svg(run._net.declared, run=run), tables)
 

@@ -12,6 +12,7 @@ from petri.draw.recording import Event, Recorder
 from petri.draw.rendering import net_picture
 from petri.draw.windows import patience_for
 from petri.engine.results import Firing, Run
+from petri.engine.simulation import Simulation
 from petri.errors import InputError
 from petri.net.model import Net, checked
 
@@ -59,27 +60,26 @@ def plot_marking(
 
     rules = checked(net)
     chosen = rules.places if places is None else [places] if isinstance(places, str) else places
-    recorder = Recorder(rules, seed)
-    series = {
-        name: {0.0: sum(n for lot, n in recorder.held.places[name].items() if lot.at is None)}
-        for name in (rules.place(name).name for name in chosen)
-    }
+    series: dict[str, dict[float, int]] = {}
 
     def note(event: Event) -> None:
         for lot, change in event.changes:
             if lot.at is None and (counts := series.get(lot.place.name)):
                 counts[event.time] = next(reversed(counts.values())) + change
 
-    recorder.listener = note
+    simulation = Simulation(rules, seed=seed)
+    initial = Recorder(simulation, note).held.places
+    for name in chosen:
+        lots = initial[rules.place(name).name]
+        series[name] = {0.0: sum(n for lot, n in lots.items() if lot.at is None)}
     is_unlimited = until is None and max_firings is None
-    run = recorder.run(
+    run = simulation.run(
         until=until, max_firings=patience_for(rules) if is_unlimited else max_firings
     )
     if is_unlimited and run.stopped != "dead":
         raise InputError(
             f"the net is still alive after {run.firings:,} firings. Give until or max_firings."
         )
-    recorder.catch_up()
     ax = ax or _new_axes(8, 3.5)
     lines = []
     for number, (name, counts) in enumerate(series.items()):

@@ -1,16 +1,17 @@
-"""The interpreter, with a record of which tokens come and go."""
+"""A listener that notes which tokens come and go, for replays, plots and the token game."""
 
-import heapq
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count
 from typing import Any, NamedTuple
 
-from petri.engine.enabling import Enabling, Selection
-from petri.engine.evaluation import Outcome
+from petri.engine.evaluation import Delivery
+from petri.engine.events import LateToken, Listener, RunningFiring
+from petri.engine.marking import Held, Tokens
 from petri.engine.results import Firing
-from petri.engine.simulation import Simulation
-from petri.net.checked import CheckedNet, CheckedPlace
+from petri.engine.simulation import Simulation, interpreter_of
+from petri.net.checked import CheckedPlace
 from petri.net.values import Token
 
 
@@ -62,74 +63,67 @@ class Holdings:
             del self.running[event.number]
 
 
-class Recorder(Simulation):
-    """A simulation that tells its `listener` of each event, once `catch_up` has been called."""
+class Recorder(Listener):
+    """Listens to a simulation from its start, and passes each `Event` to `on_event`."""
 
-    def __init__(self, net: CheckedNet, seed: int | None) -> None:
-        self.listener: Callable[[Event], object] = lambda event: None
+    def __init__(self, simulation: Simulation, on_event: Callable[[Event], object]) -> None:
+        interpreter = interpreter_of(simulation)
+        self._on_event = on_event
+        self._places = interpreter.net.places
         self._arrivals = count()
-        self._coming: list[tuple[float, int, Lot | tuple[int, Outcome]]] = []
-        self._plain = {name: Lot(p, {}, -1) for name, p in net.places.items() if p.is_plain}
+        self._plain = {name: Lot(p, {}, -1) for name, p in self._places.items() if p.is_plain}
         # The interpreter keeps the very dict that a token came with, and copies share theirs.
         self._lots: dict[int, Lot] = {}
-        self.held = Holdings({name: {} for name in net.places})
-        for name, place in net.places.items():
-            if place.counted:
-                self.held.places[name][self._plain[name]] = place.counted
-        super().__init__(net, seed=seed)
+        self._late: dict[Held, Lot] = {}
+        self._changes: list[tuple[Lot, int]] = []  # of the event that is being put together
+        self.held = Holdings({})
+        for name, tokens in interpreter.places.items():
+            self.held.places[name] = self._initial_lots(self._places[name], tokens)
+        interpreter.listeners.append(self)
 
-    def is_enabled(self, transition: str) -> bool:
-        return any(True for _ in islice(self._enabling[transition].selections(self.time), 1))
+    def started(self, running: RunningFiring) -> None:
+        self._changes = [(lot, -taken) for lot, taken in self._taken(running).items()]
+        if running.takes_time:
+            self._record(running.firing.start, running, starts=True, ends=False)
 
-    def catch_up(self) -> None:
-        """Record what has become due. The interpreter does so in the same order."""
-        while self._coming and self._coming[0][0] <= self.time:
-            time, _, due = heapq.heappop(self._coming)
-            if isinstance(due, Lot):
-                available = self._lot(due.place, due.values)
-                if due.place.order == "strict":
-                    available.arrival = due.arrival
-                self._record(Event(time, [(due, -1), (available, 1)]))
+    def delivered(self, delivery: Delivery, time: float, late: LateToken | None) -> None:
+        lot = self._lot(self._places[delivery.place], delivery.token)
+        if late is None:
+            self._changes.append((lot, delivery.count))
+            return
+        waiting = self._late.pop(late.token)
+        if lot.place.order == "strict":
+            lot.arrival = waiting.arrival
+        self._pass_on(Event(time, [(waiting, -1), (lot, 1)]))
+
+    def ended(self, running: RunningFiring) -> None:
+        self._record(running.firing.end, running, starts=not running.takes_time, ends=True)
+
+    def _initial_lots(self, place: CheckedPlace, tokens: Tokens) -> dict[Lot, int]:
+        lots = {}
+        if place.is_plain and tokens.available:
+            lots[self._plain[place.name]] = tokens.available
+        for token in tokens.stored():
+            if token.available:
+                lot = self._lot(place, token.attributes)
             else:
-                number, outcome = due
-                self._record(Event(time, self._outputs(outcome), outcome.firing, number, ends=True))
+                lot = Lot(place, token.attributes, next(self._arrivals), token.at)
+                self._late[token] = lot
+            lots[lot] = 1
+        return lots
 
-    def _add(self, place: str, token: Token, at: float) -> None:
-        super()._add(place, token, at)
-        target = self._net.places[place]
-        if at == self.time:
-            lot = self._lot(target, token)
-        else:
-            lot = Lot(target, token, next(self._arrivals), at)
-            heapq.heappush(self._coming, (at, lot.arrival, lot))
-        self._record(Event(self.time, [(lot, 1)]))
-
-    def _outcome(self, enabling: Enabling, selection: Selection) -> Outcome:
-        self.catch_up()
-        outcome = super()._outcome(enabling, selection)
-        taken: dict[Lot, int] = {}
-        for arc, tokens in zip(enabling.transition.inputs, selection, strict=True):
-            if not arc.consumes:
-                continue
-            if plain := self._plain.get(arc.place):
-                taken[plain] = taken.get(plain, 0) + arc.count.value
-                continue
-            for lot in (self._lots[id(token.attributes)] for token in tokens):
-                taken[lot] = taken.get(lot, 0) + 1
-        for name in enabling.transition.resets:
-            taken |= {lot: n for lot, n in self.held.places[name].items() if lot.at is None}
-        changes = [(lot, -n) for lot, n in taken.items() if n]
-        firing, number = outcome.firing, self.firings + 1
-        if ends := firing.end == firing.start:
-            changes += self._outputs(outcome)
-        else:
-            heapq.heappush(self._coming, (firing.end, next(self._arrivals), (number, outcome)))
-        self._record(Event(firing.start, changes, firing, number, starts=True, ends=ends))
-        return outcome
-
-    def _outputs(self, outcome: Outcome) -> list[tuple[Lot, int]]:
-        places = self._net.places
-        return [(self._lot(places[name], token), n) for name, token, n in outcome.deliveries]
+    def _taken(self, running: RunningFiring) -> Counter[Lot]:
+        taken: Counter[Lot] = Counter()
+        for arc, tokens in zip(running.transition.inputs, running.selection, strict=True):
+            if arc.consumes and arc.place in self._plain:
+                taken[self._plain[arc.place]] += arc.count.value
+            elif arc.consumes:
+                taken.update(self._lots[id(token.attributes)] for token in tokens)
+        for name in running.transition.resets:
+            for lot, held in self.held.places[name].items():
+                if lot.at is None:
+                    taken[lot] = held
+        return taken
 
     def _lot(self, place: CheckedPlace, values: Token) -> Lot:
         if place.is_plain:
@@ -137,9 +131,13 @@ class Recorder(Simulation):
         lot = self._lots[id(values)] = Lot(place, values, next(self._arrivals))
         return lot
 
-    def _record(self, event: Event) -> None:
+    def _record(self, time: float, running: RunningFiring, starts: bool, ends: bool) -> None:
+        changes, self._changes = self._changes, []
+        self._pass_on(Event(time, changes, running.firing, running.number, starts, ends))
+
+    def _pass_on(self, event: Event) -> None:
         self.held.apply(event)
         for lot, _ in event.changes:
             if lot.at is None and lot not in self.held.places[lot.place.name]:
                 self._lots.pop(id(lot.values), None)
-        self.listener(event)
+        self._on_event(event)

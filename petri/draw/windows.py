@@ -8,6 +8,7 @@ from contextlib import suppress
 from petri.draw.recording import Event, Holdings, Recorder
 from petri.engine.limits import Limits
 from petri.engine.results import Firing
+from petri.engine.simulation import Simulation
 from petri.errors import InputError
 from petri.net.checked import CheckedNet
 
@@ -41,16 +42,14 @@ class Window:
         self._limits, self.size, self._start, self._progress = limits, size, start, progress
         self._patience = max(size, patience_for(net))
         self._time, self._since = 0.0, 0
-        self._recorder = recorder = Recorder(net, seed)
-        self.before = Holdings(recorder.held.places)
-        recorder.listener = self._keep
+        self._simulation = simulation = Simulation(net, seed=seed)
+        self.before = Holdings(Recorder(simulation, self._keep).held.places)
         with suppress(_Enough):
-            self.run = recorder.run(
+            self.run = simulation.run(
                 until=limits.until, max_firings=limits.max_firings, trace=self._watch
             )
         if self.is_endless or self.is_cut_short:
-            self.run = recorder.run(max_firings=0)
-        recorder.catch_up()
+            self.run = simulation.run(max_firings=0)
         if self.opens > self.run.end_time and not self.is_endless:
             raise InputError(
                 f"the run ends at time {self.run.end_time:.10g}, "
@@ -69,7 +68,7 @@ class Window:
             self.opens = oldest.time
 
     def _watch(self, firing: Firing) -> None:
-        limits, fired = self._limits, self._recorder.firings
+        limits, fired = self._limits, self._simulation.firings
         if self._progress and fired % 256 == 0:
             share = limits.share_done(firing.start, fired)
             self._progress(*((share, 1) if share else (fired, None)))

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from itertools import dropwhile, islice
 
-from petri.engine.enabling import Enabling, Selection
+from petri.engine.enabling import Enabling
+from petri.engine.events import Selection
 from petri.net.distributions import takes_over
 from petri.net.expressions import stream_of
 from petri.net.streams import Streams

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from petri.engine.evaluation import Evaluation, describe_tokens
-from petri.engine.marking import Held, StrictTokens, Tokens
+from petri.engine.events import Selection
+from petri.engine.marking import StrictTokens, Tokens
 from petri.net.arcs import Inhibitor, Input, Room
 from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.values import Token
-
-Selection = tuple[Sequence[Held], ...]
-"""The tokens that serve each input arc."""
 
 _MOST_BINDINGS_EXPLAINED = 3
 

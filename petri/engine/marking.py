@@ -59,6 +59,10 @@ class Tokens:
         """The available tokens, in the order in which they are tried."""
         return (Held({}) for _ in range(self.available))
 
+    def stored(self) -> list[Held]:
+        """The tokens that are more than a count: those of the line, then the other late ones."""
+        return list(dict.fromkeys([*self._line, *self.late]))
+
     def listing(self, time: float) -> list[Token]:
         return [
             {**held.attributes, "at": held.at} if held.at > time else dict(held.attributes)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from petri.engine.statistics import Places, PlaceStatistics, Transitions, TransitionStatistics
-from petri.engine.tables import Records, firing_record, to_arrays, trace_columns
+from petri.engine.records import Records, firing_record, to_arrays, trace_columns
+from petri.engine.statistics import PLACE_FIGURES, TRANSITION_FIGURES, Places, Transitions
 from petri.errors import InputError, brief, require_known
 from petri.net.checked import CheckedNet
-from petri.net.model import notebook_view
+from petri.net.model import notebook_views
 from petri.net.values import Token, Value
 
 if TYPE_CHECKING:
@@ -37,7 +37,8 @@ class Firing(NamedTuple):
     values: Mapping[str, Value]
 
 
-Listener = Callable[[Firing], object]
+TraceFunction = Callable[[Firing], object]
+"""What a user gives as `trace=`, to be called with each firing."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ class Run:
     """Every firing, if the run was started with `trace=True`."""
     _net: CheckedNet = field(repr=False, compare=False)
     _read_tokens: Callable[[str], list[Token]] = field(repr=False, compare=False)
+    _running: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    compile_seconds: float = field(default=0.0, repr=False, compare=False)
+    """The time that went into compiling native code for this run: 0 if it was in the cache."""
 
     def tokens(self, place: str) -> list[Token]:
         """The tokens that a place holds at the end. One that is not available yet has an `at`."""
@@ -69,8 +73,8 @@ class Run:
         """A plain dict for each firing, place or transition. `None` fills the gaps."""
         columns = self._columns(table)
         if table != "trace":
-            rows = ((name, *own) for name, own in getattr(self, table).items())
-            return [dict(zip(columns, row, strict=True)) for row in rows]
+            nodes = getattr(self, table).items()
+            return [{columns[0]: name} | figures._asdict() for name, figures in nodes]
         if self.trace is None:
             raise InputError("the run kept no trace. Start it with trace=True.")
         blank = dict.fromkeys(columns)
@@ -81,17 +85,23 @@ class Run:
         return to_arrays(self.records(table), self._columns(table))
 
     def _repr_html_(self) -> Any:
-        return notebook_view("run_html", self)
+        return notebook_views().run_html(self)
 
     def _columns(self, table: Table) -> list[str]:
         require_known("table", table, get_args(Table))
         if table == "trace":
             return trace_columns(self._net)
-        statistics = PlaceStatistics if table == "places" else TransitionStatistics
-        return [table.removesuffix("s"), *statistics._fields]
+        if table == "places":
+            return ["place", *PLACE_FIGURES]
+        return ["transition", *TRANSITION_FIGURES]
 
 
-def split_trace(trace: bool | Listener) -> tuple[list[Firing] | None, Listener | None]:
+def cut_off_by_death(run: Run) -> tuple[str, ...]:
+    """The transitions whose firings were still running when a run died."""
+    return run._running if run.stopped == "dead" else ()
+
+
+def split_trace(trace: bool | TraceFunction) -> tuple[list[Firing] | None, TraceFunction | None]:
     """From the `trace` argument of a run: the list to keep, and the function to call."""
     if callable(trace):
         return None, trace

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from petri.net.checked import CheckedNet
 
@@ -20,18 +20,63 @@ class PlaceStatistics(NamedTuple, Generic[Figure]):
     """The time that a token spent here. One that is still here counts up to the end."""
 
 
-class TransitionStatistics(NamedTuple, Generic[Figure]):
-    """The firings of a transition, after the warm-up. A figure with no basis is `None`."""
-
+class _TransitionTuple(NamedTuple, Generic[Figure]):
     firings: Figure
+    """Those that started."""
     throughput: Figure
     """Firings for each unit of time."""
     mean_running: Figure
     """The number of running firings, averaged over time."""
 
 
+class TransitionStatistics(_TransitionTuple[Figure]):
+    """The firings of a transition, after the warm-up. A figure with no basis is `None`.
+
+    It unpacks as `(firings, throughput, mean_running)`. The firings that ended, `completed`, are
+    read by name only, so that the tuple keeps its length.
+
+    >>> import petri
+    >>> net = petri.NetBuilder()
+    >>> idle = net.place("idle", tokens=1)
+    >>> make = net.transition("make").take(idle).duration(10).put(idle)
+    >>> made = petri.simulate(net.build(), until=25).transitions["make"]
+    >>> made.firings, made.completed
+    (3, 2)
+    """
+
+    completed: Figure = None  # type: ignore[assignment]
+
+    def __new__(
+        cls, firings: Figure, throughput: Figure, mean_running: Figure, completed: Any = None
+    ) -> Self:
+        statistics = tuple.__new__(cls, (firings, throughput, mean_running))
+        statistics.completed = completed
+        return statistics
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, completed={self.completed!r})"
+
+    def _asdict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in TRANSITION_FIGURES}
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**(self._asdict() | changes))
+
+
+PLACE_FIGURES = PlaceStatistics._fields
+TRANSITION_FIGURES = (*_TransitionTuple._fields, "completed")
+SHOWN_TRANSITION_FIGURES = ("firings", "completed", "throughput", "mean_running")
+"""The same figures, in the order in which people read them."""
+
 Places = dict[str, PlaceStatistics[float | None]]
 Transitions = dict[str, TransitionStatistics[float | None]]
+
+
+class Statistics(NamedTuple):
+    places: Places
+    transitions: Transitions
+    running: tuple[str, ...]
+    """The transitions with firings that have not ended."""
 
 
 @dataclass(slots=True)
@@ -46,6 +91,7 @@ class Level:
     balance: float = 0.0
     most: int = 0
     tally: int = 0  # tokens that a reset removed, or firings that started
+    carried: int = 0  # the count at the end of the warm-up
 
     def enter(self, time: float, count: int = 1) -> None:
         self.count += count
@@ -58,7 +104,7 @@ class Level:
 
     def restarted(self, time: float) -> "Level":
         """The same count, with all that happened before `time` forgotten."""
-        return Level(self.count, -time * self.count, self.count)
+        return Level(self.count, -time * self.count, most=self.count, carried=self.count)
 
     def area(self, time: float) -> float:
         return max(0.0, self.balance + time * self.count)  # rounding may leave a trace below 0
@@ -70,7 +116,9 @@ def summarize(
     transitions: Mapping[str, Level],
     since: float,
     time: float,
-) -> tuple[Places, Transitions]:
+) -> Statistics:
+    """The statistics of the span from `since` to `time`, from the levels at its end."""
+
     def rate(amount: float) -> float | None:
         return amount / (time - since) if time > since else None
 
@@ -83,7 +131,10 @@ def summarize(
         area = level.area(time)
         stay = area / seen[name] if seen[name] else None
         of_places[name] = PlaceStatistics(rate(area), level.most, level.count, stay)
-    return of_places, {
-        name: TransitionStatistics(level.tally, rate(level.tally), rate(level.area(time)))
-        for name, level in transitions.items()
-    }
+    of_transitions: Transitions = {}
+    for name, level in transitions.items():
+        completed = level.carried + level.tally - level.count
+        figures = level.tally, rate(level.tally), rate(level.area(time))
+        of_transitions[name] = TransitionStatistics(*figures, completed)
+    running = tuple(name for name, level in transitions.items() if level.count)
+    return Statistics(of_places, of_transitions, running)

@@ -3,14 +3,14 @@
 `checks.py` makes it from the declarations. Everything above `petri.net` works on this form.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 from petri.errors import InputError, no_such
 from petri.net.arcs import Arcs
-from petri.net.expressions import Call, Constant, Expression, Formula, Operator
+from petri.net.expressions import Call, Constant, Expression, Formula, Operator, Variable
 from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
 
@@ -91,6 +91,16 @@ class CheckedTransition(Arcs):
         for measure in self.measures:
             yield from (measure.when,) if measure.when else ()
             yield measure.formula
+
+    def nodes_behind(self, expressions: Iterable[Expression]) -> Iterator[Expression]:
+        """The nodes of some expressions, and of the `let` values and the duration that they use."""
+        unseen = {**self.lets, "duration": self.duration}
+        pending = list(expressions)
+        while pending:
+            for node in pending.pop().walk():
+                yield node
+                if isinstance(node, Variable) and node.name in unseen:
+                    pending.append(unseen.pop(node.name).expression)
 
     def expressions(self) -> Iterator[Expression]:
         yield from (f.expression for f in (*self.conditions(), *self.firing_formulas()))

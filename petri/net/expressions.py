@@ -172,6 +172,13 @@ class Choice(Expression):
         return (then if condition.evaluate(scope) else otherwise).evaluate(scope)
 
 
+def draw_of(node: Expression) -> Operator | None:
+    """The distribution that a node draws from, or `None` if it is no draw."""
+    if isinstance(node, Call) and node.operands and node.operands[0].type == "stream":
+        return node.operator
+    return None
+
+
 def may_be_nan(expression: Expression) -> bool:
     """Only float arithmetic makes NaN: tokens, parameters and times never hold one."""
     match expression:

@@ -78,8 +78,16 @@ def _type_name(value: Any) -> ScalarType:
     raise ValueError(f"unknown type {brief(value)}.{suggest(meant, SCALAR_TYPES)}")
 
 
+ONE_SORT_KEY = (
+    "'by' takes one attribute, and puts the smallest first. For the largest first, or for several "
+    "keys, sort by a new attribute that holds the negated or combined value."
+)
+
+
 def _order(value: Any) -> Any:
-    if isinstance(value, Mapping) and list(value) == ["by"]:
+    if isinstance(value, Mapping) and "by" in value:
+        if len(value) > 1 or isinstance(value["by"], list | tuple):
+            raise ValueError(f"unknown order {brief(value)}. {ONE_SORT_KEY}")
         return FrozenDict(by=_name(value["by"]))
     if isinstance(value, str) and value in _ORDERS:
         return value

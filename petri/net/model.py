@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from importlib import import_module
+from types import ModuleType
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -161,7 +161,7 @@ class Net(Document):
     __str__ = __repr__
 
     def _repr_svg_(self) -> Any:
-        return notebook_view("net_svg", self)
+        return notebook_views().net_svg(self)
 
     def _orders(self) -> tuple[Any, ...]:
         lets = ((name, *transition.let) for name, transition in self.transitions.items())
@@ -178,6 +178,11 @@ def checked(net: Net) -> CheckedNet:
     return net._checked
 
 
-def notebook_view(name: str, shown: object) -> Any:
-    """Jupyter asks objects for their pictures, which a layer above this one draws."""
-    return getattr(import_module("petri.draw.notebooks"), name)(shown)
+def notebook_views() -> ModuleType:
+    """Jupyter asks objects for their pictures, which a layer above this one draws.
+
+    This is the one import that points upwards, and the contract in pyproject.toml names it.
+    """
+    from petri.draw import notebooks
+
+    return notebooks

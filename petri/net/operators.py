@@ -72,7 +72,7 @@ def convert(value: Expression, wanted: ValueType, role: str = "the value") -> Ex
         return apply(WIDEN[wanted], wanted, convert(value, "int") if wanted == "float" else value)
     found, hint = describe_type(value.type), ""
     if (value.type, wanted) == ("float", "int"):
-        found, hint = "a float", " Use round(), floor(), ceil() or //."
+        found, hint = "a float", _how_to_round(value)
     elif wanted == "bool" and value.type in NUMBER_TYPES:
         hint = " Compare it with something, as in 'x > 0'."
     elif isinstance(value, Parameter) and value.type == "str":
@@ -80,6 +80,22 @@ def convert(value: Expression, wanted: ValueType, role: str = "the value") -> Ex
     elif is_table(value.type):
         hint = " Pick one cell, as in 'table[0]'."
     raise ExpressionError(f"{role} must be {describe_type(wanted)}, but is {found}.{hint}")
+
+
+def _how_to_round(value: Expression) -> str:
+    symbol = value.operator.name if isinstance(value, Call) else None
+    if symbol == "//":
+        return " With a float on either side, // gives a float too. Write floor(a / b)."
+    if symbol == "/" and all(map(_is_whole, value.operands)):
+        return " / always gives a float. Use //, or put round(), floor() or ceil() around it."
+    return " Put round(), floor() or ceil() around the whole of it."
+
+
+def _is_whole(value: Expression) -> bool:
+    """Whether a float operand was a whole number before it was widened."""
+    if isinstance(value, Constant):
+        return float(value.value).is_integer()
+    return isinstance(value, Call) and value.operator is WIDEN["float"]
 
 
 def unify(values: Sequence[Expression], verb: str) -> tuple[Expression, ...]:

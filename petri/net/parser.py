@@ -49,8 +49,21 @@ _OTHER_NAMES = {
     "gauss": "normal",
     "random": "uniform",
     "erlang": "gamma",
+    "ln": "log",
     **dict.fromkeys(("empirical", "sample", "discrete"), "choice"),
 }
+_BY_WEIGHTS = "For a distribution of whole numbers, use choice(values, weights) with a table."
+_MISSING_DRAWS = {
+    "binomial": f"Add up bernoulli() draws. {_BY_WEIGHTS}",
+    "poisson": f"Poisson arrivals have gaps of exponential(1 / rate). {_BY_WEIGHTS}",
+    "geometric": "Write ceil(exponential(-1 / log(1 - p))) for the trials up to the first success.",
+    "beta": "Let x be gamma(a, 1) and y be gamma(b, 1), and write x / (x + y).",
+    "pareto": "Write scale * exp(exponential(1 / shape)).",
+}
+_PLACE_IS_UNSEEN = (
+    "{!r} is a place, which expressions cannot see. Test its count with a 'read' or 'unless' arc, "
+    "or give it a 'capacity'."
+)
 _TOO_DEEP = f"the expression nests more than {MOST_DEPTH} levels deep. Split it with 'let'."
 
 
@@ -201,10 +214,7 @@ class _Checker:
             if name in attributes:
                 raise ExpressionError(f"unknown name {name!r}. Did you mean '{token}.{name}'?")
         if name in names.places:
-            raise ExpressionError(
-                f"{name!r} is a place, which expressions cannot see. Test its count with a 'read' "
-                "or 'unless' arc, or give it a 'capacity'."
-            )
+            raise ExpressionError(_PLACE_IS_UNSEEN.format(name))
         hint = " The clock is 'start'." if name in ("now", "time", "clock") else ""
         hint = hint or suggest(name, names.values)
         if "Choose from" in hint or not hint:
@@ -216,8 +226,18 @@ class _Checker:
         if token not in tokens:
             if token in self._names.out_of_reach:
                 raise ExpressionError(self._names.out_of_reach[token])
+            if token in self._names.places:
+                raise ExpressionError(
+                    f"{token!r} is a place, not a token. Name one of its tokens on an arc, as in "
+                    f"{{from: {token}, as: NAME}}, and write NAME.{name}."
+                )
             hint = suggest(token, tokens) or " Name one on an arc, with 'as'."
             raise ExpressionError(f"no token is named {token!r}.{hint}")
+        if name == "at":
+            raise ExpressionError(
+                "'at' only says from when a token is available, and expressions cannot see it. "
+                "Give the token an attribute with that time too, such as 'arrived'."
+            )
         if name not in tokens[token]:
             raise ExpressionError(
                 f"{token!r} has no attribute {name!r}.{suggest(name, tokens[token])}"
@@ -238,8 +258,7 @@ class _Checker:
         functions = self._names.functions
         function = functions.get(name) or DRAWS.get(name)
         if function is None:
-            hint = suggest(_OTHER_NAMES.get(name, name), [*functions, *DRAWS])
-            raise ExpressionError(f"unknown function {name!r}.{hint}")
+            raise ExpressionError(f"unknown function {name!r}.{self._instead_of(name, nodes)}")
         if not function.fewest <= len(nodes) <= function.most:
             wanted = " to ".join(map(str, sorted({function.fewest, function.most})))
             usage = f" Write {name}({function.usage})." if function.usage else ""
@@ -256,6 +275,20 @@ class _Checker:
             return function.build(*arguments)
         except ExpressionError as error:
             raise ExpressionError(f"in {name}(), {error}") from None
+
+    def _instead_of(self, function: str, arguments: list[ast.expr]) -> str:
+        """Advice on a function that does not exist. Functions with like names do unlike things."""
+        if function in _OTHER_NAMES:
+            return f" Did you mean {_OTHER_NAMES[function]!r}?"
+        if function.lower() in _MISSING_DRAWS:
+            return f" {_MISSING_DRAWS[function.lower()]}"
+        if function in ("now", "time", "clock"):
+            return " The clock is 'start'."
+        for argument in arguments:
+            word = getattr(argument, "id", getattr(argument, "value", None))
+            if isinstance(word, str) and word in self._names.places:
+                return f" {_PLACE_IS_UNSEEN.format(word)}"
+        return suggest(function, [*self._names.functions, *DRAWS], likeness=0.75)
 
     def _table(self, node: ast.expr) -> Expression:
         if not isinstance(node, ast.List | ast.Tuple):

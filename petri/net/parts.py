@@ -1,5 +1,6 @@
 """The parts of a net as a user declares them. Their keys are those of the net file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -9,6 +10,7 @@ from pydantic import Field, StrictInt, ValidationInfo, field_validator, model_va
 from petri.errors import suggest
 from petri.files.records import FrozenDict, Record, invalid
 from petri.net.fields import (
+    ONE_SORT_KEY,
     TOKENS_SCHEMA,
     Amount,
     Identifier,
@@ -71,7 +73,10 @@ class Place(_Node):
     @model_validator(mode="after")
     def _check_order(self) -> Self:
         if not isinstance(self.order, str) and (by := self.order["by"]) not in self.attributes:
+            words = set(re.findall(r"\w+|-", by.lower()))
             hint = suggest(by, self.attributes)
+            if words & {"-", "desc", "descending", "reverse", "reversed"}:
+                hint = f" {ONE_SORT_KEY}"
             raise invalid(f"the place has no attribute {by!r}.{hint}", "order")
         return self
 

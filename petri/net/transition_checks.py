@@ -7,7 +7,7 @@ from dataclasses import replace
 from petri.errors import suggest
 from petri.files.records import unknown_key_hint
 from petri.net import operators
-from petri.net.arcs import Inhibitor, Input, Output
+from petri.net.arcs import Count, Inhibitor, Input, Output
 from petri.net.checked import CheckedMeasure, CheckedPlace, CheckedTransition
 from petri.net.context import MOST_COPIES, MOST_PLAIN_TOKENS, ONE, Context, Mistake, check_formula
 from petri.net.expressions import (
@@ -56,7 +56,7 @@ def check_transition(
         outputs=tuple(checker.output(arc, i) for i, arc in enumerate(transition.put)),
         measures=tuple(checker.measure(key, *declared) for key, declared in measures.items()),
         priority=transition.priority,
-        weight=None if transition.weight is None else context.weight(transition.weight),
+        weight=checker.weight(),
     )
 
 
@@ -107,13 +107,13 @@ class _TransitionChecker:
             self._tokens[arc.name] = place.attributes
             if len(self._tokens) > MOST_NAMED_TOKENS:
                 raise Mistake(f"a transition names at most {MOST_NAMED_TOKENS} tokens.", key)
-        count = self._context.count(arc.count, 1, key, position, "count")
+        count = self._fixed_count(arc.count, key, position)
         return Input(place.name, arc.name, count, consumes=key == "take")
 
     def inhibitor(self, arc: InhibitorArc, position: int) -> Inhibitor:
         path = ("unless", position)
         place = self._context.place(arc.place, *path)
-        count = self._context.count(arc.count, 1, *path, "count")
+        count = self._fixed_count(arc.count, *path)
         if arc.name is None or arc.where is None:
             return Inhibitor(place.name, None, None, count)
         self._require_free(arc.name, *path, "as")
@@ -194,6 +194,36 @@ class _TransitionChecker:
             else check_formula(measure.when, names, "bool", *path, "when"),
             measure.quantile or 0.0,
         )
+
+    def weight(self) -> float | None:
+        if self._transition.weight is None:
+            return None
+        context = self._parameters_only(
+            "a weight",
+            "For a chance that depends on it, use one transition with 'let: {go: bernoulli(...)}', "
+            "and 'when' on its put arcs.",
+        )
+        return context.weight(self._transition.weight)
+
+    def _fixed_count(self, source: int | str, key: str, position: int) -> Count:
+        if source == 1:  # hot path: most arcs of a large net
+            return ONE
+        context = self._parameters_only(
+            f"the count of a {key!r} arc",
+            "For an amount that varies, keep the level as an attribute of one token: test it in "
+            "the guard, and put the token back with what is left.",
+        )
+        return context.count(source, 1, key, position, "count")
+
+    def _parameters_only(self, subject: str, mend: str) -> Context:
+        """A context that explains why the names of a firing cannot stand in `subject`."""
+        transition = self._transition
+        tokens = [arc.name for arc in (*transition.take, *transition.read) if arc.name]
+        out_of_reach = {
+            name: f"{subject} may use parameters only, not {name!r}. {mend}"
+            for name in (*tokens, *transition.let, *FIRING_TIMES)
+        }
+        return replace(self._context, names=replace(self._context.names, out_of_reach=out_of_reach))
 
     def _inscription(
         self, arc: OutputArc, place: CheckedPlace, *path: str | int

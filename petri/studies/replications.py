@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, TypedDict, Unpack
 
+from petri.compiler.native.cache import seconds_compiling
 from petri.engine.limits import Limits
 from petri.engine.results import Backend, Stopped
-from petri.errors import InputError, RunError, brief, is_count, no_such
+from petri.errors import InputError, RunError, brief, counted, is_count, no_such
+from petri.net import pitfalls
 from petri.net.model import Net, checked
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
@@ -99,6 +101,7 @@ class _Series:
     values: "array[float]" = field(default_factory=lambda: array("d"))
     stopped: list[Stopped] = field(default_factory=list)
     backend: Backend = "auto"
+    cut_off: list[tuple[str, ...]] = field(default_factory=list)  # of each run that died early
 
     def add(self, outcome: Outcome | RunError, seed: int) -> None:
         if isinstance(outcome, RunError):
@@ -107,6 +110,8 @@ class _Series:
         self.values.extend(outcome.values)
         self.stopped.append(outcome.stopped)
         self.backend = outcome.backend
+        if outcome.cut_off:
+            self.cut_off.append(outcome.cut_off)
         if self.precision:
             self.precision.add(outcome.values)
 
@@ -143,8 +148,11 @@ def _study(
         )
         for changed in nets
     ]
+    _warn_before_runs(nets)
+    compiled_before = seconds_compiling()
     with Runner(nets, limits, backend, jobs, cluster) as runner:
         precise = _fill(series, runner, seed, most, progress)
+    compile_seconds = seconds_compiling() - compiled_before
     if precise is False:
         warnings.warn(f"the precision was not reached in {most:,} replications.", stacklevel=3)
     seeds, studies = replication_seeds(seed, len(series[0].stopped)), []
@@ -152,13 +160,37 @@ def _study(
         columns = dict(zip(figures, np.reshape(one.values, (len(seeds), -1)).T, strict=True))
         studies.append(
             Study(
-                seed, seeds, one.stopped, one.parameters, confidence, precise, one.backend, columns
+                seed=seed,
+                seeds=seeds,
+                stopped=one.stopped,
+                parameters=one.parameters,
+                confidence=confidence,
+                precise=precise,
+                backend=one.backend,
+                _columns=columns,
+                compile_seconds=compile_seconds,
             )
         )
     if early := sum(int((s._columns[END_TIME] < limits.warmup).sum()) for s in studies):
         message = f"{early:,} run(s) ended during the warm-up, and observed nothing."
         warnings.warn(message, stacklevel=3)
+    _warn_of_early_deaths(series)
     return studies
+
+
+def _warn_before_runs(nets: list[Net]) -> None:
+    """Scenarios share their structure, so the first that has warnings speaks for all."""
+    for net in nets:
+        if messages := pitfalls.before_run(checked(net)):
+            pitfalls.warn(messages, stacklevel=4)
+            return
+
+
+def _warn_of_early_deaths(series: list[_Series]) -> None:
+    deaths = [running for one in series for running in one.cut_off]
+    running = dict.fromkeys(name for names in deaths for name in names)
+    event = f"{counted(len(deaths), 'run')} died"
+    pitfalls.warn(pitfalls.early_death(event, running), stacklevel=4)
 
 
 def _fill(

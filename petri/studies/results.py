@@ -8,9 +8,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from petri.engine.records import Records, join_columns, to_array, to_arrays, to_records
 from petri.engine.results import Backend, Run, Stopped
-from petri.engine.statistics import PlaceStatistics, TransitionStatistics
-from petri.engine.tables import Records, join_columns, to_array, to_arrays, to_records
+from petri.engine.statistics import (
+    PLACE_FIGURES,
+    TRANSITION_FIGURES,
+    PlaceStatistics,
+    TransitionStatistics,
+)
 from petri.errors import InputError
 from petri.net.model import Net
 from petri.studies.estimates import Estimate, estimate
@@ -30,16 +35,18 @@ def figures_of(net: Net) -> list[Figure]:
     return [
         END_TIME,
         *(("measures", name, "") for name in net.measures),
-        *(("places", name, key) for name in net.places for key in PlaceStatistics._fields),
-        *(("transitions", n, key) for n in net.transitions for key in TransitionStatistics._fields),
+        *(("places", name, key) for name in net.places for key in PLACE_FIGURES),
+        *(("transitions", name, key) for name in net.transitions for key in TRANSITION_FIGURES),
     ]
 
 
 def values_of(run: Run, transitions: Iterable[str]) -> list[float]:
     """A run's figures, in the order of `figures_of`. NaN stands for none."""
     values = [run.end_time, *run.measures.values()]
-    for statistics in (*run.places.values(), *(run.transitions[name] for name in transitions)):
-        values += statistics
+    for place in run.places.values():
+        values += place
+    for name in transitions:
+        values += (getattr(run.transitions[name], key) for key in TRANSITION_FIGURES)
     return [math.nan if value is None else value for value in values]
 
 
@@ -59,6 +66,8 @@ class Study:
     """Whether the precision was reached, or `None` if none was asked for."""
     backend: Backend
     _columns: Mapping[Figure, NDArray[np.float64]] = field(repr=False)
+    compile_seconds: float = 0.0
+    """The time that went into compiling native code here: 0 if it was in the cache."""
 
     @property
     def replications(self) -> int:
@@ -74,11 +83,11 @@ class Study:
 
     @cached_property
     def places(self) -> dict[str, PlaceStatistics[Estimate]]:
-        return self._statistics("places", PlaceStatistics)
+        return self._statistics("places", PlaceStatistics, PLACE_FIGURES)
 
     @cached_property
     def transitions(self) -> dict[str, TransitionStatistics[Estimate]]:
-        return self._statistics("transitions", TransitionStatistics)
+        return self._statistics("transitions", TransitionStatistics, TRANSITION_FIGURES)
 
     def minus(self, other: Study) -> Study:
         """The differences from a study with the same seeds, taken replication by replication."""
@@ -119,9 +128,9 @@ class Study:
     def _names(self, section: str) -> Iterable[str]:
         return dict.fromkeys(name for own, name, _ in self._columns if own == section)
 
-    def _statistics(self, section: str, kind: Any) -> dict[str, Any]:
+    def _statistics(self, section: str, kind: Any, keys: Iterable[str]) -> dict[str, Any]:
         return {
-            name: kind(*(self._estimate((section, name, key)) for key in kind._fields))
+            name: kind(*(self._estimate((section, name, key)) for key in keys))
             for name in self._names(section)
         }
 

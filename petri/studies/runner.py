@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from petri.compiler.backends import Backends
 from petri.compiler.compiled import CompiledNet
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Stopped
+from petri.engine.results import Backend, Stopped, cut_off_by_death
 from petri.errors import RunError
 from petri.net.model import Net, checked
 from petri.studies.results import values_of
@@ -28,6 +28,7 @@ class Outcome(NamedTuple):
     values: list[float]
     stopped: Stopped
     backend: Backend
+    cut_off: tuple[str, ...]  # the transitions that were still running when it died
 
 
 class _Task(NamedTuple):
@@ -127,5 +128,6 @@ def _perform(task: _Task) -> list[Outcome | RunError]:
             run = compiled.run(**vars(task.limits), seed=seed)
         except RunError as error:
             return [*outcomes, error]
-        outcomes.append(Outcome(values_of(run, task.transitions), run.stopped, run.backend))
+        values = values_of(run, task.transitions)
+        outcomes.append(Outcome(values, run.stopped, run.backend, cut_off_by_death(run)))
     return outcomes

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from petri.net.expressions import Call, Expression, Formula, Operator
+from petri.net.expressions import Call, Expression, Formula, Operator, draw_of
 from petri.net.values import Value
 
 Result = TypeVar("Result")
@@ -17,11 +17,6 @@ _OUTCOMES: dict[str, Callable[..., Sequence[Value]]] = {
     "draw_choice": lambda values: values,
     "draw_weighted": lambda values, weights: [v for v, w in zip(values, weights, strict=True) if w],
 }
-
-
-def draw_of(node: Expression) -> Operator | None:
-    is_draw = bool(node.operands) and node.operands[0].type == "stream"
-    return node.operator if isinstance(node, Call) and is_draw else None
 
 
 def has_few_outcomes(draw: Operator) -> bool:

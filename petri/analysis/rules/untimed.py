@@ -5,16 +5,16 @@ long as nothing that decides a firing looks at it. If something does, each outco
 followed; the clock and a continuous draw have too many, and the net is refused.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from petri.analysis.rules.outcomes import MOST_OUTCOMES, Forks, draw_of, has_few_outcomes
+from petri.analysis.rules.outcomes import MOST_OUTCOMES, Forks, has_few_outcomes
 from petri.engine.evaluation import Delivery, Evaluation
 from petri.errors import InputError, Problem, RunError, brief
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
-from petri.net.expressions import Attribute, Call, Constant, Expression, Formula, Variable
+from petri.net.expressions import Attribute, Call, Constant, Formula, Variable, draw_of
 from petri.net.values import Token
 
 Field = tuple[str, str]
@@ -73,7 +73,7 @@ class Untimed:
         self, transition: CheckedTransition, formula: Formula, decides: bool
     ) -> str | None:
         """What a formula depends on that a marking does not tell."""
-        for node in nodes_behind(transition, [formula]):
+        for node in transition.nodes_behind([formula.expression]):
             if isinstance(node, Variable) and node.name in ("start", "end"):
                 return "the clock"
             if (draw := draw_of(node)) and not (decides and has_few_outcomes(draw)):
@@ -100,7 +100,8 @@ class Untimed:
             if cause := self._unknown_in(transition, formula, decides=True):
                 raise _refusal(transition, formula, cause)
         kept = [self._kept(arc.place, arc.attributes) for arc in transition.outputs]
-        needed = list(nodes_behind(transition, deciding + [f for k in kept for f in k.values()]))
+        formulas = deciding + [formula for attributes in kept for formula in attributes.values()]
+        needed = list(transition.nodes_behind(formula.expression for formula in formulas))
         names = {node.name for node in needed if isinstance(node, Variable)}
         if any(map(draw_of, needed)):
             self.drawing.add(transition.name)
@@ -122,26 +123,13 @@ class Untimed:
         )
 
 
-def nodes_behind(
-    transition: CheckedTransition, formulas: Iterable[Formula]
-) -> Iterator[Expression]:
-    """The nodes of some formulas, and of the `let` values and the duration that they use."""
-    unseen = {**transition.lets, "duration": transition.duration}
-    pending = list(formulas)
-    while pending:
-        for node in pending.pop().expression.walk():
-            yield node
-            if isinstance(node, Variable) and node.name in unseen:
-                pending.append(unseen.pop(node.name))
-
-
 def goes_by_counts(transition: CheckedTransition) -> bool:
     """Whether it fires alike whatever its tokens carry. Overflow aside, it cannot fail on one."""
     if any(any(_fields_behind(transition, formula)) for formula in _deciding(transition)):
         return False
     values = (formula for arc in transition.outputs for formula in arc.attributes.values())
-    looking = [formula for formula in values if any(_fields_behind(transition, formula))]
-    calls = (node.operator for node in nodes_behind(transition, looking) if isinstance(node, Call))
+    looking = [formula.expression for formula in values if any(_fields_behind(transition, formula))]
+    calls = (node.operator for node in transition.nodes_behind(looking) if isinstance(node, Call))
     return all(not call.can_fail or call.name in ("add", "subtract") for call in calls)
 
 
@@ -151,7 +139,7 @@ def _has_fixed_outputs(transition: CheckedTransition) -> bool:
 
 def _fields_behind(transition: CheckedTransition, formula: Formula) -> Iterator[Field]:
     places = {arc.name: arc.place for arc in transition.inhibitors if formula is arc.where}
-    for node in nodes_behind(transition, [formula]):
+    for node in transition.nodes_behind([formula.expression]):
         if isinstance(node, Attribute):
             yield places.get(node.token) or transition.bound[node.token], node.name
 
@@ -181,9 +169,16 @@ def _inscriptions(net: CheckedNet) -> Iterator[tuple[CheckedTransition, Field, F
 
 
 def _refusal(transition: CheckedTransition, formula: Formula, cause: str) -> InputError:
+    nodes = transition.nodes_behind([formula.expression])
+    mend = "decide with bernoulli() or choice(), or let two transitions compete"
+    if any(has_few_outcomes(draw) for draw in filter(None, map(draw_of, nodes))):
+        mend = (
+            "give the draw chances that only parameters decide, such as 0.5. The analysis follows "
+            "each outcome whose chance is not 0, so their sizes change no verdict"
+        )
     message = (
         f"{brief(formula.text)} depends on {cause}, which the state space leaves out. To analyse "
-        "the net, decide with bernoulli() or choice(), or let two transitions compete."
+        f"the net, {mend}."
     )
     return InputError(Problem(message, ("transitions", transition.name, *formula.path)))
 

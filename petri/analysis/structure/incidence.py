@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from petri.analysis.rules.outcomes import draw_of
-from petri.analysis.rules.untimed import nodes_behind
 from petri.engine.evaluation import FAULTS
 from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.expressions import (
@@ -15,6 +13,7 @@ from petri.net.expressions import (
     Expression,
     Formula,
     Variable,
+    draw_of,
     may_be_nan,
 )
 from petri.net.model import Net, checked
@@ -76,7 +75,7 @@ def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
 def _constant(net: CheckedNet, transition: CheckedTransition, formula: Formula) -> int | None:
     """The value of a formula that only the parameters decide."""
     used = set()
-    for node in nodes_behind(transition, [formula]):
+    for node in transition.nodes_behind([formula.expression]):
         if isinstance(node, Attribute) or draw_of(node):
             return None
         if isinstance(node, Variable):

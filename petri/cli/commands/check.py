@@ -3,6 +3,7 @@
 from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, print_json
 from petri.errors import counted
+from petri.net import pitfalls
 from petri.net.model import checked
 
 EXAMPLE = "petri check press.yaml"
@@ -16,6 +17,7 @@ def check(
 ) -> None:
     """Check a net for mistakes, and count its parts."""
     net = open_net(net_file, settings, dialect=dialect)
+    pitfalls.warn(pitfalls.without_run(checked(net)))
     arcs = (t.take + t.read + t.unless + t.reset + t.put for t in net.transitions.values())
     counts = {
         "places": len(net.places),

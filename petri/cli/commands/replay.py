@@ -11,6 +11,8 @@ from petri.cli.options import Compact, MaxFirings, Seed, Until
 from petri.cli.support import about, check_output, progress_bar
 from petri.draw.replay import FORMATS, WINDOW, write_replay
 from petri.engine.limits import Limits
+from petri.net import pitfalls
+from petri.net.model import checked
 
 EXAMPLE = "petri replay queue.yaml --until 100 -o queue.html"
 
@@ -35,6 +37,7 @@ def replay(
     """Run a net, and write one web page that plays the run back."""
     net = open_net(net_file, settings, output, dialect=dialect)
     check_output(output, FORMATS)
+    pitfalls.warn(pitfalls.before_run(checked(net)))
     limits = Limits.checked(until, max_firings)
     with about(net_file), progress_bar("running") as progress:
         run, notice = write_replay(net, output, limits, seed, window, start, compact, progress)

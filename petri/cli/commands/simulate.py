@@ -1,5 +1,6 @@
 """`petri simulate`"""
 
+import sys
 import warnings
 from contextlib import nullcontext
 from datetime import datetime
@@ -97,6 +98,8 @@ def simulate(
     options["precision"] = _parse_precision(net, precision) if precision else None
     with about(net_file), progress_bar("replications") as options["progress"]:
         result = petri.compare(net, _parse_grid(net, vary or []), replications, **options, **limits)
+    if seconds := result.scenarios[0].compile_seconds:  # a seed repeats the standard output
+        print(runs.describe_compiling(seconds), file=sys.stderr)
     if output:
         write_records(result.records(), output)
     if vary:

@@ -14,6 +14,7 @@ import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from time import perf_counter
 from types import ModuleType
 from typing import Any
 
@@ -29,12 +30,18 @@ _LOCK_SECONDS = 600
 
 _loaded: dict[tuple[str, str], Any] = {}
 _loading = threading.Lock()
+_this_thread = threading.local()
 
 
 def cache_folder() -> Path:
     from platformdirs import user_cache_path
 
     return Path(os.environ.get("PETRI_CACHE_DIR") or user_cache_path("petri-toolkit"))
+
+
+def seconds_compiling() -> float:
+    """The time that this thread has waited for code that was not in the cache, in all."""
+    return float(getattr(_this_thread, "seconds", 0.0))
 
 
 def is_loaded(source: str, entry: str) -> bool:
@@ -51,10 +58,14 @@ def load(source: str, entry: str) -> Any:
     """One entry function of a generated module as machine code, compiled only if it must be."""
     with _loading:
         if not is_loaded(source, entry):
+            began, was_on_disk = perf_counter(), is_on_disk(source, entry)
             try:
-                _loaded[source, entry] = _load_through_disk(source, entry)
+                function = _load_through_disk(source, entry)
             except OSError:  # a cache that cannot be written costs time, but stops no run
-                _loaded[source, entry] = _compile(source, entry, file=None)
+                function = _compile(source, entry, file=None)
+            _loaded[source, entry] = function
+            if function.stats.cache_misses or not was_on_disk:
+                _this_thread.seconds = seconds_compiling() + perf_counter() - began
         return _loaded[source, entry]
 
 

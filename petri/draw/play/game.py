@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 from petri.draw.recording import Event, Lot, Recorder
 from petri.draw.stage import Stage, binding_text, spelled
+from petri.engine.simulation import Simulation
 from petri.errors import InputError, RunError
-from petri.net.model import Net, checked
+from petri.net.model import Net
 
 MOST_LISTED = 50  # tokens, bindings and firings, unless the page asks for more
 
@@ -50,7 +51,7 @@ class Game:
 
     def state(self) -> dict[str, Any]:
         simulation, stage = self._simulation, self.stage
-        running, places = simulation.held.running.values(), simulation.held.places.values()
+        running, places = self._held.running.values(), self._held.places.values()
         priorities = {name: t.priority for name, t in self._net.transitions.items()}
         enabled = [name for name in priorities if self._is_enabled(name)]
         top = max((priorities[name] for name in enabled), default=0)
@@ -72,7 +73,7 @@ class Game:
         }
 
     def place_detail(self, place: str, most: int) -> dict[str, Any]:
-        lots = self._simulation.held.places[place]
+        lots = self._held.places[place]
         first = nsmallest(most, lots, key=Lot.turn)
         return {"lots": [self.stage.lot(lot) | {"count": lots[lot]} for lot in first]}
 
@@ -90,10 +91,10 @@ class Game:
 
     def _replay(self) -> None:
         """The same seed and moves give the same marking, and the same random streams."""
-        self._simulation = Recorder(checked(self._net), self._seed)
+        self._simulation = Simulation(self._net, seed=self._seed)
         self._log: deque[Event] = deque(maxlen=MOST_LISTED)
         self._fresh: deque[Event] = deque(maxlen=MOST_LISTED)  # the events of the last move
-        self._simulation.listener = self._note
+        self._held = Recorder(self._simulation, self._note).held
         for move in self._moves:
             self._apply(move)
         self._fresh.clear()
@@ -114,12 +115,11 @@ class Game:
                 return False
         elif simulation.step() is None and before is None:
             return False
-        simulation.catch_up()
         return True
 
     def _is_enabled(self, transition: str) -> bool:
         try:
-            return self._simulation.is_enabled(transition)
+            return bool(self._simulation.bindings(transition, limit=1))
         except RunError:  # a click on it shows the error
             return False
 

@@ -1,0 +1,88 @@
+"""Finds arrivals whose rate follows the clock in the wrong way, for the warnings in `pitfalls.py`.
+
+A source makes one arrival after another, and its duration is the gap between them. A duration is
+fixed at the start. If its rate depends on the time, a gap that begins in a quiet hour keeps that
+hour's rate, and the busy hour after it gets too few arrivals.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import Attribute, Call, Choice, Expression, Variable, draw_of
+
+_CLOCK = "the clock"
+
+
+def stale_rates(net: CheckedNet) -> Iterator[tuple[CheckedTransition, str]]:
+    """Each source whose rate changes with time, and in words what it reads that rate from."""
+    givers: dict[str, list[CheckedTransition]] = defaultdict(list)
+    for transition in net.transitions:
+        for arc in transition.outputs:
+            givers[arc.place].append(transition)
+    for transition in net.transitions:
+        if transition.is_instant or not _is_source(net, transition, givers):
+            continue
+        for rate in _rates(transition):
+            if origin := _changing_origin(transition, rate, givers):
+                yield transition, origin
+                break
+
+
+def _is_source(
+    net: CheckedNet, transition: CheckedTransition, givers: dict[str, list[CheckedTransition]]
+) -> bool:
+    """Whether it waits for nothing but its own end: what it takes comes straight back to it."""
+    outputs = {arc.place for arc in transition.outputs}
+
+    def comes_back(place: str) -> bool:
+        if place in outputs:
+            return transition.gives_back(place)
+        returning = (giver for giver in givers[place] if giver.is_instant)
+        return any(giver.needs and giver.needs.keys() <= outputs for giver in returning)
+
+    return all(net.places[place].initial_count and comes_back(place) for place in transition.takes)
+
+
+def _rates(transition: CheckedTransition) -> Iterator[Expression]:
+    """The parts of a duration that scale it. What is only added to it, such as a pause, is none."""
+
+    def draws(expression: Expression) -> list[Expression]:
+        return [node for node in transition.nodes_behind([expression]) if draw_of(node)]
+
+    for node in transition.nodes_behind([transition.duration.expression]):
+        if draw_of(node):
+            yield from node.operands
+        elif isinstance(node, Call) and node.operator.name == "*":
+            left, right = node.operands
+            if draws(left) or draws(right):
+                yield node
+        elif isinstance(node, Call) and node.operator.name == "/":
+            yield node.operands[1]
+        elif isinstance(node, Choice):
+            condition, then, otherwise = node.operands
+            if draws(then) and draws(otherwise) and draws(then) != draws(otherwise):
+                yield condition
+
+
+def _changing_origin(
+    transition: CheckedTransition, rate: Expression, givers: dict[str, list[CheckedTransition]]
+) -> str | None:
+    """What makes a rate change with time, if anything does."""
+    if _reads_clock(transition, rate):
+        return _CLOCK
+    for node in transition.nodes_behind([rate]):
+        if not isinstance(node, Attribute):
+            continue
+        place = transition.bound[node.token]
+        if place not in transition.takes and any(t is not transition for t in givers[place]):
+            return f"the token in {place!r}"
+        own_arcs = (arc for arc in transition.outputs if arc.place == place)
+        if any(_reads_clock(transition, arc.attributes[node.name].expression) for arc in own_arcs):
+            return _CLOCK
+    return None
+
+
+def _reads_clock(transition: CheckedTransition, expression: Expression) -> bool:
+    nodes = transition.nodes_behind([expression])
+    return any(isinstance(node, Variable) and node.name in ("start", "end") for node in nodes)
