@@ -9,9 +9,11 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from datetime import timedelta
 from pathlib import Path
 
 from distributed import LocalCluster
+from openpyxl import Workbook
 
 FILES = {
     "w.yaml": "crane: {speed_x: 180 m/min}\nenergy: {recovery: 60%}\n",
@@ -55,12 +57,22 @@ COMMANDS = [
     ("asrs solve r.xlsx --warehouse w.yaml -o s.xlsx --report r.html", "proven"),
     ("asrs evaluate r.xlsx --warehouse w.yaml --schedule s.xlsx --json", '"served": 40'),
     ("asrs solve timed.csv --objective tardiness", "Größe"),
+    ("asrs solve durations.xlsx --json", '"start": 90000'),
     ("asrs solve r.xlsx --method local-search --objective makespan --json", '"served": 40'),
     ("asrs compare r.xlsx --methods fcfs,ga --runs 2 --iterations 5 --jobs 2", "gap"),
     ("asrs simulate --storage-rate 20 --retrieval-rate 20 --hours 1 --report day.html", "fcfs"),
     ("asrs net -o crane.yaml", "transitions:"),
     ("asrs experiment --quick --sizes 5 --instances 2 --iterations 3 --json", '"table6"'),
 ]
+
+
+def write_inputs(folder):
+    for name, text in FILES.items():
+        (folder / name).write_text(text, "cp1252")
+    book = Workbook()
+    book.active.append(["type", "id", "bin", "release"])
+    book.active.append(["storage", "A", "1-1-1-1", timedelta(hours=25)])
+    book.save(folder / "durations.xlsx")
 
 
 def failure_of(line, expected, folder):
@@ -89,8 +101,7 @@ def main():
     local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with tempfile.TemporaryDirectory() as name, LocalCluster(n_workers=1, **local) as cluster:
         folder = Path(name)
-        for file, text in FILES.items():
-            (folder / file).write_text(text, "cp1252")
+        write_inputs(folder)
         for line, expected in COMMANDS:
             failure = failure_of(
                 line.replace("CLUSTER", cluster.scheduler_address), expected, folder
