@@ -50,7 +50,8 @@ class BinColumns:
 
 
 def _coordinate(row: Row, name: str) -> int:
-    if row.style.columns[name] in LENGTH:
+    unit = row.style.columns[name]
+    if unit and unit in LENGTH:
         raise CellError(f"{name} must count bins from 1, but its heading gives a length.")
     text = row.text(name)
     is_word = text.isalpha() and name not in ("column", "tier")

@@ -52,6 +52,25 @@ def find_dates(header: Header, cells_at: CellsAt, names: Sequence[str]) -> None:
         if at is not None and holds_dates(at):
             header.assume(names[0], at, f"the column {names[0]!r}")
             _pair(header, cells_at, names[0])
+    for name in names:
+        _claim_time_before(header, cells_at, name)
+
+
+def _claim_time_before(header: Header, cells_at: CellsAt, name: str) -> None:
+    """A time usually follows its date. One that stands before a date with none may be its own."""
+    companion = f"{name}_time"
+    if name not in header.positions or not header.is_open(companion):
+        return
+    before = header.positions[name] - 1
+    if before < 0 or not _is_headed(header.cells[before], vocabulary.PLAIN_TIME_HEADINGS):
+        return
+    if not _holds(cells_at, before + 1, is_day) or not _holds(cells_at, before, _is_written_clock):
+        return
+    heading = brief(header.cells[before + 1])
+    if before in header.unread():
+        header.assume(companion, before, f"the time of {heading}")
+    elif before == header.positions.get("due_time"):
+        header.assume("due_time", before, f"the due time, not as the time of {heading}")
 
 
 def _pair(header: Header, cells_at: CellsAt, name: str) -> None:

@@ -1,12 +1,15 @@
 """The rows of a stock that list an empty bin, as a warehouse system's list of bins has them."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 
 from asrs_models.files import vocabulary
 from asrs_models.files.companions import first_headed
-from petri.files.cells import Number, Row
+from asrs_models.units import split_unit
+from petri.errors import brief
+from petri.files.cells import CellError, Number, Row
 from petri.files.headers import CellsAt, Header, fold, fold_heading
 from petri.files.tables import name_lines
 from petri.files.text import FilePath
@@ -14,8 +17,7 @@ from petri.files.text import FilePath
 _EMPTY_WORDS = set(map(fold, vocabulary.EMPTY_WORDS))
 _TICKS = {"x", "1", "true", "yes", "y", "ja", "wahr", "是"}
 _NO_TICKS = {"0", "false", "no", "n", "nein", "falsch", "否"}
-_ZERO = re.compile(r"[-+]?[.,]?0[0.,]*( ?[^\W\d_]+\.?)?")  # 0, 0,000 or 0 PC
-_NO_SKU = re.compile(r"-*|n/?a|none|null", re.IGNORECASE)
+_NOTHING = re.compile(r"-*|n/?a|none|null", re.IGNORECASE)
 
 
 class EmptyBins:
@@ -69,18 +71,23 @@ class EmptyBins:
 
     def _is_empty(self, row: Row) -> bool:
         sku, quantity = row.cells.get("sku", ""), row.cells.get("quantity", "")
-        if _is_zero(quantity):
+        has_goods = _is_above_zero(quantity)
+        if has_goods is False:
             return True
-        has_weight = row.has("weight") and not _is_zero(row.cells["weight"])
+        has_weight = _is_above_zero(row.cells.get("weight", ""))
         if fold(sku) in _EMPTY_WORDS:
             could_be_a_name = sku[0].isalpha()  # unlike << empty >>
-            if could_be_a_name and (_is_count(quantity) or has_weight or self._is_own_file):
+            if could_be_a_name and (has_goods or has_weight or self._is_own_file):
                 self._kept.append(row.line)
                 return False
             return True
         # Beside a sku, a status such as "free" speaks of the goods.
-        if not _NO_SKU.fullmatch(sku) or _is_count(quantity):
+        if has_goods or not _NOTHING.fullmatch(sku):
             return False
+        if not _NOTHING.fullmatch(quantity):
+            raise CellError(
+                f"there is no sku, and the quantity is {brief(quantity)}. Write 0 for an empty bin."
+            )
         if row.has("status"):
             return fold(row.text("status")) in self._empty_statuses
         return self._has_quantities and not has_weight
@@ -94,9 +101,16 @@ def _empty_statuses(heading: str) -> set[str]:
     return _EMPTY_WORDS
 
 
-def _is_zero(cell: str) -> bool:
-    return cell.value == 0 if isinstance(cell, Number) else bool(_ZERO.fullmatch(cell))
+def _is_above_zero(cell: str) -> bool | None:
+    """`None` if the cell holds no number. Its decimal mark and its unit do not matter here.
 
-
-def _is_count(cell: str) -> bool:
-    return any(letter.isdigit() for letter in cell)
+    >>> _is_above_zero("0,000 PC"), _is_above_zero("1,250"), _is_above_zero("n/a")
+    (False, True, None)
+    """
+    if isinstance(cell, Number):
+        return cell.value > 0
+    number, _ = split_unit(unicodedata.normalize("NFKC", cell))
+    digits = re.match(r"([-+\u2212]?)([.,]?[0-9][^eE]*)", number)
+    if digits is None:
+        return None
+    return digits[1] in ("", "+") and bool(re.search("[1-9]", digits[2]))

@@ -11,7 +11,7 @@ from asrs_models.bins import Bin
 from asrs_models.files import companions
 from asrs_models.files.bin_codes import pattern_for_path
 from asrs_models.files.bin_columns import BinColumns
-from asrs_models.files.columns import note_heavy_loads, read_sku, read_weight
+from asrs_models.files.columns import Weights, read_sku
 from asrs_models.files.options import Options, Spelling
 from asrs_models.files.request_ids import RequestIds
 from asrs_models.files.time_cells import read_time
@@ -65,7 +65,7 @@ def load_requests(
     if not rows:
         raise file_error(path, "there are no requests under the header.")
     reader.ids.note(path)
-    note_heavy_loads([(times.line, request.weight) for request, times in rows], warehouse, path)
+    reader.weights.note(path)
     seconds, epoch = in_seconds([times for _, times in rows], spelling, path)
     return [
         request
@@ -83,6 +83,7 @@ class _RequestReader:
         self._bins = BinColumns(warehouse, spelling)
         self._checker = RequestChecker(warehouse)
         self.ids = RequestIds()
+        self.weights = Weights(warehouse)
         self.moves: list[int] = []
         """The lines that move a load from one bin to another."""
 
@@ -118,7 +119,7 @@ class _RequestReader:
             release=release or 0.0,
             due=due,
             sku=read_sku(row),
-            weight=read_weight(row),
+            weight=self.weights.read(row),
         )
         if mistake := self._checker.mistake(request, f"line {row.line}"):
             hint = " To number the rows instead, give --column id= with no heading."

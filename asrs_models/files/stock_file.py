@@ -7,7 +7,7 @@ from typing import Unpack
 from asrs_models.bins import Bin
 from asrs_models.files import companions
 from asrs_models.files.bin_columns import BinColumns
-from asrs_models.files.columns import note_heavy_loads, read_sku, read_weight
+from asrs_models.files.columns import Weights, read_sku
 from asrs_models.files.empty_bins import EmptyBins
 from asrs_models.files.options import MixedLoads, Options, Spelling
 from asrs_models.files.time_cells import Time, read_age, read_stamp
@@ -39,6 +39,7 @@ def load_stock(
     warehouse = as_warehouse(warehouse)
     bins, checker = BinColumns(warehouse, spelling), LoadChecker(warehouse)
     empty_bins = EmptyBins(own_header=[*Bin._fields, "sku"])
+    weights = Weights(warehouse)
     first_lines: dict[Bin, int] = {}
 
     def wanted(found: Collection[str]) -> Wanted:
@@ -61,7 +62,7 @@ def load_stock(
         load = Load(
             **found._asdict(),
             sku=read_sku(row),
-            weight=read_weight(row),
+            weight=weights.read(row),
             age=age if isinstance(age, float) else None,
         )
         # The rows of a mixed load are checked as the one load that they are.
@@ -80,7 +81,7 @@ def load_stock(
     )
     rows = [row for row in read_table(path, parse, columns, spelling) if row]
     empty_bins.note(path)
-    note_heavy_loads([(line, load.weight) for line, load, _ in rows], warehouse, path)
+    weights.note(path)
     ages = as_ages([(line, time) for line, _, time in rows], spelling, path)
     loads = [
         load if load.age == age else replace(load, age=age)

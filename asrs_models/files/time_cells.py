@@ -17,6 +17,7 @@ Time = float | Stamp | None
 _NO_DATE = re.compile(r"(0{8}|0{14}|00[./]00[./]0000|0000-00-00)( 00:00(:00)?)?")  # SAP, MySQL
 _PACKED_CLOCK = re.compile(r"([01][0-9]|2[0-4])([0-5][0-9])([0-5][0-9])?")
 _DUMMY_DATE = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01)[ T]")  # before a database's time
+_SHORTEST_PACKED = len("YYYYMMDD")
 _CLOCK_PARTS = ("hour", "minute", "seconds", "half", "zone")
 
 
@@ -32,12 +33,13 @@ def read_time(row: Row, column: str) -> Time:
     if not row.has(column):
         return None
     text = row.text(column)
-    has_unit = _has_unit(row, column)
-    if not has_unit and _NO_DATE.fullmatch(text):
-        return None
     if stamp := parse_stamp(text):
-        return _valid(stamp)
-    packed = None if has_unit else parse_packed(text)
+        return None if _NO_DATE.fullmatch(text) else _valid(stamp)
+    if len(text) < _SHORTEST_PACKED or _has_unit(row, column):
+        return _read_seconds(row, column)
+    if _NO_DATE.fullmatch(text):
+        return None
+    packed = parse_packed(text)
     if packed and packed.parts["seconds"]:  # too large for a number of seconds
         return _valid(packed)
     seconds = _read_seconds(row, column)
@@ -131,7 +133,7 @@ def _has_unit(row: Row, column: str) -> bool:
 
 def _read_seconds(row: Row, column: str) -> float:
     try:
-        return read_amount(row, column, TIME)
+        return read_amount(row, column, TIME)[0]
     except CellError as error:
         hint = " A time is seconds, or a stamp such as 2026-03-04 08:00:00."
         raise CellError(f"{error}{hint * ('must be a number' in str(error))}") from None

@@ -22,10 +22,17 @@ def with_plain_bars(text: str) -> str:
     return text.translate(_DRAWN_BARS) if _DRAWN_RULE.search(text) else text
 
 
-def is_rule(cells: Sequence[str]) -> bool:
+def is_ruled(header: Sequence[str], next_row: Sequence[str], separator: str) -> bool:
+    """Whether a table is a print: its header has a rule under it, or a bar at each end."""
+    if separator == BAR:
+        return _is_rule(next_row) or not (header[0] or header[-1])
+    return len(next_row) > 1 and all("--" in cell for cell in next_row) and _is_rule(next_row)
+
+
+def _is_rule(cells: Sequence[str]) -> bool:
     """Whether a row is a line drawn across the table.
 
-    >>> is_rule(["", ":---", "--:", ""]), is_rule(["+----+----+"]), is_rule(["-1", "-"])
+    >>> _is_rule(["", ":---", "--:", ""]), _is_rule(["+----+----+"]), _is_rule(["-1", "-"])
     (True, True, False)
     """
     line = "".join(cells)
@@ -37,5 +44,5 @@ def without_print(rows: Rows, header: Sequence[str]) -> Rows:
     has_frame = not header[0]
     for line, cells in rows:
         is_outside = len(cells) == 1 and (has_frame or _ROW_COUNT.fullmatch(cells[0]))
-        if not is_outside and not is_rule(cells):
+        if not is_outside and not _is_rule(cells):
             yield line, ["" if cell == "NULL" else cell for cell in cells]

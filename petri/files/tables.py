@@ -13,7 +13,7 @@ from petri.files.cells import CellError, Row, Style, decimal_marks
 from petri.files.delimited import MOST_LINES, SEPARATORS, Rows, row_writer, text_rows
 from petri.files.headers import MOST_TITLE_ROWS, Columns, Header, fold
 from petri.files.json_text import to_json
-from petri.files.ruled import BAR, is_rule, with_plain_bars, without_print
+from petri.files.ruled import BAR, is_ruled, with_plain_bars, without_print
 from petri.files.table_options import TableOptions
 from petri.files.text import (
     OLD_OFFICE_MARK,
@@ -56,8 +56,8 @@ class _Table:
     def named(self, cells: list[str]) -> dict[str, str]:
         # A bar within a cell would shift all the cells after it.
         if self.is_ruled and len(cells) != len(self.header.cells):
-            bars, expected = len(cells) - 1, len(self.header.cells) - 1
-            raise CellError(f"the row has {counted(bars, 'bar')}, but the header has {expected}.")
+            found, expected = counted(len(cells) - 1, "separator"), len(self.header.cells) - 1
+            raise CellError(f"the row has {found}, but the header has {expected}.")
         return self.header.named(cells)
 
 
@@ -110,8 +110,8 @@ def _is_total(cells: list[str]) -> bool:
 
 
 def _is_caption(cells: list[str], header: Header) -> bool:
-    """Whether a row of a ruled table is one text that runs across its columns."""
-    return len(cells) < len(header.cells) and sum(map(bool, cells)) == 1
+    """Whether a row of a framed table is one text that runs across its columns."""
+    return not header.cells[0] and len(cells) < len(header.cells) and sum(map(bool, cells)) == 1
 
 
 def _open_table(path: FilePath, columns: Columns, options: TableOptions) -> _Table:
@@ -147,11 +147,12 @@ def _in_text(raw: bytes, path: FilePath, columns: Columns, options: TableOptions
         head_rows = partial(text_rows, source[:_LONGEST_HEAD], separator, path, strict=False)
         for header in _headers(head_rows(), columns, options):
             below = next((cells for line, cells in head_rows() if line > header.line), [])
-            is_ruled = separator == BAR and is_rule(below)
             # Files with semicolons come from places that write decimal commas.
             usual_decimal = "," if separator == ";" else "."
             rows = partial(text_rows, source, separator, path)
-            tables.append(_Table(header, rows, usual_decimal, is_ruled))
+            tables.append(
+                _Table(header, rows, usual_decimal, is_ruled(header.cells, below, separator))
+            )
     return tables
 
 
