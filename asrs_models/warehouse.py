@@ -107,8 +107,7 @@ class EnergyModel(Record):
         if self.lift_mass > self.crane_mass:
             raise invalid(
                 f"crane_mass is {self.crane_mass:g} kg, but includes lift_mass, which is "
-                f"{self.lift_mass:g} kg. Give both. A bare number is kg: for tonnes, write "
-                f"'{self.crane_mass:g} t'."
+                f"{self.lift_mass:g} kg. Give both. A bare number is kg: write tonnes as '12 t'."
             )
         return self
 
@@ -174,12 +173,12 @@ def _remarks(warehouse: Warehouse, written: Mapping[str, Any]) -> Iterator[Probl
     """The values that no crane has: each by itself, and then beside the others."""
     unreal = list(unreal_values(warehouse, written))
     yield from unreal
-    sections = {problem.path[0] for problem in unreal}
-    if "bin" not in sections:
+    paths = {problem.path for problem in unreal}
+    if not any(path[0] == "bin" for path in paths):
         yield from _remarks_on_the_rack(warehouse)
     yield from _remarks_on_the_station(warehouse)
-    if warehouse.energy and "energy" not in sections:
-        yield from _remarks_on_the_load(warehouse.energy)
+    if warehouse.energy and ("energy", "load_mass") not in paths:
+        yield from _remarks_on_the_load(warehouse.energy, ("energy", "crane_mass") in paths)
 
 
 def _remarks_on_the_rack(warehouse: Warehouse) -> Iterator[Problem]:
@@ -201,9 +200,10 @@ def _remarks_on_the_station(warehouse: Warehouse) -> Iterator[Problem]:
             yield Problem(f"{message} It is counted in bins, not in m or mm.", ("station", key))
 
 
-def _remarks_on_the_load(energy: EnergyModel) -> Iterator[Problem]:
+def _remarks_on_the_load(energy: EnergyModel, is_crane_unreal: bool) -> Iterator[Problem]:
     """A tote may weigh 1.2 kg, but a pallet crane's load of 1.2 is in tonnes."""
-    load, crane = energy.load_mass, energy.crane_mass
-    if 0 < load <= _HEAVIEST_LOAD_IN_TONNES and crane / load > _MOST_CRANE_MASS_PER_LOAD:
-        message = f"no crane of {crane:,.0f} kg carries loads of {load:g} kg."
+    load = energy.load_mass
+    is_light = is_crane_unreal or energy.crane_mass > _MOST_CRANE_MASS_PER_LOAD * load
+    if is_light and 0 < load <= _HEAVIEST_LOAD_IN_TONNES:
+        message = f"{load:g} kg is too light a load for this crane."
         yield Problem(f"{message} If it is in t, write '{load:g} t'.", ("energy", "load_mass"))

@@ -108,7 +108,7 @@ def test_units_in_python():
         ("bin: {width: 1, 5 m}", "with a decimal point"),
         ("station: {tier: 8 m}", "must be a number with no unit"),
         ("energy: {crane_mass: 12 tons}", "907, 1,000 or 1,016 kg"),
-        ("energy: {crane_mass: 12}", "write '12 t'"),
+        ("energy: {crane_mass: 12}", "write tonnes as '12 t'"),
         ("energy: {load_mass: 1.500 kg}", "may be 1.5 kg or 1500 kg"),
         ("energy: {load_mass: 1,500 kg}", "may be 1.5 kg or 1500 kg"),
         ("energy: {efficiency: 80}", "For a percentage, write 80%."),
@@ -153,6 +153,15 @@ def test_a_value_that_no_crane_has_gets_one_note(load, text, mend):
     section, key = text.replace("{", "").split(": ")[:2]
     assert note.startswith(f"w.yaml:2: {section}, {key}: ")
     assert mend in note
+
+
+def test_each_mass_in_tonnes_gets_its_note(load):
+    _, notes = load("energy:\n  crane_mass: 12\n  lift_mass: 1.5\n  load_mass: 0.7\n")
+    assert [note.split("write ")[1] for note in notes] == ["'12 t'.", "'1.5 t'.", "'0.7 t'."]
+
+
+def test_a_light_tote_gets_no_note(load):
+    assert load("preset: mini-load\nenergy: {load_mass: 2}")[1] == []
 
 
 def test_a_noted_value_keeps_its_meaning(command, tmp_path):
