@@ -13,7 +13,7 @@ from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Seed
 from petri.cli.runs import describe_compiling
 from petri.cli.support import AsJson, Jobs, about, check_output, print_json, progress_bar
-from petri.engine.results import Backend
+from petri.engine.run import Backend
 from petri.errors import counted
 from petri.files.tables import write_table
 from petri.formats.nets import SAVED_FORMATS

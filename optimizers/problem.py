@@ -15,7 +15,7 @@ from optimizers.checks import require_count
 from optimizers.work import Work, find_work
 from petri import InputError, RunError
 from petri.engine.limits import Limits
-from petri.engine.results import Backend
+from petri.engine.run import Backend
 from petri.errors import brief, suggest
 from petri.net.checked import CheckedNet
 from petri.net.model import checked

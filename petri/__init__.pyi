@@ -15,7 +15,7 @@ from .draw.plots import plot_firings, plot_marking, plot_net
 from .draw.rendering import draw_net
 from .draw.replay import save_replay
 from .engine.enabling import Binding
-from .engine.results import Firing, Run
+from .engine.run import Firing, Run
 from .engine.simulation import Simulation
 from .engine.statistics import PlaceStatistics, TransitionStatistics
 from .errors import BackendError, InputError, ModelWarning, PetriError, RunError
@@ -28,7 +28,7 @@ from .net.model import Net
 from .net.transition_builder import PlaceHandle, TransitionBuilder
 from .studies.estimates import Estimate
 from .studies.replications import compare, replicate
-from .studies.results import Comparison, Study
+from .studies.study import Comparison, Study
 
 __all__ = [
     "Analysis",

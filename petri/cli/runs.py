@@ -9,7 +9,7 @@ from typing import Any
 
 import petri
 from petri.cli.support import print_table
-from petri.engine.results import ENDINGS
+from petri.engine.run import ENDINGS
 from petri.engine.statistics import PLACE_FIGURES, SHOWN_TRANSITION_FIGURES
 from petri.errors import brief, counted
 from petri.net.model import checked

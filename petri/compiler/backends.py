@@ -6,7 +6,7 @@ from petri.compiler.driver import Progress
 from petri.compiler.machine import Program
 from petri.compiler.native import cache
 from petri.compiler.python.program import PythonProgram
-from petri.engine.results import Backend
+from petri.engine.run import Backend
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet
 

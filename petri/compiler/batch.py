@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from petri.engine.records import Records, join_columns, to_records
-from petri.engine.results import Backend
+from petri.engine.run import Backend
+from petri.engine.tabulating import Records, join_columns, to_records
 
 if TYPE_CHECKING:  # `import petri` comes here, and should not wait for numpy
     import numpy as np

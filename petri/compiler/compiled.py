@@ -12,7 +12,7 @@ from petri.compiler.backends import Backends, GoNative
 from petri.compiler.driver import Driver
 from petri.compiler.native.cache import seconds_compiling
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Run, TraceFunction, cut_off_by_death, split_trace
+from petri.engine.run import Backend, Run, TraceFunction, cut_off_by_death, split_trace
 from petri.engine.simulation import Simulation
 from petri.errors import RunError, require_known
 from petri.net import pitfalls

@@ -9,7 +9,7 @@ from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import DEAD, PAUSED, UNTIL
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import LONGEST_STRETCH, Limits, Watchdog
-from petri.engine.results import Firing, Run, Stopped, TraceFunction
+from petri.engine.run import Firing, Run, Stopped, TraceFunction
 from petri.net.checked import CheckedNet
 
 Progress = Callable[[float, float], None]

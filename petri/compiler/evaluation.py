@@ -12,7 +12,7 @@ from petri.compiler.native.program import NativeProgram
 from petri.compiler.native.rows import run_rows
 from petri.compiler.variants import Variants
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Run
+from petri.engine.run import Backend, Run
 from petri.engine.simulation import Simulation
 from petri.errors import RunError
 from petri.net.checked import CheckedNet

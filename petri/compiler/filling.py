@@ -6,7 +6,7 @@ import numpy as np
 
 from petri.compiler.batch import Batch
 from petri.compiler.variants import Variants
-from petri.engine.results import Backend, Run
+from petri.engine.run import Backend, Run
 from petri.net.checked import CheckedNet
 
 

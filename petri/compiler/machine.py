@@ -10,7 +10,7 @@ from petri.compiler.emitting.layout import SPECULATING, Layout
 from petri.compiler.runtime.addresses import FIRST, MAIN, NEXT
 from petri.engine.evaluation import Evaluation
 from petri.engine.measures import Sample, measure_value, start_value
-from petri.engine.results import Backend, Firing
+from petri.engine.run import Backend, Firing
 from petri.engine.statistics import Level, Statistics, summarize
 from petri.net.checked import CheckedNet, CheckedPlace
 from petri.net.values import Token, Value, ValueType

@@ -7,8 +7,8 @@ from petri.draw.geometry import Point
 from petri.draw.labels import NAME_SIZE, Label, text_width
 from petri.draw.sketch import Arc, Frame, Node, Sketch
 from petri.net.checked import CheckedPlace
+from petri.net.declarations import ArcKind, InhibitorArc, InputArc, OutputArc, Place, Transition
 from petri.net.model import Net, checked
-from petri.net.parts import ArcKind, InhibitorArc, InputArc, OutputArc, Place, Transition
 
 SYMBOL = 36.0  # the diameter of a place, and the length of a bar
 COUNT_SIZE = 13.0

@@ -10,7 +10,7 @@ from petri.draw.rendering import net_picture
 from petri.draw.replay import ending, seed_note
 from petri.draw.stage import binding_text, spelled
 from petri.draw.svg import to_svg
-from petri.engine.results import Run
+from petri.engine.run import Run
 from petri.engine.simulation import Simulation
 from petri.engine.statistics import SHOWN_TRANSITION_FIGURES
 from petri.errors import RunError, counted

@@ -11,7 +11,7 @@ from petri.draw.labels import printable
 from petri.draw.recording import Event, Recorder
 from petri.draw.rendering import net_picture
 from petri.draw.windows import patience_for
-from petri.engine.results import Firing, Run
+from petri.engine.run import Firing, Run
 from petri.engine.simulation import Simulation
 from petri.errors import InputError
 from petri.net.model import Net, checked

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from petri.engine.evaluation import Delivery
 from petri.engine.events import LateToken, Listener, RunningFiring
 from petri.engine.marking import Held, Tokens
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.engine.simulation import Simulation, interpreter_of
 from petri.net.checked import CheckedPlace
 from petri.net.values import Token

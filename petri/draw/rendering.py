@@ -9,7 +9,7 @@ from petri.draw.notation import sketch_net
 from petri.draw.shapes import Picture, picture_of
 from petri.draw.sketch import Sketch
 from petri.draw.svg import to_svg
-from petri.engine.results import Run
+from petri.engine.run import Run
 from petri.errors import InputError, brief, is_count
 from petri.files.text import FilePath, format_of, replacing, write_text
 from petri.net.model import Net, checked

@@ -9,7 +9,7 @@ from petri.draw.recording import Lot
 from petri.draw.stage import Stage, spelled
 from petri.draw.windows import Window
 from petri.engine.limits import Limits
-from petri.engine.results import ENDINGS, Run
+from petri.engine.run import ENDINGS, Run
 from petri.errors import InputError, brief, counted, is_count
 from petri.files.text import FilePath, format_of, write_text
 from petri.net.model import Net, checked

@@ -6,7 +6,7 @@ from typing import Literal
 
 from petri.draw.geometry import Point, Rect, leaving
 from petri.draw.labels import NAME_SIZE, Label
-from petri.net.parts import ArcKind
+from petri.net.declarations import ArcKind
 
 NodeKind = Literal["place", "instant", "timed", "part"]
 

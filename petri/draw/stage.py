@@ -8,7 +8,7 @@ from petri.draw.notation import sketch_net
 from petri.draw.recording import Lot
 from petri.draw.shapes import DOT_RADIUS, DOTS, picture_of
 from petri.draw.svg import to_svg
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.errors import InputError
 from petri.net.model import Net
 from petri.net.values import Value

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from petri.draw.recording import Event, Holdings, Recorder
 from petri.engine.limits import Limits
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.engine.simulation import Simulation
 from petri.errors import InputError
 from petri.net.checked import CheckedNet

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.errors import RunError, brief, describe_path
 from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.expressions import STREAMS, Formula

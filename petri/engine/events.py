@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from petri.engine.evaluation import Delivery
 from petri.engine.marking import Held
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.net.checked import CheckedTransition
 
 Selection = tuple[Sequence[Held], ...]

@@ -13,7 +13,7 @@ from petri.engine.evaluation import Delivery, Evaluation
 from petri.engine.event_queue import EventQueue
 from petri.engine.events import LateToken, Listener, RunningFiring, Selection
 from petri.engine.marking import Held, tokens_for
-from petri.engine.results import Firing
+from petri.engine.run import Firing
 from petri.net.checked import CheckedNet
 from petri.net.streams import Streams
 from petri.net.values import Token

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from petri.net.checked import CheckedMeasure
-from petri.net.parts import Aggregate
+from petri.net.declarations import Aggregate
 
 MOST_EXACT_VALUES = 1_000_000
 _DROPPED_BITS = 38  # of a float's 52, which leaves an error below 0.01%

@@ -11,7 +11,7 @@ from petri.engine.events import Listener, RunningFiring, Selection
 from petri.engine.interpreter import Interpreter
 from petri.engine.limits import Limits, Watchdog
 from petri.engine.observer import Observer
-from petri.engine.results import Firing, Run, Stopped, TraceFunction, split_trace
+from petri.engine.run import Firing, Run, Stopped, TraceFunction, split_trace
 from petri.errors import InputError
 from petri.net.checked import CheckedNet
 from petri.net.model import Net, checked, notebook_views

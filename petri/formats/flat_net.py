@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from petri.errors import InputError, Problem
+from petri.net.declarations import ArcKind
 from petri.net.model import Net
-from petri.net.parts import ArcKind
 
 ARC_KINDS: tuple[ArcKind, ...] = ("take", "read", "unless", "reset", "put")
 STOPWATCH_NOTE = "stopwatch arcs are left out, so its clock never pauses."

@@ -10,9 +10,9 @@ from petri.errors import KeyPath
 from petri.files.documents import read_document, write_document
 from petri.files.records import Record
 from petri.files.text import FilePath
+from petri.net.declarations import InhibitorArc, InputArc, OutputArc
 from petri.net.model import Net, checked
 from petri.net.modules import MOST_LEVELS, TOO_DEEP, own_nodes, refuse
-from petri.net.parts import InhibitorArc, InputArc, OutputArc
 from petri.net.tokens import TokenFolder
 
 _ARCS = (InputArc, InhibitorArc, OutputArc)

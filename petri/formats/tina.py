@@ -19,7 +19,7 @@ from petri.formats.flat_net import (
 )
 from petri.formats.notes import Notes
 from petri.formats.tina_priorities import Precedence, convert_priorities
-from petri.net.parts import ArcKind
+from petri.net.declarations import ArcKind
 
 _WORD = re.compile(
     r"""(?P<space>\s+|\#.*)

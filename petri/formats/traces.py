@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Literal, get_args
 
-from petri.engine.records import firing_record, trace_columns
-from petri.engine.results import Firing
+from petri.engine.run import Firing
+from petri.engine.tabulating import firing_record, trace_columns
 from petri.errors import InputError, brief, require_known
 from petri.files.delimited import row_writer
 from petri.files.json_text import to_json

@@ -14,8 +14,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import TextIO
 
-from petri.engine.records import firing_record, trace_columns
-from petri.engine.results import Firing
+from petri.engine.run import Firing
+from petri.engine.tabulating import firing_record, trace_columns
 from petri.errors import InputError, suggest
 from petri.files.text import NOT_IN_XML
 from petri.net.checked import CheckedNet

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from petri.errors import InputError, no_such
 from petri.net.arcs import Arcs
+from petri.net.declarations import Aggregate
 from petri.net.expressions import Call, Constant, Expression, Formula, Operator, Variable
-from petri.net.parts import Aggregate
 from petri.net.values import ScalarType, Table, Token, Value
 
 TokenRow = tuple[Any, ...]

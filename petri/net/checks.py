@@ -7,13 +7,13 @@ from typing import Any
 from petri.errors import InputError, KeyPath, Problem, no_such
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition, TokenRow
 from petri.net.context import MOST_COPIES, Context, Mistake
+from petri.net.declarations import Measure, Place, Transition
 from petri.net.draws import DRAWS
 from petri.net.expressions import FIRING_TIMES, Parameter
 from petri.net.functions import register
 from petri.net.modules import part_of
 from petri.net.operators import FUNCTIONS, ExpressionError
 from petri.net.parser import Names
-from petri.net.parts import Measure, Place, Transition
 from petri.net.transition_checks import check_transition
 from petri.net.values import Table, Value, parameter_type
 

@@ -20,6 +20,7 @@ from petri.errors import InputError, counted, no_such, suggest
 from petri.files.records import Document, FrozenDict
 from petri.net.checked import CheckedNet
 from petri.net.checks import check_net
+from petri.net.declarations import Measure, Part, Place, Transition
 from petri.net.fields import Identifier, Keyed, Many, Name, ParameterValue
 from petri.net.modules import (
     NODE_SECTIONS,
@@ -31,7 +32,6 @@ from petri.net.modules import (
     refuse,
 )
 from petri.net.part_parameters import all_parameters
-from petri.net.parts import Measure, Part, Place, Transition
 from petri.net.values import to_parameter
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from petri.errors import InputError, KeyPath, Problem, brief, describe_path, no_such, suggest
 from petri.files.records import FrozenDict
-from petri.net.parts import Measure, Part, Place, Transition
+from petri.net.declarations import Measure, Part, Place, Transition
 
 if TYPE_CHECKING:
     from petri.net.model import Net

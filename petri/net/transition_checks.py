@@ -10,6 +10,7 @@ from petri.net import operators
 from petri.net.arcs import Count, Inhibitor, Input, Output
 from petri.net.checked import CheckedMeasure, CheckedPlace, CheckedTransition
 from petri.net.context import MOST_COPIES, MOST_PLAIN_TOKENS, ONE, Context, Mistake, check_formula
+from petri.net.declarations import InhibitorArc, InputArc, Measure, OutputArc, Transition
 from petri.net.expressions import (
     FIRING_TIMES,
     Attribute,
@@ -21,7 +22,6 @@ from petri.net.expressions import (
     stream_of,
 )
 from petri.net.operators import apply, convert
-from petri.net.parts import InhibitorArc, InputArc, Measure, OutputArc, Transition
 from petri.net.values import ScalarType, Value
 
 MOST_NAMED_TOKENS = 100

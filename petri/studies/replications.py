@@ -10,14 +10,14 @@ from typing import Any, TypedDict, Unpack
 
 from petri.compiler.native.cache import seconds_compiling
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Stopped
+from petri.engine.run import Backend, Stopped
 from petri.errors import InputError, RunError, brief, counted, is_count, no_such
 from petri.net import pitfalls
 from petri.net.model import Net, checked
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
-from petri.studies.results import END_TIME, LEADING_COLUMNS, Comparison, Figure, Study, figures_of
 from petri.studies.runner import Outcome, Runner
+from petri.studies.study import END_TIME, LEADING_COLUMNS, Comparison, Figure, Study, figures_of
 
 USUAL_REPLICATIONS = 30
 MOST_FOR_PRECISION = 10_000

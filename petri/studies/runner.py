@@ -8,10 +8,10 @@ from typing import NamedTuple, Self
 from petri.compiler.backends import Backends
 from petri.compiler.compiled import CompiledNet
 from petri.engine.limits import Limits
-from petri.engine.results import Backend, Stopped, cut_off_by_death
+from petri.engine.run import Backend, Stopped, cut_off_by_death
 from petri.errors import RunError
 from petri.net.model import Net, checked
-from petri.studies.results import values_of
+from petri.studies.study import values_of
 from petri.workers import Workers
 
 # Rough figures in seconds. A poor one costs time only.

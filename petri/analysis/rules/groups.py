@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from petri.net.parts import Place, Transition
+from petri.net.declarations import Place, Transition
 
 
 class Groups:

@@ -14,7 +14,7 @@ from petri.cli import runs
 from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
-from petri.engine.results import Backend
+from petri.engine.run import Backend
 from petri.errors import InputError
 from petri.files.tables import RECORD_FORMATS, write_records
 from petri.files.yaml_text import YamlTree, plain_value

@@ -14,7 +14,7 @@ from petri.formats.flat_net import (
     unique_names,
 )
 from petri.formats.notes import Notes
-from petri.net.parts import ArcKind
+from petri.net.declarations import ArcKind
 
 _CHANGED = "changed since petri-toolkit wrote the file. The change is taken over."
 

@@ -17,7 +17,7 @@ from petri.formats.pnml.markup import (
     text_of,
     to_number,
 )
-from petri.net.parts import ArcKind
+from petri.net.declarations import ArcKind
 
 _ORDINARY = ("", "normal", "regular", "ordinary", "default")
 _ARC_TYPES: dict[str, tuple[ArcKind, ...]] = {

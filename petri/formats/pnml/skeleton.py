@@ -8,8 +8,8 @@ from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition
 from petri.formats.pnml.markup import one_line
 from petri.formats.pnml.nodes import SILENT
 from petri.net.checked import CheckedTransition
+from petri.net.declarations import Place, Transition
 from petri.net.model import Net, checked
-from petri.net.parts import Place, Transition
 
 _LETTERS = "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0386\u0388-\u1fff\u3041-\ud7a3"
 _NOT_IN_ID = re.compile(f"[^{_LETTERS}0-9.-]+")

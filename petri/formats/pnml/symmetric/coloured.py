@@ -15,7 +15,7 @@ from petri.formats.pnml.symmetric.limits import TooLarge, require_at_most
 from petri.formats.pnml.symmetric.sorts import BOOLEAN, DOT, Sort
 from petri.formats.pnml.symmetric.term_reader import TermReader
 from petri.formats.pnml.symmetric.terms import Multiset, Term
-from petri.net.parts import ArcKind
+from petri.net.declarations import ArcKind
 
 
 @dataclass

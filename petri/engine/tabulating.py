@@ -10,7 +10,7 @@ from petri.net.checked import CheckedNet
 if TYPE_CHECKING:  # `import petri` comes here, and should not wait for numpy
     from numpy.typing import NDArray
 
-    from petri.engine.results import Firing
+    from petri.engine.run import Firing
 
 Records = list[dict[str, Any]]
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from petri.engine.records import Records, firing_record, to_arrays, trace_columns
 from petri.engine.statistics import PLACE_FIGURES, TRANSITION_FIGURES, Places, Transitions
+from petri.engine.tabulating import Records, firing_record, to_arrays, trace_columns
 from petri.errors import InputError, brief, require_known
 from petri.net.checked import CheckedNet
 from petri.net.model import notebook_views

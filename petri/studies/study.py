@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from petri.engine.records import Records, join_columns, to_array, to_arrays, to_records
-from petri.engine.results import Backend, Run, Stopped
+from petri.engine.run import Backend, Run, Stopped
 from petri.engine.statistics import (
     PLACE_FIGURES,
     TRANSITION_FIGURES,
     PlaceStatistics,
     TransitionStatistics,
 )
+from petri.engine.tabulating import Records, join_columns, to_array, to_arrays, to_records
 from petri.errors import InputError
 from petri.net.model import Net
 from petri.studies.estimates import Estimate, estimate
