@@ -42,6 +42,14 @@ def load(path, content=None, **options):
     return net, [str(warning.message).removeprefix(f"{path}: ") for warning in caught]
 
 
+def save(net, path):
+    """The warnings about saving a net, each without the file's name."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        petri.save_net(net, path)
+    return [str(warning.message).removeprefix(f"{path}: ") for warning in caught]
+
+
 def transitions_of(net):
     return net_document(net)["transitions"]
 

@@ -131,6 +131,63 @@ def test_further_nets_are_named(tmp_path):
     assert notes == ["net 'two': left out, as only the file's first net is read."]
 
 
+CHAIN = (place("a", tokens=1), place("b"), transition("t"), arc("a", "t"), arc("t", "b"))
+NET = xml("net", *CHAIN, id="n", type="PTNet")
+
+
+def final(id_, count=1, tag="finalmarkings"):
+    return xml(tag, xml("marking", xml("place", xml("text", count), idref=id_)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        xml("pnml", xml("module", NET, final("b"))),
+        xml("pnml", NET, final("b")),
+        xml("pnml", final("b"), xml("module", NET)),
+        xml("pnml", xml("module", NET, final("b")), final("b")),
+        xml("pnml", xml("module", *CHAIN, final("b"), name="m")),
+        xml("pnml", xml("module", xml("net", xml("page", *CHAIN), final("b")))),
+        xml("module", NET, final("b")),
+        xml("pnml", NET, final("a", 0), final("b", tag="finalMarkings")),
+        pnml(*CHAIN).replace(place("b"), place("b", label("finalMarking", 1))),
+    ],
+)
+def test_modules_are_unwrapped_and_final_markings_found(command, tmp_path, text):
+    net, notes = load(tmp_path / "n.pnml", text)
+    assert transitions_of(net) == {"t": {"take": ["a"], "put": ["b"]}}
+    assert (tokens_of(net), list(net.final_markings), notes) == ({"a": 1}, [{"b": 1}], [])
+    assert command("petri", "convert", "n.pnml", "x.yaml").code == 0
+    assert list(petri.load_net(tmp_path / "x.yaml").final_markings) == [{"b": 1}]
+
+
+def test_another_modules_net_and_marking_are_named(tmp_path):
+    other = xml("module", xml("net", place("z"), id="other"), final("b", 5))
+    net, notes = load(tmp_path / "n.pnml", xml("pnml", xml("module", NET), other, final("z")))
+    assert (list(net.places), list(net.final_markings)) == (["a", "b"], [])
+    assert notes == [
+        "net 'other': left out, as only the file's first net is read.",
+        "a final marking beside the net names a place that the net lacks, and is left out.",
+    ]
+
+
+@pytest.mark.parametrize(
+    "two",
+    [
+        "<token><value>2</value></token>",
+        "<graphics/><token>\n<text> 2 </text></token>",
+        "<value><text>2</text></value>",
+        "<text><value>2</value></text>",
+        "<text/><value>2</value>",
+    ],
+)
+def test_counts_within_further_elements(read, two):
+    holder = place("a", xml("initialMarking", two), xml("capacity", two))
+    net, notes = read(holder, transition("t"), arc("a", "t", xml("inscription", two)))
+    assert (tokens_of(net), net.places["a"].capacity, notes) == ({"a": 2}, 2, [])
+    assert transitions_of(net) == {"t": {"take": [{"from": "a", "count": 2}]}}
+
+
 def rated(id_, rate, timed="true", servers="true"):
     values = {"rate": rate, "timed": timed, "infiniteServer": servers, "priority": 1}
     return transition(id_, *(xml(key, xml("value", value)) for key, value in values.items()))
@@ -160,33 +217,6 @@ def test_immediate_transitions_go_first_and_differences_in_timing_are_named(read
     assert odd.startswith("transition 'odd': the rate is not a fixed, positive number")
     assert contested.startswith("transition 'wait'") and "no other transition can" in contested
     assert overlapping.startswith("transition 'wait'") and "may overlap" in overlapping
-
-
-@pytest.mark.parametrize(
-    ("kind", "parameters", "is_prom", "mean"),
-    [
-        ("DETERMINISTIC", "7", False, 7),
-        ("EXPONENTIAL", "4", False, 1 / 4),
-        ("EXPONENTIAL", "4", True, 4),
-        ("UNIFORM", "2;6", False, 5),
-        ("UNIFORM", "2;6", True, 4),
-        ("NORMAL", "10;1", False, 10),
-        ("GAMMA", "2;3", True, 6),
-        ("GAMMA", "2;1;3", False, 7),
-        ("LOGNORMAL", "1;0.5", True, 3.0802),  # exp(1 + 0.5² / 2)
-        ("LOGNORMAL", "0.5;1;2", False, 3.2663),  # 1 + 2 exp(0.5² / 2)
-        ("HISTOGRAM", "1;2;3", True, 0),
-    ],
-)
-def test_distributions_are_read_as_their_tool_means_them(read, kind, parameters, is_prom, mean):
-    given = {"distributionType": kind, "distributionParameters": parameters}
-    given |= {"trainingData": ""} if is_prom else {}
-    properties = (xml("property", value, key=key) for key, value in given.items())
-    section = xml("toolspecific", *properties, tool="StochasticPetriNet")
-    net, notes = read(place("p", tokens=3000), transition("t", section), arc("p", "t"))
-    net = net.model_copy(update={"measures": {"time": {"transition": "t", "mean": "duration"}}})
-    assert petri.simulate(net, seed=1).measures["time"] == pytest.approx(mean, rel=0.06)
-    assert bool(notes) == (kind in ("EXPONENTIAL", "UNIFORM", "HISTOGRAM"))
 
 
 @pytest.mark.parametrize(
@@ -232,6 +262,7 @@ def test_ways_to_save_the_same_file(tmp_path, content):
         ),
         ([place("q", tokens="1,5")], "4: an initial marking must be a whole number"),
         ([place("q", xml("initialMarking", xml("token", 3)))], "4: an initial marking must be"),
+        ([place("q", xml("initialMarking", 2 * label("token", 3)))], "4: an initial marking must"),
         ([place("q", tokens=10**15)], "4: place 'q', tokens: must be from 0 to"),
         ([place("q", xml("capacity", 1), tokens=2)], "4: place 'q', capacity: is 1, but"),
         ([arc("p", "t", label("inscription", "x"))], "4: an arc's weight must be a whole number"),
@@ -287,6 +318,7 @@ def test_a_file_cut_off_anywhere_is_told_so(tmp_path):
         ("n.pnml", " \n", "the file is empty"),
         ("n.pnml", "places: {}", "this is not XML"),
         ("n.pnml", "<pnml/>", "holds no <net>"),
+        ("n.pnml", "<pnml><module/></pnml>", "holds no <net>"),
         ("n.xml", "<svg/>", "its root is <svg>"),
         ("n.pnml", gzip.compress(SMALL.encode(), mtime=0), "Unpack it first"),
         ("n.cpn", '<!DOCTYPE workspaceElements SYSTEM "cpn.dtd"><workspaceElements/>', "CPN Tools"),

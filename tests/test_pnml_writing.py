@@ -1,12 +1,11 @@
 import re
-import warnings
 
 import pytest
 from lxml import etree
 
 import petri
 from petri.net.model import checked
-from tests.exchange import arc, label, load, place, tokens_of, transitions_of
+from tests.exchange import arc, label, load, place, save, tokens_of, transitions_of
 from tests.random_nets import random_net
 from tests.support import TWO_MACHINES, net_of
 
@@ -18,7 +17,6 @@ places:
   烤箱: {tokens: 1}
 transitions:
   "1": {take: [{from: Teig & Mehl, count: 2}, 烤箱], put: ["1", 烤箱]}
-final_markings: [{"1": 2, 烤箱: 1}]
 """
 WITH_PARTS = """
 modules:
@@ -39,13 +37,6 @@ def path(tmp_path):
     return tmp_path / "n.pnml"
 
 
-def save(net, path):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        petri.save_net(net, path)
-    return [str(warning.message).removeprefix(f"{path}: ") for warning in caught]
-
-
 def skeleton(path):
     return load(path, SECTION.sub("", path.read_text("utf-8")))[0]
 
@@ -60,6 +51,13 @@ def test_a_plain_net_needs_no_section_and_no_warning(path):
     ids = root.xpath("//@id")
     assert len(set(ids)) == len(ids) == 10
     assert all(etree.QName(id_) for id_ in ids)  # which refuses what is no XML name
+
+
+def test_a_final_marking_needs_no_section(path):
+    (note,) = save(net := net_of(PLAIN + 'final_markings: [{"1": 2, 烤箱: 1}]'), path)
+    assert note.startswith("standard PNML has no final marking")
+    assert load(path) == (net, [])
+    assert not SECTION.search(path.read_text("utf-8"))
 
 
 def test_a_timed_net_comes_back_whole_and_the_warning_lists_what_others_miss(path):
@@ -105,7 +103,8 @@ def test_labels_and_silent_transitions_reach_other_tools(path):
     net = net_of(
         "{places: {p: }, transitions: {a1: {label: pay}, a2: {label: pay}, s: {label: τ}}}"
     )
-    assert save(net, path) == []
+    (note,) = save(net, path)
+    assert note.startswith("transition 's': standard PNML has no silent transition.")
     assert path.read_text("utf-8").count("$invisible$") == 1
     assert [t.label for t in skeleton(path).transitions.values()] == ["pay", "pay", "τ"]
 

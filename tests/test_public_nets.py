@@ -2,12 +2,11 @@
 
 import csv
 import json
-import warnings
 
 import pytest
+from lxml import etree
 
-import petri
-from tests.exchange import load, state_space, tokens_of, transitions_of
+from tests.exchange import load, save, state_space, tokens_of, transitions_of
 from tests.support import public_data
 
 CORPUS = public_data("corpus")
@@ -89,9 +88,16 @@ def test_tina_nets_have_the_expected_states_and_edges(path, row):
 @pytest.mark.parametrize(("path", "row"), rows("dialects", "tina", where=is_net))
 def test_every_net_survives_pnml(tmp_path, path, row):
     net, _ = load(path)
-    with warnings.catch_warnings(action="ignore"):
-        petri.save_net(net, tmp_path / "net.pnml")
+    save(net, tmp_path / "net.pnml")
     assert load(tmp_path / "net.pnml") == (net, [])
+
+
+@pytest.mark.parametrize(("path", "row"), rows("dialects", "tina", where=is_net))
+def test_every_net_passes_the_grammar_or_says_why_not(tmp_path, path, row):
+    grammar = etree.RelaxNG(file=str(public_data("pnml-grammar/ptnet.pntd")))
+    notes = save(load(path)[0], tmp_path / "net.pnml")
+    is_said_to_fail = any("standard PNML has no" in note for note in notes)
+    assert grammar.validate(etree.parse(tmp_path / "net.pnml")) != is_said_to_fail
 
 
 def test_pipes_token_classes_stay_apart():

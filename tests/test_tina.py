@@ -37,6 +37,41 @@ def test_declarations_add_up(read):
     }
 
 
+def test_a_net_named_net(read):
+    net, notes = read("net net\ntr t p -> q\npl p (1)")
+    assert (net.name, list(net.places), tokens_of(net), notes) == ("net", ["p", "q"], {"p": 1}, [])
+
+
+@pytest.mark.parametrize("word", ["net", "tr", "pl", "pr", "lb", "nt"])
+def test_a_keyword_may_be_any_name(read, word):
+    text = """
+        net NAME
+        tr NAME : NAME NAME*2 p -> q NAME
+        pl NAME (2)
+        tr u NAME?1 -> NAME p
+        pr NAME > u
+        lb p NAME
+        nt NAME 1 NAME
+    """
+    in_braces, _ = read(text.replace("NAME", f"{{{word}}}"))
+    assert tokens_of(in_braces) == {word: 2}
+    assert read(text.replace("NAME", word)) == (in_braces, [])
+
+
+def test_a_keyword_that_may_be_a_name_or_a_declaration_is_named(read):
+    net, (note,) = read("tr t p -> net q")
+    assert (net.name, list(net.places)) == ("q", ["p"])
+    assert note.startswith("keyword 'net': within a line, this begins a declaration.")
+    net, (note,) = read("tr t p -> q net\npl p (1)")
+    assert list(net.places) == ["p", "q", "net"]
+    assert note.startswith("keyword 'net': within a line, this is read as a name.")
+
+
+def test_declarations_may_share_a_line(read):
+    net, notes = read("tr t p -> q pl p (1) net two")
+    assert (net.name, tokens_of(net), notes) == ("two", {"p": 1}, [])
+
+
 def test_a_test_arc_may_count_the_token_that_is_taken(read):
     net, _ = read("tr t p p?2 -> q\npl p (3)")
     assert petri.simulate(net).marking == {"p": 1, "q": 2}
@@ -77,6 +112,8 @@ def test_stopwatch_arcs_are_named(read):
         ("tr t p\ntr u", "n.net:2: expected '->', not 'tr'."),
         ("tr t p -> q\ntrr u q -> p", "n.net:2: expected a declaration, not '->'."),
         ("plc p", "Did you mean 'pl'?"),
+        ("net net\npl p (x)", "n.net:2: expected a count"),
+        ("net a-b", "needs braces"),
         ("pl {p", "Close the name with '}'"),
         ("pl p (x)", "expected a count such as 3 or 2K, not 'x'"),
         ("tr t [1.5,2]", "Write an interval as [2,5]"),

@@ -121,6 +121,9 @@ def unfold(tmp_path):
     ("sort_name", "term", "expected"),
     [
         ("C", every("C"), {"a": 1, "b": 1, "c": 1}),
+        ("C", xml("subterm", every("C")), {"a": 1, "b": 1, "c": 1}),
+        ("C", op("subterm", op("add", xml("subterm", A), B)), {"a": 1, "b": 1}),
+        ("C", op("all", sort("C")), {"a": 1, "b": 1, "c": 1}),
         ("C", xml("empty", sort("C")), {}),
         ("C", op("add", A, op("numberof", number(2), A), B), {"a": 3, "b": 1}),
         ("C", op("numberof", A, number(2)), {"a": 2}),
@@ -345,3 +348,9 @@ def test_random_nets_agree_with_trying_every_binding(unfold):
         sizes.append(count_states(frozenset(net.marking.items()), net.successors))
         assert state_space(unfold(*net.parts)) == sizes[-1], seed
     assert sum(states > 10 for states, _ in sizes) > 30
+
+
+def test_a_subterm_may_stand_directly_in_a_guard_or_an_inscription(unfold):
+    guard, term = xml("subterm", op("inequality", X, A)), xml("subterm", X)
+    net = unfold(holder("p", "C", every("C")), guarded("t", guard), flow("p", "t", term))
+    assert list(net.transitions) == ["t[x=b]", "t[x=c]"]

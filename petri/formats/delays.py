@@ -41,26 +41,37 @@ def exponential_delay(rate: float, *, is_single_server: bool) -> Delay:
 def convert_delays(net: FlatNet, notes: Notes) -> None:
     if not any(transition.delay for transition in net.transitions.values()):
         return
-    users: dict[str, list[FlatTransition]] = defaultdict(list)
-    for transition in net.transitions.values():
-        for place in {p for kind in ARC_KINDS if kind != "put" for p in transition.weights(kind)}:
-            users[place].append(transition)
+    users = _users_by_place(net)
     for transition in net.transitions.values():
         delay = transition.delay
         if delay is None or delay.duration == 0:
             continue
+        # The transition is one of its own rivals, if it takes anything.
         rivals = {id(t): t for place in transition.weights("take") for t in users[place]}
-        transition.keys["duration"] = delay.duration
-        if delay.rate and len(rivals) > 1:
-            transition.keys["weight"] = delay.rate
+        is_contested = len(rivals) > 1
         rates = [_rate_in_free_choice(rival, transition) for rival in rivals.values()]
-        if len(rates) > 1 and all(rates):
+        if is_contested and all(rates):
             # The winner of the race is drawn by rate, and its time does not depend on who wins.
             transition.keys["duration"] = _exponential(math.fsum(rates))
-        elif len(rivals) > 1 or not _only_takes(transition):
-            notes.add(_CONTESTED, "transition", transition.name)
+            transition.keys["weight"] = delay.rate
+        else:
+            transition.keys["duration"] = delay.duration
+            if is_contested and delay.rate:
+                transition.keys.setdefault("weight", delay.rate)
+            if is_contested or not _only_takes(transition):
+                notes.add(_CONTESTED, "transition", transition.name)
         if delay.is_single_server:
             notes.add(_SINGLE_SERVER, "transition", transition.name)
+
+
+def _users_by_place(net: FlatNet) -> dict[str, list[FlatTransition]]:
+    """The transitions that take, test or remove the tokens of each place."""
+    users = defaultdict(list)
+    for transition in net.transitions.values():
+        inputs = {p for kind in ARC_KINDS if kind != "put" for p in transition.weights(kind)}
+        for place in inputs - net.totals:
+            users[place].append(transition)
+    return users
 
 
 def _rate_in_free_choice(rival: FlatTransition, transition: FlatTransition) -> float:

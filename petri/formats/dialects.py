@@ -1,14 +1,15 @@
 """The tools that mean different things by the same PNML.
 
-`load_net` and every command that opens a net take one of these names. The readers in `pnml` ask
-for it only where a file can be read two ways.
+`load_net` and every command that opens a net take one of these names. The readers in `pnml` look
+at it only where a file can be read two ways: `stochastic` for ProM and pm4py, and `token_classes`
+for the versions of PIPE.
 """
 
 from typing import Literal, get_args
 
 from petri.errors import InputError, brief
 
-Dialect = Literal["prom", "pm4py", "pipe4", "pipe5"]
+Dialect = Literal["prom", "pm4py", "pipe", "pipe2"]
 
 
 def check_dialect(dialect: object) -> None:
@@ -17,6 +18,6 @@ def check_dialect(dialect: object) -> None:
         raise InputError(f"dialect must be one of {', '.join(known)}, not {brief(dialect)}.")
 
 
-def other_reading(dialect: Dialect) -> str:
-    """The sentence that ends a note on a guess, and names the option that settles it."""
-    return f"If that is wrong, give --dialect {dialect} (in Python, dialect={dialect!r})."
+def option_for(dialect: Dialect) -> str:
+    """How a note tells the user to ask for another reading."""
+    return f"--dialect {dialect} (in Python, dialect={dialect!r})"

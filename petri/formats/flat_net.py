@@ -83,6 +83,9 @@ class FlatNet:
     places: dict[str, FlatNode] = field(default_factory=dict)
     transitions: dict[str, FlatTransition] = field(default_factory=dict)
     final_markings: list[dict[str, int]] = field(default_factory=list)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    totals: set[str] = field(default_factory=set)
+    """The ids of places that only count the tokens of others. Nobody competes for theirs."""
 
     def document(self) -> dict[str, Any]:
         """What a net file would hold."""
@@ -90,6 +93,7 @@ class FlatNet:
         document = {
             "format": 1,
             "name": self.name,
+            "parameters": self.parameters,
             "places": {places[id_]: node_keys(p, places[id_]) for id_, p in self.places.items()},
             "transitions": {
                 transitions[id_]: node_keys(t, transitions[id_]) | t.arc_keys(places)

@@ -33,9 +33,9 @@ def load_net(
     Args:
         path: The file. Its extension, or a `<` at its beginning, tells the format.
         functions: Python functions that the net's expressions may call by name.
-        dialect: The tool that wrote a PNML file: "prom", "pm4py", "pipe4" or "pipe5". It matters
-            only where these mean different things by the same XML. Without it, the file's own
-            marks decide, and a warning says which reading was taken.
+        dialect: The tool that wrote a PNML file: "prom", "pm4py", "pipe" (4 or 5) or "pipe2".
+            It matters only where these mean different things by the same XML. Without it, the
+            file's own marks decide, and a warning says which reading was taken.
 
     Example:
         net = petri.load_net("mined.pnml", dialect="prom")

@@ -1,4 +1,8 @@
-"""TINA's textual `.net` format. The net is the sum of its declarations, in any order."""
+"""TINA's textual `.net` format. The net is the sum of its declarations, in any order.
+
+`nets` calls `read_tina`. `tina_words` splits the text, and `tina_priorities` and `delays` convert
+what has no direct counterpart here.
+"""
 
 import math
 import re
@@ -19,18 +23,9 @@ from petri.formats.flat_net import (
 )
 from petri.formats.notes import Notes
 from petri.formats.tina_priorities import Precedence, convert_priorities
+from petri.formats.tina_words import KEYWORDS, InnerKeyword, Word, keywords_within_lines, words_of
 from petri.net.declarations import ArcKind
 
-_WORD = re.compile(
-    r"""(?P<space>\s+|\#.*)
-      | (?P<name>[\w']+)
-      | (?P<quoted>\{(?:[^\\}]|\\[\s\S])*+\})
-      | (?P<interval>[\[\]]\s*\d{1,18}\s*,\s*(?:\d{1,18}|w)\s*[\[\]])
-      | (?P<sign>->|\?-|!-|[*?!:()<>])
-      | (?P<stray>.)""",
-    re.VERBOSE,
-)
-_KEYWORDS = ("net", "tr", "pl", "pr", "lb", "nt")
 _MULTIPLIERS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 _INPUT_SIGNS: dict[str, ArcKind] = {"*": "take", "?": "read", "?-": "unless"}
 _STOPWATCH_SIGNS = ("!", "!-")
@@ -38,12 +33,6 @@ _OTHER_FORMATS = {
     "|0|": "a GreatSPN net, not TINA's .net. Export it from GreatSPN as PNML.",
     "*vertices": "a Pajek graph, not a Petri net in TINA's .net format.",
 }
-
-
-class _Word(NamedTuple):
-    kind: str
-    text: str
-    line: int
 
 
 class _Interval(NamedTuple):
@@ -58,33 +47,51 @@ def read_tina(path: FilePath, notes: Notes) -> FlatNet:
     for beginning, what in _OTHER_FORMATS.items():
         if text.lstrip()[:20].lower().startswith(beginning):
             raise mistake(f"this is {what}")
-    return _Parser(text, Path(path).stem, notes).parse()
+    return _parse_either_way(text, Path(path).stem, notes)
 
 
-def _words(text: str) -> Iterator[_Word]:
-    line = 1
-    for match in _WORD.finditer(text.rstrip()):
-        kind, word = str(match.lastgroup), match[0]
-        if kind == "quoted":
-            yield _Word("name", re.sub(r"\\([{}\\])", r"\1", word[1:-1]), line)
-        elif kind == "stray":
-            hints = {"{": " Close the name with '}'.", "[": " Write an interval as [2,5] or [2,w[."}
-            raise mistake(f"{word!r} cannot stand here.{hints.get(word, '')}", line)
-        elif kind != "space":
-            yield _Word("keyword" if word in _KEYWORDS else kind, word, line)
-        line += word.count("\n")
-    yield _Word("end", "", line)
+def _parse_either_way(text: str, name: str, notes: Notes) -> FlatNet:
+    """A keyword within a line begins a declaration. If that makes no sense, it is a name."""
+    doubtful = keywords_within_lines(text)
+    if not doubtful:
+        return _Parser(words_of(text), name, notes).parse()
+    strict_error = _error_in(words_of(text))
+    error_as_names = _error_in(words_of(text, keywords_begin_lines=True))
+    if strict_error is None:
+        if error_as_names is None:
+            _note_keywords(doubtful, "begins a declaration. For a name, put it in braces", notes)
+        return _Parser(words_of(text), name, notes).parse()
+    if error_as_names is None:
+        declared = {word.text for word in doubtful if word.is_surely_a_name}
+        undeclared = [word for word in doubtful if word.text not in declared]
+        _note_keywords(undeclared, "is read as a name. For a declaration, begin a new line", notes)
+        return _Parser(words_of(text, keywords_begin_lines=True), name, notes).parse()
+    # The reading that got further is more likely the one that was meant.
+    raise max(error_as_names, strict_error, key=lambda error: error.problems[0].line or 0)
+
+
+def _error_in(words: Iterator[Word]) -> InputError | None:
+    try:
+        _Parser(words, "", Notes()).parse()
+    except InputError as error:
+        return error
+    return None
+
+
+def _note_keywords(keywords: list[InnerKeyword], reading: str, notes: Notes) -> None:
+    for word in keywords:
+        notes.add(f"within a line, this {reading}.", "keyword", word.text)
 
 
 class _Parser:
-    def __init__(self, text: str, name: str, notes: Notes) -> None:
-        self._words = _words(text)
+    def __init__(self, words: Iterator[Word], name: str, notes: Notes) -> None:
+        self._words = words
         self._next = next(self._words)
         self._net = FlatNet(name)
         self._notes = notes
         self._intervals: dict[str, _Interval] = {}
         self._precedences: list[Precedence] = []
-        self._labels: list[tuple[_Word, str]] = []
+        self._labels: list[tuple[Word, str]] = []
 
     def parse(self) -> FlatNet:
         declarations: dict[str, Callable[[], object]] = {
@@ -97,7 +104,7 @@ class _Parser:
         }
         while self._next.kind != "end":
             if self._next.kind != "keyword":
-                raise self._unexpected("a declaration", suggest(self._next.text, _KEYWORDS))
+                raise self._unexpected("a declaration", suggest(self._next.text, KEYWORDS))
             declarations[self._take("keyword", "a declaration")]()
         net = self._net
         if not net.places and not net.transitions:

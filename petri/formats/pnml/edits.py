@@ -19,12 +19,12 @@ from petri.net.declarations import ArcKind
 _CHANGED = "changed since petri-toolkit wrote the file. The change is taken over."
 
 
-def apply_edits(document: dict[str, Any], written: FlatNet, seen: FlatNet, notes: Notes) -> bool:
-    """Change `document`, whose skeleton was `written`, to agree with `seen`. True if it differs."""
-    if written.document() == seen.document():
-        return False
+def apply_edits(document: dict[str, Any], written: FlatNet, seen: FlatNet, notes: Notes) -> None:
+    """Change `document`, whose skeleton was `written`, to agree with `seen`."""
     if seen.name != written.name:
         document["name"] = seen.name
+    if seen.parameters:
+        document["parameters"] = {**document.get("parameters", {}), **seen.parameters}
     places = _Section(document, "place", written.places, seen.places, notes)
     transitions = _Section(document, "transition", written.transitions, seen.transitions, notes)
     for id_, transition in seen.transitions.items():
@@ -46,7 +46,6 @@ def apply_edits(document: dict[str, Any], written: FlatNet, seen: FlatNet, notes
         {name: count for name, count in marking.items() if name not in places.removed}
         for marking in document.get("final_markings", ())
     ]
-    return True
 
 
 class _Section:

@@ -4,8 +4,10 @@ from collections.abc import Collection
 
 from petri.formats.flat_net import STOPWATCH_NOTE
 from petri.formats.notes import Notes
+from petri.formats.pnml.final_markings import FINAL_MARKINGS
 from petri.formats.pnml.markup import Element, tag, text_of, to_number
 from petri.formats.pnml.pages import Graph, name_of
+from petri.formats.pnml.stochastic import STOCHASTIC_TOOL
 
 _COSMETIC = {
     *("name", "graphics", "description", "comment", "documentation", "label", "labels", "note"),
@@ -13,18 +15,19 @@ _COSMETIC = {
 }
 _PAGE_PARTS = {
     *("page", "net", "place", "transition", "arc", "referencePlace", "referenceTransition"),
-    *("finalmarkings", "token", "tokenclass", "definition", "type"),
+    *FINAL_MARKINGS,
+    *("token", "tokenclass", "definition", "type"),
 }
 _TRANSITION_LABELS = {"rate", "timed", "infiniteServer", "priority", "delay", "silent"}
 _ARC_LABELS = {"inscription", "type", "arctype", "arcType"}
 _PLAIN = {
     "net": _PAGE_PARTS,
-    "place": {"initialMarking", "marking", "capacity", "type"},
+    "place": {"initialMarking", "marking", "finalMarking", "capacity", "type"},
     "transition": _TRANSITION_LABELS | {"type"},
     "arc": _ARC_LABELS,
 }
 _COLOURED = {
-    "net": _PAGE_PARTS - {"finalmarkings"} | {"declaration"},
+    "net": _PAGE_PARTS - set(FINAL_MARKINGS) | {"declaration"},
     "place": {"type", "hlinitialMarking", "initialMarking"},
     "transition": _TRANSITION_LABELS | {"condition"},
     "arc": _ARC_LABELS | {"hlinscription"},
@@ -42,6 +45,7 @@ _COSMETIC_IN_TOOLS = _COSMETIC | {
     *("treeWidth", "treeWidthRight", "treeHeightOverview", "treePanelVisible"),
     *("overviewPanelVisible", "displayProbabilityOn", "displayProbabilityPosition"),
 }
+_LEFT_OUT = "is left out, and the net runs without it."
 _NEUTRAL_NUMBERS = {"time": 0.0, "probability": 1.0}
 
 
@@ -49,6 +53,10 @@ def note_leftovers(graph: Graph, is_coloured: bool, notes: Notes) -> None:
     converted = _COLOURED if is_coloured else _PLAIN
     for page in graph.pages:
         _note(page, converted["net"], "", notes)
+    for wrapper in graph.wrappers:
+        for part in wrapper:
+            if tag(part) in FINAL_MARKINGS and tag(part) not in converted["net"]:
+                notes.add(f"<{tag(part)}> {_LEFT_OUT}")
     for noun, nodes in (("place", graph.places), ("transition", graph.transitions)):
         for node in nodes.values():
             _note(node, converted[noun], noun, notes)
@@ -74,12 +82,13 @@ def _note(element: Element, converted: Collection[str], noun: str, notes: Notes)
             found.append(f"<{kind}>")
     for what in found:
         name = element.get("id", "") if noun == "arc" else name_of(element)
-        notes.add(f"{what} is left out, and the net runs without it.", noun, name)
+        notes.add(f"{what} {_LEFT_OUT}", noun, name)
 
 
 def _in_tool_section(section: Element, noun: str) -> list[str]:
     tool = section.get("tool", "a tool")
-    if tool in _SETTLED_TOOLS or (tool, noun) == ("StochasticPetriNet", "transition"):
+    is_of_net_or_transition = noun in ("", "transition")
+    if tool in _SETTLED_TOOLS or (tool == STOCHASTIC_TOOL and is_of_net_or_transition):
         return []
     if not len(section):
         has_content = (section.text or "").strip() or set(section.keys()) - {"tool", "version"}

@@ -65,7 +65,7 @@ def parse_pnml(path: FilePath) -> Element:
     except etree.XMLSyntaxError as error:
         raise _syntax_mistake(text, error) from None
     _refuse_other_format(tag(root))
-    if tag(root) not in ("pnml", "net"):
+    if tag(root) not in ("pnml", "net", "module"):
         raise problem(root, f"this is XML, but not PNML: its root is <{tag(root)}>, not <pnml>.")
     for include in root.iter(*_INCLUDES):
         raise problem(include, "an XInclude refers to an outside file. Put its content here.")
@@ -137,13 +137,26 @@ def attribute(element: Element, name: str) -> str:
 
 
 def text_of(label: Element | None) -> str:
-    """What a label says: in <text>, in <value>, in an attribute `value`, or bare."""
+    """What a label says: in <text>, <value> or <token><value>, in an attribute `value`, or bare."""
     if label is None:
         return ""
-    for part in label:
-        if tag(part) in ("text", "value"):
-            return (part.text or "").strip()
+    holder = _holder_of_text(label)
+    while holder is not None:
+        label = holder
+        holder = _holder_of_text(label)
     return (label.get("value") or label.text or "").strip()
+
+
+def _holder_of_text(label: Element) -> Element | None:
+    """The child that a label's text stands in, if it has one."""
+    for part in label:
+        if tag(part) in ("text", "value") and (part.text or len(part)):
+            return part
+    # Several tokens with values would be coloured ones, not a count.
+    tokens = list(children(label, "token"))
+    if len(tokens) == 1 and len(tokens[0]):
+        return tokens[0]
+    return None
 
 
 def label_of(element: Element, name: str) -> str:

@@ -27,7 +27,7 @@ def read_nodes(graph: Graph, default_name: str, dialect: Dialect | None, notes: 
         net.transitions[id_] = FlatTransition(name_of(element), line_of(element), keys(element))
         if _is_silent(element):
             net.transitions[id_].keys["label"] = SILENT
-    read_timing(graph, net.transitions, dialect, notes)
+    read_timing(graph, net, dialect, notes)
     return net
 
 

@@ -44,6 +44,8 @@ class Graph:
     arcs: list[Arc] = field(default_factory=list)
     pages: list[Element] = field(default_factory=list)
     """The net itself comes first."""
+    wrappers: list[Element] = field(default_factory=list)
+    """What stands around the net: its <module>, if it has one, and the root."""
     references: dict[str, Element] = field(default_factory=dict)
     positions: dict[Element, list[float]] = field(default_factory=dict)
 
@@ -68,7 +70,7 @@ def name_of(node: Element) -> str:
 
 
 def flatten(net: Element) -> Graph:
-    graph = Graph()
+    graph = Graph(wrappers=list(net.iterancestors()))
     arcs: list[Element] = []
     refined: set[str] = set()
     waiting = deque([net])

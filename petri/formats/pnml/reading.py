@@ -30,7 +30,7 @@ def read_pnml(
     if is_coloured:
         net = unfold(graph, net, notes)
     else:
-        read_plain(graph, net, notes)
+        read_plain(graph, net, dialect, notes)
     convert_delays(net, notes)
     if (section := find_section(graph)) is not None:
         return restore(section, net, list(functions), notes)
@@ -38,7 +38,7 @@ def read_pnml(
 
 
 def _first_net(root: Element, notes: Notes) -> Element:
-    nets = [root] if tag(root) == "net" else list(children(root, "net"))
+    nets = _nets_in(root)
     if not nets:
         raise problem(root, "the file holds no <net>.")
     for net in nets:
@@ -50,6 +50,25 @@ def _first_net(root: Element, notes: Notes) -> Element:
     for other in nets[1:]:
         notes.add("left out, as only the file's first net is read.", "net", name_of(other))
     return nets[0]
+
+
+def _nets_in(root: Element) -> list[Element]:
+    """The nets of the root, then those of its modules."""
+    if tag(root) == "net":
+        return [root]
+    if tag(root) == "module":
+        return _nets_in_module(root)
+    nets = list(children(root, "net"))
+    for module in children(root, "module"):
+        nets += _nets_in_module(module)
+    return nets
+
+
+def _nets_in_module(module: Element) -> list[Element]:
+    """ProM wraps a <net> in a module. In modular PNML, the module holds the nodes itself."""
+    if any(tag(part) in ("page", "place", "transition") for part in module):
+        return [module]
+    return list(children(module, "net"))
 
 
 def _is_coloured(graph: Graph) -> bool:

@@ -50,10 +50,31 @@ def restore(
             raise InputError(*(replace(p, line=line_of(section)) for p in problems)) from None
 
     saved = build(_document_in(section), f"the net in the {_TOOL} section cannot be loaded.")
-    document = net_document(saved, flat=True)
-    if not apply_edits(document, skeleton_of(saved), seen, notes):
+    written = _skeleton_before_edits(saved, seen)
+    if written is None:
         return saved
+    document = net_document(saved, flat=True)
+    apply_edits(document, written, seen, notes)
     return build(document, f"the net was edited, and no longer fits its {_TOOL} section.")
+
+
+def _skeleton_before_edits(saved: Net, seen: FlatNet) -> FlatNet | None:
+    """The skeleton that the file was written with, or None if nobody has edited it."""
+    seen_document = seen.document()
+    standard = skeleton_of(saved)
+    if standard.document() == seen_document:
+        return None
+    # A stored file's skeleton may go beyond the grammar.
+    lenient = skeleton_of(saved, is_standard=False)
+    if lenient.document() == seen_document:
+        return None
+
+    def ids_in_common(skeleton: FlatNet) -> int:
+        places = skeleton.places.keys() & seen.places.keys()
+        transitions = skeleton.transitions.keys() & seen.transitions.keys()
+        return len(places) + len(transitions)
+
+    return max(standard, lenient, key=ids_in_common)
 
 
 def _document_in(section: Element) -> dict[str, Any]:

@@ -1,46 +1,37 @@
-"""What other tools can see of a net: its places, transitions, arcs and counts of tokens."""
+"""What other tools can see of a net: its places, transitions, arcs and counts of tokens.
 
-import re
+`writing` turns this skeleton into XML. `section` compares it with the XML that comes back, to find
+what another tool has edited.
+"""
+
+import math
+from decimal import Decimal
 from typing import Any
 
 from petri.files.text import NOT_IN_XML
 from petri.formats.flat_net import FlatNet, FlatNode, FlatTransition
+from petri.formats.pnml.ids import Ids
 from petri.formats.pnml.markup import one_line
 from petri.formats.pnml.nodes import SILENT
 from petri.net.checked import CheckedTransition
 from petri.net.declarations import Place, Transition
 from petri.net.model import Net, checked
 
-_LETTERS = "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0386\u0388-\u1fff\u3041-\ud7a3"
-_NOT_IN_ID = re.compile(f"[^{_LETTERS}0-9.-]+")
+_MOST_DIGITS = 18  # of a decimal; XML Schema lets a validator refuse more
+_FARTHEST = 1e17
 
 
-class Ids:
-    """XML ids that stay close to the names, as some tools show only the id."""
+def skeleton_of(net: Net, *, is_standard: bool = True) -> FlatNet:
+    """The net's skeleton, whose nodes stand in the net's order.
 
-    def __init__(self, taken: tuple[str, ...] = ()) -> None:
-        self._uses = dict.fromkeys(taken, 1)
-
-    def new(self, name: str, initial: str = "") -> str:
-        stem = name if not _NOT_IN_ID.search(name) else _NOT_IN_ID.sub("_", name).strip("_")
-        if not re.match(f"[{_LETTERS}]", stem):
-            stem = initial + stem
-        id_ = stem
-        while id_ in self._uses:
-            self._uses[stem] += 1
-            id_ = f"{stem}_{self._uses[stem]}"
-        self._uses[id_] = 1
-        return id_
-
-
-def skeleton_of(net: Net) -> FlatNet:
-    """Its nodes stand in the net's order."""
-    ids = Ids()
+    Without `is_standard`, ids and positions may go beyond the grammar, as in some stored files.
+    """
+    ids = Ids(is_standard=is_standard)
     place_ids = {name: ids.new(name, "p") for name in net.places}
     skeleton = FlatNet(_shown(net.name))
     for name, place in net.places.items():
         counts = checked(net).places[name]
-        keys = _position(place)
+        keys = _position(place, is_standard)
         if counts.initial_count:
             keys["tokens"] = counts.initial_count
         if counts.capacity:
@@ -48,7 +39,8 @@ def skeleton_of(net: Net) -> FlatNet:
         skeleton.places[place_ids[name]] = FlatNode(_shown(place.label or name), keys=keys)
     by_name = {transition.name: transition for transition in checked(net).transitions}
     for name, transition in net.transitions.items():
-        flat = FlatTransition(_shown(transition.label or name), keys=_position(transition))
+        keys = _position(transition, is_standard)
+        flat = FlatTransition(_shown(transition.label or name), keys=keys)
         if transition.label == SILENT:
             flat.name, flat.keys["label"] = _shown(name), SILENT
         _connect(flat, by_name[name], place_ids)
@@ -75,8 +67,26 @@ def _connect(flat: FlatTransition, transition: CheckedTransition, ids: dict[str,
         flat.connect("put", ids[output.place], count)
 
 
-def _position(node: Place | Transition) -> dict[str, Any]:
-    return {"position": list(node.position)} if node.position else {}
+def _position(node: Place | Transition, is_standard: bool) -> dict[str, Any]:
+    if not node.position:
+        return {}
+    if is_standard:
+        return {"position": [_with_few_digits(coordinate) for coordinate in node.position]}
+    return {"position": list(node.position)}
+
+
+def _with_few_digits(coordinate: float) -> float:
+    digits = decimal_text(coordinate).lstrip("-0").replace(".", "")
+    if len(digits) <= _MOST_DIGITS:
+        return coordinate
+    if abs(coordinate) > _FARTHEST:
+        return math.copysign(_FARTHEST, coordinate)
+    return round(coordinate, _MOST_DIGITS)
+
+
+def decimal_text(number: float) -> str:
+    """The number without an exponent, which the grammar's decimals cannot have."""
+    return format(Decimal(repr(number)), "f").removesuffix(".0")
 
 
 def _shown(name: str) -> str:

@@ -1,12 +1,15 @@
-"""Rates, delays, weights and priorities, as PIPE, TINA, ProM and pm4py write them."""
+"""Rates, delays, weights and priorities, as PIPE, TINA, ProM and pm4py write them.
+
+`nodes` calls this for plain and coloured nets alike. A delay stays a `Delay` until the arcs are
+known, and `petri.formats.delays` then turns it into a duration.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
-from petri.errors import brief
 from petri.formats.delays import exponential_delay, interval_delay
 from petri.formats.dialects import Dialect
-from petri.formats.flat_net import Delay, FlatTransition
+from petri.formats.flat_net import FlatNet, FlatTransition
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import (
     Element,
@@ -19,34 +22,40 @@ from petri.formats.pnml.markup import (
     to_number,
 )
 from petri.formats.pnml.pages import Graph
+from petri.formats.pnml.stochastic import (
+    DistributionReader,
+    Properties,
+    properties_of,
+    sections_of,
+)
 
-_READINGS = {
-    "EXPONENTIAL": ("the mean", "the rate"),
-    "UNIFORM": ("the two ends", "the start and the width"),
-}
-"""What the parameters of a distribution mean to ProM, and to pm4py."""
 
-
-def read_timing(
-    graph: Graph, transitions: Mapping[str, FlatTransition], dialect: Dialect | None, notes: Notes
-) -> None:
+def read_timing(graph: Graph, net: FlatNet, dialect: Dialect | None, notes: Notes) -> None:
     rates = _rate_parameters(graph, notes)
-    for id_, transition in transitions.items():
+    distributions = DistributionReader(graph, net, dialect, notes)
+    for id_, transition in net.transitions.items():
         element = graph.transitions[id_]
         _read_priority(label_of(element, "priority"), transition, notes)
         _read_rate(element, rates, transition, notes)
-        if (delay := child(element, "delay")) is not None:
+        delay = child(element, "delay")
+        if delay is not None:
             _read_interval(delay, transition, notes)
-        for section in children(element, "toolspecific"):
-            if section.get("tool") == "StochasticPetriNet":
-                _read_properties(section, transition, dialect, notes)
+        for properties in map(properties_of, sections_of(element)):
+            _read_priority(properties.get("priority", ""), transition, notes)
+            _read_weight(properties, transition, notes)
+            distributions.read(properties, transition)
 
-    # A value that every transition shares tells none from another.
-    is_timed = any(t.delay for t in transitions.values())
-    for key in ("priority",) if is_timed else ("priority", "weight"):
-        if len({transition.keys.get(key) for transition in transitions.values()}) == 1:
-            for transition in transitions.values():
-                transition.keys.pop(key, None)
+    transitions = net.transitions.values()
+    _drop_if_shared("priority", transitions)
+    if not any(transition.delay for transition in transitions):
+        _drop_if_shared("weight", transitions)
+
+
+def _drop_if_shared(key: str, transitions: Collection[FlatTransition]) -> None:
+    """A value that every transition shares tells none from another."""
+    if len({transition.keys.get(key) for transition in transitions}) == 1:
+        for transition in transitions:
+            transition.keys.pop(key, None)
 
 
 def _rate_parameters(graph: Graph, notes: Notes) -> dict[str, str]:
@@ -108,58 +117,11 @@ def _interval_end(end: Element) -> float | None:
     return math.inf if is_open else to_number(end.text)
 
 
-def _read_properties(
-    section: Element, transition: FlatTransition, dialect: Dialect | None, notes: Notes
-) -> None:
-    given = {p.get("key"): (p.text or "").strip() for p in children(section, "property")}
-    _read_priority(given.get("priority", ""), transition, notes)
-    if (weight := to_number(given.get("weight"))) is not None and weight >= 0:
+def _read_weight(properties: Properties, transition: FlatTransition, notes: Notes) -> None:
+    text = properties.get("weight")
+    weight = to_number(text)
+    if weight is not None and weight >= 0:
         transition.keys["weight"] = weight
-    elif given.get("weight"):
+    elif text:
         message = "the weight is not a number from 0 on, and is left out."
         notes.add(message, "transition", transition.name)
-    kind = given.get("distributionType", "").upper()
-    if kind in ("", "IMMEDIATE"):
-        return
-    parameters = [to_number(text) for text in given.get("distributionParameters", "").split(";")]
-    is_prom = "trainingData" in given  # pm4py never writes this property
-    if dialect in ("prom", "pm4py"):
-        is_prom = dialect == "prom"
-    duration = _duration(kind, parameters, is_prom)
-    if duration is None:
-        message = f"the distribution {brief(kind)} is left out, so the firing takes no time."
-        notes.add(message, "transition", transition.name)
-        return
-    transition.delay = Delay(duration, is_single_server=False)
-    if kind == "EXPONENTIAL" or (kind == "UNIFORM" and parameters[0]):
-        prom, pm4py = _READINGS[kind]
-        reading = f"ProM does, as {prom}" if is_prom else f"pm4py does, as {pm4py}"
-        message = f"tools differ on the parameters of {kind}. They are read as {reading}."
-        notes.add(message, "transition", transition.name)
-
-
-def _duration(kind: str, parameters: list[float | None], is_prom: bool) -> float | str | None:
-    match kind, parameters:
-        case "DETERMINISTIC", [float(time)] if time >= 0:
-            return time
-        case "EXPONENTIAL", [float(value)] if value > 0:
-            return f"exponential({value!r})" if is_prom else f"exponential(1 / {value!r})"
-        case "UNIFORM", [float(low), float(second)]:
-            high = second if is_prom else low + second
-            return _not_negative(f"uniform({low!r}, {high!r})", low) if low <= high else None
-        case "NORMAL", [float(mean), float(deviation)] if deviation >= 0:
-            return _not_negative(f"normal({mean!r}, {deviation!r})", -math.inf)
-        case "LOGNORMAL", [float(mu), float(sigma)] if sigma >= 0:
-            return f"lognormal({mu!r}, {sigma!r})"
-        case "GAMMA", [float(shape), float(scale)] if min(shape, scale) > 0:
-            return f"gamma({shape!r}, {scale!r})"
-        # pm4py gives SciPy's shape, shift and scale.
-        case "LOGNORMAL", [float(sigma), float(shift), float(scale)] if min(sigma, scale) > 0:
-            return _not_negative(f"{shift!r} + lognormal(log({scale!r}), {sigma!r})", shift)
-        case "GAMMA", [float(shape), float(shift), float(scale)] if min(shape, scale) > 0:
-            return _not_negative(f"{shift!r} + gamma({shape!r}, {scale!r})", shift)
-    return None
-
-
-def _not_negative(draw: str, least: float) -> str:
-    return draw if least >= 0 else f"max(0.0, {draw})"

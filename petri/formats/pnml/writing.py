@@ -9,15 +9,17 @@ from petri.files.text import FilePath, replacing
 from petri.formats.flat_net import FlatNet, FlatNode
 from petri.formats.net_file import net_document
 from petri.formats.notes import Notes
+from petri.formats.pnml.ids import Ids
 from petri.formats.pnml.markup import Element
 from petri.formats.pnml.nodes import INVISIBLE, SILENT
 from petri.formats.pnml.section import add_section
-from petri.formats.pnml.skeleton import Ids, skeleton_of
+from petri.formats.pnml.skeleton import decimal_text, skeleton_of
 from petri.net.model import Net
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
 _NODE_SIZE = "30"
 _EXTENDED_ARCS = {"unless": "inhibitor", "reset": "reset"}
+_AS_PROM = "It is written for ProM and pm4py, and a tool that checks the grammar will object."
 _SEEN_OR_HARMLESS = {
     *("format", "name", "places", "transitions", "final_markings", "modules", "parts", "ports"),
     *("label", "position", "unfolded_from", "tokens", "capacity"),
@@ -76,7 +78,7 @@ def _add_node(page: Element, kind: str, id_: str, node: FlatNode) -> Element:
     element = _add(page, kind, id=id_)
     _add_label(element, "name", node.name)
     if "position" in node.keys:
-        x, y = (repr(coordinate).removesuffix(".0") for coordinate in node.keys["position"])
+        x, y = map(decimal_text, node.keys["position"])
         graphics = _add(element, "graphics")
         _add(graphics, "position", x=x, y=y)
         _add(graphics, "dimension", x=_NODE_SIZE, y=_NODE_SIZE)
@@ -105,6 +107,7 @@ def _note_unseen(net: Net, notes: Notes) -> None:
 
 
 def _note_extensions(net: Net, skeleton: FlatNet, notes: Notes) -> None:
+    """Name whatever makes the file fail the standard's grammar."""
     for name, place in net.places.items():
         if place.capacity is not None:
             notes.add("standard PNML has no capacity, so other tools may ignore it.", "place", name)
@@ -115,6 +118,12 @@ def _note_extensions(net: Net, skeleton: FlatNet, notes: Notes) -> None:
                 "A tool that does not know the extension will take it for an ordinary arc."
             )
             notes.add(message, "transition", transition.name)
+        if transition.keys.get("label") == SILENT:
+            notes.add(
+                f"standard PNML has no silent transition. {_AS_PROM}", "transition", transition.name
+            )
+    if skeleton.final_markings:
+        notes.add(f"standard PNML has no final marking (<finalmarkings>). {_AS_PROM}")
 
 
 def _keys(document: Mapping[str, Any]) -> Iterator[str]:

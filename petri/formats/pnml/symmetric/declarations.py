@@ -107,7 +107,7 @@ class Declarations:
         return _BUILT_IN[kind]
 
     def _product(self, element: Element) -> Sort:
-        parts = [self.sort(part) for part in element]
+        parts = [self.sort(without_subterm(part)) for part in element]
         sort = product_of(parts)
         width = self._widths[id(sort)] = sum(self._widths.get(id(part), 1) for part in parts)
         if width > _MOST_COMPONENTS:
@@ -130,7 +130,7 @@ class Declarations:
             raise problem(element, "a partition needs the one sort that it divides.")
         divided, class_of = self.sort(sorts[0]), {}
         for position, part in enumerate(children(element, "partitionelement")):
-            for member in part:
+            for member in map(without_subterm, part):
                 if tag(member) == "useroperator":
                     sort, colour = self.constant(self.find("operator", member, "declaration"))
                     is_member = sort is divided
@@ -157,9 +157,17 @@ def structure_of(label: Element) -> Element:
 
 
 def only_child(element: Element) -> Element:
-    if len(element) != 1:
-        raise problem(element, f"<{tag(element)}> must hold one element, not {len(element)}.")
-    return element[0]
+    """The one element within, without the <subterm> that some tools put around any term."""
+    while True:
+        if len(element) != 1:
+            raise problem(element, f"<{tag(element)}> must hold one element, not {len(element)}.")
+        element = element[0]
+        if tag(element) != "subterm":
+            return element
+
+
+def without_subterm(element: Element) -> Element:
+    return only_child(element) if tag(element) == "subterm" else element
 
 
 def integer_in(element: Element, key: str) -> int:

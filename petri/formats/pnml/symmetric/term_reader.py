@@ -15,6 +15,7 @@ from petri.formats.pnml.symmetric.declarations import (
     integer_in,
     only_child,
     structure_of,
+    without_subterm,
 )
 from petri.formats.pnml.symmetric.limits import Budget, require_at_most
 from petri.formats.pnml.symmetric.sorts import (
@@ -222,7 +223,7 @@ class TermReader:
 
 
 def _operands(element: Element, count: int | None = None) -> list[Element]:
-    parts = [only_child(part) if tag(part) == "subterm" else part for part in element]
+    parts = [without_subterm(part) for part in element]
     if len(parts) != count if count is not None else not parts:
         needed = "operands" if count is None else counted(count, "operand")
         raise problem(element, f"<{tag(element)}> needs {needed}, but has {len(parts)}.")
