@@ -31,29 +31,33 @@ def first_headed(header: Header, headings: Iterable[str]) -> int | None:
 def find_dates(header: Header, cells_at: CellsAt, names: Sequence[str]) -> None:
     """Give each of these columns its date and its time, where they stand in two columns.
 
-    The first name is also what a column that is headed only Date is taken for.
+    The first name starts the clock. A column that is headed only Date may be taken for it.
     """
-
-    def holds_dates(at: int | None) -> bool:
-        return at is not None and _holds(cells_at, at, is_date)
-
-    # Beside times in seconds, a date is only a remark.
+    first = names[0]
     found = [header.positions[name] for name in names if name in header.positions]
-    has_seconds = any(_holds(cells_at, at, _is_no_stamp) for at in found)
+    # Beside times in seconds, or with nothing to start the clock, a date is only a remark.
+    takes_dates = not any(_holds(cells_at, at, _is_no_stamp) for at in found)
     for name in names:
-        if header.is_open(name) and not has_seconds:
+        if takes_dates and header.is_open(name):
             at = first_headed(header, vocabulary.DATE_HEADINGS[name])
-            if at is not None and holds_dates(at):
+            if at is not None and _holds(cells_at, at, is_date):
                 header.assign(name, at)
-    for name in names:
+            elif name == first:
+                _assume_plain_date(header, cells_at, name)
+        takes_dates = takes_dates and first in header.positions
         _pair(header, cells_at, name)
-    if header.is_open(names[0]) and not has_seconds:
-        at = first_headed(header, vocabulary.PLAIN_DATE_HEADINGS)
-        if at is not None and holds_dates(at):
-            header.assume(names[0], at, f"the column {names[0]!r}")
-            _pair(header, cells_at, names[0])
     for name in names:
         _claim_time_before(header, cells_at, name)
+
+
+def _assume_plain_date(header: Header, cells_at: CellsAt, name: str) -> None:
+    """Date says too little by itself: it counts only with a time, in its cells or beside it."""
+    at = first_headed(header, vocabulary.PLAIN_DATE_HEADINGS)
+    if at is None or not _holds(cells_at, at, is_date):
+        return
+    has_own_times = not all(map(is_day, islice(cells_at(at), _SAMPLE)))
+    if has_own_times or _date_and_time(header, cells_at, at, _partners(header, at)):
+        header.assume(name, at, f"the column {name!r}")
 
 
 def _claim_time_before(header: Header, cells_at: CellsAt, name: str) -> None:

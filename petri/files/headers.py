@@ -226,7 +226,9 @@ class Header:
         for name, positions in self._found.items():
             if len(positions) > 1:
                 first, second = (self.cells[at] for at in positions[:2])
-                choice = f", or choose with {self._option(name)}" * (first != second)
+                choice = f", or choose with {self._option(name)}"
+                if first == second:
+                    choice = f", or leave both unread with {self._option(name, '')}"
                 both = f"{brief(first)} and {brief(second)}"
                 return f"{both} each name the column {name!r}. Keep one{choice}."
         return None
