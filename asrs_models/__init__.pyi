@@ -1,20 +1,20 @@
 from .bins import Bin
 from .cycles import CycleTimes, cycle_times
+from .evaluation.given_schedule import crane_net, evaluate
+from .evaluation.schedule_result import Result
 from .experiments.comparison import Trial, compare
 from .files.request_file import load_requests, save_requests
 from .files.schedule_file import load_schedule, save_schedule
 from .files.stock_file import load_stock, save_stock
 from .instances import generate_arrivals, generate_requests, paper_requests
-from .planning.replay import crane_net, evaluate
-from .planning.results import Result
-from .planning.solving import solve
 from .reports.page import save_report
 from .reports.plots import plot_convergence, plot_rack, plot_schedule
 from .requests import Request, Unserved
 from .schedules import Command, Step
-from .simulation.figures import Operation
 from .simulation.operating import simulate
 from .simulation.replications import OperationStudy, replicate
+from .simulation.service_levels import Operation
+from .solvers.scheduling import solve
 from .stock import Load
 from .totals import Totals
 from .warehouse import Warehouse, load_warehouse

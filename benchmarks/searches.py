@@ -4,7 +4,7 @@ from functools import partial
 from statistics import fmean
 
 import asrs_models
-from asrs_models.planning.searches import warm_up
+from asrs_models.solvers.net_search import warm_up
 from benchmarks.timing import print_markdown, rounded, timed, verdict
 
 INSTANCES = 5

@@ -10,7 +10,7 @@ import pytest
 import asrs_models as asrs
 import optimizers
 import petri
-from asrs_models.planning import bounds
+from asrs_models.bounds import lower_bound
 from tests.support import DATA
 
 TABLE_3 = list(csv.DictReader((DATA / "table3-schedules.csv").read_text().splitlines()))
@@ -93,7 +93,7 @@ def test_exact_equals_brute_force(seed, monkeypatch):
     requests = asrs.generate_requests(size, OTHER, seed=seed)
     best = min(sum(map(cycle_in_other, requests[:size], p)) for p in permutations(requests[size:]))
     assert asrs.solve(requests, OTHER).total_time == pytest.approx(best)
-    monkeypatch.setattr(bounds, "MOST_CELLS", 0)
+    monkeypatch.setattr(lower_bound, "MOST_CELLS", 0)
     assert 0.7 * best < asrs.solve(requests, OTHER, method="fcfs").lower_bound <= best + 1e-9
 
 

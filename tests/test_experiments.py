@@ -12,7 +12,7 @@ from scipy import stats
 
 import asrs_models as asrs
 import petri
-from asrs_models.experiments.tables import holm
+from asrs_models.experiments.paper_tables import holm
 from petri.workers import Workers
 from tests.support import TABLE_2
 

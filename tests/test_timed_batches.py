@@ -9,7 +9,7 @@ import pytest
 
 import asrs_models as asrs
 import petri
-from asrs_models.planning import annealing, searches
+from asrs_models.solvers import annealing, net_search
 from tests.stock_checker import command_seconds
 from tests.support import public_data
 
@@ -73,8 +73,8 @@ def test_the_best_known_values(name, objective):
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_long_schedules_are_searched_in_stretches_and_repeat(objective, monkeypatch):
-    monkeypatch.setattr(annealing, "_LONGEST_STRETCH", 15)
-    monkeypatch.setattr("asrs_models.planning.solving.DEFAULT_MOVES", 300_000)
+    monkeypatch.setattr(annealing, "_LONGEST_WINDOW", 15)
+    monkeypatch.setattr("asrs_models.solvers.scheduling.DEFAULT_MOVES", 300_000)
     warehouse = asrs.Warehouse(aisles=2)
     requests = timed(150, 1, warehouse)
     result, again = (asrs.solve(requests, warehouse, objective=objective, seed=4) for _ in "12")
@@ -116,14 +116,14 @@ def test_auto_searches_where_many_small_aisles_would_take_too_long_to_exhaust():
 
 
 def test_ctrl_c_between_two_aisles_keeps_the_first(monkeypatch):
-    search, calls = searches.search, iter([1])
+    search, calls = net_search.search, iter([1])
 
     def once(*arguments):
         if next(calls, None) is None:
             raise KeyboardInterrupt
         return search(*arguments)
 
-    monkeypatch.setattr(searches, "search", once)
+    monkeypatch.setattr(net_search, "search", once)
     warehouse = asrs.Warehouse(aisles=2)
     result = asrs.solve(timed(30, 1, warehouse), warehouse, method="ga", iterations=1, seed=1)
     assert ([search.interrupted for search in result.searches], result.served) == ([True], 30)

@@ -11,8 +11,9 @@ import pytest
 
 import asrs_models as asrs
 import petri
+from asrs_models.bounds import lower_bound
 from asrs_models.costs import Costs
-from asrs_models.planning import bounds, solving
+from asrs_models.solvers import scheduling
 from tests.stock_checker import command_seconds
 from tests.test_stock import fetch, store
 
@@ -193,7 +194,7 @@ def test_exact_equals_brute_force_for_any_mix(seed, objective, monkeypatch):
     for method in ("exact", "milp"):
         result = asrs.solve(requests, warehouse, method=method, objective=objective)
         assert (result.value(objective), result.optimal) == (pytest.approx(best), True)
-    monkeypatch.setattr(bounds, "MOST_CELLS", 0)
+    monkeypatch.setattr(lower_bound, "MOST_CELLS", 0)
     quick = asrs.solve(requests, warehouse, method="fcfs", objective=objective).lower_bound
     assert 0.7 * best < quick <= best * (1 + 1e-9)
 
@@ -236,7 +237,7 @@ def test_a_command_cannot_span_two_aisles():
 def test_a_batch_too_large_for_one_assignment_is_split_and_says_so(monkeypatch):
     requests = some_requests(asrs.Warehouse(), 50, 61, seed=1)
     whole = asrs.solve(requests)
-    monkeypatch.setattr(solving, "MOST_CELLS", 20**2)
+    monkeypatch.setattr(scheduling, "MOST_CELLS", 20**2)
     with pytest.warns(UserWarning, match="split by release time"):
         split = asrs.solve(requests)
     assert (split.optimal, split.lower_bound) == (False, pytest.approx(whole.total_time))

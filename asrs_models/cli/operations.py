@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from asrs_models.cli.printing import print_alerts, print_notes, print_unserved
 from asrs_models.reports import alerts, studies
+from asrs_models.reports.bar_tables import OVERLOADED
 from asrs_models.reports.illustrative import Illustrative
 from asrs_models.reports.outcomes import illustrative_in
-from asrs_models.reports.tables import OVERLOADED
 from asrs_models.reports.wording import MINUS
 from asrs_models.requests import has_dues
-from asrs_models.simulation.figures import CraneService, Operation
 from asrs_models.simulation.replications import OperationStudy
+from asrs_models.simulation.service_levels import CraneService, Operation
 from petri.cli.support import print_table
 
 _HEADER = ("crane", "served", "an hour", "mean wait", "95% wait", "busy", "dual", "relocations")

@@ -7,9 +7,9 @@ from time import perf_counter
 from typing import Any, get_args
 
 from asrs_models.choices import Method, Objective, Pick
-from asrs_models.planning.batch import Batch
-from asrs_models.planning.solving import solve
+from asrs_models.evaluation.request_batch import RequestBatch
 from asrs_models.requests import Request
+from asrs_models.solvers.scheduling import solve
 from asrs_models.stock import Load
 from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
@@ -93,7 +93,7 @@ def compare(
         require_known("method", method, get_args(Method))
     require_count("runs", runs)
     Stop(iterations=iterations, time_limit=time_limit)  # refuses bad limits before any work starts
-    batch = Batch(requests, warehouse, stock, objective, pick)
+    batch = RequestBatch(requests, warehouse, stock, objective, pick)
     seeds = replication_seeds(resolve_seed(seed), runs)
     tasks = [
         (method, seed)

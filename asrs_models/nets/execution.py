@@ -6,8 +6,8 @@ from dataclasses import fields
 from typing import NamedTuple
 
 import petri
-from asrs_models.nets.aisles import aisles_net
 from asrs_models.nets.paper import fits_paper_net, paper_net
+from asrs_models.nets.whole_warehouse import aisles_net
 from asrs_models.schedules import Command, seconds_late
 from asrs_models.tasks import Task
 from asrs_models.totals import Energy, Totals

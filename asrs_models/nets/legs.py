@@ -12,14 +12,14 @@ ENERGY_PARTS = ("travel_kwh", "hoist_kwh", "recovered_kwh", "standby_kwh", "kwh"
 _PAPER_CRANE = ("speed_x", "speed_y", "speed_z", "deep_storage_factor", "deep_retrieval_factor")
 
 
-class Spot(NamedTuple):
+class Position(NamedTuple):
     """Expressions for a column and a tier."""
 
     column: str
     tier: str
 
 
-STATION = Spot("station_column", "station_tier")
+STATION = Position("station_column", "station_tier")
 
 
 def declare_paper_parameters(net: petri.NetBuilder, warehouse: Warehouse) -> None:
@@ -57,7 +57,7 @@ class Legs:
         self._has_energy = warehouse.energy is not None
         self._loads: dict[str, str] = {}
 
-    def travel(self, name: str, start: Spot, end: Spot, kg: str = "0") -> None:
+    def travel(self, name: str, start: Position, end: Position, kg: str = "0") -> None:
         """Let `t<name>` be the seconds of a move. Both axes run at once; the slower decides."""
         along = f"bin_width * abs({end.column} - {start.column})"
         up = f"bin_height * ({end.tier} - {start.tier})"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import petri
-from asrs_models.nets.legs import STATION, Legs, Spot, declare_parameters, fork_seconds
+from asrs_models.nets.legs import STATION, Legs, Position, declare_parameters, fork_seconds
 from asrs_models.tasks import Visit
 from asrs_models.warehouse import Warehouse
 
@@ -36,7 +36,7 @@ def sequencing_net(
     crane = net.place("Crane", tokens=1)
     cycle = net.transition("cycle").take(PLACES[0], "s").take(PLACES[1], "r").take(crane).put(crane)
 
-    s, r = Spot("s.column", "s.tier"), Spot("r.column", "r.tier")
+    s, r = Position("s.column", "s.tier"), Position("r.column", "r.tier")
     legs = Legs(cycle, warehouse)
     legs.travel("1", STATION, s, "s.kg")
     legs.travel("2", s, r)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from asrs_models.planning.results import Result
+from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.outcomes import Outcome, illustrative_in
 from asrs_models.reports.wording import method_and_commands, objective_name
 from asrs_models.warehouse import Warehouse

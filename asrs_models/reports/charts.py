@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from asrs_models.costs import Costs
-from asrs_models.planning.results import Result
+from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, illustrative_in
 from asrs_models.reports.wording import objective_name
 from asrs_models.requests import Request

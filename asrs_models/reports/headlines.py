@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from asrs_models.choices import TIMED
-from asrs_models.planning.results import Result
+from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports import alerts, wording
 from asrs_models.reports.outcomes import Outcome, illustrative_in
 from asrs_models.reports.wording import Headline, duration, is_same, percent
 from asrs_models.requests import has_dues, has_releases
-from asrs_models.simulation.figures import Operation
+from asrs_models.simulation.service_levels import Operation
 from petri.errors import counted
 
 

@@ -4,8 +4,8 @@ import re
 from base64 import b64encode
 from io import BytesIO
 
-from asrs_models.planning.results import Result
-from asrs_models.reports import headlines, studies, tables
+from asrs_models.evaluation.schedule_result import Result
+from asrs_models.reports import bar_tables, headlines, studies
 from asrs_models.reports.outcomes import Outcome, illustrative_in
 from asrs_models.reports.page import WEB, size_of
 from asrs_models.reports.plots import draw_gantt, draw_rack
@@ -25,7 +25,7 @@ def cell_html(outcome: Outcome) -> str:
         size=size_of(outcome),
         headlines=[line._replace(detail=_with_keywords(line.detail)) for line in lines],
         cautions=headlines.cautions([outcome]) + illustrative_in([outcome]).notes(),
-        table=tables.comparison({name: outcome}),
+        table=bar_tables.comparison({name: outcome}),
         picture=_picture(outcome) if outcome.commands else None,
     )
 

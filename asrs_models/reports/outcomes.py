@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from asrs_models.planning.results import Result
+from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.illustrative import Illustrative, illustrative
 from asrs_models.schedules import Command
-from asrs_models.simulation.figures import Operation
+from asrs_models.simulation.service_levels import Operation
 from asrs_models.warehouse import Station
 from petri.draw.plots import COLOURS
 from petri.errors import InputError, brief

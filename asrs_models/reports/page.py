@@ -6,14 +6,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from asrs_models.planning.results import Result
-from asrs_models.reports import headlines, studies, tables
+from asrs_models.evaluation.schedule_result import Result
+from asrs_models.reports import bar_tables, headlines, studies
 from asrs_models.reports.assumptions import assumptions
 from asrs_models.reports.charts import chart_data
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, illustrative_in
 from asrs_models.reports.wording import duration
-from asrs_models.simulation.figures import Operation
 from asrs_models.simulation.replications import OperationStudy
+from asrs_models.simulation.service_levels import Operation
 from petri.draw.pages import render_page
 from petri.draw.replay import FORMATS
 from petri.errors import InputError, counted
@@ -64,16 +64,16 @@ def write_report(
     top = {
         "size": size_of(first),
         "cautions": [*notes, *headlines.cautions(outcomes)],
-        "comparison": tables.comparison(shown),
+        "comparison": bar_tables.comparison(shown),
         "first_run": None,
     }
-    times = tables.time_breakdown(shown)
+    times = bar_tables.time_breakdown(shown)
     page = render_page(
         WEB / "report.html",
         **(top | own | of_study),
         title=title,
         times=times,
-        energy=tables.energy_breakdown(shown),
+        energy=bar_tables.energy_breakdown(shown),
         illustrative=marks.summary(),
         energy_title=marks.mark("Where the energy goes"),
         has_energy_model=first.energy is not None,
@@ -117,7 +117,7 @@ def _of_result(result: Result) -> dict[str, Any]:
         "kind": "Crane schedule",
         "scope": f"method {result.method}",
         "headlines": headlines.of_result(result),
-        "bound": tables.against_the_bound(result),
+        "bound": bar_tables.against_the_bound(result),
         "cranes": {},
         "chosen": 0,
     }
@@ -143,6 +143,6 @@ def _of_operations(operations: Mapping[str, Operation]) -> dict[str, Any]:
         "scope": f"over {duration(max(o.period for o in operations.values()))}",
         "headlines": headlines.of_operations(operations),
         "bound": None,
-        "cranes": {name: tables.cranes(o) for name, o in operations.items() if o.cranes[1:]},
+        "cranes": {name: bar_tables.cranes(o) for name, o in operations.items() if o.cranes[1:]},
         "chosen": ranks.index(min(ranks)),
     }

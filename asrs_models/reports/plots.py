@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from asrs_models.planning.results import Result
+from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.charts import convergence_label
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, legs, route
 from asrs_models.reports.wording import MOST_SECONDS

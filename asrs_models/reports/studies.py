@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from asrs_models.reports import alerts
+from asrs_models.reports.bar_tables import OVERLOADED, BarCell, BarRow, BarTable
 from asrs_models.reports.outcomes import illustrative_in
-from asrs_models.reports.tables import OVERLOADED, Cell, Row, Table
 from asrs_models.reports.wording import MINUS, MOST_SECONDS, Headline, policy_name, quantity
 from asrs_models.simulation.replications import OperationStudy
 from petri import Estimate
@@ -93,7 +93,7 @@ def _best(study: OperationStudy, name: str) -> Headline:
     return Headline(title, f"{share:.1%}", detail, "good")
 
 
-def comparison(study: OperationStudy) -> Table:
+def comparison(study: OperationStudy) -> BarTable:
     """A column for each policy. A cell's note is its paired change against the baseline."""
     marks = illustrative_in(study.first_run.values())
     has_energy = "kwh" in study.estimates[study.baseline]
@@ -105,18 +105,22 @@ def comparison(study: OperationStudy) -> Table:
         if not most and name in ("unserved", "relocations"):
             continue
         cells = [
-            Cell(
+            BarCell(
                 _spelled(own[name], figure.unit, beside=most),
                 (own[name].mean or 0) / (most or 1),
                 *_change(study, policy, name),
             )
             for policy, own in study.estimates.items()
         ]
-        rows.append(Row(marks.mark(figure.label, name) if name in _ENERGY else figure.label, cells))
+        rows.append(
+            BarRow(marks.mark(figure.label, name) if name in _ENERGY else figure.label, cells)
+        )
     if any(study.overloaded_runs.values()):
         runs, counts = study.replications, study.overloaded_runs.values()
-        rows.append(Row("Overloaded runs", [Cell(f"{n:,} of {runs:,}", n / runs) for n in counts]))
-    return Table(list(study.estimates), rows)
+        rows.append(
+            BarRow("Overloaded runs", [BarCell(f"{n:,} of {runs:,}", n / runs) for n in counts])
+        )
+    return BarTable(list(study.estimates), rows)
 
 
 def _change(study: OperationStudy, policy: str, name: str) -> tuple[str, str]:

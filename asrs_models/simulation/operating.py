@@ -8,12 +8,12 @@ import petri
 from asrs_models.checks import is_amount
 from asrs_models.choices import Pick, Policy
 from asrs_models.costs import Costs
-from asrs_models.floor.dispatching import Dispatcher, Rules
-from asrs_models.floor.sorting import Floor, Habits, new_floor
-from asrs_models.nets.aisles import COMMANDS, CRANES, TaskTokens, operation_net
+from asrs_models.dispatching.dispatcher import Dispatcher, DispatchRules
+from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
 from asrs_models.nets.execution import CommandLog
+from asrs_models.nets.whole_warehouse import COMMANDS, CRANES, TaskTokens, operation_net
 from asrs_models.requests import Request, checked_requests
-from asrs_models.simulation.figures import Operation, summarize
+from asrs_models.simulation.service_levels import Operation, summarize
 from asrs_models.stock import Load, checked_stock
 from asrs_models.warehouse import Warehouse, as_warehouse
 from optimizers.checks import require_count
@@ -23,7 +23,7 @@ MOST_CRANES = 1_000
 WORTH_PROCESSES = 3_000
 """Fewer requests than this are simulated before worker processes would have started."""
 
-_FORESIGHT = 1.0  # a load that is covered now will cost a relocation when its turn comes
+_BLOCKING_PENALTY = 1.0  # a load that is covered now will cost a relocation when its turn comes
 
 
 def simulate(
@@ -53,17 +53,21 @@ def simulate(
         raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
     loads = checked_stock(stock, warehouse)
     arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
-    floor = new_floor(Costs(warehouse), loads, Habits(pick, foresight=_FORESIGHT))
+    inventory = new_inventory(
+        Costs(warehouse), loads, AllocationPolicy(pick, blocking_penalty=_BLOCKING_PENALTY)
+    )
     # Of those that arrive together, those that name a bin get their loads first.
     in_turn = sorted(arrivals, key=lambda request: request.rack is None)
-    log, measures = _operate(in_turn, floor, Rules(policy, block, max_overtake), loads is not None)
-    return summarize(policy, arrivals, floor, log, measures)
+    log, measures = _operate(
+        in_turn, inventory, DispatchRules(policy, block, max_overtake), loads is not None
+    )
+    return summarize(policy, arrivals, inventory, log, measures)
 
 
 def _operate(
-    requests: Sequence[Request], floor: Floor, rules: Rules, has_stock: bool
+    requests: Sequence[Request], inventory: Inventory, rules: DispatchRules, has_stock: bool
 ) -> tuple[CommandLog, dict[str, float | None]]:
-    warehouse = floor.costs.warehouse
+    warehouse = inventory.costs.warehouse
     releases = (request.release for request in requests)
     net = petri.Simulation(operation_net(releases, warehouse, relocates=has_stock))
     token, log = TaskTokens(warehouse, relocates=has_stock), CommandLog()
@@ -74,10 +78,10 @@ def _operate(
             firing = net.fire(bindings[0])
             log.note(firing)
             if firing.transition == "arrive":
-                for job in floor.admit(requests[int(firing.tokens["request"]["number"])]):
+                for job in inventory.allocate(requests[int(firing.tokens["request"]["number"])]):
                     aisle = job.unit.aisle
                     if aisle not in dispatchers:
-                        dispatchers[aisle] = Dispatcher(floor.aisles[aisle], rules)
+                        dispatchers[aisle] = Dispatcher(inventory.aisles[aisle], rules)
                     dispatchers[aisle].add(job)
 
     while True:

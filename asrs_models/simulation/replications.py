@@ -13,8 +13,8 @@ import numpy as np
 
 from asrs_models.choices import Pick, Policy
 from asrs_models.instances import generate_arrivals
-from asrs_models.simulation.figures import Operation
 from asrs_models.simulation.operating import WORTH_PROCESSES, simulate
+from asrs_models.simulation.service_levels import Operation
 from asrs_models.stock import Load, checked_stock
 from asrs_models.warehouse import Warehouse, as_warehouse
 from optimizers.checks import require_count
@@ -78,7 +78,7 @@ class OperationStudy:
         return study_html(self)
 
 
-class _Run(NamedTuple):
+class _Replication(NamedTuple):
     figures: dict[str, float]
     overloaded: bool
     operation: Operation | None
@@ -135,7 +135,7 @@ def replicate(
     tasks = [(number, own, policy) for number, own in enumerate(seeds, 1) for policy in names]
     options = {"stock": loads, "pick": pick, "block": block, "max_overtake": max_overtake}
     work = partial(_run, arrivals, warehouse, options)
-    runs: dict[Policy, list[_Run]] = {policy: [] for policy in names}
+    runs: dict[Policy, list[_Replication]] = {policy: [] for policy in names}
     with Workers(jobs) as workers:
         for position, run in enumerate(workers.in_order(work, tasks)):
             runs[names[position % len(names)]].append(run)
@@ -158,7 +158,7 @@ def _run(
     warehouse: Warehouse,
     options: dict[str, Any],
     task: tuple[int, int, Policy],
-) -> _Run:
+) -> _Replication:
     number, seed, policy = task
     requests = arrivals(seed=seed)
     if not requests:
@@ -167,7 +167,9 @@ def _run(
             "Give more hours or higher rates."
         )
     operation = simulate(requests, warehouse, policy=policy, **options)
-    return _Run(_figures_of(operation), operation.overloaded, operation if number == 1 else None)
+    return _Replication(
+        _figures_of(operation), operation.overloaded, operation if number == 1 else None
+    )
 
 
 def _figures_of(operation: Operation) -> dict[str, float]:
@@ -180,7 +182,7 @@ def _figures_of(operation: Operation) -> dict[str, float]:
 
 
 def _summarize(
-    runs: Mapping[Policy, Sequence[_Run]], seeds: tuple[int, ...], confidence: float
+    runs: Mapping[Policy, Sequence[_Replication]], seeds: tuple[int, ...], confidence: float
 ) -> OperationStudy:
     baseline, *others = runs
     names = list(runs[baseline][0].figures)

@@ -41,29 +41,31 @@ def experiment(
     as_json: AsJson = False,
 ) -> None:
     """Redo the paper's Tables 4 to 6 and Figures 13 to 15. Run it again to resume."""
-    from asrs_models.experiments import figures, runs, tables
+    from asrs_models.experiments import paper_figures, paper_runs, paper_tables
 
     given = {"sizes": sizes and _sizes(sizes), "instances": instances, "iterations": iterations}
     settings: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
-    design = runs.Design(**{**(_QUICK if quick else {}), **settings, "seed": resolve_seed(seed)})
+    design = paper_runs.Design(
+        **{**(_QUICK if quick else {}), **settings, "seed": resolve_seed(seed)}
+    )
     folder = folder or Path("experiment-quick" if quick else "experiment")
     try:
         with progress_bar("Running") as show:
-            done, kept = runs.run_experiment(design, folder, Workers(jobs, cluster), show)
+            done, kept = paper_runs.run_experiment(design, folder, Workers(jobs, cluster), show)
     except KeyboardInterrupt:
         print(
             f"Stopped. The finished runs are in {folder}: run it again to go on.", file=sys.stderr
         )
         raise
     results = {
-        "runs": tables.every_run(done),
-        "table4": tables.table_4(done),
-        "table5": tables.table_5(done),
-        "table6": tables.table_6(done),
+        "runs": paper_tables.every_run(done),
+        "table4": paper_tables.table_4(done),
+        "table5": paper_tables.table_5(done),
+        "table6": paper_tables.table_6(done),
     }
     for name, table in results.items():
         write_table(folder / f"{name}.csv", list(table[0]), (list(row.values()) for row in table))
-    figures.write_figures(done, folder)
+    paper_figures.write_figures(done, folder)
     if as_json:
         print_json({"folder": str(folder), "resumed": kept, **results})
     else:

@@ -1,0 +1,100 @@
+"""Running a schedule that a user gives, if the stock allows it."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+
+from asrs_models.choices import Objective, Pick
+from asrs_models.evaluation.given_commands import Impossible, run_step
+from asrs_models.evaluation.request_batch import Candidate, RequestBatch
+from asrs_models.evaluation.schedule_result import Result
+from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
+from asrs_models.nets.execution import net_of
+from asrs_models.requests import Request, Unserved
+from asrs_models.schedules import Schedule, as_steps, left_out, requests_of
+from asrs_models.stock import Load
+from asrs_models.tasks import Task
+from asrs_models.warehouse import Warehouse
+from petri import InputError, Net
+from petri.errors import Problem, counted
+
+
+def evaluate(
+    requests: Iterable[Request],
+    schedule: Schedule,
+    warehouse: Warehouse | None = None,
+    *,
+    stock: Iterable[Load] | None = None,
+    objective: Objective = "time",
+    pick: Pick = "oldest",
+) -> Result:
+    """Run a given schedule. It must serve each request once, unless the stock does not allow it.
+
+    Bins that it leaves open are chosen. If it names no bins at all, blocking loads are relocated.
+    """
+    batch = RequestBatch(requests, warehouse, stock, objective, pick)
+    return batch.judge("given", _replay(batch, schedule))
+
+
+def crane_net(
+    requests: Iterable[Request],
+    schedule: Schedule,
+    warehouse: Warehouse | None = None,
+    *,
+    stock: Iterable[Load] | None = None,
+) -> Net:
+    """The net with a token for each command: the paper's, if its assumptions hold."""
+    batch = RequestBatch(requests, warehouse, stock, "time", "oldest")
+    return net_of(_replay(batch, schedule).schedule, batch.warehouse)
+
+
+def _replay(batch: RequestBatch, schedule: Schedule) -> Candidate:
+    steps = as_steps(schedule)
+    served = requests_of(steps, batch.requests, must_serve_all=batch.stock is None)
+    is_complete = any(
+        step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps
+    )
+    named = {r.bin for r in batch.requests if r.bin and r.type == "retrieval"}
+    inventory = new_inventory(batch.costs, batch.stock, AllocationPolicy(batch.pick, named))
+    tasks: list[Task] = []
+    for position, (step, requests) in enumerate(zip(steps, served, strict=True)):
+        try:
+            tasks += run_step(inventory, step, requests, may_relocate=not is_complete)
+        except Impossible as reason:
+            raise InputError(Problem(str(reason), ("commands", position))) from None
+    unserved = _left_unserved(batch, inventory, served)
+    if not is_complete and (added := sum(task.relocation is not None for task in tasks)):
+        warnings.warn(
+            f"the schedule needs {counted(added, 'relocation')}, now added.", stacklevel=3
+        )
+    return Candidate(_with_release_of_what_follows(tasks), inventory, unserved)
+
+
+def _left_unserved(
+    batch: RequestBatch, inventory: Inventory, served: Iterable[Sequence[Request]]
+) -> list[Unserved]:
+    """A schedule may leave out what FCFS cannot serve, and what is impossible once it has run."""
+    done = {(request.type, request.id) for requests in served for request in requests}
+    if len(done) == len(batch.requests):
+        return []
+    excused = [request for request in batch.fcfs.unserved if (request.type, request.id) not in done]
+    done.update((request.type, request.id) for request in excused)
+    jobs = [
+        job for r in batch.requests if (r.type, r.id) not in done for job in inventory.allocate(r)
+    ]
+    if possible := [
+        job.request for job in jobs if not inventory.aisles[job.unit.aisle].why_not(job)
+    ]:
+        raise InputError(left_out(possible))
+    return excused + inventory.unserved()
+
+
+def _with_release_of_what_follows(tasks: list[Task]) -> list[Task]:
+    """A relocation on its own starts no sooner than the command that it makes way for could."""
+    following: dict[int, float] = {}
+    for position in reversed(range(len(tasks))):
+        task, aisle = tasks[position], tasks[position].a_bin.aisle
+        if task.visits:
+            following[aisle] = task.release
+        else:
+            tasks[position] = task._replace(release=following.get(aisle, 0.0))
+    return tasks

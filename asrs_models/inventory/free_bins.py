@@ -1,0 +1,44 @@
+"""Choosing among free bins: the one that lies most nearly on the crane's way."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asrs_models.costs import Costs, Point
+from optimizers.arrays import Floats
+
+_CELLS_AT_A_TIME = 2**20
+
+
+class FreeBins:
+    """For each lane of an aisle, the depth that a load would go to and a price for using it."""
+
+    def __init__(self, costs: Costs) -> None:
+        rack = costs.warehouse.rack
+        self._costs = costs
+        self._grid = np.arange(1.0, rack.columns + 1)[:, None], np.arange(1.0, rack.tiers + 1)
+        self.depth = np.zeros((2, rack.columns, rack.tiers), np.int8)
+        self.price = np.full(self.depth.shape, np.inf)
+        """The fork's cost and any penalty. Infinite where the lane takes no load."""
+        self._kg = costs.energy.load_mass if costs.energy else 0.0
+        self._from_station = costs.travel(costs.station, self._grid, self._kg)
+
+    def best(self, ends: Floats, start: Point | None = None) -> NDArray[np.int64] | None:
+        """The side, column, tier and depth to stop at, on the way from `start` to each end.
+
+        `start` is the station by default. The result is `None` if no lane takes a load.
+        """
+        lowest = np.minimum(*self.price)
+        if lowest.min() == np.inf:
+            return None
+        costs = self._costs
+        there = self._from_station if start is None else costs.travel(start, self._grid, self._kg)
+        lowest += there
+        step = _CELLS_AT_A_TIME // lowest.size + 1
+        picks = []
+        for first in range(0, len(ends), step):
+            columns, tiers = ends[first : first + step].T[:, :, None, None]
+            whole_way = lowest + costs.travel(self._grid, (columns, tiers))
+            picks.append(whole_way.reshape(len(columns), -1).argmin(axis=1))
+        column, tier = np.divmod(np.concatenate(picks), lowest.shape[1])
+        side = self.price[:, column, tier].argmin(axis=0)
+        return np.column_stack([side, column + 1, tier + 1, self.depth[side, column, tier]])

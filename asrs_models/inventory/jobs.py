@@ -1,0 +1,49 @@
+"""Loads as they move about, and requests once they are tied to a load and a crane."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from asrs_models.bins import Bin
+from asrs_models.requests import Request
+
+
+@dataclass(eq=False, slots=True)
+class UnitLoad:
+    """One load, from before it is stored until it is retrieved."""
+
+    aisle: int
+    sku: str | None
+    weight: float | None
+    kg: float
+    """Its weight, or else the energy model's."""
+    named_bin: Bin | None
+    """The bin by which requests know it. A load whose bin was left open has none."""
+    since: float = -math.inf
+    """When it came: the release of its storage."""
+    bin: Bin | None = None
+    storage: Job | None = None
+    retrieval: Job | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Job:
+    request: Request
+    unit: UnitLoad
+    after: Job | None = None
+    """What must be done first: storing its load, or emptying its bin."""
+    done: bool = False
+
+    @property
+    def is_storage(self) -> bool:
+        return self.request.type == "storage"
+
+    @property
+    def kg(self) -> float:
+        return self.unit.kg if self.request.weight is None else float(self.request.weight)
+
+    @property
+    def bin(self) -> Bin | None:
+        """Where the crane must go, if that is settled."""
+        return self.unit.bin or self.unit.named_bin

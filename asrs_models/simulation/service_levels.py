@@ -1,0 +1,150 @@
+"""The figures of a period of operation, for each crane and for all."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+
+from asrs_models.choices import Policy
+from asrs_models.inventory.allocation import Inventory
+from asrs_models.nets.execution import CommandLog
+from asrs_models.requests import Request, Unserved
+from asrs_models.schedules import Command
+from asrs_models.simulation.overload import Done, Span, is_overloaded, offered_load
+from asrs_models.stock import Load
+from asrs_models.totals import Totals, with_late
+from asrs_models.warehouse import Warehouse
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """How well requests were served, from the first release to the end of the last command."""
+
+    served: int
+    throughput: float
+    """Requests an hour."""
+    mean_wait: float
+    """Seconds from a request's release to the start of its command."""
+    p95_wait: float
+    longest_wait: float
+    utilization: float
+    dual_share: float
+    """Of the commands that serve requests."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CraneService(Service):
+    crane: int
+    total_time: float
+    relocations: int
+    energy_cost: float
+    kwh: float | None
+    offered_load: float | None = None
+    """Its busy time over the time from the first release to the last, if they differ."""
+    overloaded: bool = False
+    """Whether its queue would grow without end, if requests went on coming as they did."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operation(Service, Totals):
+    """A period of operation under one policy. Its energy includes the standby of idle cranes."""
+
+    policy: Policy
+    period: float
+    """Seconds from the first release to the end of the last command."""
+    offered_load: float | None = None
+    """That of the crane with the most work. Above 1, it got more than it had time for."""
+    overloaded: bool = False
+    """Whether any crane is. Waits then grow with the length of the run: go by `throughput`."""
+    epoch: datetime | None
+    cranes: tuple[CraneService, ...] = field(repr=False)
+    unserved: tuple[Unserved, ...]
+    commands: tuple[Command, ...] = field(repr=False)
+    stock: tuple[Load, ...] | None = field(repr=False)
+    _warehouse: Warehouse = field(repr=False, compare=False)
+    _requests: Sequence[Request] = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        from asrs_models.reports.notebooks import cell_html
+
+        return cell_html(self)
+
+
+def summarize(
+    policy: Policy,
+    requests: Sequence[Request],
+    inventory: Inventory,
+    log: CommandLog,
+    measures: Mapping[str, float | None],
+) -> Operation:
+    warehouse = inventory.costs.warehouse
+    totals = with_late(log.totals(measures), log.commands, requests)
+    releases = [request.release for request in requests]
+    span = Span(min(releases), max(releases))
+    period = max(0.0, totals.makespan - span.first)
+    model = warehouse.energy
+    done = list(zip(log.tasks, log.commands, strict=True))
+    by_crane = defaultdict(list)
+    for task, command in done:
+        by_crane[command.crane].append((task, command))
+
+    def idle_kwh(seconds: float) -> float:
+        return model.standby_kw * seconds / 3600 if model else 0.0
+
+    def crane_service(crane: int) -> CraneService:
+        commands = [command for _, command in by_crane[crane]]
+        busy = sum((command.end - command.start for command in commands), 0.0)
+        return CraneService(
+            **vars(_service(by_crane[crane], period, cranes=1)),
+            crane=crane,
+            total_time=busy,
+            relocations=sum(command.relocation_to is not None for command in commands),
+            energy_cost=totals.energy_cost * busy / (totals.total_time or 1.0),
+            kwh=sum(c.kwh or 0.0 for c in commands) + idle_kwh(period - busy) if model else None,
+            offered_load=offered_load(by_crane[crane], span),
+            overloaded=is_overloaded(by_crane[crane], span),
+        )
+
+    if model and (energy := totals.energy):
+        idle = idle_kwh(warehouse.aisles * period - totals.total_time)
+        energy = replace(
+            energy,
+            kwh=energy.kwh + idle,
+            standby_kwh=energy.standby_kwh + idle,
+            co2e_kg=energy.co2e_kg + idle * model.co2e_per_kwh,
+            cost=energy.cost + idle * model.price_per_kwh,
+        )
+        totals = replace(totals, energy=energy)
+    cranes = tuple(map(crane_service, range(1, warehouse.aisles + 1)))
+    busiest = max(cranes, key=lambda crane: crane.total_time)
+    return Operation(
+        **(vars(totals) | vars(_service(done, period, warehouse.aisles))),
+        policy=policy,
+        period=period,
+        epoch=requests[0].epoch,
+        offered_load=busiest.offered_load,
+        overloaded=any(crane.overloaded for crane in cranes),
+        cranes=cranes,
+        unserved=tuple(inventory.unserved()),
+        commands=tuple(log.commands),
+        stock=inventory.stock(),
+        _warehouse=warehouse,
+        _requests=requests,
+    )
+
+
+def _service(done: Done, period: float, cranes: int) -> Service:
+    waits = [command.start - v.request.release for task, command in done for v in task.visits]
+    sizes = [len(task.visits) for task, _ in done if task.visits]
+    busy = sum(command.end - command.start for _, command in done)
+    return Service(
+        served=len(waits),
+        throughput=3600 * len(waits) / period if waits else 0.0,
+        mean_wait=float(np.mean(waits or [0])),
+        p95_wait=float(np.percentile(waits or [0], 95)),
+        longest_wait=max(waits, default=0.0),
+        utilization=busy / (cranes * period) if waits else 0.0,
+        dual_share=sizes.count(2) / len(sizes) if sizes else 0.0,
+    )

@@ -1,0 +1,5 @@
+"""Choosing a schedule for a batch of requests that are all known beforehand.
+
+Start at `scheduling`, which has `solve` and the table of methods. Each solver in that table takes a
+`BatchProblem`, plans its `AisleProblem`s, and returns a `SolverOutput`.
+"""
