@@ -167,6 +167,13 @@ def test_any_parameters_give_a_net(read):
         assert is_left_out or net.transitions["t"].duration != 0 or "0" in parameters
 
 
+def test_rivals_whose_rates_have_no_finite_sum_keep_their_own_delays(read):
+    rivals = [timed(name, "EXPONENTIAL", "1e-308") + arc("p", name) for name in "tu"]
+    net, (note,) = read(net_file(place("p"), *rivals), dialect="prom")
+    assert net.transitions["t"].duration == "exponential(1e-308)"
+    assert "the delay became a duration" in note
+
+
 def test_an_unknown_dialect_is_refused(read):
     with pytest.raises(petri.InputError, match="one of prom, pm4py, pipe, pipe2, not 'tina'"):
         read(net_file(), dialect="tina")

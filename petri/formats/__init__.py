@@ -1,1 +1,5 @@
-"""Nets and traces as files."""
+"""Nets and traces as files.
+
+`nets` is the way in for nets. It passes our own format to `net_file`, and other tools' files to
+`pnml` or `tina`, which both fill in a `flat_net`. `traces` and `xes` write a run's firings.
+"""

@@ -3,6 +3,8 @@
 There, a transition waits with its tokens in place, and a rival may take them meanwhile. Here, it
 takes them at once. The two agree where it has no rival, and in a free choice among exponential
 delays. Every other difference is noted.
+
+The PNML and TINA readers call `convert_delays` once all arcs are known.
 """
 
 import math
@@ -50,7 +52,7 @@ def convert_delays(net: FlatNet, notes: Notes) -> None:
         rivals = {id(t): t for place in transition.weights("take") for t in users[place]}
         is_contested = len(rivals) > 1
         rates = [_rate_in_free_choice(rival, transition) for rival in rivals.values()]
-        if is_contested and all(rates):
+        if is_contested and all(rates) and math.isfinite(sum(rates)):
             # The winner of the race is drawn by rate, and its time does not depend on who wins.
             transition.keys["duration"] = _exponential(math.fsum(rates))
             transition.keys["weight"] = delay.rate
@@ -75,8 +77,11 @@ def _users_by_place(net: FlatNet) -> dict[str, list[FlatTransition]]:
 
 
 def _rate_in_free_choice(rival: FlatTransition, transition: FlatTransition) -> float:
+    """The rival's rate, or 0 unless it is exponential and has the very same inputs."""
+    if rival.delay is None or rival.delay.rate is None:
+        return 0.0
     is_free = _only_takes(rival) and rival.weights("take") == transition.weights("take")
-    return (rival.delay.rate or 0.0) if is_free and rival.delay else 0.0
+    return rival.delay.rate if is_free else 0.0
 
 
 def _only_takes(transition: FlatTransition) -> bool:

@@ -1,4 +1,8 @@
-"""A place/transition net as other tools see one: nodes with ids, joined by weighted arcs."""
+"""A place/transition net as other tools see one: nodes with ids, joined by weighted arcs.
+
+The PNML and TINA readers fill in a `FlatNet`, which then becomes a checked `Net`. The PNML writer
+goes the other way.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -51,8 +55,10 @@ class FlatTransition(FlatNode):
             weights[place] = weight
         elif kind in ("take", "put"):
             weights[place] += weight
+        elif kind == "unless":
+            weights[place] = min(weights[place], weight)
         else:
-            weights[place] = (min if kind == "unless" else max)(weights[place], weight)
+            weights[place] = max(weights[place], weight)
 
     def weights(self, kind: ArcKind) -> Mapping[str, int]:
         return self.arcs.get(kind, {})
@@ -64,21 +70,23 @@ class FlatTransition(FlatNode):
             if kind == "read":  # in a net file, no token serves two arcs
                 taken = self.weights("take")
                 weights = {place: count - taken.get(place, 0) for place, count in weights.items()}
-            end = "to" if kind == "put" else "from"
-            arcs = [
-                places[place]
-                if count == 1 or kind == "reset"
-                else {end: places[place], "count": count}
-                for place, count in weights.items()
-                if count > 0
-            ]
+            arcs = [_arc(kind, places[id_], count) for id_, count in weights.items() if count > 0]
             if arcs:
                 keys[kind] = arcs
         return keys
 
 
+def _arc(kind: ArcKind, place: str, count: int) -> str | dict[str, Any]:
+    if count == 1 or kind == "reset":
+        return place
+    end = "to" if kind == "put" else "from"
+    return {end: place, "count": count}
+
+
 @dataclass
 class FlatNet:
+    """Its nodes go by their ids, until `document` gives each a name of its own."""
+
     name: str
     places: dict[str, FlatNode] = field(default_factory=dict)
     transitions: dict[str, FlatTransition] = field(default_factory=dict)
@@ -110,15 +118,18 @@ class FlatNet:
         try:
             return net_from(self.document(), functions)
         except InputError as error:
-            sections: dict[str, Mapping[str, FlatNode]]
-            sections = {"places": self.places, "transitions": self.transitions}
-            lines: dict[object, int | None] = {
-                (section, name): nodes[id_].line
-                for section, nodes in sections.items()
-                for id_, name in unique_names(nodes).items()
-            }
+            lines = self._lines()
             located = (replace(p, line=lines.get(p.path[:2])) for p in error.problems)
             raise InputError(*located) from None
+
+    def _lines(self) -> dict[object, int | None]:
+        """The line of each node, by the beginning of its path, such as ("places", "buffer")."""
+        lines: dict[object, int | None] = {}
+        for id_, name in unique_names(self.places).items():
+            lines["places", name] = self.places[id_].line
+        for id_, name in unique_names(self.transitions).items():
+            lines["transitions", name] = self.transitions[id_].line
+        return lines
 
 
 def net_from(document: Mapping[str, Any], functions: Iterable[Callable[..., Any]]) -> Net:
@@ -137,8 +148,10 @@ def unique_names(nodes: Mapping[str, FlatNode]) -> dict[str, str]:
     taken = set(uses)
     names = {}
     for id_, node in nodes.items():
-        is_clear = uses[node.name] == 1 or node.name == id_
-        names[id_] = node.name if is_clear else claim(f"{node.name} ({id_})", taken)
+        if uses[node.name] == 1 or node.name == id_:
+            names[id_] = node.name
+        else:
+            names[id_] = claim(f"{node.name} ({id_})", taken)
     return names
 
 

@@ -1,4 +1,8 @@
-"""The net file, in YAML or JSON, and its JSON Schema."""
+"""The net file, in YAML or JSON, and its JSON Schema.
+
+This is the toolkit's own format. `petri.files.documents` parses the text, and `petri.net` checks
+the net. Here, the files that a net names are read, and a net is turned back into plain data.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -96,24 +100,32 @@ def net_document(net: Net, flat: bool = False) -> dict[str, Any]:
 
 
 def _definition(net: Net, neighbours: Mapping[str, Net], flat: bool = False) -> dict[str, Any]:
+    """The keys of a net or a module. `neighbours` are the modules that are declared beside it."""
+    fields = dict(net)
+    if not flat:
+        fields.update(own_nodes(net))
+    fields["modules"] = _module_definitions(net, neighbours)
+    definition = {}
+    for key, value in fields.items():
+        if key == "places" or (value and key not in ("format", "name", "functions")):
+            definition[key] = value if key == "modules" else _to_data(value)
+    return definition
+
+
+def _module_definitions(net: Net, neighbours: Mapping[str, Net]) -> dict[str, Any]:
     used = {part.module for part in net.parts.values()}
-    modules = {
-        name: {
-            **({} if module.name == name else {"name": module.name}),
-            **_definition(module, net.modules),
-        }
-        for name, module in net.modules.items()
-        if name not in used or neighbours.get(name) != module
-    }
-    fields = {**dict(net), **({} if flat else own_nodes(net)), "modules": modules}
-    return {
-        key: value if key == "modules" else _to_data(value)
-        for key, value in fields.items()
-        if key == "places" or (value and key not in ("format", "name", "functions"))
-    }
+    definitions = {}
+    for name, module in net.modules.items():
+        is_declared_outside = name in used and neighbours.get(name) == module
+        if is_declared_outside:
+            continue
+        own_name = {} if module.name == name else {"name": module.name}
+        definitions[name] = {**own_name, **_definition(module, net.modules)}
+    return definitions
 
 
 def _hollow_out(document: dict[str, Any]) -> None:
+    """Remove from the modules what a flat document already lists as the net's own."""
     for part in document.get("parts", {}).values():
         part.pop("ports", None)
     for module in document.get("modules", {}).values():
@@ -126,15 +138,19 @@ def _hollow_out(document: dict[str, Any]) -> None:
 def _to_data(value: Any) -> Any:
     """Plain data without the keys that have their default."""
     if isinstance(value, Record):
-        data = {
-            field.alias or name: _to_data(item)
-            for name, field in type(value).model_fields.items()
-            if not _is_default(item := getattr(value, name), field.default)
-        }
-        return value.place if isinstance(value, _ARCS) and len(data) == 1 else data
+        data = {}
+        for name, field in type(value).model_fields.items():
+            item = getattr(value, name)
+            if not _is_default(item, field.default):
+                data[field.alias or name] = _to_data(item)
+        if isinstance(value, _ARCS) and len(data) == 1:
+            return value.place  # the short form of an arc
+        return data
     if isinstance(value, Mapping):
         return {key: _to_data(item) for key, item in value.items()}
-    return [_to_data(item) for item in value] if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return [_to_data(item) for item in value]
+    return value
 
 
 def _is_default(value: object, default: object) -> bool:

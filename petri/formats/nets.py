@@ -1,4 +1,7 @@
-"""Opening and saving a net, in whichever format its file has."""
+"""Opening and saving a net, in whichever format its file has.
+
+`load_net` and `save_net` only pick the format, and pass on the notes of its reader or writer.
+"""
 
 import gc
 from collections.abc import Callable, Iterable, Iterator

@@ -1,4 +1,7 @@
-"""Warnings about a file, gathered so that a thousand alike make one line."""
+"""Warnings about a file, gathered so that a thousand alike make one line.
+
+Readers and writers add to one `Notes`, and `nets` gives its warnings once the work has succeeded.
+"""
 
 import warnings
 
@@ -13,6 +16,7 @@ class Notes:
         self._names: dict[tuple[str, str], dict[str, None]] = {}
 
     def add(self, message: str, noun: str = "", name: str = "") -> None:
+        """Note something of the whole file, or of the `noun` (such as "place") with this name."""
         names = self._names.setdefault((message, noun), {})
         if noun:
             names[name] = None

@@ -29,6 +29,8 @@ from petri.net.declarations import ArcKind
 _MULTIPLIERS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 _INPUT_SIGNS: dict[str, ArcKind] = {"*": "take", "?": "read", "?-": "unless"}
 _STOPWATCH_SIGNS = ("!", "!-")
+_READ_AS_NAME = "within a line, this is read as a name. For a declaration, begin a new line."
+_READ_AS_KEYWORD = "within a line, this begins a declaration. For a name, put it in braces."
 _OTHER_FORMATS = {
     "|0|": "a GreatSPN net, not TINA's .net. Export it from GreatSPN as PNML.",
     "*vertices": "a Pajek graph, not a Petri net in TINA's .net format.",
@@ -53,21 +55,27 @@ def read_tina(path: FilePath, notes: Notes) -> FlatNet:
 def _parse_either_way(text: str, name: str, notes: Notes) -> FlatNet:
     """A keyword within a line begins a declaration. If that makes no sense, it is a name."""
     doubtful = keywords_within_lines(text)
-    if not doubtful:
-        return _Parser(words_of(text), name, notes).parse()
-    strict_error = _error_in(words_of(text))
+    are_names = bool(doubtful) and _keywords_are_names(text, doubtful, notes)
+    return _Parser(words_of(text, keywords_begin_lines=are_names), name, notes).parse()
+
+
+def _keywords_are_names(text: str, doubtful: list[InnerKeyword], notes: Notes) -> bool:
+    """Try both readings, and note the choice where the other might have been meant."""
+    error_as_keywords = _error_in(words_of(text))
     error_as_names = _error_in(words_of(text, keywords_begin_lines=True))
-    if strict_error is None:
-        if error_as_names is None:
-            _note_keywords(doubtful, "begins a declaration. For a name, put it in braces", notes)
-        return _Parser(words_of(text), name, notes).parse()
-    if error_as_names is None:
-        declared = {word.text for word in doubtful if word.is_surely_a_name}
-        undeclared = [word for word in doubtful if word.text not in declared]
-        _note_keywords(undeclared, "is read as a name. For a declaration, begin a new line", notes)
-        return _Parser(words_of(text, keywords_begin_lines=True), name, notes).parse()
-    # The reading that got further is more likely the one that was meant.
-    raise max(error_as_names, strict_error, key=lambda error: error.problems[0].line or 0)
+    if error_as_keywords and error_as_names:
+        # The reading that got further is more likely the one that was meant.
+        raise max(error_as_names, error_as_keywords, key=lambda e: e.problems[0].line or 0)
+    if error_as_keywords:
+        known_names = {word.text for word in doubtful if word.is_surely_a_name}
+        for word in doubtful:
+            if word.text not in known_names:
+                notes.add(_READ_AS_NAME, "keyword", word.text)
+        return True
+    if not error_as_names:
+        for word in doubtful:
+            notes.add(_READ_AS_KEYWORD, "keyword", word.text)
+    return False
 
 
 def _error_in(words: Iterator[Word]) -> InputError | None:
@@ -76,11 +84,6 @@ def _error_in(words: Iterator[Word]) -> InputError | None:
     except InputError as error:
         return error
     return None
-
-
-def _note_keywords(keywords: list[InnerKeyword], reading: str, notes: Notes) -> None:
-    for word in keywords:
-        notes.add(f"within a line, this {reading}.", "keyword", word.text)
 
 
 class _Parser:
@@ -94,13 +97,13 @@ class _Parser:
         self._labels: list[tuple[Word, str]] = []
 
     def parse(self) -> FlatNet:
-        declarations: dict[str, Callable[[], object]] = {
+        declarations: dict[str, Callable[[], None]] = {
             "net": self._declare_name,
             "tr": self._declare_transition,
             "pl": self._declare_place,
             "pr": self._declare_priority,
-            "lb": lambda: self._labels.append((self._next, self._second_name())),
-            "nt": lambda: [self._take("name", "the rest of the note") for _ in range(3)],
+            "lb": self._declare_label,
+            "nt": self._skip_note,
         }
         while self._next.kind != "end":
             if self._next.kind != "keyword":
@@ -156,6 +159,16 @@ class _Parser:
             self._require(">")
             self._precedences.append(Precedence(left, self._transitions(), line))
 
+    def _declare_label(self) -> None:
+        """The node may be declared later, so the label waits until the end."""
+        node = self._next
+        self._take("name", "a place or a transition")
+        self._labels.append((node, self._take("name", "a label")))
+
+    def _skip_note(self) -> None:
+        for _ in range(3):  # its name, a flag and its text
+            self._take("name", "the rest of the note")
+
     def _transitions(self) -> list[str]:
         names = [self._transition().name]
         while self._next.kind == "name":
@@ -170,20 +183,16 @@ class _Parser:
         line, name = self._next.line, self._take("name", "a place's name")
         return self._net.places.setdefault(name, FlatNode(name, line))
 
-    def _second_name(self) -> str:
-        self._take("name", "a place or a transition")
-        return self._take("name", "a label")
-
     def _label(self, node: FlatNode) -> None:
         if self._skip(":"):
             _set_label(node, self._take("name", "a label"))
 
     def _interval(self, name: str) -> None:
         line, text = self._next.line, self._take("interval", "an interval")
-        low, high = (end.strip() for end in text[1:-1].split(","))
+        stated = _parse_interval(text)
         known = self._intervals.get(name, _Interval())
-        earliest = max(known.earliest, (int(low), int(text[0] == "]")))
-        latest = min(known.latest, (math.inf if high == "w" else int(high), -(text[-1] == "[")))
+        earliest = max(known.earliest, stated.earliest)
+        latest = min(known.latest, stated.latest)
         if earliest > latest:
             raise mistake(f"the interval {text} leaves {name!r} no time at which to fire.", line)
         self._intervals[name] = _Interval(earliest, latest)
@@ -222,7 +231,11 @@ class _Parser:
         return text
 
     def _skip(self, sign: str) -> bool:
-        return self._next[:2] == ("sign", sign) and bool(self._take("sign", sign))
+        """Take the sign if it comes next, and say whether it did."""
+        if self._next.kind != "sign" or self._next.text != sign:
+            return False
+        self._take("sign", sign)
+        return True
 
     def _require(self, sign: str) -> None:
         if not self._skip(sign):
@@ -234,6 +247,14 @@ class _Parser:
                 f"expected {expected}, but the file ends. Is it cut off?", self._next.line
             )
         return mistake(f"expected {expected}, not {brief(self._next.text)}.{hint}", self._next.line)
+
+
+def _parse_interval(text: str) -> _Interval:
+    """Read `[2,5]`, `]2,5[` or `[2,w[`. A bracket that faces outwards leaves its end open."""
+    low, high = (end.strip() for end in text[1:-1].split(","))
+    latest = math.inf if high == "w" else int(high)
+    opens_low, opens_high = text.startswith("]"), text.endswith("[")
+    return _Interval((int(low), int(opens_low)), (latest, -int(opens_high)))
 
 
 def _set_label(node: FlatNode, label: str) -> None:

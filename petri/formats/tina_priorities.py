@@ -1,4 +1,7 @@
-"""TINA's priorities, which order some pairs of transitions, as levels, which order them all."""
+"""TINA's priorities, which order some pairs of transitions, as levels, which order them all.
+
+`tina` gathers the `pr` declarations, and calls this when the whole file is read.
+"""
 
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -35,14 +38,8 @@ def convert_priorities(net: FlatNet, precedences: list[Precedence], notes: Notes
         preceded[name] = set(below[name]).union(*(preceded[lower] for lower in below[name]))
         if levels[name]:
             net.transitions[name].keys["priority"] = levels[name]
-    unordered = (
-        (higher, lower)
-        for higher in levels
-        if levels[higher]
-        for lower in levels
-        if levels[lower] < levels[higher] and lower not in preceded[higher]
-    )
-    if pair := next(unordered, None):
+    pair = _newly_ordered_pair(levels, preceded)
+    if pair:
         notes.add(
             "the priorities became levels, which also order transitions that the file leaves "
             f"free: {pair[0]!r} now goes before {pair[1]!r}. Some firing sequences may be lost."
@@ -52,3 +49,16 @@ def convert_priorities(net: FlatNet, precedences: list[Precedence], notes: Notes
             "a priority now holds as soon as its transition is enabled, not only within its "
             "interval. Some firing sequences may be lost."
         )
+
+
+def _newly_ordered_pair(
+    levels: dict[str, int], preceded: dict[str, set[str]]
+) -> tuple[str, str] | None:
+    """A higher and a lower transition that the levels order, but the file does not."""
+    for higher, level in levels.items():
+        if level == 0:
+            continue
+        for lower in levels:
+            if levels[lower] < level and lower not in preceded[higher]:
+                return higher, lower
+    return None

@@ -1,4 +1,7 @@
-"""Carrying another tool's edits of a skeleton over to the net that it was made from."""
+"""Carrying another tool's edits of a skeleton over to the net that it was made from.
+
+`section` calls this when the XML no longer agrees with the net that is stored in it.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -29,7 +32,9 @@ def apply_edits(document: dict[str, Any], written: FlatNet, seen: FlatNet, notes
     transitions = _Section(document, "transition", written.transitions, seen.transitions, notes)
     for id_, transition in seen.transitions.items():
         name = transitions.names[id_]
-        before = written.transitions.get(transitions.written_ids.get(id_, ""), FlatTransition(""))
+        before = FlatTransition(name)  # a new transition had no arcs
+        if id_ in transitions.written_ids:
+            before = written.transitions[transitions.written_ids[id_]]
         if _edit_arcs(document["transitions"][name], before, transition, places):
             notes.add(_CHANGED, "transition", name)
     for name, measure in list(document.get("measures", {}).items()):
@@ -79,7 +84,8 @@ class _Section:
 
 def _match(written: Mapping[str, FlatNode], seen: Mapping[str, FlatNode]) -> dict[str, str]:
     """The id that each node seen was written with. Names go first, as tools renumber ids."""
-    old, new = (Counter(node.name for node in nodes.values()) for nodes in (written, seen))
+    old = Counter(node.name for node in written.values())
+    new = Counter(node.name for node in seen.values())
     by_name = {node.name: id_ for id_, node in written.items() if old[node.name] == 1}
     matches = {
         id_: by_name[node.name]
@@ -125,7 +131,8 @@ def _edit_arcs(
             for arc in keys.get(kind, ())
             if (kind, _place_of(arc)) not in stale and _place_of(arc) not in places.removed
         ]
-        keys[kind] = kept + [arc for arc in fresh.get(kind, ()) if (kind, _place_of(arc)) in stale]
+        replacements = [arc for arc in fresh.get(kind, ()) if (kind, _place_of(arc)) in stale]
+        keys[kind] = kept + replacements
     return bool(stale)
 
 

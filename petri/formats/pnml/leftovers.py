@@ -1,4 +1,7 @@
-"""Notes on every label that is not converted, unless it is known to change no behaviour."""
+"""Notes on every label that is not converted, unless it is known to change no behaviour.
+
+`reading` calls this for each net. A label that a reader learns must be added to the sets here.
+"""
 
 from collections.abc import Collection
 
@@ -72,7 +75,9 @@ def _note(element: Element, converted: Collection[str], noun: str, notes: Notes)
     found = []
     for key, value in element.items():
         is_read = key in _ATTRIBUTES or (key, noun) == ("weight", "arc")
-        if not (is_read or str(key).startswith("{") or (key, value) == ("guard", "true")):
+        has_namespace = str(key).startswith("{")
+        is_empty_guard = (key, value) == ("guard", "true")
+        if not (is_read or has_namespace or is_empty_guard):
             found.append(f"the attribute {key!r}")
     for part in element:
         kind = tag(part)
@@ -106,6 +111,5 @@ def _says_something(label: Element) -> bool:
         return False
     if text:
         return text != "false"
-    return bool(label.keys()) or any(
-        tag(part) not in ("graphics", "text", "value") for part in label
-    )
+    has_other_parts = any(tag(part) not in ("graphics", "text", "value") for part in label)
+    return has_other_parts or bool(label.keys())

@@ -1,4 +1,8 @@
-"""XML from someone else: parsed without entities or outside references, read without namespaces."""
+"""XML from someone else: parsed without entities or outside references, read without namespaces.
+
+This is the first step of reading PNML. The other steps use its helpers to get at labels and
+numbers, and to name the line of a mistake.
+"""
 
 import math
 import re
@@ -40,14 +44,7 @@ def parse_pnml(path: FilePath) -> Element:
     text = _decode(path)
     if not text.strip():
         raise mistake("the file is empty. It should hold PNML.")
-    # Entities are declared only here, so the parser never meets one that it could expand.
-    if (doctype := _DOCTYPE.match(text)) and not doctype[3]:
-        _refuse_other_format(doctype[2])
-        raise mistake(
-            "the DOCTYPE declares XML entities or refers to an outside file, and neither is "
-            "read, for safety. PNML needs no DOCTYPE: remove it.",
-            text.count("\n", 0, doctype.start(1)) + 1,
-        )
+    _refuse_entities(text)
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -67,9 +64,26 @@ def parse_pnml(path: FilePath) -> Element:
     _refuse_other_format(tag(root))
     if tag(root) not in ("pnml", "net", "module"):
         raise problem(root, f"this is XML, but not PNML: its root is <{tag(root)}>, not <pnml>.")
-    for include in root.iter(*_INCLUDES):
+    include = next(root.iter(*_INCLUDES), None)
+    if include is not None:
         raise problem(include, "an XInclude refers to an outside file. Put its content here.")
     return root
+
+
+def _refuse_entities(text: str) -> None:
+    """Only a DOCTYPE can declare entities, so the parser never meets one that it could expand."""
+    doctype = _DOCTYPE.match(text)
+    if doctype is None:
+        return
+    _, root_name, closing_bracket = doctype.groups()
+    if closing_bracket:  # a bare <!DOCTYPE pnml> declares nothing
+        return
+    _refuse_other_format(root_name)
+    raise mistake(
+        "the DOCTYPE declares XML entities or refers to an outside file, and neither is "
+        "read, for safety. PNML needs no DOCTYPE: remove it.",
+        text.count("\n", 0, doctype.start(1)) + 1,
+    )
 
 
 def _decode(path: FilePath) -> str:
@@ -79,8 +93,10 @@ def _decode(path: FilePath) -> str:
     declared = _DECLARED_ENCODING.match(raw)
     encoding = declared[1].decode().lower() if declared else "utf-8"
     if not encoding.startswith("utf"):
-        # Some tools declare a western code page whatever they write.
-        for candidate in ("utf-8", "cp1252", encoding) if encoding in _WESTERN else (encoding,):
+        candidates = [encoding]
+        if encoding in _WESTERN:  # some tools declare a western code page whatever they write
+            candidates = ["utf-8", "cp1252", encoding]
+        for candidate in candidates:
             with suppress(UnicodeError, LookupError):
                 return raw.decode(candidate).rstrip("\x1a\x00")
     return decode(raw, path)
@@ -119,11 +135,15 @@ def _without_namespace(name: str) -> str:
 
 
 def children(element: Element | None, name: str) -> Iterator[Element]:
-    return iter(()) if element is None else (part for part in element if tag(part) == name)
+    if element is None:
+        return iter(())
+    return (part for part in element if tag(part) == name)
 
 
 def child(element: Element | None, name: str) -> Element | None:
-    for part in () if element is None else element:
+    if element is None:
+        return None
+    for part in element:
         if tag(part) == name:
             return part
     return None
@@ -140,10 +160,11 @@ def text_of(label: Element | None) -> str:
     """What a label says: in <text>, <value> or <token><value>, in an attribute `value`, or bare."""
     if label is None:
         return ""
-    holder = _holder_of_text(label)
-    while holder is not None:
-        label = holder
+    while len(label):
         holder = _holder_of_text(label)
+        if holder is None:
+            break
+        label = holder
     return (label.get("value") or label.text or "").strip()
 
 

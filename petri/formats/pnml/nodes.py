@@ -1,4 +1,7 @@
-"""What plain and coloured nets share: the names, positions and timing of their nodes."""
+"""What plain and coloured nets share: the names, positions and timing of their nodes.
+
+`reading` calls this first. `plain` or `symmetric` then adds the tokens and arcs.
+"""
 
 from typing import Any
 
@@ -41,9 +44,9 @@ def part_of(node: FlatNode, name: str, *, is_alone: bool) -> dict[str, Any]:
 
 def _is_silent(transition: Element) -> bool:
     for section in children(transition, "toolspecific"):
-        if section.get("activity") == INVISIBLE or any(
-            part.get("key") == "invisible" and (part.text or "").strip().lower() == "true"
-            for part in section
-        ):
+        if section.get("activity") == INVISIBLE:
             return True
+        for part in section:
+            if part.get("key") == "invisible" and (part.text or "").strip().lower() == "true":
+                return True
     return "true" in (transition.get("invisible"), label_of(transition, "silent"))

@@ -1,4 +1,7 @@
-"""The nodes and arcs of all pages as one graph, with each reference led to its node."""
+"""The nodes and arcs of all pages as one graph, with each reference led to its node.
+
+`reading` calls `flatten` on the parsed XML. All later steps work on the `Graph`, and see no pages.
+"""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -70,6 +73,7 @@ def name_of(node: Element) -> str:
 
 
 def flatten(net: Element) -> Graph:
+    """Gather the nodes and arcs of a net and of all pages within it."""
     graph = Graph(wrappers=list(net.iterancestors()))
     arcs: list[Element] = []
     refined: set[str] = set()
@@ -101,7 +105,10 @@ def flatten(net: Element) -> Graph:
                 raise problem(part, f"<{kind}> refers to a net outside this one. Flatten it first.")
         bottom = _place_below(nodes, bottom, graph.positions)
     _check_references(graph)
-    graph.arcs = [arc for e in arcs if (arc := _arc(e, graph)).transition not in refined]
+    for element in arcs:
+        arc = _arc(element, graph)
+        if arc.transition not in refined:
+            graph.arcs.append(arc)
     for id_ in refined:
         graph.transitions.pop(id_, None)
     return graph
@@ -119,7 +126,8 @@ def _check_references(graph: Graph) -> None:
         if id_ in graph.places or id_ in graph.transitions:
             raise problem(reference, f"the id {brief(id_)} is taken by another node.")
         is_place = tag(reference) == "referencePlace"
-        if graph.resolve(reference, "ref") not in (graph.places if is_place else graph.transitions):
+        nodes = graph.places if is_place else graph.transitions
+        if graph.resolve(reference, "ref") not in nodes:
             noun = "place" if is_place else "transition"
             raise problem(reference, f"the reference {brief(id_)} must lead to a {noun}.")
 
@@ -130,10 +138,12 @@ def _place_below(
     """Each page has its own coordinates, so it goes below the last. Returns the new bottom."""
     found = {}
     for node in nodes:
-        if (position := child(child(node, "graphics"), "position")) is not None:
-            x, y = to_number(position.get("x")), to_number(position.get("y"))
-            if x is not None and y is not None:
-                found[node] = x, y
+        position = child(child(node, "graphics"), "position")
+        if position is None:
+            continue
+        x, y = to_number(position.get("x")), to_number(position.get("y"))
+        if x is not None and y is not None:
+            found[node] = x, y
     if not found:
         return bottom
     heights = [y for _, y in found.values()]
@@ -147,19 +157,27 @@ def _arc(element: Element, graph: Graph) -> Arc:
     is_input = source in graph.places and target in graph.transitions
     is_output = source in graph.transitions and target in graph.places
     if is_input == is_output:
-        cause = (
-            "is ambiguous: a place and a transition share each id"
-            if is_input
-            else f"joins two {'places' if source in graph.places else 'transitions'}"
-        )
+        if is_input:
+            cause = "is ambiguous: a place and a transition share each id"
+        elif source in graph.places:
+            cause = "joins two places"
+        else:
+            cause = "joins two transitions"
         raise problem(element, f"the arc from {brief(source)} to {brief(target)} {cause}.")
-    place, transition = (source, target) if is_input else (target, source)
-    given = [text_of(part) for part in element if tag(part) in ("type", "arctype", "arcType")]
-    for word in (*given, element.get("type", "")):
+    kinds = _special_kinds(element)
+    if is_input:
+        return Arc(element, source, target, ("take",) if kinds is None else kinds)
+    # A special arc's direction says nothing: Yasper draws them from the transition.
+    return Arc(element, target, source, ("put",) if kinds is None else kinds)
+
+
+def _special_kinds(arc: Element) -> tuple[ArcKind, ...] | None:
+    """What the arc's type makes of it, or None for an ordinary arc."""
+    labels = [text_of(part) for part in arc if tag(part) in ("type", "arctype", "arcType")]
+    for word in (*labels, arc.get("type", "")):
         if word.lower() in _ARC_TYPES:
-            # The direction says nothing more: Yasper draws these from the transition.
-            return Arc(element, place, transition, _ARC_TYPES[word.lower()])
+            return _ARC_TYPES[word.lower()]
         if word.lower() not in _ORDINARY:
             hint = suggest(word, ("normal", "inhibitor", "read", "reset"))
-            raise problem(element, f"arcs of the type {brief(word)} cannot be read.{hint}")
-    return Arc(element, place, transition, ("take",) if is_input else ("put",))
+            raise problem(arc, f"arcs of the type {brief(word)} cannot be read.{hint}")
+    return None

@@ -9,7 +9,13 @@ from itertools import product
 
 from petri.errors import brief
 from petri.formats.dialects import Dialect
-from petri.formats.flat_net import WEIGHTLESS_INHIBITOR, FlatNet, claim, unique_names
+from petri.formats.flat_net import (
+    WEIGHTLESS_INHIBITOR,
+    FlatNet,
+    FlatTransition,
+    claim,
+    unique_names,
+)
 from petri.formats.notes import Notes
 from petri.formats.pnml.final_markings import read_final_markings
 from petri.formats.pnml.markup import (
@@ -141,16 +147,26 @@ def _expand_choices(graph: Graph, net: FlatNet) -> None:
         if kind.upper() != "XOR":
             message = f"transitions of the type {brief(kind)} cannot be read."
             raise problem(graph.transitions[id_], message)
-        inputs, outputs = transition.weights("take"), transition.weights("put")
-        ways = list(product(inputs or [""], outputs or [""]))
-        for source, target in ways:
-            ends = (net.places[end].name if end else "" for end in (source, target))
-            way = replace(
-                transition,
-                name=f"{names[id_]}[{'>'.join(ends)}]",
-                keys=part_of(transition, names[id_], is_alone=len(ways) == 1),
-                arcs={k: arcs for k, arcs in transition.arcs.items() if k not in ("take", "put")},
-            )
-            way.connect("take", source, inputs.get(source, 0))
-            way.connect("put", target, outputs.get(target, 0))
-            net.transitions[claim(f"{id_}[{source}>{target}]", taken)] = way
+        for ends, way in _ways_through(transition, names[id_], net).items():
+            net.transitions[claim(f"{id_}[{'>'.join(ends)}]", taken)] = way
+
+
+def _ways_through(
+    choice: FlatTransition, name: str, net: FlatNet
+) -> dict[tuple[str, str], FlatTransition]:
+    """A transition for each pair of an input's and an output's id. A missing end is ""."""
+    inputs, outputs = choice.weights("take"), choice.weights("put")
+    pairs = list(product(inputs or [""], outputs or [""]))
+    ways = {}
+    for source, target in pairs:
+        end_names = [net.places[end].name if end else "" for end in (source, target)]
+        way = replace(
+            choice,
+            name=f"{name}[{'>'.join(end_names)}]",
+            keys=part_of(choice, name, is_alone=len(pairs) == 1),
+            arcs={k: arcs for k, arcs in choice.arcs.items() if k not in ("take", "put")},
+        )
+        way.connect("take", source, inputs.get(source, 0))
+        way.connect("put", target, outputs.get(target, 0))
+        ways[source, target] = way
+    return ways

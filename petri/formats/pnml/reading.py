@@ -1,4 +1,7 @@
-"""A PNML file as a net."""
+"""A PNML file as a net.
+
+`petri.formats.nets` calls `read_pnml`, which picks the net in the file and runs each step.
+"""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -32,7 +35,8 @@ def read_pnml(
     else:
         read_plain(graph, net, dialect, notes)
     convert_delays(net, notes)
-    if (section := find_section(graph)) is not None:
+    section = find_section(graph)
+    if section is not None:
         return restore(section, net, list(functions), notes)
     return net.to_net(functions)
 
@@ -42,7 +46,7 @@ def _first_net(root: Element, notes: Notes) -> Element:
     if not nets:
         raise problem(root, "the file holds no <net>.")
     for net in nets:
-        if any({"invariant", "initialMarking"} & set(p.keys()) for p in children(net, "place")):
+        if _is_timed_arc_net(net):
             raise mistake(
                 "this is a timed-arc net in TAPAAL's own format (.tapn), not PNML. "
                 "TAPAAL can export it as PNML, without its times."
@@ -71,17 +75,21 @@ def _nets_in_module(module: Element) -> list[Element]:
     return list(children(module, "net"))
 
 
+def _is_timed_arc_net(net: Element) -> bool:
+    """TAPAAL's own format has as attributes what PNML has as labels."""
+    attributes = {key for place in children(net, "place") for key in place.attrib}
+    return "invariant" in attributes or "initialMarking" in attributes
+
+
 def _is_coloured(graph: Graph) -> bool:
     """The labels decide: tools are careless with the net's `type`."""
-    return (
-        any(
-            child(place, "hlinitialMarking") is not None
-            or child(child(place, "type"), "structure") is not None
-            for place in graph.places.values()
-        )
-        or any(child(arc.element, "hlinscription") is not None for arc in graph.arcs)
-        or any(
-            child(child(transition, "condition"), "structure") is not None
-            for transition in graph.transitions.values()
-        )
-    )
+    for place in graph.places.values():
+        if child(place, "hlinitialMarking") is not None or _has_structure(place, "type"):
+            return True
+    if any(child(arc.element, "hlinscription") is not None for arc in graph.arcs):
+        return True
+    return any(_has_structure(t, "condition") for t in graph.transitions.values())
+
+
+def _has_structure(node: Element, label: str) -> bool:
+    return child(child(node, label), "structure") is not None

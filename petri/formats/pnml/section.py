@@ -1,4 +1,8 @@
-"""Our tool-specific section, which holds the whole net file as JSON."""
+"""Our tool-specific section, which holds the whole net file as JSON.
+
+`writing` adds it where standard PNML cannot hold the net. `reading` restores the net from it, and
+`edits` takes over what another tool has changed around it.
+"""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -78,7 +82,8 @@ def _skeleton_before_edits(saved: Net, seen: FlatNet) -> FlatNet | None:
 
 
 def _document_in(section: Element) -> dict[str, Any]:
-    if (version := section.get("version")) != _VERSION:
+    version = section.get("version")
+    if version != _VERSION:
         message = f"the {_TOOL} section has version {brief(version)}, not {_VERSION}."
         raise problem(section, f"{message} Upgrade {_TOOL}. {_WAY_OUT}")
     try:

@@ -46,7 +46,8 @@ def skeleton_of(net: Net, *, is_standard: bool = True) -> FlatNet:
         _connect(flat, by_name[name], place_ids)
         skeleton.transitions[ids.new(name, "t")] = flat
     for marking in net.final_markings:
-        if tokens := {place_ids[name]: count for name, count in marking.items() if count}:
+        tokens = {place_ids[name]: count for name, count in marking.items() if count}
+        if tokens:
             skeleton.final_markings.append(tokens)
     return skeleton
 

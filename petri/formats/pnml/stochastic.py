@@ -114,7 +114,7 @@ class DistributionReader:
 
 def _has_marks_of_prom(graph: Graph) -> bool:
     """Whether the file holds anything that pm4py never writes."""
-    if any(sections_of(page) for page in graph.pages):
+    if _sections_of_net(graph):
         return True
     for transition in graph.transitions.values():
         for section in sections_of(transition):
@@ -129,10 +129,15 @@ def _has_marks_of_prom(graph: Graph) -> bool:
     return False
 
 
+def _sections_of_net(graph: Graph) -> list[Element]:
+    return [section for owner in (*graph.pages, *graph.wrappers) for section in sections_of(owner)]
+
+
 def _execution_policy(graph: Graph) -> str:
-    for page in graph.pages:
-        for section in sections_of(page):
-            return properties_of(section).get("executionPolicy", "").lower().replace("_", " ")
+    for section in _sections_of_net(graph):
+        policy = properties_of(section).get("executionPolicy")
+        if policy:
+            return policy.lower().replace("_", " ")
     return ""
 
 

@@ -69,7 +69,8 @@ def _rate_parameters(graph: Graph, notes: Notes) -> dict[str, str]:
 
 
 def _read_priority(text: str, transition: FlatTransition, notes: Notes) -> None:
-    if level := to_count(text.removeprefix("-")):
+    level = to_count(text.removeprefix("-"))
+    if level:
         transition.keys["priority"] = -level if text.startswith("-") else level
     elif text and level is None:
         notes.add("the priority is not a number, and is left out.", "transition", transition.name)

@@ -1,4 +1,7 @@
-"""A net as PNML: a place/transition net, and a section of our own for what that cannot hold."""
+"""A net as PNML: a place/transition net, and a section of our own for what that cannot hold.
+
+`petri.formats.nets` calls `write_pnml`. `skeleton` decides what other tools get to see.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -99,7 +102,8 @@ def _named(name: str) -> str:
 
 def _note_unseen(net: Net, notes: Notes) -> None:
     used = dict.fromkeys(_keys(net_document(net, flat=True)))
-    if unseen := [key for key in used if key not in _SEEN_OR_HARMLESS]:
+    unseen = [key for key in used if key not in _SEEN_OR_HARMLESS]
+    if unseen:
         notes.add(
             f"other tools see only places, transitions, arcs and counts of tokens. They will not "
             f"see: {', '.join(unseen)}. These are kept in a section that petri-toolkit reads back."
@@ -112,7 +116,9 @@ def _note_extensions(net: Net, skeleton: FlatNet, notes: Notes) -> None:
         if place.capacity is not None:
             notes.add("standard PNML has no capacity, so other tools may ignore it.", "place", name)
     for transition in skeleton.transitions.values():
-        for kind in filter(_EXTENDED_ARCS.__contains__, transition.arcs):
+        for kind in transition.arcs:
+            if kind not in _EXTENDED_ARCS:
+                continue
             message = (
                 f"standard PNML has no {_EXTENDED_ARCS[kind]} arc. "
                 "A tool that does not know the extension will take it for an ordinary arc."
@@ -131,7 +137,8 @@ def _keys(document: Mapping[str, Any]) -> Iterator[str]:
     yield from document
     for place in document["places"].values():
         yield from place
-        if isinstance(tokens := place.get("tokens"), list) and any("at" in t for t in tokens):
+        tokens = place.get("tokens")
+        if isinstance(tokens, list) and any("at" in t for t in tokens):
             yield "at"
     for transition in document.get("transitions", {}).values():
         yield from transition

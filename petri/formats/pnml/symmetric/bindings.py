@@ -3,6 +3,8 @@
 The product of the variables' sorts is far too large in real models. So variables take their colours
 from tokens that the input places can hold, as in a database join, and each part of the guard is
 tested as soon as its variables have colours.
+
+`unfolding` runs one `Search` for each transition. A search is planned once, as a chain of closures.
 """
 
 import math
@@ -78,9 +80,11 @@ class Search:
         self, before: set[str], bound: set[str], patterns: list[Pattern], conditions: list[Term]
     ) -> Step:
         """Test what can be tested now that more variables are bound, and go on."""
-        affected = (c for c in conditions if c.variables & (bound - before) or c.variables <= bound)
-        tests = [test for condition in affected if (test := _weakened(condition, bound))]
-        proceed = self._plan(bound, patterns, [c for c in conditions if not c.variables <= bound])
+        newly_bound = bound - before
+        affected = [c for c in conditions if c.variables & newly_bound or c.variables <= bound]
+        undecided = [c for c in conditions if not c.variables <= bound]
+        tests = _weakened_tests(affected, bound)
+        proceed = self._plan(bound, patterns, undecided)
         if not tests:
             return proceed
         holds, binding = connective("and", tests).evaluate, self._binding
@@ -109,7 +113,8 @@ class Search:
             if sort.size == math.inf:
                 raise ArithmeticError(f"no input arc binds {name!r}, whose sort is infinite")
             self._steps.spend(sort.size * self._cost)
-            for binding[name] in sort.colours():
+            for colour in sort.colours():
+                binding[name] = colour
                 proceed()
 
         return step
@@ -123,7 +128,8 @@ class Search:
         match = self._match(pattern.open_leaves(bound), bound, patterns, conditions)
 
         def step() -> None:
-            if colours := index.get(tuple([key(binding) for key in keys])):
+            colours = index.get(tuple([key(binding) for key in keys]))
+            if colours:
                 match(colours)
 
         return step
@@ -142,7 +148,8 @@ class Search:
         for path, leaf in leaves:
             name = leaf.variable
             if name and name not in now_bound:
-                ranged += [] if isinstance(leaf.sort, Enumeration) else [leaf]
+                if not isinstance(leaf.sort, Enumeration):
+                    ranged.append(leaf)  # a token's number may lie outside the variable's range
             else:
                 name = "\0" * (len(now_bound) + 1)  # which is no variable's id
                 conditions.append(_equation(leaf, variable(Variable(name, name, leaf.sort))))
@@ -178,10 +185,15 @@ def _weakened(condition: Term, bound: set[str]) -> Term | None:
         return condition
     if condition.operator not in ("and", "or"):
         return None
-    tests = [test for part in condition.parts if (test := _weakened(part, bound))]
+    tests = _weakened_tests(condition.parts, bound)
     if not tests or (condition.operator == "or" and len(tests) < len(condition.parts)):
         return None
     return connective(condition.operator, tests)
+
+
+def _weakened_tests(conditions: Sequence[Term], bound: set[str]) -> list[Term]:
+    tests = [_weakened(condition, bound) for condition in conditions]
+    return [test for test in tests if test is not None]
 
 
 def _join_order(pattern: Pattern, bound: set[str]) -> tuple[bool, bool, int]:

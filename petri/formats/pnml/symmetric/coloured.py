@@ -1,4 +1,7 @@
-"""The places and transitions of a symmetric net, with their sorts and terms."""
+"""The places and transitions of a symmetric net, with their sorts and terms.
+
+This is the step between the graph of XML elements and `unfolding`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -59,7 +62,8 @@ def read_coloured(
     for id_, place in places.items():
         element = graph.places[id_]
         with blaming(place):
-            if (label := _label(element, "type")) is not None:
+            label = _label(element, "type")
+            if label is not None:
                 place.sort = declarations.sort(structure_of(label))
             place.marking = _marking(element, place.sort, reader)
     transitions = {
@@ -67,15 +71,19 @@ def read_coloured(
         for id_, name in unique_names(nodes.transitions).items()
     }
     for arc in graph.arcs:
-        with blaming(transition := transitions[arc.transition]):
+        transition = transitions[arc.transition]
+        with blaming(transition):
             term = _inscription(arc, places[arc.place].sort, reader)
         transition.arcs += [(kind, arc.place, term) for kind in arc.kinds]
     for id_, transition in transitions.items():
-        if (label := _label(graph.transitions[id_], "condition")) is not None:
+        label = _label(graph.transitions[id_], "condition")
+        if label is not None:
             with blaming(transition):
                 transition.guard = reader.condition(label)
-        used = transition.guard.variables.union(*(term.variables for *_, term in transition.arcs))
-        transition.variables = sorted(map(reader.variables.__getitem__, used), key=lambda v: v[:2])
+        used = set(transition.guard.variables)
+        for _, _, term in transition.arcs:
+            used |= term.variables
+        transition.variables = [reader.variables[variable_id] for variable_id in sorted(used)]
     return places, list(transitions.values())
 
 
@@ -83,11 +91,13 @@ def _label(element: Element, name: str) -> Element | None:
     """A label, unless it is blank."""
     label = child(element, name)
     structure = child(label, "structure")
-    return label if text_of(label) or (structure is not None and len(structure)) else None
+    has_term = structure is not None and len(structure) > 0
+    return label if has_term or text_of(label) else None
 
 
 def _marking(place: Element, sort: Sort, reader: TermReader) -> Multiset:
-    if (label := _label(place, "hlinitialMarking")) is None:
+    label = _label(place, "hlinitialMarking")
+    if label is None:
         count = count_in(place, label_of(place, "initialMarking") or "0", "an initial marking")
         if count and sort is not DOT:
             raise problem(place, "its tokens have colours, so it needs an <hlinitialMarking>.")

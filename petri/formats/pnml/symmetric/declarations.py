@@ -1,4 +1,7 @@
-"""The sorts, constants, variables and operators that a net declares, in any order."""
+"""The sorts, constants, variables and operators that a net declares, in any order.
+
+`term_reader` and `coloured` look them up by id. A sort is read when it is first used.
+"""
 
 import re
 from collections.abc import Iterable
@@ -49,12 +52,13 @@ class Declarations:
         for page in pages:
             for label in children(page, "declaration"):
                 for element in label.iter():
-                    if kind := _KINDS.get(tag(element)):
-                        self._register(kind, element)
+                    if tag(element) in _KINDS:
+                        self._register(_KINDS[tag(element)], element)
 
     def _register(self, kind: str, element: Element) -> None:
         id_ = attribute(element, "id")
-        if (known := self._elements[kind].setdefault(id_, element)) is not element:
+        known = self._elements[kind].setdefault(id_, element)
+        if known is not element:
             raise problem(element, f"the id {brief(id_)} is taken, on line {line_of(known)}.")
 
     def find(self, kind: str, user: Element, key: str) -> Element:
@@ -78,14 +82,16 @@ class Declarations:
 
     def sort(self, element: Element) -> Sort:
         if element not in self._sorts:
-            self._sorts[element] = None
+            self._sorts[element] = None  # while it is being read
             self._sorts[element] = self._read_sort(element)
-        if (sort := self._sorts[element]) is None:
+        sort = self._sorts[element]
+        if sort is None:
             raise problem(element, "this sort is declared in terms of itself.")
         return sort
 
     def _read_sort(self, element: Element) -> Sort:
-        match kind := tag(element):
+        kind = tag(element)
+        match kind:
             case "usersort":
                 return self.sort(self.find("sort", element, "declaration"))
             case "namedsort":
@@ -120,8 +126,9 @@ class Declarations:
             raise problem(sort, f"<{tag(sort)}> holds no <{kind}>.")
         self._positions.update((constant, i) for i, constant in enumerate(constants))
         names = tuple(map(_name, constants))
-        is_clear = len(set(names)) == len(names)
-        return names if is_clear else tuple(attribute(constant, "id") for constant in constants)
+        if len(set(names)) < len(names):
+            return tuple(attribute(constant, "id") for constant in constants)
+        return names
 
     def _partition(self, element: Element) -> Partition:
         names = self._constant_names(element, "partitionelement")
@@ -186,5 +193,6 @@ def beyond_symmetric_nets(element: Element, what: str) -> Exception:
 
 
 def _name(element: Element | None) -> str:
-    names = () if element is None else (element.get("name", "").strip(), element.get("id"))
-    return next(filter(None, names), "an enumeration")
+    if element is None:
+        return "an enumeration"
+    return element.get("name", "").strip() or element.get("id") or "an enumeration"

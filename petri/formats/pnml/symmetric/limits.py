@@ -1,4 +1,7 @@
-"""How large an unfolding may grow."""
+"""How large an unfolding may grow.
+
+Each step of the unfolding checks its work against these, so a small file cannot fill the memory.
+"""
 
 MOST = {
     "places": 200_000,

@@ -1,4 +1,7 @@
-"""The operators on single values, by their names in PNML."""
+"""The operators on single values, by their names in PNML.
+
+`term_reader` looks them up. The operators on tuples and multisets are in `terms`.
+"""
 
 import operator
 from collections.abc import Callable

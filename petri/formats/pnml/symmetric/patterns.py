@@ -1,4 +1,7 @@
-"""The tokens that every firing of a transition needs, and the colours that they may match."""
+"""The tokens that every firing of a transition needs, and the colours that they may match.
+
+`bindings` joins these patterns with the colours that `unfolding` has found so far.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
@@ -46,21 +49,27 @@ class Pattern(NamedTuple):
     @property
     def variables(self) -> set[str]:
         """Those that a token gives a colour."""
-        return {name for _, leaf in self.leaves if (name := leaf.variable)}
+        return {leaf.variable for _, leaf in self.leaves if leaf.variable}
 
     def open_leaves(self, bound: set[str]) -> list[Leaf]:
         return [(path, leaf) for path, leaf in self.leaves if not leaf.variables <= bound]
 
 
 def patterns_of(inputs: Iterable[tuple[str, Term]]) -> list[Pattern]:
-    found = [Pattern(place, tuple(_leaves(t, ()))) for place, arc in inputs for t in _needed(arc)]
+    """The patterns of a transition's input arcs, each given as its place and its term."""
+    found = []
+    for place, inscription in inputs:
+        found += [Pattern(place, tuple(_leaves(token, ()))) for token in _needed(inscription)]
     # Those that bring a new place or a new variable prune the most.
     seen: set[tuple[str, str]] = set()
     leading: list[Pattern] = []
     rest: list[Pattern] = []
     for pattern in found:
         brings = {(pattern.place, name) for name in ("", *pattern.variables)}
-        (rest if brings <= seen else leading).append(pattern)
+        if brings <= seen:
+            rest.append(pattern)
+        else:
+            leading.append(pattern)
         seen |= brings
     return [*leading, *rest][:_MOST_PATTERNS]
 

@@ -1,4 +1,7 @@
-"""Sorts: the sets of colours that tokens and variables range over."""
+"""Sorts: the sets of colours that tokens and variables range over.
+
+`declarations` builds them from the XML, and every term has one.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -108,4 +111,6 @@ def are_compatible(first: Sort, second: Sort) -> bool:
 def first_colour(sort: Sort) -> Colour:
     if isinstance(sort, Product):
         return tuple(map(first_colour, sort.parts))
-    return int(sort.low) if isinstance(sort, Integers) and sort.low > -math.inf else 0
+    if isinstance(sort, Integers) and sort.low > -math.inf:
+        return int(sort.low)
+    return 0

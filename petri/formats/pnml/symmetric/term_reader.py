@@ -1,4 +1,7 @@
-"""The <structure> of a label as a term, with its sorts checked."""
+"""The <structure> of a label as a term, with its sorts checked.
+
+`coloured` calls this for each marking, arc and guard. The terms themselves are built by `terms`.
+"""
 
 import math
 from collections.abc import Mapping
@@ -94,18 +97,22 @@ class TermReader:
             case "booleanconstant":
                 return constant(BOOLEAN, attribute(element, "value").lower() in ("true", "1"))
             case "numberconstant" | "finiteintrangeconstant":
-                sort = self._declarations.sort(element[0]) if len(element) else INTEGER
-                sort = sort if are_compatible(sort, INTEGER) else INTEGER
-                return constant(sort, integer_in(element, "value"))
+                return constant(self._sort_of_number(element), integer_in(element, "value"))
         return None
+
+    def _sort_of_number(self, number: Element) -> Sort:
+        """The range that a constant names within itself, or else all integers."""
+        if len(number):
+            sort = self._declarations.sort(number[0])
+            if are_compatible(sort, INTEGER):
+                return sort
+        return INTEGER
 
     def _multiset(self, element: Element, wanted: Sort | None) -> Term | None:
         match tag(element):
             case "tuple":
                 parts = _operands(element)
-                sorts: list[Sort | None] = [wanted] if len(parts) == 1 else [None] * len(parts)
-                if isinstance(wanted, Product) and len(wanted.parts) == len(parts):
-                    sorts = list(wanted.parts)
+                sorts = _sorts_of_components(wanted, len(parts))
                 return terms.tuple_of(list(map(self._term, parts, sorts)))
             case "all" | "usersort" as kind:
                 sort = self._declarations.sort(only_child(element) if kind == "all" else element)
@@ -136,7 +143,8 @@ class TermReader:
         )
 
     def _truth(self, element: Element) -> Term | None:
-        match kind := tag(element):
+        kind = tag(element)
+        match kind:
             case "and" | "or":
                 parts = [self._colour(part, BOOLEAN) for part in _chained_operands(element)]
                 return terms.connective(kind, parts)
@@ -163,12 +171,14 @@ class TermReader:
         return applied(kind, BOOLEAN, operators.COMPARISONS[kind], left, right)
 
     def _computed(self, element: Element) -> Term | None:
-        match kind := tag(element):
+        kind = tag(element)
+        match kind:
             case "successor" | "predecessor":
                 return self._neighbour(element)
             case "partitionelementof":
                 declaration = self._declarations.find("sort", element, "refpartition")
-                if not isinstance(partition := self._declarations.sort(declaration), Partition):
+                partition = self._declarations.sort(declaration)
+                if not isinstance(partition, Partition):
                     raise problem(element, f"{partition.name} is not a partition.")
                 return operators.class_of(
                     self._colour(_operands(element, 1)[0], partition.divided), partition
@@ -205,7 +215,8 @@ class TermReader:
                 members = (member for member, owner in sort.class_of.items() if owner == colour)
                 return terms.each_once(wanted, members)
             return constant(sort, colour)
-        if (definition := child(declaration, "def")) is None:
+        definition = child(declaration, "def")
+        if definition is None:
             raise beyond_symmetric_nets(declaration, "operator")
         if declaration in self._expanding:
             raise problem(declaration, "this operator is declared in terms of itself.")
@@ -222,10 +233,22 @@ class TermReader:
         return term
 
 
+def _sorts_of_components(wanted: Sort | None, count: int) -> list[Sort | None]:
+    """What is expected of each component of a tuple, where that is known."""
+    if isinstance(wanted, Product) and len(wanted.parts) == count:
+        return list(wanted.parts)
+    if count == 1:
+        return [wanted]
+    return [None] * count
+
+
 def _operands(element: Element, count: int | None = None) -> list[Element]:
     parts = [without_subterm(part) for part in element]
-    if len(parts) != count if count is not None else not parts:
-        needed = "operands" if count is None else counted(count, "operand")
+    if count is None:
+        fits, needed = len(parts) > 0, "operands"
+    else:
+        fits, needed = len(parts) == count, counted(count, "operand")
+    if not fits:
         raise problem(element, f"<{tag(element)}> needs {needed}, but has {len(parts)}.")
     return parts
 
@@ -234,7 +257,8 @@ def _chained_operands(element: Element) -> list[Element]:
     """Tools write a long sum as a chain of pairs, too deep for recursion."""
     found, waiting = [], [element]
     while waiting:
-        if tag(part := waiting.pop()) == tag(element):
+        part = waiting.pop()
+        if tag(part) == tag(element):
             waiting += reversed(_operands(part))
         else:
             found.append(part)

@@ -1,4 +1,7 @@
-"""Terms, and how each operator computes its value from a binding."""
+"""Terms, and how each operator computes its value from a binding.
+
+`term_reader` builds them. Each holds a closure, as the unfolding evaluates it very many times.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -74,10 +77,16 @@ def neighbour(operator: str, term: Term) -> Term:
 
 def connective(operator: str, parts: Sequence[Term]) -> Term:
     """`and` or `or`."""
-    flat = [leaf for p in parts for leaf in (p.parts if p.operator == operator else (p,))]
+    flat: list[Term] = []
+    for part in parts:
+        if part.operator == operator:
+            flat += part.parts
+        else:
+            flat.append(part)
     if len(flat) == 1:
         return flat[0]
-    tests, decisive = [part.evaluate for part in flat], operator == "or"
+    tests = [part.evaluate for part in flat]
+    decisive = operator == "or"  # the value of one part that settles the whole
 
     def evaluate(binding: Binding) -> bool:
         for test in tests:
@@ -103,7 +112,7 @@ def tuple_of(parts: Sequence[Term]) -> Term:
     sort = product_of(part.sort for part in parts)
     if not any(part.is_multiset for part in parts):
         items = [part.evaluate for part in parts]
-        names = [name for part in parts if (name := part.variable)]
+        names = [part.variable for part in parts if part.variable]
         if len(names) == len(parts):  # the commonest case, in one call
             return compound("tuple", sort, itemgetter(*names), parts)
         return compound("tuple", sort, lambda b: tuple([item(b) for item in items]), parts)
@@ -136,9 +145,12 @@ def scaled(count: Term, term: Term) -> Term:
     times, multiset = count.evaluate, term.evaluate
 
     def evaluate(binding: Binding) -> Multiset:
-        if (factor := times(binding)) < 0:
+        factor = times(binding)
+        if factor < 0:
             raise ArithmeticError(f"a multiset cannot hold {factor} of a colour")
-        return {c: n * factor for c, n in multiset(binding).items()} if factor else {}
+        if factor == 0:
+            return {}
+        return {colour: n * factor for colour, n in multiset(binding).items()}
 
     is_positive = not count.variables and count.evaluate({}) > 0
     operator = "multiple" if is_positive else "scaled"
@@ -169,6 +181,7 @@ def difference(whole: Term, removed: Term) -> Term:
 
     def evaluate(binding: Binding) -> Multiset:
         gone = second(binding)
-        return {c: left for c, n in first(binding).items() if (left := n - gone.get(c, 0)) > 0}
+        left = {colour: n - gone.get(colour, 0) for colour, n in first(binding).items()}
+        return {colour: n for colour, n in left.items() if n > 0}
 
     return compound("subtract", whole.sort, evaluate, parts, is_multiset=True)

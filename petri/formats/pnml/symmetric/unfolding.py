@@ -2,6 +2,8 @@
 
 The unfolding grows from the initial marking. A colour that no firing could ever put in a place gets
 no place, and a binding that needs it gets no transition, which leaves the state space as it is.
+
+`petri.formats.pnml.reading` calls `unfold` for a net that has colours.
 """
 
 from collections.abc import Callable, Sequence
@@ -78,6 +80,7 @@ class _Unfolding:
                         search_from(colours)
 
     def _recorder(self, transition: ColouredTransition) -> Callable[[Binding], None]:
+        """What to do with each binding found: keep it, and add the places that it puts into."""
         names = [variable.id for variable in transition.variables]
         bindings = self._bindings[transition.name]
         outputs = [(p, self._ids[p], t.evaluate) for kind, p, t in transition.arcs if kind == "put"]
@@ -120,7 +123,8 @@ class _Unfolding:
                 for instance in self._instances(transition):
                     net.transitions[f"#{len(net.transitions) + 1}"] = instance
         for id_, place in self._places.items():
-            if not (ids := self._ids[id_]):
+            ids = self._ids[id_]
+            if not ids:  # every coloured place keeps at least one part
                 with blaming(place):
                     self._add_place(id_, first_colour(place.sort))
             for colour in sorted(ids):
