@@ -27,6 +27,7 @@ STORED = DATA / "stored"
 NET, STOCKED = STORED / "net.yaml", (STORED / "requests.csv", "--stock", STORED / "stock.csv")
 QUEUE = (NET, "--until", 9, "--seed", 1)
 PHYSICAL = ("--warehouse", STORED / "warehouse.yaml")
+ARRIVALS = ("--storage-rate", 9, "--retrieval-rate", 9, "--hours", 1, "--seed", 1)
 CALLS = {
     "petri check": (NET,),
     "petri example": (),
@@ -46,12 +47,14 @@ CALLS = {
     "asrs solve": (*STOCKED, *PHYSICAL, "--method", "random", "--iterations", 1),
     "asrs compare": (TABLE_2, "--methods", "fcfs"),
     "asrs simulate": (*STOCKED, *PHYSICAL, "--policy", "fcfs"),
+    "asrs simulate --replications": (2, *ARRIVALS, *PHYSICAL, "--policy", "fcfs,nearest"),
     "asrs cycle-times": (),
 }
 # The keys below these are the user's own names.
 NAMED = {
     *("marking", "measures", "places", "transitions", "orders", "parameters", "bounds", "weights"),
     *("reach", "always", "tokens", "policies", "examples"),
+    *("estimates", "differences", "overloaded", "overloaded_runs"),
 }
 
 

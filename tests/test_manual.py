@@ -7,6 +7,7 @@ import shlex
 import pytest
 
 from petri.net import pitfalls
+from petri.net.model import checked
 from tests.support import ROOT, net_of
 
 BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -17,7 +18,7 @@ WITH_EXAMPLES = [page for page in PAGES if re.search("```(console|pycon)", page.
 @pytest.mark.parametrize("page", sorted(str(page.relative_to(ROOT)) for page in WITH_EXAMPLES))
 @pytest.mark.filterwarnings("error::petri.errors.ModelWarning")
 def test_examples(page, command, tmp_path):
-    names, checked = {}, 0
+    names, examples = {}, 0
     for prose, language, text in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
         if language in ("yaml", "csv"):  # the prose before a file names it
             (tmp_path / re.findall(rf"`(\w+\.{language})`", prose)[-1]).write_text(text)
@@ -28,13 +29,13 @@ def test_examples(page, command, tmp_path):
                 result = command(*shlex.split(line))
                 pattern = ".*".join(map(re.escape, expected.split("...\n")))
                 assert re.fullmatch(pattern, result.out, re.DOTALL), result.out + result.err
-                checked += 1
+                examples += 1
         elif language == "pycon":
             test = doctest.DocTestParser().get_doctest(text, names, page, page, 0)
             results = doctest.DocTestRunner().run(test, clear_globs=False)
             assert results.failed == 0
-            names, checked = test.globs, checked + results.attempted
-    assert checked
+            names, examples = test.globs, examples + results.attempted
+    assert examples
 
 
 def test_links_lead_somewhere():

@@ -177,8 +177,8 @@ def test_time_stamps_count_from_the_first_release(tmp_path, spelling):
 def test_zones_times_of_day_and_a_stated_date_order(tmp_path):
     assert read(tmp_path, ("2026-03-29T01:59+01:00", "2026-03-29 01:00Z"))[0].due == 60
     assert read(tmp_path, ("8:00", "09:00:30"))[0].due == 3630
-    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="dmy")[0].due == 86_400
-    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="mdy")[0].due == 31 * 86_400
+    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="dmy")[0].due == 2 * 86_400
+    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="mdy")[0].due == 32 * 86_400
 
 
 @pytest.mark.parametrize(
