@@ -20,15 +20,15 @@ benchmarks: .venv/.benchmarks
 
 # Each installs the product afresh, as a user would get it, and runs the main commands.
 test-lowest:
-	"$$($(PYTHON) tests/versions.py oldest-python)" -m venv --clear .venvs/lowest
-	$(PYTHON) tests/versions.py lowest-packages > .venvs/lowest/pins.txt
+	"$$($(PYTHON) tests/support/versions.py oldest-python)" -m venv --clear .venvs/lowest
+	$(PYTHON) tests/support/versions.py lowest-packages > .venvs/lowest/pins.txt
 	.venvs/lowest/bin/pip install --quiet --requirement .venvs/lowest/pins.txt .
-	.venvs/lowest/bin/python tests/main_commands.py
+	.venvs/lowest/bin/python tests/support/main_commands.py
 
 test-newest:
-	"$$($(PYTHON) tests/versions.py newest-python)" -m venv --clear .venvs/newest
+	"$$($(PYTHON) tests/support/versions.py newest-python)" -m venv --clear .venvs/newest
 	.venvs/newest/bin/pip install --quiet '.[cluster]'
-	.venvs/newest/bin/python tests/main_commands.py
+	.venvs/newest/bin/python tests/support/main_commands.py
 
 .venv/.product: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -9,7 +9,7 @@ import petri
 from benchmarks import cp_sat
 from benchmarks.processes import public_data, run_command
 from benchmarks.timing import print_markdown, rounded, verdict
-from tests.job_shops import job_shop, read_instance
+from tests.support.job_shops import job_shop, read_instance
 
 SECONDS = 10
 SEEDS = (1, 2, 3)

@@ -7,15 +7,17 @@ import pytest
 
 import asrs_models as asrs
 import petri
-from tests.public_surface import LISTED, STORED, subcommands, surface
 from tests.support import run_python
+from tests.support.public_surface import LISTED, STORED, subcommands, surface
 
 
 def test_the_public_surface_is_the_listed_one(command):
     listed = set(LISTED.read_text("utf-8").splitlines())
     found = surface(lambda *words: command(*words).out)
     assert sorted(listed - found) == [], "these were promised to users"
-    assert sorted(found - listed) == [], "to promise these too: python -m tests.public_surface"
+    assert sorted(found - listed) == [], (
+        "to promise these too: python -m tests.support.public_surface"
+    )
 
 
 def test_each_subcommand_has_a_summary_and_an_example(command):
