@@ -9,7 +9,7 @@ from .analysis import (
     incidence_matrix,
     invariants,
 )
-from .compiler.batch import Batch
+from .compiler.batches.batch import Batch
 from .compiler.compiled import CompiledNet, simulate
 from .draw.plots import plot_firings, plot_marking, plot_net
 from .draw.rendering import draw_net

@@ -23,7 +23,7 @@ from petri.workers import check_jobs
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from petri.compiler.batch import Batch
+    from petri.compiler.batches.batch import Batch
 
 
 class CompiledNet:
@@ -101,8 +101,8 @@ class CompiledNet:
         An array with one row, or with one dimension, serves every row.
         `seed` is one seed for all rows, or an array with one for each.
         """
-        from petri.compiler.evaluation import evaluate_batch
-        from petri.compiler.variants import check_variants
+        from petri.compiler.batches.running import evaluate_batch
+        from petri.compiler.batches.variants import check_variants
 
         jobs = check_jobs(jobs)
         variants = check_variants(

@@ -5,7 +5,7 @@ from functools import partial
 from time import perf_counter
 
 from petri.compiler.machine import Machine, Program, SpeculationFailed
-from petri.compiler.native.signals import ArenaFull
+from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.runtime.addresses import DEAD, PAUSED, UNTIL
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import LONGEST_STRETCH, Limits, Watchdog

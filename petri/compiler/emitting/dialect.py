@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from petri.compiler.emitting.layout import Cell, Layout
-from petri.compiler.emitting.writer import Names, Writer, identifiers, rename
+from petri.compiler.emitting.layout import Layout, StateVariable
+from petri.compiler.emitting.writer import Identifiers, Writer, rename, words_in
 from petri.net.checked import CheckedNet
 from petri.net.expressions import Operator
 from petri.net.values import ValueType
@@ -17,7 +17,7 @@ PART_SIZE = 10  # places, transitions or kinds of event in each function of a sp
 _FIXED_NAMES = (
     *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
     *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
-    *("token", "at", "row", "position", "relay", "shut", "matches", "line", "record", "following"),
+    *("token", "at", "row", "position", "cursor", "shut", "matches", "line", "record", "following"),
     "seed",
 )
 
@@ -43,7 +43,7 @@ class Dialect(ABC):
 
     def __init__(self) -> None:
         self.write = Writer()
-        self.names = Names([*_FIXED_NAMES, *self.library])
+        self.names = Identifiers([*_FIXED_NAMES, *self.library])
         self.layout = Layout()
         self.is_split = False
         self._constants: dict[str, int] = {}
@@ -73,8 +73,8 @@ class Dialect(ABC):
         changes: bool = True,
     ) -> str:
         """A variable that lasts from one call of the loop to the next."""
-        if name not in self.layout.cells:
-            self.layout.cells[name] = Cell(
+        if name not in self.layout.variables:
+            self.layout.variables[name] = StateVariable(
                 name, self.layout.reserve(1), value_type, changes, initial
             )
         return name
@@ -82,7 +82,7 @@ class Dialect(ABC):
     def save(self, name: str) -> None:
         """Store a variable now, so that it survives an error."""
         if not self.is_split:
-            self.write(f"{self._in_memory(self.layout.cells[name])} = {name}")
+            self.write(f"{self._in_memory(self.layout.variables[name])} = {name}")
 
     def stream(self, name: str) -> str:
         """The code for a stream of random numbers."""
@@ -102,7 +102,7 @@ class Dialect(ABC):
         """Write a function that loads the cells it uses, and stores those that it may change."""
         with self.aside() as body:
             yield
-        cells = [self.layout.cells[n] for n in identifiers(body) & self.layout.cells.keys()]
+        cells = [self.layout.variables[n] for n in words_in(body) & self.layout.variables.keys()]
         cells.sort(key=lambda cell: cell.address)
         if self.is_split:  # functions that call each other cannot each keep a copy
             in_memory = {cell.name: self._in_memory(cell) for cell in cells if cell.changes}
@@ -129,7 +129,7 @@ class Dialect(ABC):
             yield
         self.write(f"{name}({', '.join(['memory', *more])})")
 
-    def _in_memory(self, cell: Cell) -> str:
+    def _in_memory(self, cell: StateVariable) -> str:
         address = self.names.of(("address", cell.name), cell.name.upper())
         self._constants[address] = cell.address
         return self.cell(address, cell.type)
@@ -137,7 +137,7 @@ class Dialect(ABC):
     def source(self) -> str:
         body = [line for lines in self._functions for line in ("", "", *lines)]
         body += self.epilogue()
-        used = identifiers(body)
+        used = words_in(body)
         imports: dict[str, list[str]] = {}
         for name in sorted(used & self.library.keys()):
             imports.setdefault(self.library[name], []).append(name)

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from petri.compiler.emitting.dialect import Code, Dialect
-from petri.compiler.emitting.events import Events
-from petri.compiler.emitting.measures import write_measure
+from petri.compiler.emitting.join_loops import BindingCode
+from petri.compiler.emitting.measuring import write_measure
 from petri.compiler.emitting.observing import Observing
 from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
-from petri.compiler.emitting.searches import BindingCode
+from petri.compiler.emitting.scheduling import Events
 from petri.net.arcs import Output
 from petri.net.checked import CheckedTransition
 from petri.net.expressions import Constant, Expression, Parameter, Variable
 
 
 @dataclass(frozen=True)
-class _Product:
+class _Put:
     """What a put arc has computed."""
 
     place: PlaceCode
@@ -78,7 +78,7 @@ class FiringCode:
         with write.when("not (duration >= 0.0 and end < inf)"):
             write("raise ValueError('the duration must be finite and not negative')")
 
-    def _product(self, arc: Output, number: int) -> _Product:
+    def _product(self, arc: Output, number: int) -> _Put:
         write, count = self.dialect.write, arc.count.expression
         expressions = {name: formula.expression for name, formula in arc.attributes.items()}
         is_certain = arc.when is None and isinstance(count, Constant) and bool(count.value)
@@ -101,7 +101,7 @@ class FiringCode:
                 write(f"{values[name].text} = {self._placeholder(expression)}")
         with write.when(*([counter] if computed and not is_certain else [])):
             write(*(f"{values[name].text} = {self.printer(e)}" for name, e in computed.items()))
-        return _Product(self.places[arc.place], list(values.values()), counter, is_certain)
+        return _Put(self.places[arc.place], list(values.values()), counter, is_certain)
 
     def _variable(self, arc: Output, number: int, name: str) -> str:
         return self.dialect.names.of(("put", arc.place, number, name), f"{arc.place}_{name}")
@@ -144,7 +144,7 @@ class FiringCode:
         emptied = [*(arc.place for arc in takes), *self.transition.resets]
         self.pending.after_removal(emptied, still_pending=self.position)
 
-    def _write_outputs(self, products: list[_Product]) -> None:
+    def _write_outputs(self, products: list[_Put]) -> None:
         write, transition, observing = self.dialect.write, self.transition, self.observing
         for product in products:
             if product.place.room:
@@ -173,7 +173,7 @@ class FiringCode:
                 purpose = f"{transition.name!a} ends"
                 self.events.schedule(purpose, "end", self._payload(products), end)
 
-    def _payload(self, products: list[_Product]) -> list[Code]:
+    def _payload(self, products: list[_Put]) -> list[Code]:
         """The variables that the delivery needs. Constants and parameters stay as they are."""
         payload = [Code(product.count, "int") for product in products if not product.is_certain]
         for arc, product in zip(self.transition.outputs, products, strict=True):

@@ -1,4 +1,4 @@
-"""The lines that searches use: where they are, and how code finds them."""
+"""The lines that joins use: where they are, and how code finds them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from petri.compiler.emitting.dialect import Dialect
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.planning.conditions import about_token
-from petri.compiler.planning.plan import TOKEN, Lookup, Plan, Search, Step, View
+from petri.compiler.planning.plan import TOKEN, Join, JoinArc, Lookup, Plan, View
 from petri.compiler.runtime import addresses
 from petri.net.checked import CheckedNet
 from petri.net.expressions import Expression
@@ -21,7 +21,7 @@ class Lines:
     name: str
     link: str
     is_keyed: bool
-    join: str = "insert"  # the function that adds a token
+    adder: str = "insert"  # the function that adds a token
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Memo:
 @dataclass(frozen=True)
 class Agenda:
     lines: Lines
-    waiting: tuple[Lines, ...]  # one for each watch
+    waiting: tuple[Lines, ...]  # one for each trigger
     seen: str  # in a lead token: the last partner that it is known to fail with
     lead_memo: Memo | None
     partner_memo: Memo | None
@@ -47,9 +47,9 @@ class Agenda:
 
 @dataclass(frozen=True)
 class Parking:
-    """Where the tokens of a view wait for its gates."""
+    """Where the tokens of a view wait for its prechecks."""
 
-    lines: tuple[Lines, ...]  # one for each gate, all on one link
+    lines: tuple[Lines, ...]  # one for each precheck, all on one link
     function: str  # returns a line of them to the view
 
     @property
@@ -60,9 +60,9 @@ class Parking:
 def indexed_places(plan: Plan) -> set[str]:
     """The places whose tokens stand in more lines than their own, or are watched."""
     places = {view.place for view in plan.views}
-    for search in plan.searches():
-        places.update(step.place for step in search.steps)
-        places.update(watch.place for watch in search.watches)
+    for join in plan.joins():
+        places.update(arc.place for arc in join.arcs)
+        places.update(trigger.place for trigger in join.triggers)
     return places
 
 
@@ -80,11 +80,11 @@ class Indexes:
         self._places = {name: p for name, p in places.items() if isinstance(p, LinkedPlace)}
         self._refilled = {arc.place for transition in net.transitions for arc in transition.outputs}
         self._numbers = count(1)
-        self._searches = [search for search in plan.searches() if search.has_agenda]
-        resumed = {s.steps[1].lookup.view for s in self._searches if self._resumes(s, 1)}
+        self._joins = [join for join in plan.joins() if join.has_agenda]
+        resumed = {s.arcs[1].lookup.view for s in self._joins if self._resumes(s, 1)}
         self.views = {view: self._lay_out_view(view, view in resumed) for view in plan.views}
-        self.agendas = {search: self._lay_out_agenda(search) for search in self._searches}
-        self.parkings = {view: self._lay_out_parking(view) for view in plan.views if view.gates}
+        self.agendas = {join: self._lay_out_agenda(join) for join in self._joins}
+        self.parkings = {view: self._lay_out_parking(view) for view in plan.views if view.prechecks}
         indexed = indexed_places(plan)
         for name, place in self._places.items():
             if name in indexed:
@@ -101,28 +101,28 @@ class Indexes:
     def _key(self, name: str, parts: Sequence[Expression]) -> str:
         return self._dialect.key(name, [self._print.code(part) for part in parts])
 
-    def _resumes(self, search: Search, through: int) -> bool:
+    def _resumes(self, join: Join, through: int) -> bool:
         """Only in a fifo line do all the tokens that were tried stand before all the others."""
-        return search.resumes and self._places[search.steps[through].place].place.order == "fifo"
+        return join.resumes and self._places[join.arcs[through].place].place.order == "fifo"
 
-    def _lay_out(self, hint: str, place: str, is_keyed: bool, words: int, join: str) -> Lines:
+    def _lay_out(self, hint: str, place: str, is_keyed: bool, words: int, adder: str) -> Lines:
         dialect = self._dialect
         link = dialect.constant(f"{hint}_link", self._places[place].extend(words))
         if is_keyed:
-            return Lines(dialect.constant(hint, next(self._numbers)), link, True, join)
-        return Lines(dialect.reserve(hint, addresses.LINE_WORDS)[0], link, False, join)
+            return Lines(dialect.constant(hint, next(self._numbers)), link, True, adder)
+        return Lines(dialect.reserve(hint, addresses.LINE_WORDS)[0], link, False, adder)
 
     def _lay_out_view(self, view: View, needs_tree: bool) -> Lines:
         place = self._places[view.place]
-        needs_tree = needs_tree or bool(view.gates)
+        needs_tree = needs_tree or bool(view.prechecks)
         if not (view.filters or view.key or place.is_strict or needs_tree):
-            return Lines(place.line, "MAIN", is_keyed=False, join="")
-        join = {"fifo": "append", "lifo": "prepend"}.get(place.place.order, "insert")
-        join = "insert" if needs_tree else join
-        words = addresses.TREE_LINK_WORDS if join == "insert" else addresses.LINK_WORDS
+            return Lines(place.line, "MAIN", is_keyed=False, adder="")
+        adder = {"fifo": "append", "lifo": "prepend"}.get(place.place.order, "insert")
+        adder = "insert" if needs_tree else adder
+        words = addresses.TREE_LINK_WORDS if adder == "insert" else addresses.LINK_WORDS
         keys = "_".join(attribute.name for attribute in attributes_in(view.key, TOKEN))
         hint = f"{view.place}_by_{keys}" if keys else f"{view.place}_passing"
-        return self._lay_out(hint, view.place, bool(view.key), words, join)
+        return self._lay_out(hint, view.place, bool(view.key), words, adder)
 
     def _lay_out_parking(self, view: View) -> Parking:
         dialect, hint = self._dialect, f"{view.place}_parked"
@@ -130,44 +130,44 @@ class Indexes:
             f"{hint}_link", self._places[view.place].extend(addresses.LINK_WORDS)
         )
         names = (
-            dialect.constant(f"{hint}_for_{gate.lookup.view.place}", next(self._numbers))
-            for gate in view.gates
+            dialect.constant(f"{hint}_for_{precheck.lookup.view.place}", next(self._numbers))
+            for precheck in view.prechecks
         )
-        lines = tuple(Lines(name, link, is_keyed=True, join="append") for name in names)
+        lines = tuple(Lines(name, link, is_keyed=True, adder="append") for name in names)
         return Parking(lines, dialect.names.fresh(f"unpark_{view.place}"))
 
-    def _lay_out_agenda(self, search: Search) -> Agenda:
-        lead, name = search.lead, f"{search.transition}_{search.lead.name}"
+    def _lay_out_agenda(self, join: Join) -> Agenda:
+        lead, name = join.lead, f"{join.transition}_{join.lead.name}"
         lines = self._lay_out(
             f"{name}_agenda", lead.place, False, addresses.TREE_LINK_WORDS, "insert"
         )
         waiting = tuple(
             self._lay_out(
-                f"{name}_awaits_{watch.place}",
+                f"{name}_awaits_{trigger.place}",
                 lead.place,
-                bool(watch.lead_key),
+                bool(trigger.lead_key),
                 addresses.WAITING_LINK_WORDS,
                 "insert",
             )
-            for watch in search.watches
+            for trigger in join.triggers
         )
         seen, lead_memo, partner_memo = "", None, None
-        if self._resumes(search, 1):
+        if self._resumes(join, 1):
             seen = self._dialect.constant(f"{name}_seen", self._places[lead.place].extend(1))
-            lead_memo = self._memo(search, lead)
-        if self._resumes(search, 0):
-            partner_memo = self._memo(search, search.steps[1])
+            lead_memo = self._memo(join, lead)
+        if self._resumes(join, 0):
+            partner_memo = self._memo(join, join.arcs[1])
         return Agenda(lines, waiting, seen, lead_memo, partner_memo)
 
-    def _memo(self, search: Search, step: Step) -> Memo | None:
-        if step.place not in self._refilled:
+    def _memo(self, join: Join, arc: JoinArc) -> Memo | None:
+        if arc.place not in self._refilled:
             return None
-        tests = [test for test in search.conditions() if isinstance(test, Expression)]
-        lookup = search.steps[1].lookup
-        own_keys = [key.about(search.steps[1].name) for key in lookup.view.key]
-        signature = about_token(attributes_in([*tests, *lookup.key, *own_keys], step.name))
+        tests = [test for test in join.conditions() if isinstance(test, Expression)]
+        lookup = join.arcs[1].lookup
+        own_keys = [key.about(join.arcs[1].name) for key in lookup.view.key]
+        signature = about_token(attributes_in([*tests, *lookup.key, *own_keys], arc.name))
         # The tally's address, negated to be unique, doubles as the memo's part of the key.
-        return Memo(self._dialect.reserve(f"{search.transition}_{step.name}_memo", 1)[0], signature)
+        return Memo(self._dialect.reserve(f"{join.transition}_{arc.name}_memo", 1)[0], signature)
 
     def memo_key(self, memo: Memo) -> str:
         return self._key(f"-{memo.name}", memo.signature)

@@ -17,7 +17,7 @@ SPECULATING = 0
 
 
 @dataclass(frozen=True)
-class Cell:
+class StateVariable:
     """One word of memory. Each function keeps it in a local variable called `name`."""
 
     name: str
@@ -60,7 +60,7 @@ class Observed:
 @dataclass
 class Layout:
     words: int = HEADER_WORDS
-    cells: dict[str, Cell] = field(default_factory=dict)
+    variables: dict[str, StateVariable] = field(default_factory=dict)
     places: dict[str, Stored] = field(default_factory=dict)
     measures: dict[str, tuple[int, int]] = field(default_factory=dict)  # value, firings
     samples: dict[str, int] = field(default_factory=dict)  # the new values of each quantile
@@ -78,4 +78,4 @@ class Layout:
         return self.words - words
 
     def address(self, name: str) -> int:
-        return self.cells[name].address
+        return self.variables[name].address

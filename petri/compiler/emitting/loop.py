@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterator
 
-from petri.compiler.emitting.conflicts import Conflicts
 from petri.compiler.emitting.dialect import PART_SIZE, Code, Dialect
-from petri.compiler.emitting.events import Events
 from petri.compiler.emitting.firings import FiringCode
 from petri.compiler.emitting.indexes import Indexes, indexed_places
-from petri.compiler.emitting.observing import Observing, Statistics
+from petri.compiler.emitting.join_loops import BindingCode
+from petri.compiler.emitting.observing import Observing, StatisticsCode
 from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import CountedPlace, DequePlace, LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
-from petri.compiler.emitting.searches import BindingCode
+from petri.compiler.emitting.scheduling import Events
 from petri.compiler.emitting.upkeep import Upkeep
+from petri.compiler.emitting.weighted_choice import Conflicts
 from petri.compiler.planning.plan import Plan
 from petri.compiler.planning.planner import plan_net
 from petri.net.arcs import Room
@@ -51,7 +51,7 @@ class _Emitter:
         self._pending = Pending(plan, dialect)
         self._events = Events(dialect)
         self._conflicts = Conflicts(net, dialect)
-        self._observing = Statistics(net, self._places, dialect) if observes else Observing()
+        self._observing = StatisticsCode(net, self._places, dialect) if observes else Observing()
 
     def write_module(self) -> None:
         dialect = self._dialect

@@ -35,7 +35,7 @@ class Observing:
         """Nothing is enabled."""
 
 
-class Statistics(Observing):
+class StatisticsCode(Observing):
     """A firing that puts nothing has an event too, an idle one, which keeps no run alive."""
 
     sees_every_end = True

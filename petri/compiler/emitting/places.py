@@ -245,16 +245,17 @@ class LinkedPlace(PlaceCode):
         if place.by or self.on_arrival:
             sign = "-" if place.order == "lifo" else ""
             write(f"memory[token + SERIAL] = {sign}next_serial(memory)")
-        join = {"by": "insert", "lifo": "prepend"}.get(place.order, "append")
-        write(f"{join}(memory, {self.line}, token, MAIN)")
+        adder = {"by": "insert", "lifo": "prepend"}.get(place.order, "append")
+        write(f"{adder}(memory, {self.line}, token, MAIN)")
 
     def _announce_arrival(self) -> None:
         if self.on_arrival:
             self._dialect.write(f"{self.on_arrival}(memory, token)")
 
     def _removal(self, token: str) -> list[str]:
+        unlink = "unlink_from_tree" if self.place.by else "unlink"
         return [
             *([f"{self.on_removal}(memory, {token})"] if self.on_removal else []),
-            f"{'uproot' if self.place.by else 'unlink'}(memory, {self.line}, {token}, MAIN)",
+            f"{unlink}(memory, {self.line}, {token}, MAIN)",
             f"release(memory, {self._free}, {token})",
         ]

@@ -8,8 +8,8 @@ from petri.compiler.emitting.indexes import Agenda, Indexes, Lines, Memo
 from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
-from petri.compiler.emitting.writer import identifiers
-from petri.compiler.planning.plan import TOKEN, Plan, View, Watch
+from petri.compiler.emitting.writer import words_in
+from petri.compiler.planning.plan import TOKEN, Plan, Trigger, View
 
 
 class Upkeep:
@@ -40,7 +40,7 @@ class Upkeep:
                     with dialect.function(function, purpose, token), self._with_attributes(name):
                         write_body(name)
         for view, parking in self._indexes.parkings.items():
-            with dialect.function(parking.function, "A gate opens for a parked line.", "line"):
+            with dialect.function(parking.function, "A precheck opens for a parked line.", "line"):
                 self._write_unparking(view, parking.link)
 
     @contextmanager
@@ -49,55 +49,55 @@ class Upkeep:
         place, dialect = self._places[name], self._dialect
         with dialect.aside() as body:
             yield
-        used = identifiers(body)
+        used = words_in(body)
         place.load(TOKEN, [a for a in place.attributes(TOKEN) if self._print(a) in used])
         dialect.write(*body)
 
     def _write_arrival(self, place: str) -> None:
         write, token = self._dialect.write, self._token
         views = [view for view in self._indexes.views if view.place == place]
-        leads = [search for search in self._indexes.agendas if search.lead.place == place]
-        probes = dict.fromkeys(
-            probe
+        leads = [join for join in self._indexes.agendas if join.lead.place == place]
+        trials = dict.fromkeys(
+            trial
             for plan in self._plan.transitions
-            for probed, probe in plan.token_probes
+            for probed, trial in plan.token_trials
             if probed == place
         )
-        tried = [*probes, *(part for view in views for part in view.filters)]
-        tried += [part for search in leads for part in search.lead.lookup.view.filters]
+        tried = [*trials, *(part for view in views for part in view.filters)]
+        tried += [part for join in leads for part in join.lead.lookup.view.filters]
         if any(part.can_fail() for part in tried):
             self._dialect.note(SPECULATING, [])
-        write(*(f"_ = {self._print(probe)}  # must not fail" for probe in probes))
+        write(*(f"_ = {self._print(trial)}  # must not fail" for trial in trials))
         for view in views:
             with write.when(*map(self._print.condition, view.filters)):
                 self._write_joining(view)
-        for search in leads:
-            agenda = self._indexes.agendas[search]
-            with write.when(*map(self._print.condition, search.lead.lookup.view.filters)):
+        for join in leads:
+            agenda = self._indexes.agendas[join]
+            with write.when(*map(self._print.condition, join.lead.lookup.view.filters)):
                 write(f"insert(memory, {agenda.lines.name}, {token}, {agenda.lines.link})")
                 if agenda.seen:
                     write(f"memory[{token} + {agenda.seen}] = {self._recall(agenda.lead_memo)}")
-        for agenda, watch, waiting in self._watches(place, None):
-            if watch.on_arrival:
-                self._write_wake(agenda, watch, waiting)
+        for agenda, trigger, waiting in self._triggers(place, None):
+            if trigger.on_arrival:
+                self._write_wake(agenda, trigger, waiting)
 
     def _write_joining(self, view: View) -> None:
         """Add the token to a view, and tell all that wait for one like it."""
         lines = self._indexes.views[view]
-        if lines.join:
+        if lines.adder:
             line = self._indexes.line(lines, view.key, "open_line")
-            self._dialect.write(f"{lines.join}(memory, {line}, {self._token}, {lines.link})")
-        for agenda, watch, waiting in self._watches(view.place, view):
-            if watch.on_arrival:
-                self._write_wake(agenda, watch, waiting)
+            self._dialect.write(f"{lines.adder}(memory, {line}, {self._token}, {lines.link})")
+        for agenda, trigger, waiting in self._triggers(view.place, view):
+            if trigger.on_arrival:
+                self._write_wake(agenda, trigger, waiting)
         self._write_opening(view, of_inhibitors=False)
 
     def _write_removal(self, place: str) -> None:
         write, token = self._dialect.write, self._token
         views = {view: lines for view, lines in self._indexes.views.items() if view.place == place}
-        for agenda, watch, waiting in self._watches(place, None):
-            if watch.on_removal:
-                self._write_wake(agenda, watch, waiting)
+        for agenda, trigger, waiting in self._triggers(place, None):
+            if trigger.on_removal:
+                self._write_wake(agenda, trigger, waiting)
         # All waking comes first, since it may put this very token back in some line.
         for view, lines in views.items():
             with self._dialect.aside() as farewell:
@@ -105,8 +105,8 @@ class Upkeep:
             is_member = f"memory[{token} + {lines.link} + LINE]"
             with write.when(*([is_member] if view.filters and farewell else [])):
                 write(*farewell)
-        for search, agenda in self._indexes.agendas.items():
-            if search.lead.place == place:
+        for join, agenda in self._indexes.agendas.items():
+            if join.lead.place == place:
                 for waiting in agenda.waiting:
                     write(f"stop_waiting(memory, {token}, {waiting.link}, {agenda.arguments})")
                 write(f"leave(memory, {token}, {agenda.lines.link})")
@@ -114,25 +114,25 @@ class Upkeep:
                     self._remember(agenda.lead_memo, f"memory[{token} + {agenda.seen}]")
                     write(f"memory[{token} + {agenda.seen}] = 0")
         for view, lines in views.items():
-            if lines.join:
+            if lines.adder:
                 write(f"leave(memory, {token}, {lines.link})")
-            if view.gates:
+            if view.prechecks:
                 write(f"leave(memory, {token}, {self._indexes.parkings[view].link})")
 
     def _write_farewell(self, view: View) -> None:
         """Tell all that a token's leaving a view concerns."""
-        for agenda, watch, waiting in self._watches(view.place, view):
-            if watch.on_removal:
-                self._write_wake(agenda, watch, waiting)
+        for agenda, trigger, waiting in self._triggers(view.place, view):
+            if trigger.on_removal:
+                self._write_wake(agenda, trigger, waiting)
             elif agenda.partner_memo:
                 self._remember(agenda.partner_memo, f"failed_so_far(memory, {agenda.lines.name})")
         self._write_opening(view, of_inhibitors=True)
 
     def _write_opening(self, view: View, of_inhibitors: bool) -> None:
-        """Unpark the tokens whose gate looks at the token's line of this view."""
+        """Unpark the tokens whose precheck looks at the token's line of this view."""
         for parked_view, parking in self._indexes.parkings.items():
-            for gate, parked in zip(parked_view.gates, parking.lines, strict=True):
-                if gate.lookup.view == view and bool(gate.blocks_at) == of_inhibitors:
+            for precheck, parked in zip(parked_view.prechecks, parking.lines, strict=True):
+                if precheck.lookup.view == view and bool(precheck.blocks_at) == of_inhibitors:
                     line = self._indexes.line(parked, view.key, "find_line")
                     self._dialect.write(f"{parking.function}(memory, {line})")
 
@@ -145,14 +145,14 @@ class Upkeep:
                 self._write_joining(view)
             write(f"{token} = following")
 
-    def _watches(self, place: str, view: View | None) -> Iterator[tuple[Agenda, Watch, Lines]]:
-        for search, agenda in self._indexes.agendas.items():
-            for watch, waiting in zip(search.watches, agenda.waiting, strict=True):
-                if (watch.place, watch.view) == (place, view):
-                    yield agenda, watch, waiting
+    def _triggers(self, place: str, view: View | None) -> Iterator[tuple[Agenda, Trigger, Lines]]:
+        for join, agenda in self._indexes.agendas.items():
+            for trigger, waiting in zip(join.triggers, agenda.waiting, strict=True):
+                if (trigger.place, trigger.view) == (place, view):
+                    yield agenda, trigger, waiting
 
-    def _write_wake(self, agenda: Agenda, watch: Watch, waiting: Lines) -> None:
-        line = self._indexes.line(waiting, watch.own_key, "find_line")
+    def _write_wake(self, agenda: Agenda, trigger: Trigger, waiting: Lines) -> None:
+        line = self._indexes.line(waiting, trigger.own_key, "find_line")
         first = f"memory[{line} + FIRST]"
         if agenda.partner_memo:
             failed = self._recall(agenda.partner_memo)

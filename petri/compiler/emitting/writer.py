@@ -40,7 +40,7 @@ class Writer:
             yield
 
 
-class Names:
+class Identifiers:
     """Gives each thing an identifier of its own. No text of the net reaches code unfiltered."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
@@ -65,7 +65,7 @@ class Names:
         return name
 
 
-def identifiers(lines: Iterable[str]) -> set[str]:
+def words_in(lines: Iterable[str]) -> set[str]:
     return {word for line in lines for word in _WORD.findall(line) if word.isidentifier()}
 
 

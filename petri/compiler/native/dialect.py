@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from petri.compiler.emitting.dialect import Code, Dialect
-from petri.compiler.emitting.writer import as_tuple, identifiers
+from petri.compiler.emitting.writer import as_tuple, words_in
 from petri.compiler.python.dialect import PythonDialect
 from petri.compiler.runtime.addresses import KIND
 from petri.net.draws import CHOICE, WEIGHTED
@@ -53,7 +53,7 @@ class NativeDialect(Dialect):
         return ["@native"]
 
     def prologue(self, body: list[str]) -> list[str]:
-        return ["reals = as_reals(memory)"] if "reals" in identifiers(body) else []
+        return ["reals = as_reals(memory)"] if "reals" in words_in(body) else []
 
     def epilogue(self) -> list[str]:
         start = ["load(memory)"]

@@ -17,7 +17,7 @@ Words = NDArray[np.int64]
 class Image:
     def __init__(self, net: CheckedNet, layout: Layout, more_texts: Iterable[str] = ()) -> None:
         self.net = net
-        values = [(cell, cell.initial(net)) for cell in layout.cells.values() if cell.initial]
+        values = [(cell, cell.initial(net)) for cell in layout.variables.values() if cell.initial]
         found = {text for cell, value in values for text in _texts_in(value, cell.type)}
         # No expression makes new text, so ranks keep both equality and order.
         self.texts = sorted(found.union(more_texts))

@@ -9,8 +9,8 @@ from petri.compiler.emitting.loop import emit
 from petri.compiler.machine import Machine, Program
 from petri.compiler.native import cache
 from petri.compiler.native.dialect import NativeDialect
+from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.image import Image, Words
-from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import END, EVENTS, FILLED, SIZE, TOP, TRACE, VALUES
 from petri.engine.limits import LONGEST_STRETCH
 from petri.errors import BackendError
@@ -58,7 +58,7 @@ class NativeProgram(Program):
         image = self.image(net)
         trace_words = tracing * LONGEST_STRETCH * self.layout.longest_record
         arena = self.arena(image, trace_words)
-        if "seed" in self.layout.cells:
+        if "seed" in self.layout.variables:
             arena.view(np.uint64)[self.layout.address("seed")] = seed
         arena[self.layout.address("tracing")] = tracing
         arena[TRACE] = arena[TOP]

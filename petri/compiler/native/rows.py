@@ -7,16 +7,16 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from petri.compiler.batch import Batch
+from petri.compiler.batches.batch import Batch
+from petri.compiler.batches.variants import Variants
 from petri.compiler.driver import STOPPED_BY_STATUS
 from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.machine import SpeculationFailed, horizon
 from petri.compiler.native import cache
+from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.program import NativeProgram
-from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import PAUSED, ROW, UNTIL
-from petri.compiler.variants import Variants
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import MOST_FIRINGS_AT_ONE_TIME, Limits
 from petri.net.checked import CheckedNet
@@ -94,7 +94,7 @@ class _Rows:
         self._pause_at = MOST_FIRINGS_AT_ONE_TIME
         if limits.max_firings is not None:
             self._pause_at = min(self._pause_at, limits.max_firings)
-        self._has_seed = "seed" in layout.cells
+        self._has_seed = "seed" in layout.variables
         self.targets = np.concatenate(
             [
                 np.array([layout.address("seed")] if self._has_seed else [], np.int64),

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.intrinsics import bits_of, multiply_with_overflow, real_of
-from petri.compiler.native.signals import ArenaFull
 from petri.compiler.runtime.addresses import (
     END,
     EVENTS,
@@ -24,7 +24,7 @@ from petri.compiler.runtime.addresses import (
     TOP,
 )
 from petri.compiler.runtime.blocks import Key, allocate, release
-from petri.compiler.runtime.lines import insert, next_serial, uproot
+from petri.compiler.runtime.lines import insert, next_serial, unlink_from_tree
 
 # A line in the index holds its hash at KEY, then the next line of its slot, then its key.
 _CHAIN = LINE_WORDS
@@ -131,7 +131,7 @@ def schedule(memory: Any, time: float, kind: int, free_list: int, words: int) ->
 
 def pop_event(memory: Any) -> int:
     event: int = memory[EVENTS + FIRST]
-    uproot(memory, EVENTS, event, MAIN)
+    unlink_from_tree(memory, EVENTS, event, MAIN)
     return event
 
 

@@ -61,7 +61,7 @@ class ConditionSorter:
         owner = self.owner(expression)
         return self.chosen.index(owner) if owner else -1
 
-    def join(self, expression: Expression) -> tuple[Expression, Expression] | None:
+    def equated_sides(self, expression: Expression) -> tuple[Expression, Expression] | None:
         """The sides of an equality between two owners."""
         sides = self._equal_sides(expression)
         owners = {self.owner(side) for side in sides or ()}
@@ -72,14 +72,14 @@ class ConditionSorter:
             return True
         if isinstance(condition, Inhibition) or not self.speculates:
             return False
-        return self.owner(condition) is not None or self.join(condition) is not None
+        return self.owner(condition) is not None or self.equated_sides(condition) is not None
 
     def inhibitor_key(self, name: str, part: Expression) -> tuple[Expression, Expression] | None:
         """The sides of an equality between an inhibitor's token and bound ones, in that order."""
         sides = self._equal_sides(part)
         for own, outer in (sides, sides[::-1]) if sides else ():
-            can_probe = self.owner(outer) is not None or not needs_probe(outer)
-            if own.tokens() == {name} and name not in outer.tokens() and can_probe:
+            can_trial = self.owner(outer) is not None or not needs_trial(outer)
+            if own.tokens() == {name} and name not in outer.tokens() and can_trial:
                 return own, outer
         return None
 
@@ -100,7 +100,7 @@ class ConditionSorter:
 
     def earliest_equals(self, parts: Iterable[Expression]) -> dict[Expression, Expression]:
         """For each side of a join, the first-bound side that it must equal, directly or not."""
-        joins = [sides for part in parts if (sides := self.join(part))]
+        joins = [sides for part in parts if (sides := self.equated_sides(part))]
         return {side: min(group, key=self.position) for group in connected(joins) for side in group}
 
     def _equal_sides(self, expression: Expression) -> tuple[Expression, Expression] | None:
@@ -112,7 +112,7 @@ class ConditionSorter:
         return None
 
 
-def needs_probe(key: Expression) -> bool:
+def needs_trial(key: Expression) -> bool:
     return key.can_fail() or may_be_nan(key)
 
 

@@ -14,13 +14,13 @@ TOKEN = "token"
 class View:
     """The available tokens of a place that pass some filters, in one line for each key.
 
-    A token that a search finds at a shut gate is parked outside the view until the gate opens.
+    A token that fails a precheck is parked outside the view until that may have changed.
     """
 
     place: str
     filters: tuple[Expression, ...]
     key: tuple[Expression, ...]
-    gates: tuple["Gate", ...] = ()
+    prechecks: tuple["Precheck", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Lookup:
 
 
 @dataclass(frozen=True)
-class Gate:
+class Precheck:
     """A look-up by one token that alone can rule that token out.
 
     It is shut while its line is empty or, for an inhibitor, holds `blocks_at` tokens.
@@ -63,7 +63,7 @@ Condition = Expression | Inhibition
 
 
 @dataclass(frozen=True)
-class Skip:
+class Claim:
     """An unnamed arc that claims the first `count` tokens, after those named in `used`."""
 
     count: Expression
@@ -71,14 +71,14 @@ class Skip:
 
 
 @dataclass(frozen=True)
-class Step:
+class JoinArc:
     """Choosing the token of one named arc."""
 
     name: str
     lookup: Lookup
     checks: tuple[Condition, ...]
     distinct_from: tuple[str, ...]
-    skips: tuple[Skip, ...]
+    claims: tuple[Claim, ...]
 
     @property
     def place(self) -> str:
@@ -86,11 +86,11 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Watch:
+class Trigger:
     """A change in a place that gives failed lead tokens another chance.
 
     Only lead tokens whose `lead_key` equals the changed token's `own_key` are woken. A lead
-    token that finds the `gate` shut waits for this change only.
+    token that finds the `precheck` shut waits for this change only.
     """
 
     place: str
@@ -99,30 +99,30 @@ class Watch:
     on_removal: bool
     own_key: tuple[Expression, ...] = ()
     lead_key: tuple[Expression, ...] = ()
-    gate: Gate | None = None
+    precheck: Precheck | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class Join:
     """Named arcs that conditions tie together. The first is the lead.
 
-    With an agenda, a lead token that fails is set aside until a watch wakes it. A search that
+    With an agenda, a lead token that fails is set aside until a trigger wakes it. A join that
     `resumes` is a pair of arcs that also remembers how far each token got through the other's line.
     """
 
     transition: str
-    steps: tuple[Step, ...]
+    arcs: tuple[JoinArc, ...]
     tail: tuple[Condition, ...]
     has_agenda: bool
-    watches: tuple[Watch, ...]
+    triggers: tuple[Trigger, ...]
     resumes: bool
 
     @property
-    def lead(self) -> Step:
-        return self.steps[0]
+    def lead(self) -> JoinArc:
+        return self.arcs[0]
 
     def conditions(self) -> list[Condition]:
-        return [*(check for step in self.steps for check in step.checks), *self.tail]
+        return [*(check for arc in self.arcs for check in arc.checks), *self.tail]
 
 
 @dataclass(frozen=True)
@@ -138,11 +138,11 @@ class Front:
 class TransitionPlan:
     transition: CheckedTransition
     fronts: tuple[Front, ...]
-    probes: tuple[Expression, ...]  # keys of front tokens that could fail, tried before all else
+    trials: tuple[Expression, ...]  # keys of front tokens that could fail, tried before all else
     opening: tuple[Condition, ...]  # needs only the front tokens
-    searches: tuple[Search, ...]
+    joins: tuple[Join, ...]
     closing: tuple[Condition, ...]  # the tail, where it belongs to no search
-    token_probes: tuple[tuple[str, Expression], ...]  # by place: tried as each token arrives
+    token_trials: tuple[tuple[str, Expression], ...]  # by place: tried as each token arrives
 
 
 @dataclass(frozen=True)
@@ -153,5 +153,5 @@ class Plan:
     after_arrival: Mapping[str, frozenset[int]]
     after_removal: Mapping[str, frozenset[int]]
 
-    def searches(self) -> list[Search]:
-        return [search for plan in self.transitions for search in plan.searches]
+    def joins(self) -> list[Join]:
+        return [join for plan in self.transitions for join in plan.joins]

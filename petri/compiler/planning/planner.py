@@ -10,19 +10,19 @@ from petri.compiler.planning.conditions import (
     connected,
     split_at_barrier,
 )
+from petri.compiler.planning.joins import JoinPlanner
 from petri.compiler.planning.plan import (
     TOKEN,
     Condition,
     Front,
     Inhibition,
+    Join,
     Lookup,
     Plan,
-    Search,
     TransitionPlan,
     View,
 )
-from petri.compiler.planning.probes import find_probes, inhibitor_probes
-from petri.compiler.planning.searches import SearchPlanner
+from petri.compiler.planning.trials import find_trials, inhibitor_trials
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.expressions import Expression
@@ -63,7 +63,7 @@ def _plan_transition(
     free, tail = split_at_barrier(conditions, sorter.is_free)
     free_parts = [part for part in free if isinstance(part, Expression)]
     earliest = sorter.earliest_equals(free_parts)
-    probes = list(dict.fromkeys(find_probes(sorter, free_parts, inhibitions)))
+    trials = list(dict.fromkeys(find_trials(sorter, free_parts, inhibitions)))
 
     def by_earliest(condition: Condition) -> Condition:
         """Key an inhibitor by the lead where the guard makes that the same."""
@@ -76,32 +76,32 @@ def _plan_transition(
         return replace(condition, lookup=Lookup(condition.lookup.view, key))
 
     free, tail = [by_earliest(c) for c in free], [by_earliest(c) for c in tail]
-    planner = SearchPlanner(transition, sorter, earliest)
-    searches = _plan_searches(planner, free, tail)
+    planner = JoinPlanner(transition, sorter, earliest)
+    joins = _plan_joins(planner, free, tail)
     if len(inhibitions) > MOST_MATCHING_INHIBITORS or any(
-        len(search.steps) > MOST_JOINED_ARCS for search in searches
+        len(join.arcs) > MOST_JOINED_ARCS for join in joins
     ):
         raise BackendError(
             f"transition {transition.name!r} is too large to compile: it may join "
             f"{MOST_JOINED_ARCS} tokens and have {MOST_MATCHING_INHIBITORS} inhibitor arcs with "
             "'where'. Use the interpreter."
         )
-    token_probes = [
-        (transition.bound[owner], p.about(TOKEN)) for owner, p in probes if owner != FRONT
+    token_trials = [
+        (transition.bound[owner], p.about(TOKEN)) for owner, p in trials if owner != FRONT
     ]
-    token_probes += [
-        (inhibition.lookup.view.place, probe)
+    token_trials += [
+        (inhibition.lookup.view.place, trial)
         for inhibition in inhibitions
-        for probe in inhibitor_probes(sorter, inhibition)
+        for trial in inhibitor_trials(sorter, inhibition)
     ]
     return TransitionPlan(
         transition,
         tuple(_fronts(transition, sorter.chosen)),
-        tuple(probe for owner, probe in probes if owner == FRONT),
+        tuple(trial for owner, trial in trials if owner == FRONT),
         tuple(c for c in free if c.tokens().isdisjoint(sorter.chosen)),
-        tuple(searches),
-        () if any(search.tail for search in searches) else tuple(tail),
-        tuple(token_probes),
+        tuple(joins),
+        () if any(join.tail for join in joins) else tuple(tail),
+        tuple(token_trials),
     )
 
 
@@ -128,9 +128,9 @@ def _fronts(transition: CheckedTransition, chosen: Sequence[str]) -> Iterator[Fr
         before[arc.place] = (*before.get(arc.place, ()), arc.count.expression)
 
 
-def _plan_searches(
-    planner: SearchPlanner, free: Sequence[Condition], tail: Sequence[Condition]
-) -> list[Search]:
+def _plan_joins(
+    planner: JoinPlanner, free: Sequence[Condition], tail: Sequence[Condition]
+) -> list[Join]:
     """Groups of arcs with no condition between them are searched apart, not one inside another."""
     chosen, bound = planner.sorter.chosen, planner.transition.bound
 
@@ -138,28 +138,30 @@ def _plan_searches(
         return [name for name in chosen if any(name in c.tokens() for c in conditions)]
 
     same_place = [[other for other in chosen if bound[other] == bound[name]] for name in chosen]
-    searches = []
+    joins = []
     for group in connected([*same_place, *map(among, free), among(*tail)]):
         names = [name for name in chosen if name in group]
         own = [condition for condition in free if not condition.tokens().isdisjoint(names)]
         has_tail = not set(among(*tail)).isdisjoint(names)
-        searches.append(planner.plan(names, own, tail if has_tail else ()))
-    # An error in the tail is real only if all other arcs have a token, so its search comes last.
-    return sorted(searches, key=lambda search: (bool(search.tail), chosen.index(search.lead.name)))
+        joins.append(planner.plan(names, own, tail if has_tail else ()))
+    # An error in the tail is real only if all other arcs have a token, so its join comes last.
+    return sorted(joins, key=lambda join: (bool(join.tail), chosen.index(join.lead.name)))
 
 
 def _inhibitions(plan: TransitionPlan) -> list[Inhibition]:
-    searched = (condition for search in plan.searches for condition in search.conditions())
+    searched = (condition for join in plan.joins for condition in join.conditions())
     return [c for c in (*plan.opening, *searched, *plan.closing) if isinstance(c, Inhibition)]
 
 
 def _views(plan: TransitionPlan) -> Iterator[View]:
     yield from (inhibition.lookup.view for inhibition in _inhibitions(plan))
-    for search in plan.searches:
+    for join in plan.joins:
         # The agenda stands in for the lead's own view.
-        yield from (step.lookup.view for step in search.steps[search.has_agenda :])
-        yield from (watch.view for watch in search.watches if watch.view)
-        yield from (gate.lookup.view for step in search.steps for gate in step.lookup.view.gates)
+        yield from (arc.lookup.view for arc in join.arcs[join.has_agenda :])
+        yield from (trigger.view for trigger in join.triggers if trigger.view)
+        yield from (
+            precheck.lookup.view for arc in join.arcs for precheck in arc.lookup.view.prechecks
+        )
 
 
 def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:

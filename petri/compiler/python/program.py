@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
-from petri.compiler.emitting.layout import SPECULATING, TOKENS, Cell
+from petri.compiler.emitting.layout import SPECULATING, TOKENS, StateVariable
 from petri.compiler.emitting.loop import emit
 from petri.compiler.emitting.places import QUEUE
 from petri.compiler.machine import Machine, Program
@@ -41,7 +41,7 @@ def _module(source: str) -> dict[str, Any]:
     return module
 
 
-def _initial_value(cell: Cell, net: CheckedNet) -> Any:
+def _initial_value(cell: StateVariable, net: CheckedNet) -> Any:
     if cell.initial:
         value = cell.initial(net)
         return value.listed if cell.type == TOKENS else value
@@ -57,7 +57,7 @@ class _PythonMachine(Machine):
         self._is_loaded = False
         self._memory: list[Any] = [0] * layout.words
         memory = self._memory
-        for cell in layout.cells.values():
+        for cell in layout.variables.values():
             memory[cell.address] = _initial_value(cell, net)
         memory[SEED], memory[INDEX], memory[TRACE] = 1, {}, []
         memory[layout.note] = (SPECULATING, 0.0)

@@ -23,7 +23,7 @@ RIGHT = 4
 PARENT = 5
 WEIGHT = 6
 TREE_LINK_WORDS = 7
-RELAY = 7  # in a waiting line: whether the tokens behind this one are awake too
+IS_CURSOR = 7  # in a waiting line: whether the tokens behind this one are awake too
 WAITING_LINK_WORDS = 8
 
 # A native event is ordered like a token. Its payload follows its kind.

@@ -1,19 +1,19 @@
-"""Agendas: the lead tokens that a search has yet to try, in their place's order.
+"""Agendas: the lead tokens that a join has yet to try, in their place's order.
 
 A token that fails leaves the agenda for waiting lines. Waking a whole line costs one step, since
-only its first token returns to the agenda, marked as a relay: when it fails or fires, the token
+only its first token returns to the agenda, marked as a cursor: when it fails or fires, the token
 behind it has its turn. So every token that might now have a binding is in the agenda, or behind a
-relay that is.
+cursor that is.
 """
 
-from petri.compiler.runtime.addresses import FIRST, LAST, LINE, NEXT, RELAY, SERIAL, SERIALS
+from petri.compiler.runtime.addresses import FIRST, IS_CURSOR, LAST, LINE, NEXT, SERIAL, SERIALS
 from petri.compiler.runtime.blocks import Key, Memory, find_line, open_line
 from petri.compiler.runtime.lines import insert, leave, precedes
 
 MOST_REMEMBERED = 4096  # for each arc, so that memory stays flat
 
 
-def enlist(memory: Memory, agenda: int, token: int, agenda_link: int) -> None:
+def add_to_agenda(memory: Memory, agenda: int, token: int, agenda_link: int) -> None:
     if token and memory[token + agenda_link + LINE] == 0:
         insert(memory, agenda, token, agenda_link)
 
@@ -21,37 +21,37 @@ def enlist(memory: Memory, agenda: int, token: int, agenda_link: int) -> None:
 def wake(memory: Memory, token: int, link: int, agenda: int, agenda_link: int) -> None:
     """Give a waiting token, and all behind it, another chance."""
     if token:
-        memory[token + link + RELAY] = 1
-        enlist(memory, agenda, token, agenda_link)
+        memory[token + link + IS_CURSOR] = 1
+        add_to_agenda(memory, agenda, token, agenda_link)
 
 
-def pass_relay(memory: Memory, token: int, link: int) -> int:
-    """If a token is a relay, make the one behind it the relay and return that one."""
-    if memory[token + link + RELAY] == 0:
+def advance_cursor(memory: Memory, token: int, link: int) -> int:
+    """If a token is a cursor, make the one behind it the cursor and return that one."""
+    if memory[token + link + IS_CURSOR] == 0:
         return 0
-    memory[token + link + RELAY] = 0
+    memory[token + link + IS_CURSOR] = 0
     successor: int = memory[token + link + NEXT]
     if successor:
-        memory[successor + link + RELAY] = 1
+        memory[successor + link + IS_CURSOR] = 1
     return successor
 
 
 def stop_waiting(memory: Memory, token: int, link: int, agenda: int, agenda_link: int) -> None:
-    enlist(memory, agenda, pass_relay(memory, token, link), agenda_link)
+    add_to_agenda(memory, agenda, advance_cursor(memory, token, link), agenda_link)
     leave(memory, token, link)
 
 
-def next_to_try(memory: Memory, relay: int, agenda: int, agenda_link: int) -> int:
-    """The earlier of a new relay and the agenda's first token.
+def next_to_try(memory: Memory, cursor: int, agenda: int, agenda_link: int) -> int:
+    """The earlier of a new cursor and the agenda's first token.
 
-    Hot path: a relay that comes first is not enlisted, which spares a long scan all tree work.
+    Hot path: a cursor that comes first is not enlisted, which spares a long scan all tree work.
     """
     first: int = memory[agenda + FIRST]
-    if relay == 0:
+    if cursor == 0:
         return first
-    if first == 0 or precedes(memory, relay, first):
-        return relay
-    enlist(memory, agenda, relay, agenda_link)
+    if first == 0 or precedes(memory, cursor, first):
+        return cursor
+    add_to_agenda(memory, agenda, cursor, agenda_link)
     return first
 
 

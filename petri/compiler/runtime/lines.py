@@ -91,7 +91,7 @@ def insert(memory: Memory, line: int, token: int, link: int) -> None:
         parent = memory[token + link + PARENT]
 
 
-def uproot(memory: Memory, line: int, token: int, link: int) -> None:
+def unlink_from_tree(memory: Memory, line: int, token: int, link: int) -> None:
     """Take a token out of a line that has a tree."""
     left, right = memory[token + link + LEFT], memory[token + link + RIGHT]
     while left and right:
@@ -107,7 +107,7 @@ def leave(memory: Memory, token: int, link: int) -> None:
     line = memory[token + link + LINE]
     if line:
         if memory[line + ROOT]:
-            uproot(memory, line, token, link)
+            unlink_from_tree(memory, line, token, link)
         else:
             unlink(memory, line, token, link)
         if memory[line + SIZE] == 0 and memory[line + KEY]:

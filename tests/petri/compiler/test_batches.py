@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import petri
-from petri.compiler import evaluation
+from petri.compiler.batches import running
 from petri.compiler.native import rows
 from tests.support import net_of
 
@@ -111,8 +111,8 @@ def test_rows_too_long_for_the_native_loop_are_finished_alone(monkeypatch):
 
 
 def test_python_rows_spread_over_processes(monkeypatch):
-    monkeypatch.setattr(evaluation, "_SECONDS_TO_FORECAST", 0)
-    monkeypatch.setattr(evaluation, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(running, "_SECONDS_TO_FORECAST", 0)
+    monkeypatch.setattr(running, "_SECONDS_WORTH_PROCESSES", 0)
     compiled = petri.CompiledNet(net_of(MACHINE), "python")
     batch = compiled.evaluate({"jobs": ORDERS}, jobs=2)
     assert batch.measures["flow"].tolist() == WORK[ORDERS].cumsum(axis=1).sum(axis=1).tolist()
@@ -183,7 +183,7 @@ def test_a_filter_that_fails_early_sends_no_row_to_run_alone(monkeypatch):
             put: {to: jobs, token: {step: job.step + 1}}
         measures: {flow: {transition: t, sum: end}}
         """)
-    monkeypatch.delattr("petri.compiler.evaluation._run_row")
+    monkeypatch.delattr("petri.compiler.batches.running._run_row")
     compiled = petri.CompiledNet(net, "native")
     for _ in range(2):
         assert compiled.evaluate({"turns": [[0, 1], [1, 0]]}).measures["flow"].tolist() == [7, 11]

@@ -4,13 +4,13 @@ from functools import partial
 from time import perf_counter
 
 from petri.compiler.backends import Backends
-from petri.compiler.batch import Batch
+from petri.compiler.batches.batch import Batch
+from petri.compiler.batches.filling import empty_batch, store
+from petri.compiler.batches.variants import Variants
 from petri.compiler.driver import Driver
-from petri.compiler.filling import empty_batch, store
 from petri.compiler.machine import SpeculationFailed
 from petri.compiler.native.program import NativeProgram
 from petri.compiler.native.rows import run_rows
-from petri.compiler.variants import Variants
 from petri.engine.limits import Limits
 from petri.engine.run import Backend, Run
 from petri.engine.simulation import Simulation

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from petri.compiler.batch import Batch
-from petri.compiler.variants import Variants
+from petri.compiler.batches.batch import Batch
+from petri.compiler.batches.variants import Variants
 from petri.engine.run import Backend, Run
 from petri.net.checked import CheckedNet
 

@@ -1,50 +1,50 @@
-"""Probes: keys that could fail, tried on each token as it arrives.
+"""Trials: keys that could fail, tried on each token as it arrives.
 
 An index never evaluates a key for a token that a filter rejects, but the firing rule might, and
-fail. A probe evaluates the key whenever the token passes the parts that stand before it.
+fail. A trial evaluates the key whenever the token passes the parts that stand before it.
 """
 
 from collections.abc import Iterator, Sequence
 
-from petri.compiler.planning.conditions import ConditionSorter, conjuncts, needs_probe
+from petri.compiler.planning.conditions import ConditionSorter, conjuncts, needs_trial
 from petri.compiler.planning.plan import TOKEN, Inhibition
 from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
 from petri.net.operators import NUMBER, apply
 
 
-def find_probes(
+def find_trials(
     sorter: ConditionSorter, guard: Sequence[Expression], inhibitions: Sequence[Inhibition]
 ) -> Iterator[tuple[str, Expression]]:
-    """Each probe with its owner, for the free parts of a guard and for the inhibitors."""
+    """Each trial with its owner, for the free parts of a guard and for the inhibitors."""
     for position, part in enumerate(guard):
-        for side in sorter.join(part) or ():
-            yield from _probe(sorter, side, guard[:position])
+        for side in sorter.equated_sides(part) or ():
+            yield from _trial(sorter, side, guard[:position])
     for inhibition in inhibitions:
         for side in inhibition.lookup.key:
-            yield from _probe(sorter, side, guard)
+            yield from _trial(sorter, side, guard)
 
 
-def inhibitor_probes(sorter: ConditionSorter, inhibition: Inhibition) -> Iterator[Expression]:
-    """The probes for the tokens that an inhibitor counts."""
+def inhibitor_trials(sorter: ConditionSorter, inhibition: Inhibition) -> Iterator[Expression]:
+    """The trials for the tokens that an inhibitor counts."""
     view, filters = inhibition.lookup.view, []
     for part in conjuncts(inhibition.where.expression):
         if part.tokens() == {inhibition.name}:
             filters.append(part.about(TOKEN))
         elif key := sorter.inhibitor_key(inhibition.name, part):
             own = key[0].about(TOKEN)
-            if own in view.key and needs_probe(own):
-                yield _trial(own, filters)
+            if own in view.key and needs_trial(own):
+                yield _trial_of(own, filters)
 
 
-def _probe(
+def _trial(
     sorter: ConditionSorter, side: Expression, before: Sequence[Expression]
 ) -> Iterator[tuple[str, Expression]]:
     owner = sorter.owner(side)
-    if owner is not None and needs_probe(side):
-        yield owner, _trial(side, [part for part in before if sorter.owner(part) == owner])
+    if owner is not None and needs_trial(side):
+        yield owner, _trial_of(side, [part for part in before if sorter.owner(part) == owner])
 
 
-def _trial(key: Expression, filters: Sequence[Expression]) -> Expression:
+def _trial_of(key: Expression, filters: Sequence[Expression]) -> Expression:
     # NaN equals nothing, which no index can express, so it counts as a failure.
     value = apply(NUMBER, "float", key) if may_be_nan(key) else key
     if not filters:
