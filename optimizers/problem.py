@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import petri
 from optimizers.arrays import Floats, Orderings, cost_matrix
 from optimizers.checks import require_count
-from optimizers.work import Work, find_work
+from optimizers.unfinished_work import UnfinishedWork, find_unfinished_work
 from petri import InputError, RunError
 from petri.engine.limits import Limits
 from petri.engine.run import Backend
@@ -67,11 +67,13 @@ class Problem:
         self.objective = _objective(net, minimize, maximize)
         self.maximizes = maximize is not None
         if must_empty is None:
-            work = find_work(parts, list(self.sizes))
+            work = find_unfinished_work(parts, list(self.sizes))
             # Doing less lowers most figures, so it is no way to raise one.
             self._work = work._replace(is_finite=work.is_finite and not self.maximizes)
         else:
-            self._work = Work({parts.place(name).name: 1 for name in _names(must_empty)}, True)
+            self._work = UnfinishedWork(
+                {parts.place(name).name: 1 for name in _names(must_empty)}, True
+            )
         self.must_empty = tuple(self._work.batches)
         self.pair_costs = None if pair_costs is None else _pair_costs(net, pair_costs, self.sizes)
         ends = accumulate(self.sizes.values(), initial=0)

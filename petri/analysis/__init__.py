@@ -1,6 +1,10 @@
-"""Verifying a net: its state space and the verdicts on it, and its invariants."""
+"""Verifying a net: its state space and the verdicts on it, and its invariants.
 
-from petri.analysis.results import Analysis, Answer, analyze
+`analyzing.py` is the way in to the first, and `structure/invariants.py` to the second.
+"""
+
+from petri.analysis.analyzing import analyze
+from petri.analysis.findings import Analysis, Answer
 from petri.analysis.rules.rule import Step
 from petri.analysis.structure.incidence import incidence_matrix
 from petri.analysis.structure.invariants import Invariant, Invariants, invariants

@@ -1,33 +1,33 @@
 """Verdicts on a net that is infinite only because it keeps what it has finished.
 
-A place that no transition looks at, such as `done`, decides no firing. The same sequences can fire
-if nothing is put there, and that net may well be finite.
+A *counter* is a place that no transition looks at, such as `done`, so it decides no firing. The
+same sequences can fire if nothing is put there, and that net may well be finite. `analyze` calls
+this after `verdicts.py`, for what that had to leave unknown.
 """
 
 from dataclasses import replace
 
-from petri.analysis.exploring.search import DEFAULT_STATES_ONCE_INFINITE, search
-from petri.analysis.options import Options
+from petri.analysis.exploring.state_space import DEFAULT_STATES_ONCE_INFINITE, explore_net
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.rules.untimed import Untimed
+from petri.analysis.search_options import SearchOptions
 from petri.analysis.verdicts import Verdicts
 from petri.net.checked import CheckedNet
 
 
-def judge_without_counters(verdicts: Verdicts, options: Options) -> None:
+def judge_without_counters(verdicts: Verdicts, options: SearchOptions) -> None:
     """Fill in the unknown verdicts that need no witness."""
     space, fields = verdicts.space, verdicts.fields
-    net = space.rule.untimed.timed
-    if not space.pump or not (counters := _counters(net)).issuperset(space.pump.growing):
+    if not space.pump:
         return
-    transitions = tuple(
-        replace(t, outputs=tuple(arc for arc in t.outputs if arc.place not in counters))
-        for t in net.transitions
-    )
+    net = space.rule.untimed.timed
+    counters = _counters(net)
+    if not counters.issuperset(space.pump.growing):
+        return
     if not isinstance(space.rule, PlainRule):  # an attribute may grow, and nothing would prove it
         options = replace(options, max_states=options.max_states or DEFAULT_STATES_ONCE_INFINITE)
-    untimed = Untimed(replace(net, transitions=transitions))
-    rest = Verdicts(search(untimed, space.places, space.transitions, options)).fields
+    untimed = Untimed(_without_outputs_to(counters, net))
+    rest = Verdicts(explore_net(untimed, space.places, space.transitions, options)).fields
 
     if rest["deadlock"] is False:
         fields["deadlock"] = False
@@ -43,9 +43,14 @@ def judge_without_counters(verdicts: Verdicts, options: Options) -> None:
 def _counters(net: CheckedNet) -> set[str]:
     names = {name for name, place in net.places.items() if place.capacity is None}
     for transition in net.transitions:
-        names.difference_update(
-            transition.resets,
-            (arc.place for arc in transition.inputs),
-            (arc.place for arc in transition.inhibitors),
-        )
+        names.difference_update(transition.needs, transition.resets)
+        names.difference_update(arc.place for arc in transition.inhibitors)
     return names
+
+
+def _without_outputs_to(places: set[str], net: CheckedNet) -> CheckedNet:
+    transitions = []
+    for transition in net.transitions:
+        outputs = tuple(arc for arc in transition.outputs if arc.place not in places)
+        transitions.append(replace(transition, outputs=outputs))
+    return replace(net, transitions=tuple(transitions))

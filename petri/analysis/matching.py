@@ -1,5 +1,11 @@
-"""Finding the first state in which a condition has some truth value."""
+"""Finding the first state in which a condition has some truth value, for `reach` and `always`.
 
+`questions.py` has read the condition. Each of its terms becomes a column with a value for each
+state, and the condition is evaluated over those columns: by NumPy where that is safe.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import reduce
 from typing import Any
 
@@ -7,8 +13,8 @@ import numpy as np
 
 from petri.analysis.exploring.explorer import Array
 from petri.analysis.exploring.python import PythonExplorer
-from petri.analysis.exploring.search import Space
-from petri.analysis.questions import Question, Term
+from petri.analysis.exploring.state_space import StateSpace
+from petri.analysis.questions import MarkingTerm, Question
 from petri.analysis.rules.attributed import AttributedRule
 from petri.analysis.verdicts import first_true
 from petri.engine.evaluation import FAULTS, describe_fault
@@ -29,15 +35,15 @@ _SMALL = 2**31  # sums and products of such numbers cannot overflow
 _ARITHMETIC = {"add": np.add, "subtract": np.subtract, "multiply": np.multiply}
 
 
-class _NeedsCare(Exception):
+class _NotForNumPy(Exception):
     """NumPy might not give the expression language's result, or its error."""
 
 
-def first_match(space: Space, question: Question, wanted: bool) -> int | None:
+def first_match(space: StateSpace, question: Question, wanted: bool) -> int | None:
+    """The number of the first state in which the question's condition is `wanted`, if any."""
     terms = question.terms
     # What can fire in a state is known only once it is expanded.
-    by_counts = all(term.kind == "count" for term in terms.values())
-    end = space.explorer.states if by_counts else space.graph.expanded
+    end = space.explorer.states if question.is_about_counts else space.graph.expanded
     rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
     try:
         for first in range(0, end, rows):
@@ -56,27 +62,27 @@ def first_match(space: Space, question: Question, wanted: bool) -> int | None:
 def _first_row(
     expression: Expression, parameters: Scope, columns: dict[str, Array], wanted: bool
 ) -> int | None:
-    try:
-        return first_true(np.atleast_1d(_at_once(expression, {**parameters, **columns})) == wanted)
-    except _NeedsCare:
-        pass
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True) if columns else [()]
+    with suppress(_NotForNumPy):
+        truths = np.atleast_1d(_at_once(expression, {**parameters, **columns}))
+        return first_true(truths == wanted)
+    rows: Iterable[tuple[Any, ...]] = [()]  # without terms, one evaluation serves all states
+    if columns:
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     seen = set()
     for position, row in enumerate(rows):
-        if row not in seen:
-            seen.add(row)
-            if (
-                expression.evaluate({**parameters, **dict(zip(columns, row, strict=True))})
-                == wanted
-            ):
-                return position
+        if row in seen:
+            continue
+        seen.add(row)
+        terms = dict(zip(columns, row, strict=True))
+        if expression.evaluate({**parameters, **terms}) == wanted:
+            return position
     return None
 
 
 def _at_once(expression: Expression, scope: Scope) -> Any:
     """Evaluate the commonest conditions for many states in one go."""
     if expression.type not in ("int", "bool"):
-        raise _NeedsCare
+        raise _NotForNumPy
     values = [_at_once(operand, scope) for operand in expression.operands]
     match expression:
         case Constant() | Variable():
@@ -84,18 +90,20 @@ def _at_once(expression: Expression, scope: Scope) -> Any:
         case Logical(word=word):
             return reduce(np.logical_and if word == "and" else np.logical_or, values)
         case Comparison(symbols=symbols):
-            pairs = zip(symbols, values, values[1:], strict=False)
-            return reduce(np.logical_and, (COMPARISONS[s](a, b) for s, a, b in pairs))
+            links = zip(symbols, values, values[1:], strict=False)
+            truths = (COMPARISONS[symbol](left, right) for symbol, left, right in links)
+            return reduce(np.logical_and, truths)
         case Call(operator=operator) if not operator.registered:
             if operator.name == "not":
                 return np.logical_not(*values)
-            is_small = all(np.min(v) > -_SMALL and np.max(v) < _SMALL for v in values)
+            is_small = all(np.min(value) > -_SMALL and np.max(value) < _SMALL for value in values)
             if operator.name in _ARITHMETIC and is_small:
                 return _ARITHMETIC[operator.name](*values, dtype=np.int64)
-    raise _NeedsCare
+    raise _NotForNumPy
 
 
-def _column(space: Space, term: Term, states: Array) -> Array:
+def _column(space: StateSpace, term: MarkingTerm, states: Array) -> Array:
+    """The value of a term in each of some consecutive states."""
     graph, rule = space.graph, space.rule
     if term.kind == "count" and term.where is not None:
         return _matching_tokens(space, term.nodes[0], term.where, states)
@@ -107,11 +115,14 @@ def _column(space: Space, term: Term, states: Array) -> Array:
         return np.asarray(np.diff(offsets) == 0)
     names = set(term.nodes)
     is_meant = np.array([step.transition in names for step in rule.steps], bool)
-    so_far = np.concatenate([[0], np.cumsum(is_meant[graph.labels[offsets[0] : offsets[-1]]])])
-    return np.asarray(np.diff(so_far[offsets - offsets[0]]) > 0)
+    labels = graph.labels[offsets[0] : offsets[-1]]
+    # A running count of the meant edges rises across the edges of each state that has one.
+    meant_before = np.concatenate([[0], np.cumsum(is_meant[labels])])
+    return np.asarray(np.diff(meant_before[offsets - offsets[0]]) > 0)
 
 
-def _matching_tokens(space: Space, place: str, where: Expression, states: Array) -> Array:
+def _matching_tokens(space: StateSpace, place: str, where: Expression, states: Array) -> Array:
+    """For each state, how many tokens of a place meet a condition."""
     explorer, rule = space.explorer, space.rule
     names, parameters = rule.net.places[place].attributes, rule.net.parameters
     if not names:  # all its attributes are left out, so the condition looks at none
@@ -119,11 +130,10 @@ def _matching_tokens(space: Space, place: str, where: Expression, states: Array)
         return np.asarray(counts * where.evaluate(parameters))
     assert isinstance(explorer, PythonExplorer) and isinstance(rule, AttributedRule)
     bags = [explorer.found[state][rule.index[place]] for state in states.tolist()]
-    matches = {
-        bag: sum(
-            copies * where.evaluate({**parameters, **dict(zip(names, values, strict=True))})
-            for values, copies in rule.bag(bag).items()
-        )
-        for bag in set(bags)
-    }
+    matches = dict.fromkeys(set(bags), 0)
+    for bag in matches:
+        for values, copies in rule.bag(bag).items():
+            attributes = dict(zip(names, values, strict=True))
+            if where.evaluate({**parameters, **attributes}):
+                matches[bag] += copies
     return np.array([matches[bag] for bag in bags], np.int64)

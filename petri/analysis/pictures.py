@@ -1,13 +1,11 @@
-"""A state space for people: as a networkx graph, and as a diagram."""
+"""The diagram of a small state space, for `Analysis.draw` and `petri analyze --graph`.
 
-from collections.abc import Iterator
-from typing import Any
+It writes the states and edges of `labelled_graph.py` as DOT, which `petri.draw` renders.
+"""
 
-import numpy as np
-
-from petri.analysis.exploring.search import Space
+from petri.analysis.exploring.state_space import StateSpace
+from petri.analysis.labelled_graph import labelled_edges, labelled_states
 from petri.analysis.reports import size
-from petri.analysis.rules.rule import Step
 from petri.draw.diagram import dot_label
 from petri.draw.rendering import FORMATS, render
 from petri.draw.shapes import INK, MUTED, TIMED
@@ -17,30 +15,12 @@ from petri.net.values import Token
 
 MOST_STATES_DRAWN = 200
 MOST_EDGES_DRAWN = 600
-MOST_EDGES_IN_NETWORKX = 5_000_000  # each takes several hundred bytes there
 
 _INITIAL, _DEAD = TIMED, "#f9d7d3"
 _FONT = {"fontname": "Helvetica", "fontcolor": INK, "fontsize": "10"}
 
 
-def to_networkx(space: Space) -> Any:
-    import networkx
-
-    if (edges := space.explorer.edges) > MOST_EDGES_IN_NETWORKX:
-        raise InputError(
-            f"{edges:,} edges would fill memory as a networkx graph, which may have "
-            f"{MOST_EDGES_IN_NETWORKX:,}. Ask with reach() and always(), or set max_states."
-        )
-    graph = networkx.MultiDiGraph()
-    for state, (marking, tokens) in enumerate(_states(space)):
-        graph.add_node(state, marking=marking, tokens=tokens, expanded=state < space.graph.expanded)
-    for source, target, step in _edges(space):
-        binding = {name: dict(token) for name, token in step.tokens.items()}
-        graph.add_edge(source, target, transition=step.transition, tokens=binding)
-    return graph
-
-
-def draw_states(space: Space, path: FilePath) -> None:
+def draw_states(space: StateSpace, path: FilePath) -> None:
     format_of(path, FORMATS)
     states, edges = space.explorer.states, space.explorer.edges
     if states > MOST_STATES_DRAWN or edges > MOST_EDGES_DRAWN:
@@ -52,7 +32,7 @@ def draw_states(space: Space, path: FilePath) -> None:
     render(_to_dot(space), path)
 
 
-def _to_dot(space: Space) -> str:
+def _to_dot(space: StateSpace) -> str:
     import graphviz
 
     graph = graphviz.Digraph(
@@ -61,41 +41,30 @@ def _to_dot(space: Space) -> str:
         edge_attr={**_FONT, "color": MUTED, "fontcolor": MUTED, "arrowsize": "0.7"},
     )
     dead = space.graph.dead()
-    for state, (marking, tokens) in enumerate(_states(space)):
-        lines = [
-            f"{place}: {' '.join(map(_values, tokens[place])) if place in tokens else count}"
-            for place, count in marking.items()
-        ]
-        is_open = state >= len(dead)
-        fill = _DEAD if not is_open and dead[state] else "white" if state else _INITIAL
-        style = "rounded,filled,dashed" if is_open else "rounded,filled"
-        label = dot_label(lines or ["(empty)"])
-        graph.node(str(state), label, style=style, fillcolor=fill, penwidth="1" if state else "2")
-    for source, target, step in _edges(space):
-        tokens_bound = (_values(token) for token in step.tokens.values() if token)
-        graph.edge(
-            str(source), str(target), dot_label([" ".join([step.transition, *tokens_bound])])
-        )
+    for state, (marking, tokens) in enumerate(labelled_states(space)):
+        look = {"style": "rounded,filled", "fillcolor": "white", "penwidth": "1"}
+        if state == 0:
+            look.update(fillcolor=_INITIAL, penwidth="2")
+        if state >= space.graph.expanded:
+            look.update(style="rounded,filled,dashed")
+        elif dead[state]:
+            look.update(fillcolor=_DEAD)
+        graph.node(str(state), dot_label(_marking_lines(marking, tokens)), **look)
+    for source, target, step in labelled_edges(space):
+        bound = [_values(token) for token in step.tokens.values() if token]
+        firing = " ".join([step.transition, *bound])
+        graph.edge(str(source), str(target), dot_label([firing]))
     return str(graph.source)
 
 
-def _states(space: Space) -> Iterator[tuple[dict[str, int], dict[str, list[Token]]]]:
-    """Each state's counts and its tokens with attributes, for the places that hold any."""
-    explorer, places = space.explorer, space.rule.net.places
-    for state, counts in enumerate(explorer.markings(np.arange(explorer.states))):
-        tokens = {
-            name: [places[name].token(values) for values in bag.elements()]
-            for name, bag in explorer.bags(state).items()
-            if bag
-        }
-        yield {name: n for name, n in zip(places, counts.tolist(), strict=True) if n}, tokens
-
-
-def _edges(space: Space) -> Iterator[tuple[int, int, Step]]:
-    graph = space.graph
-    sources = np.repeat(np.arange(space.explorer.states), np.diff(graph.offsets))
-    steps = map(space.rule.steps.__getitem__, graph.labels.tolist())
-    return zip(sources.tolist(), graph.targets.tolist(), steps, strict=True)
+def _marking_lines(marking: dict[str, int], tokens: dict[str, list[Token]]) -> list[str]:
+    lines = []
+    for place, count in marking.items():
+        if place in tokens:
+            lines.append(f"{place}: {' '.join(map(_values, tokens[place]))}")
+        else:
+            lines.append(f"{place}: {count}")
+    return lines or ["(empty)"]
 
 
 def _values(token: Token) -> str:

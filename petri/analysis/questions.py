@@ -1,7 +1,8 @@
-"""Conditions on a marking, in the expression language.
+"""Reading the conditions of `reach` and `always`, for `matching.py` to evaluate.
 
-A place's name stands for its count, and `count`, `enabled` and `dead` are added. Each of these is a
-*term*: it is replaced by a variable, and the net's own checker does the rest.
+They are in the expression language. A place's name stands for its count, and `count`, `enabled` and
+`dead` are added. Each of these is a *term*: it is replaced by a variable, and the net's own checker
+does the rest.
 """
 
 import ast
@@ -29,7 +30,9 @@ _USES = {
 
 
 @dataclass(frozen=True)
-class Term:
+class MarkingTerm:
+    """Something that a condition reads from a state, summed over some places or transitions."""
+
     kind: Literal["count", "enabled", "dead"]
     nodes: tuple[str, ...] = ()
     where: Expression | None = None
@@ -37,24 +40,33 @@ class Term:
 
 @dataclass(frozen=True)
 class Question:
+    """A checked condition. Its expression has a variable for each of `terms`."""
+
     text: str
     expression: Expression
-    terms: dict[str, Term]
+    terms: dict[str, MarkingTerm]
+
+    @property
+    def is_about_counts(self) -> bool:
+        """Whether it asks about tokens alone, and not about what can fire."""
+        return all(term.kind == "count" for term in self.terms.values())
 
 
 def read_question(net: Net, untimed: Untimed, text: str) -> Question:
     if not isinstance(text, str):
         raise InputError(f"a condition is text, such as 'done == 3', not {brief(text)}.")
-    reader = _Reader(net, untimed)
+    reader = _QuestionReader(net, untimed)
     try:
         return Question(text, reader.read(text.strip()), reader.terms)
     except ExpressionError as error:
         raise InputError(f"condition {brief(text)}: {error}") from None
 
 
-class _Reader(ast.NodeTransformer):
+class _QuestionReader(ast.NodeTransformer):
+    """Rewrites a condition with a stand-in name, such as `_0`, for each of its terms."""
+
     def __init__(self, net: Net, untimed: Untimed) -> None:
-        self.terms: dict[str, Term] = {}
+        self.terms: dict[str, MarkingTerm] = {}
         self._stand_ins: dict[str, Expression] = {}
         self._spellings: dict[str, str] = {}
         self._untimed = untimed
@@ -62,25 +74,36 @@ class _Reader(ast.NodeTransformer):
         self._transitions = {name: [name] for name in net.transitions}
         self._transitions |= Groups(net.transitions).members
         parameters = untimed.net.parameters
-        values = {name: Parameter(parameter_type(v), name) for name, v in parameters.items()}
+        values = {
+            name: Parameter(parameter_type(value), name) for name, value in parameters.items()
+        }
         functions = {name: register(name, function) for name, function in net.functions.items()}
         self._names = Names(values, FUNCTIONS | functions, ())
 
     def read(self, text: str) -> Expression:
+        rewritten = self._with_stand_ins(text)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(" ".join(text.splitlines())[: MOST_CHARACTERS + 1], mode="eval")
-            rewritten = text if len(text) > MOST_CHARACTERS else ast.unparse(self.visit(tree))
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            rewritten = text  # the checker says what is wrong with it
-        try:
-            return self._condition(rewritten, self._stand_ins)
+            return self._condition(text if rewritten is None else rewritten, self._stand_ins)
         except ExpressionError as error:
             odd = [name for name in self._places if name in text and not name.isidentifier()]
-            if odd and rewritten is text:
+            if odd and rewritten is None:
                 raise ExpressionError(f"{error} Write count({max(odd, key=len)!r}).") from None
-            spelt = re.sub(r"\b_\w+", lambda m: self._spellings.get(m[0], m[0]), str(error))
-            raise ExpressionError(spelt) from None
+            raise ExpressionError(self._in_the_users_words(str(error))) from None
+
+    def _with_stand_ins(self, text: str) -> str | None:
+        """The rewritten text. `None` if it cannot be parsed: the checker then says why."""
+        if len(text) > MOST_CHARACTERS:
+            return None
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(" ".join(text.splitlines()), mode="eval")
+            return ast.unparse(self.visit(tree))
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            return None
+
+    def _in_the_users_words(self, message: str) -> str:
+        """A message of the checker, with each stand-in spelt as it was in the condition."""
+        return re.sub(r"\b_\w+", lambda name: self._spellings.get(name[0], name[0]), message)
 
     def visit(self, node: ast.AST) -> Any:
         replacement = super().visit(node)
@@ -95,7 +118,7 @@ class _Reader(ast.NodeTransformer):
                 f"{name!r} is both a place and a parameter. For the place, write count({name!r})."
             )
         if name in self._places:
-            return self._variable(Term("count", tuple(self._places[name])))
+            return self._variable(MarkingTerm("count", tuple(self._places[name])))
         if name in parameters or name in CONSTANTS:
             return node
         if name in _USES:
@@ -115,31 +138,34 @@ class _Reader(ast.NodeTransformer):
             )
         if name in self._names.values and name not in self._places:
             return self._stand_in(self._names.values[name])
-        return self._variable(Term("count", self._nodes(node, "place")))
+        return self._variable(MarkingTerm("count", self._nodes(node, "place")))
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         """Unfolded places have names such as `fork[1]`."""
         if _spelling(node.value) in self._places or _spelling(node) in self._places:
-            return self._variable(Term("count", self._nodes(node, "place")))
+            return self._variable(MarkingTerm("count", self._nodes(node, "place")))
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
         match node:
             case ast.Call(ast.Name("dead"), [], []):
-                return self._variable(Term("dead"))
+                return self._variable(MarkingTerm("dead"))
             case ast.Call(ast.Name("enabled"), [name], []):
-                return self._variable(Term("enabled", self._nodes(name, "transition")))
+                return self._variable(MarkingTerm("enabled", self._nodes(name, "transition")))
             case ast.Call(ast.Name("count"), [name], []):
-                return self._variable(Term("count", self._nodes(name, "place")))
+                return self._variable(MarkingTerm("count", self._nodes(name, "place")))
             case ast.Call(ast.Name("count"), [name, condition], []):
                 places = self._nodes(name, "place")
-                return self._variable(Term("count", places, self._where(places[0], condition)))
+                return self._variable(
+                    MarkingTerm("count", places, self._where(places[0], condition))
+                )
             case ast.Call(ast.Name(function)) if function in _USES:
                 raise ExpressionError(f"write {_USES[function]}.")
         node.args = [self.visit(argument) for argument in node.args]
         return node
 
     def _nodes(self, node: ast.expr, kind: str) -> tuple[str, ...]:
+        """The places or transitions that a name means: several, if it was unfolded."""
         name = str(node.value) if isinstance(node, ast.Constant) else _spelling(node)
         known = self._places if kind == "place" else self._transitions
         if name not in known:
@@ -147,6 +173,7 @@ class _Reader(ast.NodeTransformer):
         return tuple(known[name])
 
     def _where(self, place: str, condition: ast.expr) -> Expression:
+        """Check the condition in `count(place, condition)`."""
         declared = self._untimed.timed.places[place].attributes
         if not declared:
             raise ExpressionError(f"the tokens of {place!r} have no attributes to test.")
@@ -164,7 +191,7 @@ class _Reader(ast.NodeTransformer):
         names = replace(self._names, values={**self._names.values, **variables})
         return convert(parse(text, names), "bool", "a condition")
 
-    def _variable(self, term: Term) -> ast.Name:
+    def _variable(self, term: MarkingTerm) -> ast.Name:
         name = f"term {len(self.terms)}"
         self.terms[name] = term
         return self._stand_in(Variable("int" if term.kind == "count" else "bool", name))

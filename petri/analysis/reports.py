@@ -1,4 +1,4 @@
-"""An analysis in words, and as data for JSON."""
+"""An analysis in words, and as data for JSON. `petri analyze` prints what these functions give."""
 
 import math
 import textwrap
@@ -7,8 +7,7 @@ from dataclasses import fields
 from itertools import groupby
 from typing import Any
 
-from petri.analysis.options import FROM_ONE_TOKEN, NO_WORKFLOW
-from petri.analysis.results import Analysis, Answer
+from petri.analysis.findings import FROM_ONE_TOKEN, NO_WORKFLOW, Analysis, Answer
 from petri.analysis.structure.invariants import Invariant, Invariants
 from petri.analysis.witness import Witness
 from petri.errors import counted
@@ -18,7 +17,8 @@ Answers = Mapping[str, Mapping[str, Answer]]
 
 MOST_LISTED = 40
 _MOST_NAMED = 5
-_CARRIES_OVER = " In the timed net too, counting what running firings will put."
+_LINE_WIDTH = 100
+_CARRIES_OVER = "In the timed net too, counting what running firings will put."
 _WORDS = {True: "yes", False: "no", None: "unknown"}
 _ENDINGS = {
     "complete": "the search is complete",
@@ -64,6 +64,7 @@ def headline(name: str, found: Analysis) -> str:
 
 
 def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:
+    """Each property's name, its verdict, and what that verdict means for this net."""
     details = {name: _MEANINGS[name].get(getattr(found, name), "") for name in _MEANINGS}
     if _only_ends_properly(found):
         details["deadlock"] = "only at its proper end"
@@ -90,6 +91,19 @@ def bound_rows(found: Analysis) -> list[tuple[str, str]]:
 
 
 def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
+    """The paragraphs below the tables: the witnesses, the answers, and what was left out."""
+    yield from _witness_paragraphs(found)
+    for kind, answered in answers.items():
+        for condition, answer in answered.items():
+            yield _describe_answer(f"{kind} {condition}", answer)
+    notes = list(found.notes)
+    if found.carries_over:
+        kept = (f"{name} ({_WORDS[getattr(found, name)]})" for name in found.carries_over)
+        notes.append(f"Verdicts that carry over: {', '.join(kept)}.")
+    yield textwrap.fill(" ".join(notes), _LINE_WIDTH)
+
+
+def _witness_paragraphs(found: Analysis) -> Iterator[str]:
     shown: list[Witness] = []
     for verdict, title in _SHOWS.items():
         witness = found.witnesses.get(verdict)
@@ -99,33 +113,36 @@ def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
             shown.append(witness)
             is_end = verdict == "deadlock" and _only_ends_properly(found)
             yield _describe("It can end" if is_end else title, witness)
-    for kind, answered in answers.items():
-        for condition, answer in answered.items():
-            reply = f"{kind} {condition}: {_WORDS[answer.holds]}"
-            if answer.witness:
-                yield _describe(f"{reply}, {'true' if answer.holds else 'false'}", answer.witness)
-            else:
-                yield f"{reply}.{_CARRIES_OVER * answer.carries_over}"
-    notes = list(found.notes)
-    if found.carries_over:
-        kept = (f"{name} ({_WORDS[getattr(found, name)]})" for name in found.carries_over)
-        notes.append(f"Verdicts that carry over: {', '.join(kept)}.")
-    yield textwrap.fill(" ".join(notes), 100)
+
+
+def _describe_answer(question: str, answer: Answer) -> str:
+    reply = f"{question}: {_WORDS[answer.holds]}"
+    if answer.witness:
+        truth = "true" if answer.holds else "false"
+        return _describe(f"{reply}, {truth}", answer.witness)
+    if answer.carries_over:
+        return f"{reply}. {_CARRIES_OVER}"
+    return f"{reply}."
 
 
 def describe_invariants(found: Invariants) -> str:
     lines = []
     for kind, minimal in (("place", found.places), ("transition", found.transitions)):
-        listed = getattr(found, f"{kind}_basis") if minimal is None else minimal
-        remark = " (a basis, as the minimal ones are too many)" if minimal is None else ""
-        lines.append(f"{kind.title()} invariants{remark}:{'' if listed else ' none'}")
+        heading = f"{kind.title()} invariants"
+        listed = minimal
+        if listed is None:
+            heading += " (a basis, as the minimal ones are too many)"
+            listed = getattr(found, f"{kind}_basis")
+        lines.append(f"{heading}:" if listed else f"{heading}: none")
         lines += _listing(listed)
     return "\n".join(lines)
 
 
 def to_data(found: Analysis, answers: Answers) -> dict[str, Any]:
-    data = {f.name: getattr(found, f.name) for f in fields(found) if not f.name.startswith("_")}
-    data["witnesses"] = {name: _witness_data(w) for name, w in found.witnesses.items()}
+    """The public fields of an analysis, with the answers under `reach` and `always`."""
+    names = [field.name for field in fields(found) if not field.name.startswith("_")]
+    data = {name: getattr(found, name) for name in names}
+    data["witnesses"] = {name: _witness_data(witness) for name, witness in found.witnesses.items()}
     for kind, answered in answers.items():
         data[kind] = {
             condition: {
@@ -147,6 +164,7 @@ def invariants_to_data(found: Invariants) -> dict[str, Any]:
 
 
 def _only_ends_properly(found: Analysis) -> bool:
+    """Whether every deadlock is an end that the net is meant to reach."""
     is_sound_as_marked = found.sound and not found.soundness.startswith(FROM_ONE_TOKEN)
     return bool(found.deadlock and (found.can_finish or is_sound_as_marked))
 
@@ -162,23 +180,28 @@ def _witness_data(witness: Witness) -> dict[str, Any]:
 
 def _describe(title: str, witness: Witness) -> str:
     steps, loop_from = witness.steps, witness.loop_from
-    when = f"after {counted(len(steps), 'firing')}" if steps else "at the start"
-    lines = [f"{title} {when}:", *_listing(_runs(steps[:loop_from]))]
-    if loop_from is not None:
-        lines = [f"{title}:", *lines[1:], f"  {'then ' * bool(loop_from)}again and again:"]
-        lines += [f"  {line}" for line in _listing(_runs(steps[loop_from:]))]
-    else:
+    if loop_from is None:
+        when = f"after {counted(len(steps), 'firing')}" if steps else "at the start"
         held = [f"{place} {count:,}" for place, count in witness.marking.items()]
+        lines = [f"{title} {when}:", *_listing(_runs(steps))]
         lines.append(f"  Marking: {_some(held, MOST_LISTED) or 'no tokens'}")
+    else:
+        lead_in, loop = steps[:loop_from], steps[loop_from:]
+        lines = [f"{title}:", *_listing(_runs(lead_in))]
+        lines.append("  then again and again:" if lead_in else "  again and again:")
+        lines += [f"  {line}" for line in _listing(_runs(loop))]
     if witness.obstacle:
         lines.append(f"  This does not replay: {witness.obstacle}")
     return "\n".join(lines)
 
 
 def _runs(steps: Iterable[object]) -> list[str]:
-    """Equal firings in a row share a line."""
-    runs = ((step, len(list(run))) for step, run in groupby(steps))
-    return [f"{step}, {times:,} times" if times > 1 else str(step) for step, times in runs]
+    """A line for each firing. Equal firings in a row share one."""
+    lines = []
+    for step, run in groupby(steps):
+        times = len(list(run))
+        lines.append(f"{step}, {times:,} times" if times > 1 else str(step))
+    return lines
 
 
 def rest_note(items: Sequence[object]) -> list[str]:

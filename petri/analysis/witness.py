@@ -1,4 +1,7 @@
-"""Firing sequences that show a verdict, and their replay in the interpreter."""
+"""Firing sequences that show a verdict, and their replay in the interpreter.
+
+Whatever finds a telling state calls `witness_of`, which follows the search's way back from it.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -14,9 +17,9 @@ from petri.errors import RunError
 from petri.net.values import Token
 
 if TYPE_CHECKING:
-    from petri.analysis.exploring.search import Space
+    from petri.analysis.exploring.state_space import StateSpace
 
-_FIRINGS_FOR_LUCK = 10_000
+_MOST_REPLAY_WORK = 10_000  # over all the seeds tried; a replay costs its firings and its places
 
 
 @dataclass(frozen=True)
@@ -47,25 +50,21 @@ class Witness:
         if place order or the draws stand in the way.
         """
         if self._draws(len(self.steps)):
-            for seed in range(
-                1, _FIRINGS_FOR_LUCK // (len(self.steps) + len(self._untimed.net.places))
-            ):
+            work_of_a_replay = len(self.steps) + len(self._untimed.net.places)
+            for seed in range(1, _MOST_REPLAY_WORK // work_of_a_replay):
                 with suppress(RunError):
                     return self._replay(seed)
         return self._replay(seed=0)
 
     def _draws(self, fired: int) -> bool:
+        """Whether any of the first `fired` steps makes a draw that decides what is put."""
         return any(step.transition in self._untimed.drawing for step in self.steps[:fired])
 
     def _replay(self, seed: int) -> Simulation:
         simulation = Simulation(self._untimed.timed, seed=seed)
         _wait(simulation)
         for number, step in enumerate(self.steps, start=1):
-            for binding in simulation.bindings(step.transition, limit=None if step.tokens else 1):
-                if all(_fits(token, binding.tokens[name]) for name, token in step.tokens.items()):
-                    simulation.fire(binding)
-                    break
-            else:
+            if not _try_to_fire(simulation, step):
                 raise self._cannot(f"firing {number}, {step}, is not enabled", number - 1)
             _wait(simulation)
         for name, count in simulation.marking.items():
@@ -88,7 +87,7 @@ class Witness:
 
 
 def witness_of(
-    space: "Space", state: int, loop_length: int | None = None, onward: tuple[int, ...] = ()
+    space: "StateSpace", state: int, loop_length: int | None = None, onward: tuple[int, ...] = ()
 ) -> Witness:
     """The way to `state`, and from there by the `onward` moves of a plain net."""
     rule, graph = space.rule, space.graph
@@ -107,10 +106,21 @@ def witness_of(
     )
 
 
+def _try_to_fire(simulation: Simulation, step: Step) -> bool:
+    limit = None if step.tokens else 1  # without named tokens, any binding will do
+    for binding in simulation.bindings(step.transition, limit=limit):
+        if all(_fits(token, binding.tokens[name]) for name, token in step.tokens.items()):
+            simulation.fire(binding)
+            return True
+    return False
+
+
 def _fits(wanted: Token, token: Token) -> bool:
+    """Whether a token of a run has the values of one whose dropped attributes are missing."""
     return wanted.items() <= token.items()
 
 
 def _wait(simulation: Simulation) -> None:
+    """Let all running firings end."""
     while simulation.advance():
         pass

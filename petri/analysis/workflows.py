@@ -1,4 +1,8 @@
-"""Whether a net ends well: soundness of a workflow net, and the way to a final marking."""
+"""Whether a net ends well: soundness of a workflow net, and the way to a final marking.
+
+`analyze` asks both once the other verdicts are in. A workflow net has one source place and one sink
+place, and each of its nodes lies on a path between them.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,16 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from petri.analysis.exploring.explorer import Array
-from petri.analysis.exploring.search import Space, search
-from petri.analysis.options import FROM_ONE_TOKEN, NO_WORKFLOW, Options
+from petri.analysis.exploring.state_space import StateSpace, explore_net
+from petri.analysis.findings import FROM_ONE_TOKEN, NO_WORKFLOW
 from petri.analysis.rules.untimed import Untimed
+from petri.analysis.search_options import SearchOptions
 from petri.analysis.verdicts import Verdicts, first_true
 from petri.analysis.witness import Witness, witness_of
-from petri.net.checked import CheckedNet
+from petri.net.checked import PLAIN_TOKEN, CheckedNet
 
 _COUNTS_AT_ONCE = 2**22
 
 Node = tuple[str, str]
+"""Its kind, `place` or `transition`, and its name."""
 
 
 class Judgement(NamedTuple):
@@ -26,48 +32,62 @@ class Judgement(NamedTuple):
     witness: Witness | None = None
 
 
-def soundness(verdicts: Verdicts, options: Options) -> Judgement:
-    """From one token in the source, the net can always end with one in the sink and no other, and
-    each transition can fire."""
+def soundness(verdicts: Verdicts, options: SearchOptions) -> Judgement:
+    """Whether the net is a sound workflow, and why.
+
+    It is if, from one token in the source, it can always end with one in the sink and no other, and
+    each transition can fire.
+    """
     space = verdicts.space
     net = space.rule.untimed.timed
     ends = _source_and_sink(net)
     if isinstance(ends, str):
         return Judgement(None, f"{NO_WORKFLOW}: {ends}")
     source, sink = ends
-    if all(place.initial_count == (name == source) for name, place in net.places.items()):
+    marked = {name: place.initial_count for name, place in net.places.items()}
+    if marked[source] == 1 and sum(marked.values()) == 1:
         return _judge_workflow(verdicts, sink)
     if net.places[source].attributes or net.places[source].capacity == 0:
         return Judgement(None, f"{NO_WORKFLOW}: it should start with one token, in {source!r}")
-    places = {
-        name: replace(place, counted=0, listed=((0.0,),) if name == source else ())
-        for name, place in net.places.items()
-    }
-    one_case = search(
-        Untimed(replace(net, places=places)), space.places, space.transitions, options
-    )
+    untimed = Untimed(_with_one_token(net, source))
+    one_case = explore_net(untimed, space.places, space.transitions, options)
     judgement = _judge_workflow(Verdicts(one_case), sink)
     return judgement._replace(reason=f"{FROM_ONE_TOKEN}, in {source!r}, {judgement.reason}")
 
 
-def can_finish(space: Space, finals: Sequence[Mapping[str, int]]) -> tuple[bool | None, int | None]:
+def can_finish(
+    space: StateSpace, finals: Sequence[Mapping[str, int]]
+) -> tuple[bool | None, int | None]:
     """Whether a final marking stays within reach of every state, and a state where it is not."""
     firsts, _ = space.endings
     wanted = [[final.get(name, 0) for name in space.rule.net.places] for final in finals]
+    # Each run ends up in a terminal component, so each of those must hold a final marking. A
+    # component's first state stands for it, and counts as lost until one is found.
     is_lost = firsts == np.arange(len(firsts))
     for states, counts in _in_batches(space, np.flatnonzero(firsts >= 0)):
         for final in wanted:
-            is_lost[firsts[states[(counts == final).all(axis=1)]]] = False
-    if (state := first_true(is_lost)) is not None:
+            final_states = states[(counts == final).all(axis=1)]
+            is_lost[firsts[final_states]] = False
+    state = first_true(is_lost)
+    if state is not None:
         return False, state
-    return space.complete or None, None
+    if space.complete:
+        return True, None
+    return None, None
+
+
+def _with_one_token(net: CheckedNet, source: str) -> CheckedNet:
+    places = {name: replace(place, counted=0, listed=()) for name, place in net.places.items()}
+    places[source] = replace(places[source], listed=(PLAIN_TOKEN,))
+    return replace(net, places=places)
 
 
 def _judge_workflow(verdicts: Verdicts, sink: str) -> Judgement:
     space, rule = verdicts.space, verdicts.space.rule
     for states, counts in _in_batches(space, np.arange(space.explorer.states)):
         is_untidy = (counts[:, rule.index[sink]] > 0) & (counts.sum(axis=1) > 1)
-        if (row := first_true(is_untidy)) is not None:
+        row = first_true(is_untidy)
+        if row is not None:
             reason = f"a token can reach {sink!r} while others remain"
             return Judgement(False, reason, witness_of(space, int(states[row])))
     finishes, state = can_finish(space, [{sink: 1}])
@@ -77,14 +97,17 @@ def _judge_workflow(verdicts: Verdicts, sink: str) -> Judgement:
     if dead := verdicts.fields["dead_transitions"]:
         return Judgement(False, f"{dead[0]!r} can never fire")
     # The extra tokens stay behind, unless arcs, capacities or attributes can tell of them.
-    is_ordinary = not any(t.inhibitors or t.resets for t in rule.net.transitions) and all(
-        place.capacity is None and place.is_plain for place in rule.net.places.values()
-    )
-    if space.pump and is_ordinary:
+    if space.pump and _is_ordinary(rule.net):
         return Judgement(False, "tokens can pile up without bound", verdicts.witnesses["bounded"])
     if finishes:
         return Judgement(True, f"the net can always end in {sink!r}, with nothing left behind")
     return Judgement(None, "the search is not complete")
+
+
+def _is_ordinary(net: CheckedNet) -> bool:
+    if any(transition.inhibitors or transition.resets for transition in net.transitions):
+        return False
+    return all(place.capacity is None and place.is_plain for place in net.places.values())
 
 
 def _source_and_sink(net: CheckedNet) -> tuple[str, str] | str:
@@ -93,11 +116,10 @@ def _source_and_sink(net: CheckedNet) -> tuple[str, str] | str:
     before: dict[Node, list[Node]] = defaultdict(list)
     for transition in net.transitions:
         node = ("transition", transition.name)
-        read = [arc.place for arc in transition.inputs if not arc.consumes]
         arcs = [(("place", arc.place), node) for arc in transition.inputs]
-        arcs += [
-            (node, ("place", name)) for name in (*read, *(a.place for a in transition.outputs))
-        ]
+        arcs += [(node, ("place", arc.place)) for arc in transition.outputs]
+        # A read arc counts as an arc each way.
+        arcs += [(node, ("place", arc.place)) for arc in transition.inputs if not arc.consumes]
         for tail, head in arcs:
             after[tail].append(head)
             before[head].append(tail)
@@ -124,7 +146,8 @@ def _reached(start: Node, neighbours: Mapping[Node, list[Node]]) -> set[Node]:
     return reached
 
 
-def _in_batches(space: Space, states: Array) -> Iterator[tuple[Array, Array]]:
+def _in_batches(space: StateSpace, states: Array) -> Iterator[tuple[Array, Array]]:
+    """Some of the states at a time, with their markings, so that memory suffices."""
     rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
     for first in range(0, len(states), rows):
         yield states[first : first + rows], space.explorer.markings(states[first : first + rows])

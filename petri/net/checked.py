@@ -16,6 +16,8 @@ from petri.net.values import ScalarType, Table, Token, Value
 
 TokenRow = tuple[Any, ...]
 """A token's attribute values in their declared order, then its `at`."""
+PLAIN_TOKEN: TokenRow = (0.0,)
+"""A token without attributes that is available from the start."""
 
 
 @dataclass(frozen=True)

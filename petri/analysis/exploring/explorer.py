@@ -16,7 +16,7 @@ BYTES_TO_JUDGE_A_STATE = 32  # what the verdicts need once the search is over
 
 
 @dataclass(frozen=True)
-class Graph:
+class StateGraph:
     """States in the order found. The edges of state `s` are `offsets[s]` to `offsets[s + 1]`.
 
     Only the first `expanded` states are known to have all their edges.
@@ -73,7 +73,7 @@ class Explorer(ABC):
         """Search for a fraction of a second. After `max_states`, a higher limit goes on."""
 
     @abstractmethod
-    def graph(self) -> Graph:
+    def graph(self) -> StateGraph:
         """The graph so far. It holds until the search goes on."""
 
     @abstractmethod

@@ -11,7 +11,7 @@ from petri.analysis.exploring.explorer import (
     Array,
     Explorer,
     Extremes,
-    Graph,
+    StateGraph,
     Status,
 )
 from petri.analysis.exploring.kernel import FACTOR, MASK, SHIFT, WORD
@@ -80,11 +80,11 @@ class NativeExplorer(Explorer):
         ending = _ENDINGS.get(status, "paused")
         return "memory" if ending == "paused" and self._size_in_bytes() > max_bytes else ending
 
-    def graph(self) -> Graph:
+    def graph(self) -> StateGraph:
         offsets = self._offsets[: self.states + 1]
         offsets[self.expanded + 1 :] = self.edges
         targets, labels = self._targets[: self.edges], self._labels[: self.edges]
-        return Graph(self.expanded, offsets, targets, labels, self._parents[: self.states])
+        return StateGraph(self.expanded, offsets, targets, labels, self._parents[: self.states])
 
     def counts(self, states: Array, places: Array) -> Array:
         words, shifts, masks = self._places[[WORD, SHIFT, MASK]][:, places]

@@ -10,7 +10,7 @@ from petri.analysis.exploring.explorer import (
     Array,
     Explorer,
     Extremes,
-    Graph,
+    StateGraph,
     Status,
 )
 from petri.analysis.rules.rule import MOST_TOKENS, Bag, Rule
@@ -65,11 +65,11 @@ class PythonExplorer(Explorer):
                 return "paused"
         return "complete"
 
-    def graph(self) -> Graph:
+    def graph(self) -> StateGraph:
         offsets = np.full(self.states + 1, self.edges, np.int64)
         offsets[: self.expanded + 1] = self._offsets
         arrays = (np.array(a, np.int32) for a in (self._targets, self._labels, self._parents))
-        return Graph(self.expanded, offsets, *arrays)
+        return StateGraph(self.expanded, offsets, *arrays)
 
     def counts(self, states: Array, places: Array) -> Array:
         rows = [self.rule.counts(self.found[state]) for state in states.tolist()]

@@ -1,7 +1,8 @@
-"""A net whose tokens carry attributes. Each place holds a bag, in which order plays no part.
+"""The rule of a net whose tokens carry attributes, which only the Python explorer can search.
 
-Tokens and bags are numbered as they turn up, so that a marking is one number for each place: the
-count of a plain place, and the number of any other place's bag.
+Each place holds a bag, in which order plays no part. Tokens and bags are numbered as they turn up,
+so that a marking is one number for each place: the count of a plain place, and the number of any
+other place's bag.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from petri.analysis.rules.rule import Bag, Change, Rule, State, Step
 from petri.analysis.rules.untimed import Untimed
-from petri.net.checked import CheckedTransition
+from petri.net.checked import CheckedPlace, CheckedTransition
 from petri.net.values import Token
 
 Numbers = tuple[int, ...]
@@ -20,17 +21,20 @@ Contents = dict[int, int]
 Difference = tuple[tuple[int, int], ...]
 """Tokens, each with how many of it come or go."""
 
-_REMEMBERED = 2**16
+_EMPTY_BAG = 0
+_REMEMBERED = 2**16  # effects of bindings, and changes of bags
 _BYTES_OF_A_RECORD = 300  # about what Python spends on a token, a bag or a step beside its contents
 
 
 class _Effect(NamedTuple):
+    """What one binding does to the plain places and to the bags, for one outcome of its draws."""
+
     label: int
     changes: tuple[Change, ...]
     bag_changes: tuple[tuple[int, bool, Difference], ...]  # the place, whether it is reset first
 
 
-class _Arcs:
+class _BagArcs:
     """A transition's arcs on places with attributes, with the places as numbers."""
 
     def __init__(self, rule: Rule, transition: CheckedTransition) -> None:
@@ -50,23 +54,26 @@ class AttributedRule(Rule):
     def __init__(self, untimed: Untimed) -> None:
         super().__init__(untimed)
         places = self.net.places.values()
-        self._with_bags = {p.name: self.index[p.name] for p in places if p.attributes}
+        self._with_bags = {
+            place.name: self.index[place.name] for place in places if place.attributes
+        }
         self._tokens: list[Token] = []
         self._token_numbers: dict[tuple[object, ...], int] = {}
         self._bags: list[tuple[Numbers, Numbers]] = []  # its tokens, and how often each is there
         self._bag_numbers: dict[tuple[Numbers, Numbers], int] = {}
         self._sizes: list[int] = []
-        self._labels: dict[tuple[_Arcs, Numbers], int] = {}
-        self._arcs = [_Arcs(self, transition) for transition in self.net.transitions]
+        self._labels: dict[tuple[_BagArcs, Numbers], int] = {}
+        self._arcs = [_BagArcs(self, transition) for transition in self.net.transitions]
         self._effects = lru_cache(_REMEMBERED)(self._find_effects)
         self._changed = lru_cache(_REMEMBERED)(self._change)
-        self._bag_number({})  # the empty bag is number 0
-        self.initial = tuple(
-            self._bag_number(Counter(self._token_number(p.name, p.token(r)) for r in p.listed))
-            if p.attributes
-            else p.counted
-            for p in places
-        )
+        self._bag_number({})  # the first bag is `_EMPTY_BAG`
+        self.initial = tuple(map(self._initial_number, places))
+
+    def _initial_number(self, place: CheckedPlace) -> int:
+        if not place.attributes:
+            return place.counted
+        tokens = (self._token_number(place.name, place.token(row)) for row in place.listed)
+        return self._bag_number(Counter(tokens))
 
     def counts(self, state: State) -> Sequence[int]:
         counts = list(state)
@@ -79,7 +86,7 @@ class AttributedRule(Rule):
 
     def bag(self, number: int) -> Bag:
         contents = self._contents(number).items()
-        return Counter({tuple(self._tokens[token].values()): n for token, n in contents})
+        return Counter({tuple(self._tokens[token].values()): copies for token, copies in contents})
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
         counts = self.counts(state)
@@ -90,7 +97,8 @@ class AttributedRule(Rule):
             else:
                 yield from self._fire(arcs, state)
 
-    def _fire(self, arcs: _Arcs, state: State) -> Iterator[tuple[int, State]]:
+    def _fire(self, arcs: _BagArcs, state: State) -> Iterator[tuple[int, State]]:
+        """The edges of a transition whose tests of counts have passed. A hot path."""
         places = [*(place for place, _ in arcs.named), *arcs.unnamed_takes]
         free = {place: self._contents(state[place]) for place in places}
         for binding in _bindings([free[place] for place, _ in arcs.named]):
@@ -101,7 +109,8 @@ class AttributedRule(Rule):
                     for place, keep, add in changes:
                         rest[place] = rest[place] * keep + add
                     for place, is_reset, difference in bag_changes:
-                        rest[place] = self._changed(0 if is_reset else rest[place], difference)
+                        bag = _EMPTY_BAG if is_reset else rest[place]
+                        rest[place] = self._changed(bag, difference)
                     yield label, tuple(rest)
 
     def _after_unnamed(
@@ -117,7 +126,8 @@ class AttributedRule(Rule):
                 rest[place] = self._changed(state[place], taken)
                 yield rest
 
-    def _is_allowed(self, arcs: _Arcs, binding: Numbers, state: State) -> bool:
+    def _is_allowed(self, arcs: _BagArcs, binding: Numbers, state: State) -> bool:
+        """Whether a binding meets the guard, and no inhibitor arc with a `where` blocks it."""
         transition, tokens = arcs.transition, self._named(arcs, binding)
         holds = self.untimed.holds
         if not holds(transition, transition.guard, tokens):
@@ -126,12 +136,14 @@ class AttributedRule(Rule):
             matches = 0
             for token, copies in self._contents(state[place]).items():
                 scope = {**tokens, str(arc.name): self._tokens[token]}
-                matches += copies * holds(transition, arc.where, scope)
+                if holds(transition, arc.where, scope):
+                    matches += copies
                 if matches >= arc.count.value:
                     return False
         return True
 
-    def _find_effects(self, arcs: _Arcs, binding: Numbers) -> tuple[_Effect, ...]:
+    def _find_effects(self, arcs: _BagArcs, binding: Numbers) -> tuple[_Effect, ...]:
+        """What a binding does, which is the same in every state. Nothing if the guard fails."""
         transition, tokens = arcs.transition, self._named(arcs, binding)
         if not self.untimed.holds(transition, transition.guard, tokens):
             return ()
@@ -157,7 +169,8 @@ class AttributedRule(Rule):
             effects.append(_Effect(label, self.changes(transition, deliveries), bag_changes))
         return tuple(dict.fromkeys(effects))
 
-    def _named(self, arcs: _Arcs, binding: Numbers) -> dict[str, Token]:
+    def _named(self, arcs: _BagArcs, binding: Numbers) -> dict[str, Token]:
+        """The token for each name. That of a plain place is empty."""
         tokens: dict[str, Token] = {name: {} for name in arcs.transition.bound}
         for (_, arc), token in zip(arcs.named, binding, strict=True):
             tokens[str(arc.name)] = self._tokens[token]
@@ -209,6 +222,7 @@ def _bindings(bags: list[Contents]) -> Iterable[Numbers]:
 def _selections(bag: Contents, count: int) -> Iterator[Difference]:
     """Each way to take `count` tokens from a bag, those that were listed first coming first."""
     tokens = list(bag.items())
+    # The next token, how many are still wanted, how many the bag has from there on, what is taken.
     pending: list[tuple[int, int, int, Difference]] = [(0, count, sum(bag.values()), ())]
     while pending:
         position, wanted, left, taken = pending.pop()

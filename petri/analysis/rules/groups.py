@@ -1,4 +1,7 @@
-"""The nodes that verdicts speak of: the parts of an unfolded net count as their coloured node."""
+"""The nodes that verdicts speak of: the parts of an unfolded net count as their coloured node.
+
+`analyze` groups the places and the transitions. Bounds, liveness and conditions then go by group.
+"""
 
 from collections.abc import Mapping
 
@@ -6,6 +9,8 @@ from petri.net.declarations import Place, Transition
 
 
 class Groups:
+    """Places or transitions, by the node that they were unfolded from. Any other stands alone."""
+
     def __init__(self, nodes: Mapping[str, Place | Transition]) -> None:
         self.members: dict[str, list[str]] = {}
         for name, node in nodes.items():

@@ -1,7 +1,10 @@
-"""Draws with few outcomes. The state space follows each outcome whose chance is not 0."""
+"""Draws with few outcomes. The state space follows each outcome whose chance is not 0.
+
+`untimed.py` rewrites a transition's formulas with `DrawOutcomes.of`, and fires it with `each`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -11,11 +14,23 @@ from petri.net.values import Value
 Result = TypeVar("Result")
 
 MOST_OUTCOMES = 10_000
+
+
+def _bernoulli_outcomes(probability: float) -> list[bool]:
+    if probability in (0, 1):
+        return [probability == 1]
+    return [True, False]
+
+
+def _weighted_outcomes(values: Sequence[Value], weights: Sequence[float]) -> list[Value]:
+    return [value for value, weight in zip(values, weights, strict=True) if weight]
+
+
 _OUTCOMES: dict[str, Callable[..., Sequence[Value]]] = {
-    "draw_bernoulli": lambda p: [side for side, never in ((True, 0), (False, 1)) if p != never],
+    "draw_bernoulli": _bernoulli_outcomes,
     "draw_randint": lambda low, high: range(low, high + 1),
     "draw_choice": lambda values: values,
-    "draw_weighted": lambda values, weights: [v for v, w in zip(values, weights, strict=True) if w],
+    "draw_weighted": _weighted_outcomes,
 }
 
 
@@ -23,41 +38,51 @@ def has_few_outcomes(draw: Operator) -> bool:
     return draw.name in _OUTCOMES
 
 
-class Forks:
+@dataclass(slots=True)
+class _Pick:
+    """Which outcome of one draw is being followed."""
+
+    position: int
+    last: int
+
+
+class DrawOutcomes:
     """Repeats a computation once for each way in which its draws can fall."""
 
     def __init__(self) -> None:
-        self._picks: list[list[int]] = []  # for each draw so far: its outcome, and of how many
+        self._picks: list[_Pick] = []  # in the order of the draws
         self._drawn = 0
 
     def of(self, formula: Formula) -> Formula:
         """The same formula, in which each draw gives the outcome whose turn it is."""
         if not any(map(draw_of, formula.expression.walk())):
             return formula
-        return replace(formula, expression=self._fork(formula.expression))
+        return replace(formula, expression=self._with_picks(formula.expression))
 
     def each(self, compute: Callable[[], Result]) -> Iterator[Result]:
+        """The result for each way, depth first: the last draw with an outcome left moves on."""
         picks = self._picks = []
         while True:
             self._drawn = 0
             yield compute()
-            while picks and picks[-1][0] + 1 == picks[-1][1]:
+            while picks and picks[-1].position == picks[-1].last:
                 picks.pop()
             if not picks:
                 return
-            picks[-1][0] += 1
+            picks[-1].position += 1
 
-    def _fork(self, node: Expression) -> Expression:
-        operands = tuple(map(self._fork, node.operands))
+    def _with_picks(self, node: Expression) -> Expression:
+        operands = tuple(map(self._with_picks, node.operands))
         if draw := draw_of(node):
             pick = Operator(draw.name, partial(self._pick, draw))
-            return Call(node.type, pick, operands=operands[1:])
+            return Call(node.type, pick, operands=operands[1:])  # without the stream
         return replace(node, operands=operands)
 
     def _pick(self, draw: Operator, *arguments: Any) -> Value:
         draw.function(iter([0.5]), *arguments)  # the real draw rejects wrong arguments
-        options = _OUTCOMES[draw.name](*arguments)
+        outcomes = _OUTCOMES[draw.name](*arguments)
         if self._drawn == len(self._picks):
-            self._picks.append([0, len(options)])
+            self._picks.append(_Pick(position=0, last=len(outcomes) - 1))
+        pick = self._picks[self._drawn]
         self._drawn += 1
-        return options[self._picks[self._drawn - 1][0]]
+        return outcomes[pick.position]

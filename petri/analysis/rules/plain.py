@@ -1,18 +1,24 @@
-"""A net whose tokens carry no attributes, as a table of tests and changes."""
+"""The rule of a net whose tokens carry no attributes: a table of moves, with tests and changes.
+
+The Python explorer calls `successors`, and the native one copies the table into arrays.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from petri.analysis.rules.rule import Change, Rule, State, Step, Test
+from petri.analysis.rules.rule import Change, CountTest, Rule, State, Step
 from petri.analysis.rules.untimed import Untimed
 from petri.net.values import Token
 
+NO_PLACE = -1
+"""Where `PlainRule.filed` has the moves that need no token: after the last place."""
 
-class Move(NamedTuple):
+
+class PlainMove(NamedTuple):
     """A transition, or one outcome of a transition that draws."""
 
-    tests: list[Test]
+    tests: list[CountTest]
     changes: tuple[Change, ...]
 
 
@@ -22,35 +28,49 @@ class PlainRule(Rule):
     def __init__(self, untimed: Untimed) -> None:
         super().__init__(untimed)
         self.initial = tuple(place.counted for place in self.net.places.values())
-        named: list[tuple[Step, Move]] = []
-        for transition in self.net.transitions:
-            tokens: dict[str, Token] = {name: {} for name in transition.bound}
-            if untimed.holds(transition, transition.guard, tokens):
-                tests = self.tests(transition)
-                effects = (
-                    self.changes(transition, put) for put in untimed.outcomes(transition, tokens)
-                )
-                step = Step(transition.name, tokens)
-                named += [(step, Move(tests, changes)) for changes in dict.fromkeys(effects)]
+        all_moves = list(self._all_moves())
+        self.changing: set[int] = set()  # the places whose counts some move changes
+        for _, move in all_moves:
+            self.changing.update(change.place for change in move.changes)
+        possible = []
+        for step, move in all_moves:
+            if settled := self._settled(move):
+                possible.append((step, settled))
 
-        self.changing = {change.place for _, move in named for change in move.changes}
-        named = [(step, rest) for step, move in named if (rest := self._settled(move))]
-
-        users = Counter(test.place for _, move in named for test in move.tests if test.least)
-        files: list[list[tuple[Step, Move]]] = [[] for _ in range(len(self.initial) + 1)]
-        for step, move in named:
-            needed = (test.place for test in move.tests if test.least)
-            # A place that starts empty and serves few moves is likely to rule out the most.
-            key = min(needed, key=lambda p: (self.initial[p] > 0, users[p]), default=-1)
-            files[key].append((step, move))
-        self.moves: list[Move] = []
-        self.filed: list[range] = []  # for each place, and last for the moves that need none
-        for file in files:
+        self.moves: list[PlainMove] = []  # by label, like `steps`
+        self.filed: list[range] = []  # the labels under each place, and then under `NO_PLACE`
+        for file in self._files(possible):
             self.filed.append(range(len(self.moves), len(self.moves) + len(file)))
             self.steps += [step for step, _ in file]
             self.moves += [move for _, move in file]
 
-    def _settled(self, move: Move) -> Move | None:
+    def _all_moves(self) -> Iterator[tuple[Step, PlainMove]]:
+        untimed = self.untimed
+        for transition in self.net.transitions:
+            tokens: dict[str, Token] = {name: {} for name in transition.bound}
+            if not untimed.holds(transition, transition.guard, tokens):
+                continue
+            step, tests = Step(transition.name, tokens), self.tests(transition)
+            outcomes = untimed.outcomes(transition, tokens)
+            effects = [self.changes(transition, deliveries) for deliveries in outcomes]
+            for changes in dict.fromkeys(effects):
+                yield step, PlainMove(tests, changes)
+
+    def _files(self, moves: list[tuple[Step, PlainMove]]) -> list[list[tuple[Step, PlainMove]]]:
+        """The moves that are filed under each place."""
+        users = Counter(test.place for _, move in moves for test in move.tests if test.least)
+
+        def likely_to_pass(place: int) -> tuple[bool, int]:
+            # A place that starts empty and serves few moves is likely to rule out the most.
+            return self.initial[place] > 0, users[place]
+
+        files: list[list[tuple[Step, PlainMove]]] = [[] for _ in range(len(self.initial) + 1)]
+        for step, move in moves:
+            needed = (test.place for test in move.tests if test.least)
+            files[min(needed, key=likely_to_pass, default=NO_PLACE)].append((step, move))
+        return files
+
+    def _settled(self, move: PlainMove) -> PlainMove | None:
         """Decide the tests of places that never change. `None` if one of them fails."""
         for place, least, most in move.tests:
             if place not in self.changing and not least <= self.initial[place] <= most:
@@ -58,6 +78,7 @@ class PlainRule(Rule):
         return move._replace(tests=[test for test in move.tests if test.place in self.changing])
 
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
+        # Hot path. The extra 1 stands for `NO_PLACE`, whose moves are always tried.
         for held, labels in zip((*state, 1), self.filed, strict=True):
             if not held:
                 continue

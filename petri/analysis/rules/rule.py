@@ -1,4 +1,8 @@
-"""What the explorers need to know of a net, whether its tokens carry attributes or not."""
+"""What the explorers need to know of a net, whether its tokens carry attributes or not.
+
+`Rule` turns the totals of `petri.net.arcs` into tests and changes of counts. `plain.py` and
+`attributed.py` build on it.
+"""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -33,7 +37,7 @@ class Step:
         return f"{self.transition}({bound})" if bound else self.transition
 
 
-class Test(NamedTuple):
+class CountTest(NamedTuple):
     """The counts of a place that allow a firing."""
 
     place: int
@@ -42,7 +46,7 @@ class Test(NamedTuple):
 
 
 class Change(NamedTuple):
-    """The count of a place becomes `count * keep + add`."""
+    """The count of a place becomes `count * keep + add`. `keep` is 0 for a reset, and else 1."""
 
     place: int
     keep: int
@@ -50,6 +54,8 @@ class Change(NamedTuple):
 
 
 class Rule(ABC):
+    """The firing rule of an untimed net, on states in which places and tokens are numbers."""
+
     initial: State
 
     def __init__(self, untimed: Untimed) -> None:
@@ -64,13 +70,14 @@ class Rule(ABC):
         """The label and the target of each edge."""
 
     def counts(self, state: State) -> Sequence[int]:
+        """The number of tokens in each place."""
         return state
 
     def bags(self, state: State) -> dict[str, Bag]:
         """The tokens of each place that has attributes."""
         return {}
 
-    def tests(self, transition: CheckedTransition) -> list[Test]:
+    def tests(self, transition: CheckedTransition) -> list[CountTest]:
         """Everything that the arcs and capacities ask of the places' counts."""
         most: dict[str, int] = {}
         for arc in transition.blockers:
@@ -80,7 +87,7 @@ class Rule(ABC):
         tests = []
         for name in dict.fromkeys([*transition.needs, *most]):
             least = transition.needs.get(name, NOTHING).value
-            tests.append(Test(self.index[name], least, most.get(name, NO_LIMIT)))
+            tests.append(CountTest(self.index[name], least, most.get(name, NO_LIMIT)))
         return tests
 
     def changes(
@@ -92,11 +99,14 @@ class Rule(ABC):
             added[name] = 0
         for delivery in deliveries:
             added[delivery.place] += delivery.count
-        changes = (
-            Change(self.index[name], int(name not in transition.resets), count)
-            for name, count in added.items()
-            if (count or name in transition.resets) and self.net.places[name].is_plain
-        )
+        changes = []
+        for name, count in added.items():
+            if not self.net.places[name].is_plain:
+                continue
+            if name in transition.resets:
+                changes.append(Change(self.index[name], keep=0, add=count))
+            elif count:
+                changes.append(Change(self.index[name], keep=1, add=count))
         return tuple(sorted(changes))
 
 

@@ -1,4 +1,4 @@
-"""How each transition changes the count of each place."""
+"""How each transition changes the count of each place: for users, and for `invariants.py`."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -28,14 +28,18 @@ class Effect(NamedTuple):
     fixed: Counter[str]
     varying: list[Counter[str]]
 
+    def varying_places(self) -> set[str]:
+        """The places that do not change alike in every firing."""
+        places: set[str] = set()
+        for change in self.varying:
+            places.update(place for place, count in change.items() if count)
+        return places
+
 
 def incidence_matrix(net: Net) -> list[list[int | None]]:
     """The tokens put less those taken: a row for each place and a column for each transition, in
     the order declared. An entry is `None` where it varies from firing to firing."""
-    columns = [
-        (fixed, {place for change in varying for place, count in change.items() if count})
-        for fixed, varying in effects(net).values()
-    ]
+    columns = [(effect.fixed, effect.varying_places()) for effect in effects(net).values()]
     return [
         [None if place in varies else fixed[place] for fixed, varies in columns]
         for place in net.places
@@ -43,8 +47,10 @@ def incidence_matrix(net: Net) -> list[list[int | None]]:
 
 
 def effects(net: Net) -> dict[str, Effect]:
-    found = {t.name: _effect(checked(net), t) for t in checked(net).transitions}
-    return {name: found[name] for name in net.transitions}
+    """The effect of each transition, in the order declared."""
+    checked_net = checked(net)
+    by_name = {transition.name: transition for transition in checked_net.transitions}
+    return {name: _effect(checked_net, by_name[name]) for name in net.transitions}
 
 
 def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
@@ -56,7 +62,7 @@ def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
         count = _constant(net, transition, arc.count)
         formulas = [formula for formula in (arc.when, arc.count) if formula]
         # Each draw is a value of its own, however it is spelt.
-        is_drawn = any(draw_of(node) for f in formulas for node in f.expression.walk())
+        is_drawn = any(formula.expression.is_random() for formula in formulas)
         if when is False:
             continue
         if count is None:
@@ -66,8 +72,12 @@ def _effect(net: CheckedNet, transition: CheckedTransition) -> Effect:
             fixed[arc.place] += count
         else:
             condition, is_negated = _positive(arc.when.expression)
-            fixed[arc.place] += count * is_negated
-            varying[number if is_drawn else condition][arc.place] += -count if is_negated else count
+            change = varying[number if is_drawn else condition]
+            if is_negated:  # as if it always put them, and took them back where the condition holds
+                fixed[arc.place] += count
+                change[arc.place] -= count
+            else:
+                change[arc.place] += count
     changes = [*varying.values(), *(Counter({place: 1}) for place in transition.resets)]
     return Effect(fixed, [change for change in changes if any(change.values())])
 

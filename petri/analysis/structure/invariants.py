@@ -1,6 +1,9 @@
-"""Sums of tokens that no firing changes, and sets of firings that change no count."""
+"""Invariants: sums of tokens that no firing changes, and sets of firings that change no count.
 
-from collections.abc import Callable, Mapping
+This module names the rows of the matrix from `incidence.py`, and `elimination.py` does the algebra.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,10 +21,12 @@ class Invariant:
     """For places: their weighted count in every marking, with the outputs of running firings."""
 
     def __str__(self) -> str:
-        terms = (
-            f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight)} * '}{name}"
-            for name, weight in sorted(self.weights.items(), key=lambda term: term[1] < 0)
-        )
+        terms = []
+        positive_first = sorted(self.weights.items(), key=lambda term: term[1] < 0)
+        for name, weight in positive_first:
+            sign = "-" if weight < 0 else "+"
+            factor = "" if abs(weight) == 1 else f"{abs(weight)} * "
+            terms.append(f"{sign} {factor}{name}")
         text = " ".join(terms).removeprefix("+ ")
         return text if self.total is None else f"{text} = {self.total}"
 
@@ -32,6 +37,8 @@ class Invariants:
     def __init__(self, net: Net) -> None:
         self._initial = {name: place.initial_count for name, place in checked(net).places.items()}
         self._effects = effects(net)
+        # A transition whose effect varies is in no invariant.
+        self._fixed = [name for name, effect in self._effects.items() if not effect.varying]
 
     @cached_property
     def places(self) -> list[Invariant] | None:
@@ -47,19 +54,20 @@ class Invariants:
     @cached_property
     def transitions(self) -> list[Invariant] | None:
         """The minimal transition invariants with positive weights. `None` if they are too many."""
-        matrix, name = self._by_transition()
-        found = minimal_solutions(matrix)
-        return None if found is None else list(map(name, found))
+        found = minimal_solutions(self._by_transition())
+        return None if found is None else list(map(self._of_transitions, found))
 
     @cached_property
     def transition_basis(self) -> list[Invariant]:
         """Transition invariants from which all others follow. Weights may be negative."""
-        matrix, name = self._by_transition()
-        return list(map(name, basis(matrix)))
+        return list(map(self._of_transitions, basis(self._by_transition())))
 
     def _by_place(self) -> list[Sparse]:
+        """A row for each place, and a column for each distinct change of the counts."""
         rows: dict[str, Sparse] = {name: {} for name in self._initial}
-        changes = (c for effect in self._effects.values() for c in (effect.fixed, *effect.varying))
+        changes = []
+        for effect in self._effects.values():
+            changes += [effect.fixed, *effect.varying]
         distinct = dict.fromkeys(frozenset(change.items()) for change in changes)
         for column, change in enumerate(distinct):
             for place, count in change:
@@ -70,15 +78,20 @@ class Invariants:
     def _of_places(self, solution: Sparse) -> Invariant:
         names = list(self._initial)
         weights = {names[number]: weight for number, weight in solution.items()}
-        return Invariant(weights, sum(self._initial[name] * w for name, w in weights.items()))
+        total = sum(self._initial[name] * weight for name, weight in weights.items())
+        return Invariant(weights, total)
 
-    def _by_transition(self) -> tuple[list[Sparse], Callable[[Sparse], Invariant]]:
-        """A transition whose effect varies is in no invariant."""
-        index = {name: number for number, name in enumerate(self._initial)}
-        names = [name for name, effect in self._effects.items() if not effect.varying]
-        changes = (self._effects[name].fixed for name in names)
-        matrix = [{index[place]: n for place, n in change.items() if n} for change in changes]
-        return matrix, lambda solution: Invariant({names[t]: w for t, w in solution.items()})
+    def _by_transition(self) -> list[Sparse]:
+        """A row for each transition with a fixed effect, and a column for each place."""
+        columns = {name: number for number, name in enumerate(self._initial)}
+        rows = []
+        for name in self._fixed:
+            change = self._effects[name].fixed
+            rows.append({columns[place]: count for place, count in change.items() if count})
+        return rows
+
+    def _of_transitions(self, solution: Sparse) -> Invariant:
+        return Invariant({self._fixed[number]: weight for number, weight in solution.items()})
 
 
 def invariants(net: Net) -> Invariants:

@@ -9,7 +9,7 @@ import pytest
 import petri
 from asrs_models import Request, crane_net
 from petri.analysis import analyze, invariants
-from petri.analysis.exploring import search
+from petri.analysis.exploring import state_space
 from tests.support import net_of, run_python
 
 LOCKS = """
@@ -206,8 +206,8 @@ def test_a_source_rules_out_deadlock_in_an_infinite_net():
 
 
 def test_memory_limits_a_search_that_finds_no_end(explorer, monkeypatch):
-    monkeypatch.setattr(search, "DEFAULT_BYTES", 10**6)
-    monkeypatch.setattr(search, "DEFAULT_BYTES_IN_PYTHON", 10**6)
+    monkeypatch.setattr(state_space, "DEFAULT_BYTES", 10**6)
+    monkeypatch.setattr(state_space, "DEFAULT_BYTES_IN_PYTHON", 10**6)
     found = analyze(net_of(DOUBLER), backend=explorer)
     assert (found.complete, found.stopped, found.bounded) == (False, "memory", None)
     assert (found.deadlock, found.live, found.max_tokens_in_place) == (None, None, None)
@@ -231,11 +231,11 @@ def test_a_small_net_does_not_load_the_compiler_and_a_large_one_does():
     assert run_python("""
         import sys
         from petri.analysis import analyze
-        from petri.analysis.exploring import search
+        from petri.analysis.exploring import state_space
         from tests.petri.analysis.test_analysis import ring
-        search._BEFORE_LOADING = search._BEFORE_COMPILING = 60
+        state_space._BEFORE_LOADING = state_space._BEFORE_COMPILING = 60
         print(analyze(ring(5, 3)).backend, "numba" in sys.modules)
-        search._BEFORE_LOADING = search._BEFORE_COMPILING = 0.01
+        state_space._BEFORE_LOADING = state_space._BEFORE_COMPILING = 0.01
         found = analyze(ring(10, 10))
         print(found.backend, found.states)
     """).split() == ["python", "False", "native", str(comb(19, 10))]
@@ -254,7 +254,7 @@ def test_the_graph_for_networkx(monkeypatch):
     assert nx.is_isomorphic(graph, nx.cycle_graph(3, nx.MultiDiGraph))
     assert graph.nodes[0] == {"marking": {"p0": 1}, "tokens": {}, "expanded": True}
     assert graph.edges[0, 1, 0] == {"transition": "t0", "tokens": {}}
-    monkeypatch.setattr("petri.analysis.pictures.MOST_EDGES_IN_NETWORKX", 2)
+    monkeypatch.setattr("petri.analysis.labelled_graph.MOST_EDGES_IN_NETWORKX", 2)
     with pytest.raises(petri.InputError, match="3 edges would fill memory"):
         analyze(ring(3, 1)).graph()
 

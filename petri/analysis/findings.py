@@ -1,21 +1,28 @@
-"""`analyze`, and what it gives back."""
+"""What `analyze` gives back: an `Analysis`, and its `Answer` to each further question.
+
+`analyzing.py` fills it in, and `reports.py` puts it into words. The methods import what needs NumPy
+when they are called, so that the `petri` command starts quickly.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from petri.analysis.options import Backend, Options, Progress, Stopped
 from petri.analysis.questions import read_question
-from petri.analysis.rules.groups import Groups
-from petri.analysis.rules.untimed import Untimed
-from petri.analysis.transfer import blind_spot, carry_over, order_can_block
+from petri.analysis.search_options import Backend, Stopped
+from petri.analysis.timed_verdicts import answer_carries_over
 from petri.analysis.witness import Witness, witness_of
 from petri.errors import InputError
 from petri.files.text import FilePath
-from petri.net.model import Net, checked
+from petri.net.model import Net
 
 if TYPE_CHECKING:
-    from petri.analysis.exploring.search import Space
+    from petri.analysis.exploring.state_space import StateSpace
+
+NO_WORKFLOW = "not a workflow net"
+"""How `Analysis.soundness` begins if soundness has no meaning for a net."""
+FROM_ONE_TOKEN = "started with just one token"
+"""How it begins if soundness was judged from another marking than the initial one."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ class Analysis:
     """The names of the verdicts that are proved for the timed net too."""
     notes: tuple[str, ...] = field(repr=False)
     _net: Net = field(repr=False, compare=False)
-    _space: "Space" = field(repr=False, compare=False)
+    _space: "StateSpace" = field(repr=False, compare=False)
 
     def reach(self, condition: str) -> Answer:
         """Can a marking be reached in which the condition holds?"""
@@ -78,71 +85,27 @@ class Analysis:
 
     def graph(self) -> Any:
         """The states found, as a `networkx.MultiDiGraph` in which 0 is the initial marking."""
-        from petri.analysis.pictures import to_networkx
+        from petri.analysis.labelled_graph import to_networkx
 
         return to_networkx(self._space)
 
     def draw(self, path: FilePath) -> None:
         """Draw a small state space. The extension picks SVG, PNG, PDF or DOT."""
+        # The one import that points upwards. The contract in pyproject.toml names it.
         from petri.analysis.pictures import draw_states
 
         draw_states(self._space, path)
 
     def _answer(self, condition: str, wanted: bool) -> Answer:
+        """Look for a state in which the condition is `wanted`: one such state is the answer."""
         from petri.analysis.matching import first_match
 
         space, untimed = self._space, self._space.rule.untimed
         question = read_question(self._net, untimed, condition)
-        if (state := first_match(space, question, wanted)) is not None:
-            return Answer(wanted, witness_of(space, state), False)
+        state = first_match(space, question, wanted)
+        if state is not None:
+            return Answer(holds=wanted, witness=witness_of(space, state), carries_over=False)
         if not self.complete:
-            return Answer(None, None, False)
-        by_counts = all(term.kind == "count" for term in question.terms.values())
-        differs = blind_spot(untimed.timed) or (not by_counts and order_can_block(untimed.timed))
-        return Answer(not wanted, None, not differs)
-
-
-def analyze(
-    net: Net,
-    *,
-    max_states: int | None = None,
-    backend: Backend = "auto",
-    progress: Progress | None = None,
-) -> Analysis:
-    """Explore the markings of a net, with time, place order and priorities left out.
-
-    Without `max_states`, the search stops before it fills memory, or soon after it has proved that
-    there is no end. `progress` is called now and then with the states and the edges found so far.
-    """
-    from petri.analysis.counters import judge_without_counters
-    from petri.analysis.exploring.search import search
-    from petri.analysis.verdicts import Verdicts
-    from petri.analysis.workflows import can_finish, soundness
-
-    options, untimed = Options(max_states, backend, progress), Untimed(checked(net))
-    space = search(untimed, Groups(net.places), Groups(net.transitions), options)
-    verdicts = Verdicts(space)
-    judge_without_counters(verdicts, options)
-    sound = soundness(verdicts, options)
-    if sound.witness:
-        verdicts.witnesses["sound"] = sound.witness
-    finishes, lost = can_finish(space, net.final_markings) if net.final_markings else (None, None)
-    if lost is not None:
-        verdicts.witnesses["can_finish"] = verdicts.witness(lost)
-    carries_over, notes = carry_over(untimed, verdicts.fields)
-    return Analysis(
-        complete=space.complete,
-        stopped=space.stopped,
-        states=space.explorer.states,
-        edges=space.explorer.edges,
-        **verdicts.fields,
-        sound=sound.verdict,
-        can_finish=finishes,
-        backend=space.backend,
-        soundness=sound.reason,
-        witnesses=verdicts.witnesses,
-        carries_over=carries_over,
-        notes=notes,
-        _net=net,
-        _space=space,
-    )
+            return Answer(holds=None, witness=None, carries_over=False)
+        carries_over = answer_carries_over(untimed.timed, question.is_about_counts)
+        return Answer(holds=not wanted, witness=None, carries_over=carries_over)

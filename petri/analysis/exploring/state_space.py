@@ -10,17 +10,17 @@ from time import perf_counter
 import numpy as np
 
 from petri.analysis.exploring import components
-from petri.analysis.exploring.explorer import Array, Explorer, Extremes, Graph
+from petri.analysis.exploring.explorer import Array, Explorer, Extremes, StateGraph
 from petri.analysis.exploring.growth import Pump, find_pump
 from petri.analysis.exploring.native import EXPLORE, NativeExplorer
 from petri.analysis.exploring.python import PythonExplorer
 from petri.analysis.exploring.walks import walk_to_pump
-from petri.analysis.options import Backend, Options, Stopped
 from petri.analysis.rules.attributed import AttributedRule
 from petri.analysis.rules.groups import Groups
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.rules.rule import Rule
 from petri.analysis.rules.untimed import Untimed
+from petri.analysis.search_options import Backend, SearchOptions, Stopped
 from petri.compiler.native.kernels import Kernel
 from petri.errors import BackendError, RunError
 
@@ -38,11 +38,11 @@ _FIND_COMPONENTS = Kernel(components.find_components, components.SIGNATURE)
 
 
 @dataclass(frozen=True)
-class Space:
+class StateSpace:
     """The states that a search has found."""
 
     explorer: Explorer
-    graph: Graph
+    graph: StateGraph
     extremes: Extremes
     stopped: Stopped
     pump: Pump | None
@@ -88,7 +88,9 @@ class Space:
         return -2 - marks, stuck if stuck < size else None
 
 
-def search(untimed: Untimed, places: Groups, transitions: Groups, options: Options) -> Space:
+def explore_net(
+    untimed: Untimed, places: Groups, transitions: Groups, options: SearchOptions
+) -> StateSpace:
     rule, groups = _rule(untimed, options.backend), list(places.of.values())
     explorer: Explorer = PythonExplorer(rule, groups)
     may_go_native = isinstance(rule, PlainRule) and options.backend != "python"
@@ -117,7 +119,9 @@ def search(untimed: Untimed, places: Groups, transitions: Groups, options: Optio
         if is_over:
             break
     stopped: Stopped = "infinite" if pump and not options.max_states else status
-    return Space(explorer, explorer.graph(), explorer.finish(), stopped, pump, places, transitions)
+    return StateSpace(
+        explorer, explorer.graph(), explorer.finish(), stopped, pump, places, transitions
+    )
 
 
 def _rule(untimed: Untimed, backend: Backend) -> Rule:
@@ -146,7 +150,7 @@ def _default_limit(pump: Pump | None) -> int:
     return max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among) if pump else _MOST_STATES
 
 
-def _memory_limit(options: Options, is_native: bool) -> int:
+def _memory_limit(options: SearchOptions, is_native: bool) -> int:
     """Arrays are copied as they grow, so half of the machine's memory is all that can be used."""
     half = 4 * DEFAULT_BYTES
     with suppress(AttributeError, ValueError, OSError):  # Windows does not tell

@@ -1,4 +1,7 @@
-"""The settings of a search, and the ways in which it ends."""
+"""The settings of a state-space search, and the ways in which it ends.
+
+`analyze` checks its arguments by making `SearchOptions`, and `exploring/state_space.py` obeys them.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,14 +14,9 @@ Stopped = Literal["complete", "infinite", "max_states", "memory", "tokens"]
 Progress = Callable[[int, int], object]
 """Is told the states and the edges found so far."""
 
-NO_WORKFLOW = "not a workflow net"
-"""How the reason begins if soundness has no meaning for a net."""
-FROM_ONE_TOKEN = "started with just one token"
-"""How it begins if soundness was judged from another marking than the initial one."""
-
 
 @dataclass(frozen=True)
-class Options:
+class SearchOptions:
     max_states: int | None
     backend: Backend
     progress: Progress | None

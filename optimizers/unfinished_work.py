@@ -14,15 +14,15 @@ from typing import NamedTuple
 from petri.net.checked import CheckedNet, CheckedTransition
 
 
-class Work(NamedTuple):
+class UnfinishedWork(NamedTuple):
     batches: dict[str, int]
     """For each place, the fewest tokens that a transition takes. A smaller rest may stay."""
     is_finite: bool
     """Whether it is all there from the start, so that a run cut short should have less left."""
 
 
-def find_work(net: CheckedNet, ordered: Sequence[str]) -> Work:
-    arcs = _Arcs(net)
+def find_unfinished_work(net: CheckedNet, ordered: Sequence[str]) -> UnfinishedWork:
+    arcs = _Flow(net)
     sources = [name for name in ordered if arcs.takers[name]]
     if all(arcs.givers[name] for name in sources):
         # The ordered tokens may be the resources, and then the work starts elsewhere.
@@ -40,10 +40,10 @@ def find_work(net: CheckedNet, ordered: Sequence[str]) -> Work:
     has_source = any(not arcs.givers[name] for name in sources)
     is_fed_by_work = all(_takes_any(giver, work) for name in work for giver in arcs.givers[name])
     batches = {name: 1 if name in ordered else arcs.least_taken(name) for name in work}
-    return Work(batches, has_source and is_fed_by_work)
+    return UnfinishedWork(batches, has_source and is_fed_by_work)
 
 
-class _Arcs:
+class _Flow:
     def __init__(self, net: CheckedNet) -> None:
         self._places = net.places
         self.takers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
