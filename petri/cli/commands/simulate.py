@@ -13,7 +13,16 @@ import petri
 from petri.cli import runs
 from petri.cli.nets import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
-from petri.cli.support import AsJson, Cluster, Jobs, about, check_output, print_json, progress_bar
+from petri.cli.support import (
+    AsJson,
+    Cluster,
+    Jobs,
+    about,
+    check_output,
+    check_table_size,
+    print_json,
+    progress_bar,
+)
 from petri.engine.run import Backend
 from petri.errors import InputError
 from petri.files.tables import RECORD_FORMATS, write_records
@@ -97,7 +106,11 @@ def simulate(
     }
     options["precision"] = _parse_precision(net, precision) if precision else None
     with about(net_file), progress_bar("replications") as options["progress"]:
-        result = petri.compare(net, _parse_grid(net, vary or []), replications, **options, **limits)
+        from petri.studies.replications import least_table_size
+
+        grid = _parse_grid(net, vary or [])
+        check_table_size(output, *least_table_size(net, grid, replications, bool(precision)))
+        result = petri.compare(net, grid, replications, **options, **limits)
     if seconds := result.scenarios[0].compile_seconds:  # a seed repeats the standard output
         print(runs.describe_compiling(seconds), file=sys.stderr)
     if output:

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import asrs_models as asrs
 import petri
 from petri.files.tables import write_table
+from petri.studies.replications import least_table_size
 from tests.support import TABLE_2, start_python
 
 IDS = ["=1+1", "-5", "+A1", "@SUM(A1)", "'x", "'=y", "007", "1e3", '="7"', "#N/A", "a;=1", " =2"]
@@ -75,6 +76,32 @@ def test_a_sheet_holds_16384_columns(tmp_path):
     write_table(tmp_path / "s.xlsx", ["x"] * 16_384, [])
     with pytest.raises(petri.InputError, match="at most 16,384 columns, and this table has 16,385"):
         write_table(tmp_path / "s.xlsx", ["x"] * 16_385, [])
+
+
+@pytest.mark.parametrize(
+    ("places", "words", "message"),
+    [
+        (5500, "--replications 2", "at most 16,384 columns"),
+        (1, "--replications 1048576", "at most 1,048,576 rows, and this table has 1,048,577"),
+        (1, "--replications 600000 --vary x=1,2", "this table has 1,200,001"),
+    ],
+)
+def test_a_workbook_too_large_is_refused_before_the_runs(
+    command, monkeypatch, places, words, message
+):
+    names = ", ".join(f"p{number}: {{}}" for number in range(places))
+    Path("n.yaml").write_text(f"parameters: {{x: 1}}\nplaces: {{{names}}}")
+    monkeypatch.setattr(petri, "compare", lambda *_, **__: pytest.fail("the runs began"))
+    result = command("petri", "simulate", "n.yaml", *words.split(), "-o", "o.xlsx")
+    assert result.code == 2
+    assert result.err.startswith("o.xlsx: a sheet holds")
+    assert message in result.err
+
+
+def test_the_size_of_a_studys_table_is_foreseen():
+    net, grid = petri.load_example("mmc-queue"), {"servers": [3, 4]}
+    records = petri.compare(net, grid, 3, until=5, seed=1, jobs=1).records()
+    assert least_table_size(net, grid, 3, has_precision=False) == (len(records), len(records[0]))
 
 
 NET = """
