@@ -10,8 +10,7 @@ import pytest
 import optimizers
 import petri
 from optimizers import Problem, Stop, solve
-from tests import job_shops
-from tests.support import net_of, public_data
+from tests.support import job_shops, net_of, public_data
 
 GENERAL = ["local-search", "random", "ga", "pso", "woa", "iwoa"]
 WORK = [7, 2, 9, 4, 1, 8, 3, 6, 5, 10]

@@ -1,5 +1,6 @@
-"""A real headless browser. A test file gets it with `from tests.support.browser import page as page`.
+"""A real headless browser, for the tests of pages.
 
+A test file gets it with `from tests.support.browser import page as page`.
 A test that uses `page` fails on a console error, an uncaught exception or an outside request.
 """
 

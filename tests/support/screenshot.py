@@ -1,4 +1,7 @@
-"""The top of a report, as a picture for the manual: `python -m tests.support.screenshot REPORT PNG`."""
+"""The top of a report, as a picture for the manual.
+
+Run `python -m tests.support.screenshot REPORT PNG`.
+"""
 
 import sys
 from pathlib import Path

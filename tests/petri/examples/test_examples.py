@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import petri
 from petri.examples import example_file, example_files
-from tests import closed_forms
+from tests.support import closed_forms
 
 
 def study_of(name, until, **parameters):

@@ -11,8 +11,7 @@ import petri
 from petri.compiler.python.program import PythonProgram
 from petri.examples import example_file
 from petri.studies import runner
-from tests import closed_forms
-from tests.support import TWO_MACHINES, net_of
+from tests.support import TWO_MACHINES, closed_forms, net_of
 
 QUEUE = petri.load_example("mmc-queue")
 MM1 = QUEUE.with_parameters({"servers": 1, "arrival_rate": 0.5})
