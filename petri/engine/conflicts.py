@@ -1,7 +1,6 @@
-"""The random pick among enabled transitions that have a weight."""
+"""The random pick among enabled transitions that have a weight: step 2 of the firing rule."""
 
-from collections.abc import Iterable
-from itertools import dropwhile, islice
+from collections.abc import Iterable, Iterator
 
 from petri.engine.enabling import Enabling
 from petri.engine.events import Selection
@@ -9,21 +8,40 @@ from petri.net.distributions import takes_over
 from petri.net.expressions import stream_of
 from petri.net.streams import Streams
 
+Pick = tuple[Enabling, Selection]
+"""A transition, with the tokens that it would fire on."""
+
 
 def draw_by_weight(
-    pick: tuple[Enabling, Selection], in_order: Iterable[Enabling], time: float, streams: Streams
-) -> tuple[Enabling, Selection]:
-    """From the first enabled one on, each rival takes over with its share of the weights so far."""
-    first = pick[0].transition
-    if (total := first.weight) is None:
+    first: Pick, in_order: Iterable[Enabling], time: float, streams: Streams
+) -> Pick:
+    """The transition that fires, given the `first` enabled one of those `in_order`.
+
+    Each enabled rival in turn takes over with its share of the weights so far. That gives each its
+    share of the total, in one pass.
+    """
+    pick, total = first, first[0].transition.weight
+    if total is None:
         return pick
-    for rival in islice(dropwhile(lambda other: other.transition is not first, in_order), 1, None):
+    for rival in _later_with_same_priority(first[0], in_order):
         name, weight = rival.transition.name, rival.transition.weight
-        if rival.transition.priority != first.priority:
-            break
-        if weight is not None:
-            for selection in islice(rival.selections(time), 1):
-                total += weight
-                if takes_over(streams[stream_of("weight", name).name], weight, total):
-                    pick = rival, selection
+        if weight is None:
+            continue
+        selection = next(rival.selections(time), None)
+        if selection is None:
+            continue
+        total += weight
+        if takes_over(streams[stream_of("weight", name).name], weight, total):
+            pick = rival, selection
     return pick
+
+
+def _later_with_same_priority(first: Enabling, in_order: Iterable[Enabling]) -> Iterator[Enabling]:
+    remaining = iter(in_order)
+    for enabling in remaining:
+        if enabling is first:
+            break
+    for enabling in remaining:
+        if enabling.transition.priority != first.transition.priority:
+            return
+        yield enabling

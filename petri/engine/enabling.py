@@ -1,4 +1,8 @@
-"""When a transition is enabled, and if it is not, why."""
+"""When a transition is enabled, and if it is not, why.
+
+The counts to test come from `petri.net.arcs`. This module holds them against the interpreter's
+marking, and then looks for tokens that pass the guard and the inhibitor arcs.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -51,10 +55,12 @@ class Enabling:
                 yield selection
 
     def named(self, selection: Selection) -> dict[str, Token]:
+        """The token that each name stands for."""
         arcs = zip(self.transition.inputs, selection, strict=True)
         return {arc.name: tokens[0].attributes for arc, tokens in arcs if arc.name}
 
     def why_not(self, time: float) -> str | None:
+        """A sentence on the first condition that fails, or `None` if the transition is enabled."""
         if name := self._short_place():
             return self._explain_shortage(name)
         if arc := self._blocking_count():
@@ -120,7 +126,8 @@ class Enabling:
     def _blocks(self, arc: Inhibitor, name: str, tokens: dict[str, Token], time: float) -> bool:
         matches = 0
         for token in self._places[arc.place].in_order():
-            matches += self._evaluation({**tokens, name: token.attributes}, time).holds(arc.where)
+            if self._evaluation({**tokens, name: token.attributes}, time).holds(arc.where):
+                matches += 1
             if matches == arc.count.value:
                 return True
         return False
@@ -136,7 +143,8 @@ class Enabling:
                 f"is not available until time {place.first_late().at:g}."
             )
         later = ""
-        if coming := len(place.late) + self._promised[name]:
+        coming = len(place.late) + self._promised[name]
+        if coming:
             later = f" {coming} more will arrive later."
         return f"it needs {needed} token(s) from {name!r}, which has {place.available}.{later}"
 

@@ -1,4 +1,8 @@
-"""Evaluating a transition's expressions for one binding. Every run-time error is worded here."""
+"""Evaluating a transition's expressions for one binding.
+
+Every run-time error is worded here. Compiled code that fails repeats the step through this module,
+so the messages are the same on every back end.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -17,6 +21,8 @@ FAULTS = (ArithmeticError, IndexError, ValueError, FunctionError)
 
 
 class Delivery(NamedTuple):
+    """Copies of one token, on their way to a place."""
+
     place: str
     token: Token
     count: int  # type: ignore[assignment]
@@ -58,6 +64,7 @@ class Evaluation:
         return condition is None or bool(self.value(condition))
 
     def outcome(self) -> Outcome:
+        """Compute the `let` values, the duration, the outputs and the measures, in that order."""
         transition, scope, start = self._transition, self._scope, self._time
         scope["start"] = start
         values = {}
@@ -66,22 +73,28 @@ class Evaluation:
         duration = self.value(transition.duration)
         end = start + duration
         if not (duration >= 0 and end < math.inf):
-            cause = f"the duration is {duration:g}, but must be finite and not negative"
-            mend = ""
-            if duration < 0 and transition.draws:
-                mend = f" Bound the draw, as in {brief(f'max(0, {transition.duration.text})')}."
-            raise self._error(transition.duration, cause, mend)
+            raise self._bad_duration(duration)
         scope.update(duration=duration, end=end)
         deliveries = []
         for arc in transition.outputs:
-            if self.holds(arc.when) and (count := self.value(arc.count)):
+            count = self.value(arc.count) if self.holds(arc.when) else 0
+            if count:
                 token = {name: self.value(formula) for name, formula in arc.attributes.items()}
                 deliveries.append(Delivery(arc.place, token, count))
-        measures = {
-            m.name: self.value(m.formula) for m in transition.measures if self.holds(m.when)
-        }
+        measures = {}
+        for measure in transition.measures:
+            if self.holds(measure.when):
+                measures[measure.name] = self.value(measure.formula)
         tokens = {name: dict(token) for name, token in self._tokens.items()}
         return Outcome(Firing(transition.name, start, end, tokens, values), deliveries, measures)
+
+    def _bad_duration(self, duration: float) -> RunError:
+        formula = self._transition.duration
+        cause = f"the duration is {duration:g}, but must be finite and not negative"
+        mend = ""
+        if duration < 0 and self._transition.draws:
+            mend = f" Bound the draw, as in {brief(f'max(0, {formula.text})')}."
+        return self._error(formula, cause, mend)
 
     def _error(self, formula: Formula, cause: str, mend: str = "") -> RunError:
         where = describe_path(formula.path)

@@ -1,4 +1,7 @@
-"""When a run stops: the user's limits, and a watch for runs that would never end."""
+"""When a run stops: the user's limits, and a watch for runs that would never end.
+
+`Simulation.run` and the driver of compiled code both use these, so all back ends stop alike.
+"""
 
 import math
 from collections.abc import Mapping
@@ -21,6 +24,8 @@ _MEND = "If that is meant, give the run a limit: --until or --max-firings."
 
 @dataclass(frozen=True)
 class Limits:
+    """Where a run stops, and where its warm-up ends. `checked` makes one from a user's values."""
+
     until: float | None = None
     max_firings: int | None = None
     warmup: float = 0.0
@@ -44,9 +49,12 @@ class Limits:
 
     def share_done(self, time: float, firings: int) -> float:
         """How far a run has come towards its nearer limit: 0 if it has none."""
-        shares = [time / self.until] if self.until else []
-        shares += [firings / self.max_firings] if self.max_firings else []
-        return max(shares, default=0.0)
+        share = 0.0
+        if self.until:
+            share = time / self.until
+        if self.max_firings:
+            share = max(share, firings / self.max_firings)
+        return share
 
     @property
     def last_of_warmup(self) -> float:
@@ -72,8 +80,8 @@ class Watchdog:
         return planned if most is None else min(planned, most)
 
     def check(self, time: float, firings: int, marking: Mapping[str, int], running: int) -> None:
-        tokens = sum(marking.values())
-        if tokens > _MOST_COUNTED:
+        """Raise `RunError` if the run seems endless. `running` firings are those that will put."""
+        if sum(marking.values()) > _MOST_COUNTED:
             raise RunError(f"the net holds over {_MOST_COUNTED:.0e} tokens at time {time:.10g}.")
         if self._limits.max_firings is not None:
             return
@@ -85,24 +93,31 @@ class Watchdog:
                 "firings. Look for a cycle of transitions with no duration, or a transition that "
                 "takes no token. If that is meant, give the run a limit: --max-firings."
             )
-        is_endless = self._limits.until is None
-        most_stored = self._most_stored_ever if is_endless else self._most_stored
-        # Plain tokens cost no memory, so a large count of them is no sign of trouble early on.
-        is_piling_up = (
-            is_endless and firings >= MOST_FIRINGS_AT_ONE_TIME and tokens > self._most_tokens
-        )
-        if is_piling_up or self._count_stored(marking, running) > most_stored:
-            suspects = marking if is_piling_up else self._stored or marking
-            fullest = max(suspects, key=marking.__getitem__)
-            raise RunError(
-                f"tokens seem to grow without bound: at time {time:.10g}, place {fullest!r} holds "
-                f"{marking[fullest]:,}, with {running:,} firing(s) running. {_MEND}"
-            )
-        if is_endless and firings >= MOST_FIRINGS_WITHOUT_LIMIT:
+        self._check_growth(time, firings, marking, running)
+        if self._limits.until is None and firings >= MOST_FIRINGS_WITHOUT_LIMIT:
             raise RunError(
                 f"the net is still alive after {MOST_FIRINGS_WITHOUT_LIMIT:,} firings, at time "
                 f"{time:.10g}, and may never die. {_MEND}"
             )
+
+    def _check_growth(
+        self, time: float, firings: int, marking: Mapping[str, int], running: int
+    ) -> None:
+        has_no_limit = self._limits.until is None
+        most_stored = self._most_stored_ever if has_no_limit else self._most_stored
+        # Plain tokens cost no memory, so a large count of them is no sign of trouble early on.
+        is_late = has_no_limit and firings >= MOST_FIRINGS_AT_ONE_TIME
+        if is_late and sum(marking.values()) > self._most_tokens:
+            suspects = list(marking)
+        elif self._count_stored(marking, running) > most_stored:
+            suspects = self._stored or list(marking)
+        else:
+            return
+        fullest = max(suspects, key=marking.__getitem__)
+        raise RunError(
+            f"tokens seem to grow without bound: at time {time:.10g}, place {fullest!r} holds "
+            f"{marking[fullest]:,}, with {running:,} firing(s) running. {_MEND}"
+        )
 
     def _note_progress(
         self, time: float, firings: int, marking: Mapping[str, int], running: int

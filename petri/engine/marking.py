@@ -1,4 +1,4 @@
-"""The tokens of one place, as the interpreter keeps them."""
+"""The tokens of one place, as the interpreter keeps them. `tokens_for` picks the class."""
 
 from bisect import insort
 from collections.abc import Iterator, Sequence
@@ -33,9 +33,11 @@ class Tokens:
         return self.available + len(self.late)
 
     def add(self, token: Token, count: int) -> None:
+        """Put in copies of a token that are available at once."""
         self.available += count
 
     def hold(self, token: Held) -> None:
+        """Put in a token that is not available until `release`."""
         self.late[token] = None
 
     def release(self, token: Held) -> None:
@@ -64,10 +66,14 @@ class Tokens:
         return list(dict.fromkeys([*self._line, *self.late]))
 
     def listing(self, time: float) -> list[Token]:
-        return [
-            {**held.attributes, "at": held.at} if held.at > time else dict(held.attributes)
-            for held in self._all()
-        ]
+        """Copies of all tokens, as users see them: one that is not available yet has an `at`."""
+        tokens = []
+        for held in self._all():
+            token = dict(held.attributes)
+            if held.at > time:
+                token["at"] = held.at
+            tokens.append(token)
+        return tokens
 
     def copy(self) -> Self:
         twin = copy(self)
@@ -83,8 +89,9 @@ class OrderedTokens(Tokens):
 
     def add(self, token: Token, count: int) -> None:
         self.available += count
+        by = self._place.by
         for _ in range(count):
-            if by := self._place.by:
+            if by:
                 insort(self._line, Held(token), key=lambda held: held.attributes[by])
             else:
                 self._line.append(Held(token))

@@ -1,4 +1,7 @@
-"""What a measure keeps while a run goes on, and the value that comes of it."""
+"""What a measure keeps while a run goes on, and the value that comes of it.
+
+The interpreter uses a `Gatherer`. Compiled code keeps the sums itself, and shares the rest.
+"""
 
 import math
 from array import array
@@ -16,6 +19,7 @@ _DROPPED_BITS = 38  # of a float's 52, which leaves an error below 0.01%
 
 
 def start_value(aggregate: Aggregate) -> float:
+    """The running sum or extreme of a measure before its first firing."""
     return {"min": math.inf, "max": -math.inf}.get(aggregate, 0.0)
 
 

@@ -107,5 +107,7 @@ def split_trace(trace: bool | TraceFunction) -> tuple[list[Firing] | None, Trace
         return None, trace
     if not isinstance(trace, bool | None):
         raise InputError(f"trace must be True, False or a function, not {brief(trace)}.")
+    if not trace:
+        return None, None
     kept: list[Firing] = []
-    return (kept, kept.append) if trace else (None, None)
+    return kept, kept.append

@@ -1,4 +1,7 @@
-"""The statistics that every run gathers about its places and transitions."""
+"""The statistics that every run gathers about its places and transitions.
+
+Each back end keeps a `Level` for each node, and `summarize` turns those into the figures of a run.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -122,6 +125,7 @@ def summarize(
     def rate(amount: float) -> float | None:
         return amount / (time - since) if time > since else None
 
+    # Each token that was in a place is still there, or was reset, or was taken.
     seen = {name: level.count + level.tally for name, level in places.items()}
     for transition in net.transitions:
         for name, taken in transition.takes.items():

@@ -16,6 +16,7 @@ Records = list[dict[str, Any]]
 
 
 def trace_columns(net: CheckedNet) -> list[str]:
+    """The columns of a trace: the times, then each bound token's attributes and each `let`."""
     columns = ["transition", "start", "end"]
     for transition in net.transitions:
         for name, place in transition.bound.items():
@@ -65,5 +66,9 @@ def to_array(values: Sequence[Any]) -> NDArray[Any]:
 
 def to_records(arrays: Mapping[str, NDArray[Any]]) -> Records:
     """NaN becomes `None`."""
-    columns = ([None if x != x else x for x in values.tolist()] for values in arrays.values())
+    columns = map(_with_none_for_nan, arrays.values())
     return [dict(zip(arrays, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _with_none_for_nan(values: NDArray[Any]) -> list[Any]:
+    return [None if value != value else value for value in values.tolist()]
