@@ -142,6 +142,18 @@ class Warehouse(Document):
                 merged[section] = {**values, **merged[section]}
         return merged
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _tell_given_from_preset(cls, data: Any, validate: Any) -> Any:
+        """Leaves in each section's `model_fields_set` only the keys that the user gave."""
+        warehouse = validate(data)
+        if isinstance(data, Mapping):
+            for name in PRESETS[warehouse.preset]:
+                section, written = getattr(warehouse, name), data.get(name)
+                if section is not None and not isinstance(written, Record):
+                    section.model_fields_set.intersection_update(written or ())
+        return warehouse
+
     def limits(self) -> dict[str, int]:
         """The largest value of each coordinate of a bin."""
         rack = self.rack

@@ -58,16 +58,9 @@ def illustrative(
         f"{section}.{name}"
         for section, names in {**candidates, "energy": dict(warehouse.energy)}.items()
         for name in names
-        if not _is_given(warehouse, section, name)
+        if name not in getattr(warehouse, section).model_fields_set
     ]
     all_are_weighed = all(request.weight is not None for request in requests)
     if _LOAD in keys and all_are_weighed and not any(run.relocations for run in totals):
         keys.remove(_LOAD)
     return Illustrative(tuple(keys), warehouse.preset)
-
-
-def _is_given(warehouse: Warehouse, section: str, name: str) -> bool:
-    values = getattr(warehouse, section)
-    # A preset fills its keys in as if they were given, so only their values tell them apart.
-    is_the_presets = PRESETS[warehouse.preset].get(section, {}).get(name) == getattr(values, name)
-    return name in values.model_fields_set and not is_the_presets

@@ -164,7 +164,7 @@ def test_a_schedule_must_serve_each_request_once(command, tmp_path):
         ("crane: {speed_x: 0}", "w.yaml:2: crane, speed_x: must be greater than 0, not 0."),
         ("crane: {speed_x: fast}", "must be a number, not 'fast'."),
         ("crane: {sped_x: 1}", "Did you mean 'speed_x'?"),
-        ("crane: {speed_x: 3 km/h}", "A unit may follow: 'm/s' or 'm/min'."),
+        ("crane: {speed_x: 3 kg}", "'kg' is a unit of mass, not of speed."),
         ("rack: {depth: 3}", "rack, depth: must be less than or equal to 2"),
         ("preset: palet", "w.yaml:2: preset: unknown preset 'palet'. Did you mean 'pallet'?"),
         ("energy: {crane_mass: 12}", "crane_mass is 12 kg, but includes lift_mass"),

@@ -62,6 +62,16 @@ def test_a_presets_crane_is_illustrative_but_what_replaces_it_is_not():
     assert "energy:" not in cell
 
 
+def test_a_given_value_that_equals_the_presets_is_the_users():
+    layout = asrs.Warehouse(preset="pallet", energy=GIVEN | {"recovery": 0.6})
+    cell = asrs.solve(asrs.generate_requests(1, layout, seed=1), layout)._repr_html_()
+    assert "speed_x" in cell
+    assert "recovery" not in cell
+    assert asrs.Warehouse(preset="pallet", energy={"recovery": 0.6}) == asrs.Warehouse(
+        preset="pallet"
+    )
+
+
 def test_the_mass_of_a_load_counts_only_where_a_weight_is_missing():
     layout, requests = asrs.Warehouse(**without("load_mass")), asrs.generate_requests(1, seed=1)
     assert "illustrative" in asrs.solve(requests, layout)._repr_html_()
