@@ -1,4 +1,7 @@
-"""What both explorers offer. They number the states alike, so no result depends on which ran."""
+"""What both explorers offer to `state_space.py`, and the graph that they build.
+
+They number the states alike, so no result depends on which ran.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -31,11 +34,12 @@ class StateGraph:
     def path_to(self, state: int, longest: int | None = None) -> list[int]:
         """The states of a shortest path from the initial one, or the last `longest` of them."""
         path, parents = [state], self.parents.data
-        while path[-1] and len(path) != longest:
+        while path[-1] != 0 and len(path) != longest:
             path.append(parents[path[-1]])
         return path[::-1]
 
     def labels_along(self, path: list[int]) -> list[int]:
+        """The label of an edge from each state of a path to the next."""
         offsets, targets, labels = self.offsets.data, self.targets.data, self.labels.data
         found = []
         for position in range(1, len(path)):
@@ -60,6 +64,8 @@ class Extremes(NamedTuple):
 
 
 class Explorer(ABC):
+    """A breadth-first search that can be paused. `groups` gives the group of each place."""
+
     states: int
     expanded: int
     edges: int
@@ -85,7 +91,9 @@ class Explorer(ABC):
         """End the search, and free what only the search needs."""
 
     def bags(self, state: int) -> dict[str, Bag]:
+        """The tokens of each place that has attributes."""
         return {}
 
     def markings(self, states: list[int] | Array) -> Array:
+        """The counts of all places, with a row for each of `states`."""
         return self.counts(np.asarray(states, np.int64), np.arange(len(self.rule.initial)))

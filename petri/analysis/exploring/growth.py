@@ -1,8 +1,9 @@
 """Proof that a net is unbounded: firings that can be repeated for ever, and gain tokens each time.
 
-They lead from a marking to one that holds all its tokens and more. The extra tokens must not lie
-in a place with a capacity, or in one that those firings reset or test with an inhibitor arc.
-Where the firings pay no heed to attributes, as with a source that numbers its jobs, counts suffice.
+Such a *pumping sequence* leads from a marking to one that holds all its tokens and more. The extra
+tokens must not lie in a place with a capacity, or in one that those firings reset or test with an
+inhibitor arc. Where the firings pay no heed to attributes, as with a source that numbers its jobs,
+counts suffice. `state_space.py` asks for one now and then, among the states found so far.
 """
 
 from dataclasses import dataclass
@@ -22,11 +23,13 @@ _PAIRS_TRIED = 200
 
 @dataclass(frozen=True)
 class Pump:
-    state: int  # where the first round of the loop ends, once the `onward` moves are made
+    """A pumping sequence: the last `length` firings on the way to `state`, and then `onward`."""
+
+    state: int
     length: int
-    growing: list[str]
-    found_among: int
-    onward: tuple[int, ...] = ()
+    growing: list[str]  # the places that gain tokens
+    found_among: int  # the states that the search had found by then
+    onward: tuple[int, ...] = ()  # the labels of moves beyond the states found
 
 
 def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:
@@ -47,20 +50,21 @@ def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:
 
 
 def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | None:
+    """The first stretch of a path that is a pumping sequence, if any is."""
     rule = explorer.rule
     names = list(rule.net.places)
     by_name = {transition.name: transition for transition in rule.net.transitions}
     counts = explorer.markings(path)
     totals = counts.sum(axis=1)
     # For each place, the last position in the path at which more tokens might have mattered.
-    watched_at = np.array(
-        [-1 if place.capacity is None else len(path) for place in rule.net.places.values()]
-    )
-    tried, choosy_at = 0, -1  # the last position of a firing that heeds attributes
+    has_capacity = [place.capacity is not None for place in rule.net.places.values()]
+    watched_at = np.where(has_capacity, len(path), -1)
+    attributes_read_at = -1  # the last position of a firing that heeds attributes
+    pairs_tried = 0
     for end in range(1, len(path)):
         transition = by_name[rule.steps[labels[end - 1]].transition]
         if not goes_by_counts(transition):
-            choosy_at = end - 1
+            attributes_read_at = end - 1
         for name in (*transition.resets, *(arc.place for arc in transition.inhibitors)):
             watched_at[rule.index[name]] = max(watched_at[rule.index[name]], end - 1)
         if _ENDS_TRIED < end < len(path) - _ENDS_TRIED:
@@ -68,11 +72,18 @@ def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | Non
         starts = np.flatnonzero(totals[:end] < totals[end])
         gains = counts[end] - counts[starts]
         is_harmless = (gains == 0) | ((gains > 0) & (watched_at < starts[:, None]))
-        for start in starts[is_harmless.all(axis=1)][::-1].tolist():
-            before, after = explorer.bags(path[start]), explorer.bags(path[end])
-            if choosy_at < start or all(bag <= after[name] for name, bag in before.items()):
+        candidates = starts[is_harmless.all(axis=1)].tolist()
+        for start in reversed(candidates):  # the shortest loop first
+            if attributes_read_at < start or _keeps_tokens(explorer, path[start], path[end]):
                 growing = [names[place] for place in np.flatnonzero(counts[end] > counts[start])]
                 return Pump(path[end], end - start, growing, explorer.states)
-            if (tried := tried + 1) == _PAIRS_TRIED:
+            pairs_tried += 1
+            if pairs_tried == _PAIRS_TRIED:
                 return None
     return None
+
+
+def _keeps_tokens(explorer: Explorer, earlier: int, later: int) -> bool:
+    """Whether each token with attributes of one state is in the other too."""
+    before, after = explorer.bags(earlier), explorer.bags(later)
+    return all(bag <= after[name] for name, bag in before.items())

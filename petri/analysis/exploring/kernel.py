@@ -1,8 +1,11 @@
 """The search of a plain net, for Numba. The net comes as tables, so one compilation serves all.
 
+`native.py` makes the tables, and calls `explore` again and again. All of this is a hot path.
+
 A marking is a row of 64-bit words with a bit field for each place. Its hash is the sum of each
 count times a random number, so a firing updates it in one step, and it does not depend on where the
-fields lie. A slot of the hash table holds 31 bits of the hash, and the state's number plus one.
+fields lie. A slot of the hash table holds a *tag*, which is 31 bits of the hash, and the state's
+number plus one.
 """
 
 from typing import Any
@@ -14,23 +17,58 @@ Wide = NDArray[Any]
 Narrow = NDArray[np.int32]
 index: Any = np.uint64  # an unsigned index spares Numba its test for a negative one
 
-SIGNATURE = f"int64(int64[::1], {'int64[:, ::1], ' * 7}{'int64[::1], ' * 3}{'int32[::1], ' * 3})"
+SIGNATURE = (
+    "int64(int64[::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1],"
+    " int64[:, ::1], int64[:, ::1], int64[::1], int64[::1], int64[::1], int32[::1], int32[::1],"
+    " int32[::1])"
+)
 
 # What `explore` returns.
 PAUSED, COMPLETE, AT_LIMIT, NEEDS_ROOM, NEEDS_BITS, TOO_MANY_TOKENS = range(6)
-# The cells of `cells`. `MARKED` and `NEVER_EMPTY` are the lengths of the two lists below.
-STATES, CURRENT, EDGES, MAX_STATES, MAX_TOKENS, EXPANDS, FULL_PLACE, FULL_COUNT = range(8)
-MOST_IN_PLACE, MOST_IN_MARKING, MARKED, NEVER_EMPTY, TOUCHED, CELLS = range(8, 14)
+
+# The cells of `cells`.
+STATES, CURRENT, EDGES = range(3)  # the states found, the one being expanded, the edges found
+MAX_STATES, MAX_TOKENS = range(3, 5)
+EXPANDS = 5  # if false, states are only looked at for their extremes
+FULL_PLACE, FULL_COUNT = range(6, 8)  # with `NEEDS_BITS`: the count that outgrew its field
+MOST_IN_PLACE, MOST_IN_MARKING = range(8, 10)
+MARKED, NEVER_EMPTY = range(10, 12)  # the lengths of the two lists below
+TOUCHED = 12  # is written only so that the compiler keeps the loads in `_number`
+CELLS = 13
+
 # The rows of `places`. Its last column is no place: it files the moves that need no token.
-WORD, SHIFT, MASK, FACTOR, GROUP, FIRST_MOVE, END_MOVE, COUNT, MARKED_PLACE = range(9)
+WORD, SHIFT, MASK = range(3)  # its bit field
+FACTOR, GROUP = range(3, 5)  # its random number in the hash, and its group
+FIRST_MOVE, END_MOVE = range(5, 7)  # the moves that are filed under it
+COUNT = 7  # in the current state
+MARKED_PLACE = 8  # a list of the places that hold tokens in the current state
+PLACE_ROWS = 9
+
 # The rows of `groups`.
-SUM, MOST, LEAST, NEVER_EMPTY_GROUP = range(4)
+SUM, MOST, LEAST = range(3)  # its tokens in the current state, and their extremes so far
+NEVER_EMPTY_GROUP = 3  # a list of the groups whose `LEAST` is still above 0
+GROUP_ROWS = 4
+
+# The columns of `moves`, and those of `tests` and `changes`, which both begin with a place.
+FIRST_TEST, FIRST_CHANGE = range(2)
+PLACE = 0
+AT_LEAST, AT_MOST = range(1, 3)
+KEEP, ADD = range(1, 3)
+
+_TAG_BITS = 31
+_TAG_SHIFT = 32  # in a slot
+_STATE_MASK = 2**_TAG_SHIFT - 1
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15  # of 2**64; multiplying by it spreads a hash over the top bits
 
 # Multiplying by this number gives each single bit its own top six bits.
 DE_BRUIJN = 0x03F79D71B4CB0A89
-BIT_ORDER = [(DE_BRUIJN << bit) % 2**64 >> 58 for bit in range(64)]
+_TOP_SIX = 64 - 6
+BIT_ORDER = [(DE_BRUIJN << bit) % 2**64 >> _TOP_SIX for bit in range(64)]
 
-_STRETCH = 20_000_000  # roughly, in nanoseconds
+# Work, roughly in nanoseconds.
+_STRETCH = 20_000_000
+_WORK_OF_A_PLACE = 10
+_WORK_OF_AN_EDGE = 50
 
 
 def explore(
@@ -60,15 +98,15 @@ def explore(
         state, edge = cells[CURRENT], cells[EDGES]
         total, state_hash = _unpack(cells, places, groups, owners, markings, state)
         _note_extremes(cells, places, groups)
-        work += 10 + 10 * cells[MARKED] + markings.shape[1]
+        work += _WORK_OF_A_PLACE * (1 + cells[MARKED]) + markings.shape[1]
         if cells[EXPANDS]:
             if total > cells[MAX_TOKENS]:
                 return TOO_MANY_TOKENS
             # Each move may add a state and an edge.
             if cells[STATES] + len(moves) > len(parents) or edge + len(moves) > len(targets):
                 return NEEDS_ROOM
-            if cells[STATES] == 1:
-                slots[_home(slots, _tag(state_hash))] = _tag(state_hash) << 32 | 1
+            if cells[STATES] == 1:  # the initial state is not in the table yet
+                slots[_home(slots, _tag(state_hash))] = _tag(state_hash) << _TAG_SHIFT | 1
             found = _fire(
                 cells, places, moves, tests, changes, markings, state_hash, targets, labels
             )
@@ -77,7 +115,7 @@ def explore(
             if not _number(cells, markings, slots, parents, targets, found):
                 return AT_LIMIT
             offsets[state + 1] = cells[EDGES]
-            work += len(moves) + found * (50 + 2 * markings.shape[1])
+            work += len(moves) + found * (_WORK_OF_AN_EDGE + 2 * markings.shape[1])
         cells[CURRENT] += 1
     return COMPLETE
 
@@ -85,7 +123,7 @@ def explore(
 def _refill(slots: Wide, old_slots: Wide) -> None:
     for entry in old_slots:
         if entry:
-            slot = _home(slots, entry >> 32)
+            slot = _home(slots, entry >> _TAG_SHIFT)
             while slots[slot]:
                 slot = (slot + 1) & (len(slots) - 1)
             slots[slot] = entry
@@ -105,7 +143,8 @@ def _unpack(
     for column in range(markings.shape[1]):
         word = markings[state, column]
         while word:
-            place = index(owners[column, (index(word & -word) * index(DE_BRUIJN)) >> index(58)])
+            lowest_bit = index(word & -word)
+            place = index(owners[column, (lowest_bit * index(DE_BRUIJN)) >> index(_TOP_SIX)])
             count = (word >> places[SHIFT, place]) & places[MASK, place]
             word ^= count << places[SHIFT, place]
             places[COUNT, place] = count
@@ -113,7 +152,7 @@ def _unpack(
             cells[MOST_IN_PLACE] = max(cells[MOST_IN_PLACE], count)
             total += count
             state_hash += np.uint64(count) * np.uint64(places[FACTOR, place])
-            position = marked  # widened fields lie out of order
+            position = marked  # insertion sort, as widened fields lie out of order
             while position and places[MARKED_PLACE, index(position - 1)] > np.int64(place):
                 places[MARKED_PLACE, index(position)] = places[MARKED_PLACE, index(position - 1)]
                 position -= 1
@@ -125,6 +164,7 @@ def _unpack(
 
 
 def _note_extremes(cells: Wide, places: Wide, groups: Wide) -> None:
+    """Update `MOST` and `LEAST` by the current state, without a look at every group."""
     for position in range(cells[MARKED]):
         group = index(places[GROUP, index(places[MARKED_PLACE, position])])
         groups[MOST, group] = max(groups[MOST, group], groups[SUM, group])
@@ -158,17 +198,20 @@ def _fire(
     for position in range(cells[MARKED] + 1):
         file = index(places[MARKED_PLACE, position])
         for move in range(places[FIRST_MOVE, file], places[END_MOVE, file]):
-            for test in range(index(moves[index(move), 0]), index(moves[index(move + 1), 0])):
-                if not tests[test, 1] <= places[COUNT, index(tests[test, 0])] <= tests[test, 2]:
+            first_test = index(moves[index(move), FIRST_TEST])
+            for test in range(first_test, index(moves[index(move + 1), FIRST_TEST])):
+                count = places[COUNT, index(tests[test, PLACE])]
+                if not tests[test, AT_LEAST] <= count <= tests[test, AT_MOST]:
                     break
             else:
                 row, next_hash = index(first_row + found), state_hash
                 for column in range(markings.shape[1]):
                     markings[row, column] = markings[state, column]
-                for change in range(index(moves[move, 1]), index(moves[move + 1, 1])):
-                    place = index(changes[change, 0])
+                first_change = index(moves[move, FIRST_CHANGE])
+                for change in range(first_change, index(moves[move + 1, FIRST_CHANGE])):
+                    place = index(changes[change, PLACE])
                     before = places[COUNT, place]
-                    after = before * changes[change, 1] + changes[change, 2]
+                    after = before * changes[change, KEEP] + changes[change, ADD]
                     if after > places[MASK, place]:
                         cells[FULL_PLACE], cells[FULL_COUNT] = place, after
                         return -1
@@ -196,8 +239,8 @@ def _number(
         slot, target = _home(slots, tag), np.int64(-1)
         while target < 0 and slots[index(slot)] != 0:
             entry = slots[index(slot)]
-            if entry >> 32 == tag:
-                target = (entry & 0xFFFFFFFF) - 1
+            if entry >> _TAG_SHIFT == tag:
+                target = (entry & _STATE_MASK) - 1
                 for column in range(words):
                     if markings[index(target), column] != markings[row, column]:
                         target = np.int64(-1)
@@ -209,7 +252,8 @@ def _number(
                 return False
             for column in range(words):
                 markings[index(target), column] = markings[row, column]
-            slots[slot], parents[target] = tag << 32 | (target + 1), cells[CURRENT]
+            slots[slot] = tag << _TAG_SHIFT | (target + 1)
+            parents[target] = cells[CURRENT]
             cells[STATES] += 1
         targets[edge] = target
         cells[EDGES] += 1
@@ -217,9 +261,11 @@ def _number(
 
 
 def _home(slots: Wide, tag: Any) -> Any:
-    return (np.int64(tag) * len(slots)) >> 31
+    """The slot at which the search for a tag begins."""
+    return (np.int64(tag) * len(slots)) >> _TAG_BITS
 
 
 def _tag(state_hash: np.uint64) -> np.int64:
-    mixed = (state_hash ^ (state_hash >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-    return np.int64(mixed >> np.uint64(33))
+    folded = state_hash ^ (state_hash >> np.uint64(32))
+    mixed = folded * np.uint64(_GOLDEN_RATIO)
+    return np.int64(mixed >> np.uint64(64 - _TAG_BITS))

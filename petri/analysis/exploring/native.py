@@ -1,4 +1,7 @@
-"""The explorer in native code: it owns the kernel's arrays, and makes room as the kernel asks."""
+"""The explorer in native code, which `state_space.py` uses for large plain nets.
+
+It owns the arrays that `kernel.py` works on, and makes room in them as the kernel asks.
+"""
 
 from itertools import accumulate
 from random import Random
@@ -22,7 +25,11 @@ from petri.compiler.native.kernels import Kernel
 EXPLORE = Kernel(kernel.explore, kernel.SIGNATURE)
 
 _WORD_BITS = 63  # the sign stays clear
+_LEAST_WIDENED_BITS = 4
 _FIRST_ROOM = 2**12
+_BYTES_OF_A_WORD = 8
+_BYTES_OF_A_STATE = 12 + BYTES_TO_JUDGE_A_STATE  # beside its marking: its offset and its parent
+_BYTES_OF_AN_EDGE = 8
 _ENDINGS: dict[int, Status] = {
     kernel.PAUSED: "paused",
     kernel.COMPLETE: "complete",
@@ -32,6 +39,8 @@ _ENDINGS: dict[int, Status] = {
 
 
 class NativeExplorer(Explorer):
+    """Keeps each state as a row of bit fields, which widen as counts grow."""
+
     def __init__(self, rule: PlainRule, groups: list[int]) -> None:
         super().__init__(rule, groups)
         self._explore = EXPLORE.load()
@@ -40,30 +49,27 @@ class NativeExplorer(Explorer):
         initial = {place: rule.initial[place] for place in sorted(rule.changing)}
         self._constant = np.array(rule.initial, np.int64)
         self._constant[list(initial)] = 0
-        most_tokens = MOST_TOKENS - int(self._constant.sum())
-        self._cells = np.zeros(kernel.CELLS, np.int64)
-        self._cells[[kernel.STATES, kernel.EXPANDS, kernel.MAX_TOKENS]] = 1, 1, most_tokens
-        self._extremes = np.zeros((4, max(groups, default=-1) + 1), np.int64)
-        varying = np.array(rule.initial, np.int64) - self._constant
-        np.add.at(self._extremes[kernel.LEAST], self._groups, varying)
-        self._cells[kernel.NEVER_EMPTY] = self._extremes.shape[1]
-        self._extremes[kernel.NEVER_EMPTY_GROUP] = range(self._extremes.shape[1])
-        self._tables = _tables(rule)
 
-        size, random = len(groups), Random(0)
-        self._places = places = np.zeros((kernel.MARKED_PLACE + 1, size + 1), np.int64)
-        places[FACTOR] = [random.getrandbits(63) | 1 for _ in range(size + 1)]
-        places[kernel.GROUP, :size] = groups
-        places[kernel.FIRST_MOVE] = [labels.start for labels in rule.filed]
-        places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
+        self._places = _place_table(rule, groups)
+        self._extremes = _group_table(
+            self._groups, np.array(rule.initial, np.int64) - self._constant
+        )
+        self._tables = _move_tables(rule)
+        self._cells = cells = np.zeros(kernel.CELLS, np.int64)
+        cells[kernel.STATES] = 1
+        cells[kernel.EXPANDS] = True
+        cells[kernel.MAX_TOKENS] = MOST_TOKENS - int(self._constant.sum())
+        cells[kernel.NEVER_EMPTY] = self._extremes.shape[1]
+
         self._last_word = self._bits_used = 0
-        self._owners = np.zeros((1, 64), np.int64)
+        self._owners = np.zeros((1, len(kernel.BIT_ORDER)), np.int64)
         for place, count in initial.items():
             self._give_field(place, max(1, count.bit_length()))
-
         self._markings = np.zeros((1, self._last_word + 1), np.int64)
         for place, count in initial.items():
-            self._markings[0, places[WORD, place]] |= count << int(places[SHIFT, place])
+            self._markings[0, self._places[WORD, place]] |= count << int(self._places[SHIFT, place])
+
+        # There is room for the initial state alone, so the kernel asks for more at once.
         self._offsets, self._parents = np.zeros(2, np.int64), np.zeros(1, np.int32)
         self._targets, self._labels = np.zeros(0, np.int32), np.zeros(0, np.int32)
         self._slots, self._old_slots = np.zeros(2, np.int64), np.zeros(0, np.int64)
@@ -72,13 +78,17 @@ class NativeExplorer(Explorer):
         cells = self._cells
         cells[kernel.MAX_STATES] = max_states
         status = self._call()
-        self.states, self.expanded, self.edges = cells[: kernel.EDGES + 1].tolist()
+        self.states = int(cells[kernel.STATES])
+        self.expanded = int(cells[kernel.CURRENT])
+        self.edges = int(cells[kernel.EDGES])
         if status == kernel.NEEDS_ROOM:
             self._make_room()
         elif status == kernel.NEEDS_BITS:
             self._widen(int(cells[kernel.FULL_PLACE]), int(cells[kernel.FULL_COUNT]))
         ending = _ENDINGS.get(status, "paused")
-        return "memory" if ending == "paused" and self._size_in_bytes() > max_bytes else ending
+        if ending == "paused" and self._size_in_bytes() > max_bytes:
+            return "memory"
+        return ending
 
     def graph(self) -> StateGraph:
         offsets = self._offsets[: self.states + 1]
@@ -95,7 +105,7 @@ class NativeExplorer(Explorer):
     def finish(self) -> Extremes:
         cells = self._cells
         self._slots = self._old_slots = np.zeros(0, np.int64)
-        cells[kernel.EXPANDS] = 0  # the states that were found but not expanded count too
+        cells[kernel.EXPANDS] = False  # the states that were found but not expanded count too
         while self._call() == kernel.PAUSED:
             pass
         in_groups = np.zeros(self._extremes.shape[1], np.int64)
@@ -113,11 +123,11 @@ class NativeExplorer(Explorer):
 
     def _size_in_bytes(self) -> int:
         """Room that is not yet written to takes no memory."""
-        of_a_state = 8 * self._markings.shape[1] + 12 + BYTES_TO_JUDGE_A_STATE
-        return int(self.states * of_a_state + 8 * self.edges + self._slots.nbytes)
+        of_a_state = _BYTES_OF_A_WORD * self._markings.shape[1] + _BYTES_OF_A_STATE
+        return int(self.states * of_a_state + self.edges * _BYTES_OF_AN_EDGE + self._slots.nbytes)
 
     def _make_room(self) -> None:
-        spare = len(self._tables[0])
+        spare = len(self._tables[0])  # each move may add a state and an edge
         if self.states + spare > len(self._parents):
             room = max(_FIRST_ROOM, 1 << (self.states + spare).bit_length())
             self._markings = _enlarged(self._markings, self.states, room)
@@ -130,21 +140,25 @@ class NativeExplorer(Explorer):
             self._labels = _enlarged(self._labels, self.edges, room)
 
     def _give_field(self, place: int, bits: int) -> None:
+        """Give a place the next free bits of a row. No field spans two words."""
         if self._bits_used + bits > _WORD_BITS:
             self._last_word, self._bits_used = self._last_word + 1, 0
         self._places[[WORD, SHIFT, MASK], place] = self._last_word, self._bits_used, 2**bits - 1
         if self._last_word == len(self._owners):
             self._owners = _enlarged(self._owners, self._last_word, 2 * self._last_word)
-        self._owners[self._last_word, kernel.BIT_ORDER[self._bits_used :][:bits]] = place
+        own_bits = kernel.BIT_ORDER[self._bits_used : self._bits_used + bits]
+        self._owners[self._last_word, own_bits] = place
         self._bits_used += bits
 
     def _widen(self, place: int, count: int) -> None:
         """Move one place to a wider field at the end of the row. The others stay where they are."""
         word, shift, mask = self._places[[WORD, SHIFT, MASK], place].tolist()
-        self._give_field(place, min(_WORD_BITS, max(4, 2 * mask.bit_length(), count.bit_length())))
+        bits = max(_LEAST_WIDENED_BITS, 2 * mask.bit_length(), count.bit_length())
+        self._give_field(place, min(_WORD_BITS, bits))
         rows, words = self._markings.shape
         if self._last_word == words:
-            wider = np.zeros((rows, words + 1 + words // 8), np.int64)
+            more_words = 1 + words // 8  # so that long rows are seldom copied
+            wider = np.zeros((rows, words + more_words), np.int64)
             wider[: self.states, :words] = self._markings[: self.states]
             self._markings = wider
         markings = self._markings[: self.states]
@@ -153,7 +167,28 @@ class NativeExplorer(Explorer):
         markings[:, self._last_word] |= counts << self._places[SHIFT, place]
 
 
-def _tables(rule: PlainRule) -> tuple[Array, Array, Array]:
+def _place_table(rule: PlainRule, groups: list[int]) -> Array:
+    """The kernel's `places`, still without their bit fields."""
+    size, random = len(groups), Random(0)
+    places = np.zeros((kernel.PLACE_ROWS, size + 1), np.int64)
+    places[FACTOR] = [random.getrandbits(_WORD_BITS) | 1 for _ in range(size + 1)]
+    places[kernel.GROUP, :size] = groups
+    places[kernel.FIRST_MOVE] = [labels.start for labels in rule.filed]
+    places[kernel.END_MOVE] = [labels.stop for labels in rule.filed]
+    return places
+
+
+def _group_table(groups: Array, initial: Array) -> Array:
+    """The kernel's `groups`. The least sums are the initial ones, and none has been seen empty."""
+    size = int(groups.max(initial=-1)) + 1
+    table = np.zeros((kernel.GROUP_ROWS, size), np.int64)
+    np.add.at(table[kernel.LEAST], groups, initial)
+    table[kernel.NEVER_EMPTY_GROUP] = range(size)
+    return table
+
+
+def _move_tables(rule: PlainRule) -> tuple[Array, Array, Array]:
+    """The kernel's `moves`, `tests` and `changes`."""
     starts = [
         list(accumulate((len(move.tests) for move in rule.moves), initial=0)),
         list(accumulate((len(move.changes) for move in rule.moves), initial=0)),

@@ -1,4 +1,7 @@
-"""The explorer in Python. It needs no compiler, and serves nets with attributes too."""
+"""The explorer in Python. It needs no compiler, and serves nets with attributes too.
+
+`state_space.py` starts each search with it, and changes to `native.py` if a plain net takes long.
+"""
 
 from array import array
 from time import perf_counter
@@ -18,10 +21,13 @@ from petri.analysis.rules.rule import MOST_TOKENS, Bag, Rule
 _STRETCH_SECONDS = 0.05
 _COUNTS_AT_ONCE = 1_000_000
 _BYTES_OF_A_STATE = 200 + BYTES_TO_JUDGE_A_STATE
+_BYTES_OF_A_COUNT = 8
 _BYTES_OF_AN_EDGE = 16  # with its copy in the graph
 
 
 class PythonExplorer(Explorer):
+    """Keeps each state as a tuple, and its number in a dictionary."""
+
     def __init__(self, rule: Rule, groups: list[int]) -> None:
         super().__init__(rule, groups)
         self.found = [rule.initial]
@@ -36,10 +42,11 @@ class PythonExplorer(Explorer):
         return status
 
     def _search(self, max_states: int, max_bytes: int) -> Status:
+        """Expand the states in the order found. A hot path."""
         rule, found, numbers = self.rule, self.found, self._numbers
         targets, labels = self._targets, self._labels
         del targets[self._offsets[-1] :], labels[self._offsets[-1] :]  # of a state left half done
-        state_bytes = _BYTES_OF_A_STATE + 8 * len(rule.initial)
+        state_bytes = _BYTES_OF_A_STATE + _BYTES_OF_A_COUNT * len(rule.initial)
         deadline = perf_counter() + _STRETCH_SECONDS
         while self.expanded < len(found):
             state = found[self.expanded]
@@ -68,8 +75,9 @@ class PythonExplorer(Explorer):
     def graph(self) -> StateGraph:
         offsets = np.full(self.states + 1, self.edges, np.int64)
         offsets[: self.expanded + 1] = self._offsets
-        arrays = (np.array(a, np.int32) for a in (self._targets, self._labels, self._parents))
-        return StateGraph(self.expanded, offsets, *arrays)
+        targets, labels = np.array(self._targets, np.int32), np.array(self._labels, np.int32)
+        parents = np.array(self._parents, np.int32)
+        return StateGraph(self.expanded, offsets, targets, labels, parents)
 
     def counts(self, states: Array, places: Array) -> Array:
         rows = [self.rule.counts(self.found[state]) for state in states.tolist()]
@@ -82,14 +90,15 @@ class PythonExplorer(Explorer):
         self._numbers.clear()
         if not len(self._groups):
             return Extremes(0, 0, [], [])
+        # With the places in the order of their groups, each group is a run of columns to add up.
         order = np.argsort(self._groups)
-        firsts = np.flatnonzero(np.diff(self._groups[order], prepend=-1))
+        group_starts = np.flatnonzero(np.diff(self._groups[order], prepend=-1))
         rows = max(1, _COUNTS_AT_ONCE // len(order))
         in_place = in_marking = 0
         most, least = [], []
         for first in range(0, self.states, rows):
             counts = self.counts(np.arange(first, min(first + rows, self.states)), order)
-            sums = np.add.reduceat(counts, firsts, axis=1)
+            sums = np.add.reduceat(counts, group_starts, axis=1)
             in_place = max(in_place, int(counts.max()))
             in_marking = max(in_marking, int(sums.sum(axis=1).max()))
             most.append(sums.max(axis=0))

@@ -1,4 +1,7 @@
-"""One search from start to end: the choice of explorer, the limits, and the look-out for growth."""
+"""One search from start to end: the choice of explorer, the limits, and the check for growth.
+
+`analyze` calls `explore_net`. All verdicts and answers are read from its `StateSpace`.
+"""
 
 import os
 from collections.abc import Callable
@@ -6,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from time import perf_counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,13 +32,21 @@ DEFAULT_BYTES = 2 * 10**9
 DEFAULT_BYTES_IN_PYTHON = 5 * 10**8  # which it takes about as long to fill
 DEFAULT_STATES_ONCE_INFINITE = 16_000
 _MOST_STATES = 2**29  # a state's number has 31 bits, as has its slot's
-_FIRST_LOOK_FOR_GROWTH = 1_000
+_FIRST_LOOK_FOR_GROWTH = 1_000  # states
+_NEXT_LOOK_FACTOR = 4
 
 # The seconds that Python gets before native code takes over. They change no result.
 _BEFORE_LOADING = 0.25
 _BEFORE_COMPILING = 1.5
 
 _FIND_COMPONENTS = Kernel(components.find_components, components.SIGNATURE)
+
+
+class Endings(NamedTuple):
+    firsts: Array
+    """For each state, the first state of its terminal component, or else -1."""
+    stuck: int | None
+    """The first state in a terminal component where some transition never fires."""
 
 
 @dataclass(frozen=True)
@@ -68,64 +80,88 @@ class StateSpace:
         return np.array(groups, np.int32)
 
     @cached_property
-    def endings(self) -> tuple[Array, int | None]:
-        """For each state, the first state of its terminal component, or else -1. With it, the
-        first state in a terminal component where some transition never fires."""
+    def endings(self) -> Endings:
+        """The terminal components, in one of which each run ends up."""
         graph, size = self.graph, self.explorer.states
-        cells = np.array([graph.expanded, 0, 1, size], np.int64)
+        # The depth-first search starts in state 0, which is on the stack.
+        cells = np.zeros(components.CELLS, np.int64)
+        cells[components.EXPANDED] = graph.expanded
+        cells[components.HEIGHT] = 1
+        cells[components.STUCK] = size
         marks, stack, path = (np.zeros(size, np.int32) for _ in range(3))
         marks[0] = 1
         seen_in = np.full(len(self.transitions.names), -1, np.int32)
-        arrays: list[Array] = [cells, graph.offsets, graph.targets, graph.labels, self.owners]
-        arrays += [seen_in, marks, stack, path, np.zeros(size, np.int64), np.zeros(size, np.int8)]
-        find: Callable[..., bool] = components.find_components
-        if self.backend == "native":
-            find = _FIND_COMPONENTS
-        views = arrays if self.backend == "native" else [array.data for array in arrays]
-        while not find(*views):
+        next_edges, leads_out = np.zeros(size, np.int64), np.zeros(size, np.int8)
+        arrays: list[Any] = [cells, graph.offsets, graph.targets, graph.labels, self.owners]
+        arrays += [seen_in, marks, stack, path, next_edges, leads_out]
+
+        find: Callable[..., bool] = _FIND_COMPONENTS
+        if self.backend == "python":
+            find = components.find_components
+            arrays = [array.data for array in arrays]  # Python indexes a memory view faster
+        while not find(*arrays):
             pass
         stuck = int(cells[components.STUCK])
-        return -2 - marks, stuck if stuck < size else None
+        return Endings(components.TERMINAL - marks, stuck if stuck < size else None)
 
 
 def explore_net(
     untimed: Untimed, places: Groups, transitions: Groups, options: SearchOptions
 ) -> StateSpace:
+    """Search until there are no more states, or a limit is reached.
+
+    Until the net is proved unbounded, the search halts at ever larger sizes to look for a proof.
+    """
     rule, groups = _rule(untimed, options.backend), list(places.of.values())
     explorer: Explorer = PythonExplorer(rule, groups)
     may_go_native = isinstance(rule, PlainRule) and options.backend != "python"
-    began, pump, look_at = perf_counter(), None, _FIRST_LOOK_FOR_GROWTH
+    began = perf_counter()
+    pump, look_at = None, _FIRST_LOOK_FOR_GROWTH
     while True:
         if may_go_native and (options.backend == "native" or _native_pays(perf_counter() - began)):
-            assert isinstance(rule, PlainRule)
             may_go_native = False
-            try:
-                explorer = NativeExplorer(rule, groups)  # starts again, and finds the same states
-            except BackendError:
-                if options.backend == "native":
-                    raise
-        limit = min(options.max_states or _default_limit(pump), _MOST_STATES)
+            explorer = _native_explorer(rule, groups, options.backend) or explorer
+        limit = _state_limit(options, pump)
+        halt_at = limit if pump else min(limit, look_at)
         max_bytes = _memory_limit(options, may_go_native or isinstance(explorer, NativeExplorer))
-        status = explorer.advance(limit if pump else min(limit, look_at), max_bytes)
+        status = explorer.advance(halt_at, max_bytes)
         if options.progress:
             options.progress(explorer.states, explorer.edges)
         if status == "paused":
             continue
         is_over = status != "max_states" or explorer.states >= limit
         if status != "complete" and not pump:
-            pump, look_at = find_pump(explorer, is_last_try=is_over), 4 * look_at
-            if not pump and isinstance(rule, PlainRule):
-                pump = walk_to_pump(rule, explorer.states)
+            pump = _look_for_growth(explorer, is_last_try=is_over)
+            look_at *= _NEXT_LOOK_FACTOR
         if is_over:
             break
     stopped: Stopped = "infinite" if pump and not options.max_states else status
-    return StateSpace(
-        explorer, explorer.graph(), explorer.finish(), stopped, pump, places, transitions
-    )
+    graph = explorer.graph()
+    extremes = explorer.finish()
+    return StateSpace(explorer, graph, extremes, stopped, pump, places, transitions)
+
+
+def _native_explorer(rule: Rule, groups: list[int], backend: Backend) -> Explorer | None:
+    """It starts again, and finds the same states. `None` if `auto` must do without native code."""
+    assert isinstance(rule, PlainRule)
+    try:
+        return NativeExplorer(rule, groups)
+    except BackendError:
+        if backend == "native":
+            raise
+        return None
+
+
+def _look_for_growth(explorer: Explorer, is_last_try: bool) -> Pump | None:
+    pump = find_pump(explorer, is_last_try)
+    if not pump and isinstance(explorer.rule, PlainRule):
+        return walk_to_pump(explorer.rule, explorer.states)
+    return pump
 
 
 def _rule(untimed: Untimed, backend: Backend) -> Rule:
-    if with_attributes := [place.name for place in untimed.net.places.values() if place.attributes]:
+    with_attributes = [place.name for place in untimed.net.places.values() if place.attributes]
+    if with_attributes:
         if backend == "native":
             raise BackendError(
                 f"native code explores plain nets only, and the tokens of {with_attributes[0]!r} "
@@ -146,8 +182,11 @@ def _native_pays(seconds: float) -> bool:
     return seconds > _BEFORE_LOADING and EXPLORE.is_on_disk()
 
 
-def _default_limit(pump: Pump | None) -> int:
-    return max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among) if pump else _MOST_STATES
+def _state_limit(options: SearchOptions, pump: Pump | None) -> int:
+    wanted = options.max_states
+    if not wanted and pump:
+        wanted = max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among)
+    return min(wanted or _MOST_STATES, _MOST_STATES)
 
 
 def _memory_limit(options: SearchOptions, is_native: bool) -> int:
