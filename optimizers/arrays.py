@@ -1,4 +1,4 @@
-"""The arrays that methods work on."""
+"""The arrays that problems, searches and methods hand to each other."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ Orderings = NDArray[np.int64]
 
 
 def cost_matrix(costs: ArrayLike, *, square: bool = True) -> Floats:
+    """A user's costs as a matrix of finite floats. Raises `InputError` if they are none."""
     try:
         matrix = np.ascontiguousarray(costs, dtype=float)
     except (TypeError, ValueError):

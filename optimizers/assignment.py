@@ -1,4 +1,7 @@
-"""The linear assignment problem: one column for each row of a cost matrix, at least total cost."""
+"""The linear assignment problem: one column for each row of a cost matrix, at least total cost.
+
+It needs no net. `methods/pairing.py` applies these solvers to a problem's pair costs.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -15,6 +18,7 @@ from petri import InputError, RunError
 
 MOST_MILP_ROWS = 1_000  # a million binary variables
 _QUICK = 500**2  # cells; a smaller assignment is over before Ctrl-C could matter
+_LARGEST_MILP_COST = 1e4  # HiGHS has absolute tolerances, and costs of this size suit them
 
 
 def assign(costs: ArrayLike) -> list[int]:
@@ -28,7 +32,8 @@ def assign(costs: ArrayLike) -> list[int]:
     if matrix.shape[0] > matrix.shape[1]:
         raise InputError(f"each row needs a column, but the shape is {matrix.shape}.")
     work = partial(linear_sum_assignment, matrix)
-    columns: list[int] = (work() if matrix.size < _QUICK else _interruptibly(work))[1].tolist()
+    _, chosen = work() if matrix.size < _QUICK else _interruptibly(work)
+    columns: list[int] = chosen.tolist()
     return columns
 
 
@@ -37,19 +42,22 @@ def assign_by_milp(costs: ArrayLike, time_limit: float | None = None) -> list[in
     from scipy import optimize, sparse
 
     matrix = cost_matrix(costs)
-    if (size := len(matrix)) > MOST_MILP_ROWS:
+    size = len(matrix)
+    if size > MOST_MILP_ROWS:
         raise InputError(
             f"the method 'milp' takes at most {MOST_MILP_ROWS:,} pairs, not {size:,}. "
             "The method 'exact' gives the same optimum."
         )
-    each, every = sparse.eye(size), np.ones((1, size))
+    # There is a variable for each cell, row by row. These two add up each column, and each row.
+    identity, ones = sparse.eye(size), np.ones((1, size))
+    column_sums, row_sums = sparse.kron(ones, identity), sparse.kron(identity, ones)
     constraints = [
         optimize.LinearConstraint(np.ones((1, matrix.size)), size, size),  # Eq. 15
-        optimize.LinearConstraint(sparse.kron(every, each), 1, 1),  # Eq. 16
-        optimize.LinearConstraint(sparse.kron(each, every), 1, 1),  # Eq. 17
+        optimize.LinearConstraint(column_sums, 1, 1),  # Eq. 16
+        optimize.LinearConstraint(row_sums, 1, 1),  # Eq. 17
     ]
-    # HiGHS has absolute tolerances, so the costs are brought to a size that suits them.
-    scaled = matrix.ravel() * (1e4 / (np.abs(matrix).max() or 1.0))
+    largest = np.abs(matrix).max() or 1.0
+    scaled = matrix.ravel() * (_LARGEST_MILP_COST / largest)
     result = _interruptibly(
         lambda: optimize.milp(
             scaled,  # Eq. 5
@@ -72,7 +80,7 @@ def assign_by_milp(costs: ArrayLike, time_limit: float | None = None) -> list[in
 def assign_nearest(costs: ArrayLike) -> list[int]:
     """Each row in turn takes the cheapest column that is left."""
     matrix = cost_matrix(costs)
-    taken = np.zeros(len(matrix))
+    taken = np.zeros(len(matrix))  # an infinite extra cost for each column that is gone
     columns = []
     for row in matrix:
         columns.append(int((row + taken).argmin()))

@@ -1,4 +1,4 @@
-"""Checks of the numbers that tune and limit a search."""
+"""Checks of the numbers that tune and limit a search, for `Stop`, `Problem` and the methods."""
 
 import math
 from numbers import Real
@@ -13,6 +13,7 @@ def require_count(name: str, value: object, least: int = 1) -> None:
 
 
 def require_number(name: str, value: object, most: float = math.inf) -> None:
-    if not isinstance(value, Real) or not 0 <= float(value) <= most or math.isinf(value):
+    is_in_range = isinstance(value, Real) and 0 <= float(value) <= most and math.isfinite(value)
+    if not is_in_range:
         reach = "on" if math.isinf(most) else f"to {most:g}"
         raise InputError(f"{name} must be a number from 0 {reach}, not {brief(value)}.")

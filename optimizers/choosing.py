@@ -1,4 +1,7 @@
-"""The method that a command line names: one of ours or the user's own, with its options."""
+"""The method that a command line names: one of ours or the user's own, with its options.
+
+`command.py` passes on `--method` and `--option`, and gives the result to `solve`.
+"""
 
 import runpy
 from dataclasses import fields, is_dataclass, replace
@@ -13,7 +16,7 @@ from petri.files.yaml_text import YamlTree
 
 
 def choose_method(name: str, options: list[str]) -> Method:
-    """`name` is a method's, or `FILE.py:NAME`. Each option is `NAME=VALUE`."""
+    """The method `name`, or `FILE.py:NAME`, tuned by options of the form `NAME=VALUE`."""
     values = dict(map(_parse_option, options))
     method: Any = _from_file(name) if ".py" in name else _built_in(name)
     if isinstance(method, type):

@@ -1,4 +1,7 @@
-"""`petri optimize`"""
+"""`petri optimize`, which the `petri` command finds through an entry point.
+
+It makes a `Problem` and a `Stop` from its flags, calls `solve`, and prints the `Solution`.
+"""
 
 import warnings
 from dataclasses import asdict
@@ -122,10 +125,7 @@ def optimize(
 
         solution = optimizers.solve(problem, chosen, stop, seed, progress=watch)
     if as_json:
-        points = [point._asdict() for point in solution.history]
-        fresh = solution.estimate and solution.estimate._asdict()
-        more = {"method": method, "must_empty": problem.must_empty}
-        print_json({**asdict(solution), "estimate": fresh, "history": points, **more})
+        print_json(_solution_data(problem, method, solution))
     else:
         _print_solution(problem, method, solution)
         if seconds := seconds_compiling() - compiled_before:
@@ -141,6 +141,14 @@ def optimize(
             "the objective. See --must-empty and --allow-unfinished.",
             stacklevel=1,
         )
+
+
+def _solution_data(problem: "Problem", method: str, solution: "Solution") -> dict[str, object]:
+    data = asdict(solution)
+    if solution.estimate:
+        data["estimate"] = solution.estimate._asdict()
+    data["history"] = [point._asdict() for point in solution.history]
+    return {**data, "method": method, "must_empty": problem.must_empty}
 
 
 def _print_solution(problem: "Problem", method: str, solution: "Solution") -> None:

@@ -1,4 +1,7 @@
-"""What is optimised: orderings of a net's initial tokens go in, and one figure comes out."""
+"""What is optimised: orderings of a net's initial tokens go in, and one figure comes out.
+
+A `Search` hands rows of orderings to `Problem.score`, which runs the compiled net for each.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -60,20 +63,19 @@ class Problem:
         backend: Backend = "auto",
         jobs: int | None = None,
     ) -> None:
-        parts = checked(net)
+        checked_net = checked(net)
         self.net = net
-        self.sizes = _sizes(parts, _names(order))
+        self.sizes = _sizes(checked_net, _names(order))
         """The number of tokens of each ordered place."""
         self.objective = _objective(net, minimize, maximize)
         self.maximizes = maximize is not None
         if must_empty is None:
-            work = find_unfinished_work(parts, list(self.sizes))
+            work = find_unfinished_work(checked_net, list(self.sizes))
             # Doing less lowers most figures, so it is no way to raise one.
             self._work = work._replace(is_finite=work.is_finite and not self.maximizes)
         else:
-            self._work = UnfinishedWork(
-                {parts.place(name).name: 1 for name in _names(must_empty)}, True
-            )
+            names = [checked_net.place(name).name for name in _names(must_empty)]
+            self._work = UnfinishedWork(dict.fromkeys(names, 1), is_finite=True)
         self.must_empty = tuple(self._work.batches)
         self.pair_costs = None if pair_costs is None else _pair_costs(net, pair_costs, self.sizes)
         ends = accumulate(self.sizes.values(), initial=0)
@@ -101,6 +103,7 @@ class Problem:
         return self.net.model_copy(update={"places": places})
 
     def require_pair_costs(self, method: str) -> Floats:
+        """The pair costs, for a method that cannot do without them."""
         if self.pair_costs is None:
             raise InputError(
                 f"the method {method!r} needs two ordered places and their pair costs. "
@@ -114,10 +117,13 @@ class Problem:
         if len(seeds) > 1:
             rows = rows.repeat(len(seeds), axis=0)
         places = zip(self.sizes, self.segments, strict=True)
+        row_seeds = None
+        if self.net.is_random:
+            row_seeds = np.tile(np.array(seeds, np.uint64), shape[0])
         try:
             batch = self._compiled.evaluate(
                 {name: rows[:, segment] for name, segment in places},
-                seed=np.tile(np.array(seeds, np.uint64), shape[0]) if self.net.is_random else None,
+                seed=row_seeds,
                 until=self._limits.until,
                 max_firings=self._limits.max_firings,
                 jobs=self._jobs,
@@ -126,9 +132,10 @@ class Problem:
             raise self._with_its_order(error, rows) from None
         left = np.zeros(len(rows))
         for name, size in self._work.batches.items():
-            left += batch.marking[name] // size * size
-        if not self._work.is_finite:
-            left *= batch.stopped == "dead"
+            whole_batches = batch.marking[name] // size
+            left += whole_batches * size
+        if not self._work.is_finite:  # then a limit ends even a sound run with work in it
+            left[batch.stopped != "dead"] = 0
         values = batch.measures.get(self.objective, batch.end_time)
         return Scores(values.reshape(shape), left.reshape(shape))
 
@@ -140,14 +147,19 @@ class Problem:
                 self._compiled = petri.CompiledNet(self.net, "native")
 
     def _with_its_order(self, error: RunError, rows: Orderings) -> RunError:
-        if found := re.fullmatch(r"row (\d+): (.*)", str(error), re.DOTALL):
-            return RunError(f"{found[2]} The order was {brief(self.split(rows[int(found[1])]))}.")
-        return error
+        """A batch's error names a row, which tells the user nothing. Give its ordering instead."""
+        found = re.fullmatch(r"row (?P<row>\d+): (?P<cause>.*)", str(error), re.DOTALL)
+        if not found:
+            return error
+        orders = self.split(rows[int(found["row"])])
+        return RunError(f"{found['cause']} The order was {brief(orders)}.")
 
 
 def _names(given: str | Iterable[str]) -> list[str]:
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return [name.name if isinstance(name, petri.PlaceHandle) else name for name in names]
+    """One place or several, by name or by handle, as a list of names."""
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
+    return [name.name if isinstance(name, petri.PlaceHandle) else name for name in given]
 
 
 def _sizes(net: CheckedNet, names: list[str]) -> dict[str, int]:
@@ -159,7 +171,8 @@ def _sizes(net: CheckedNet, names: list[str]) -> dict[str, int]:
             raise InputError(f"place {name!r} is named twice.")
         if not place.initial_count:
             raise InputError(f"place {name!r} starts with no tokens, so there is nothing to order.")
-        if place.counted or len(set(place.listed)) == 1 < len(place.listed):
+        lists_only_copies = len(place.listed) > 1 and len(set(place.listed)) == 1
+        if place.counted or lists_only_copies:
             raise InputError(f"the tokens of {name!r} are all alike, so their order has no effect.")
     return {name: len(net.places[name].listed) for name in names}
 
@@ -167,8 +180,11 @@ def _sizes(net: CheckedNet, names: list[str]) -> dict[str, int]:
 def _objective(net: petri.Net, minimize: str | None, maximize: str | None) -> str:
     if minimize is not None and maximize is not None:
         raise InputError("give a figure to minimize or one to maximize, not both.")
-    name = next((name for name in (minimize, maximize) if name is not None), END_TIME)
-    if name not in (known := [*net.measures, END_TIME]):
+    name = minimize if maximize is None else maximize
+    if name is None:
+        return END_TIME
+    known = [*net.measures, END_TIME]
+    if name not in known:
         raise InputError(f"there is no measure {name!r}.{suggest(str(name), known)}")
     return name
 

@@ -1,4 +1,8 @@
-"""A search in progress, as a method sees it. It counts, keeps the best, and ends the method."""
+"""A search in progress, as a method sees it. It counts, keeps the best, and ends the method.
+
+`solve` makes one, and calls the method with it. It stands between the method and the `Problem`, so
+that no method needs to know the limits or the direction of the objective.
+"""
 
 from collections.abc import Callable, Iterator
 from time import perf_counter
@@ -20,6 +24,7 @@ Stopped = Literal[
 _SECONDS_AT_A_TIME = 0.2  # a slow population is run in parts, to keep the time limit
 _SECONDS_TO_FORECAST = 0.05
 _SECONDS_WORTH_COMPILING = 4.0
+_LEAST_SECONDS = 1e-5  # of a batch, which may be too quick for the clock
 _PENALTY = 1e6  # of an unfinished token, in units of the first objective that was seen
 _WORST = 1e300
 
@@ -34,6 +39,8 @@ class Improvement(NamedTuple):
 
 
 class Best(NamedTuple):
+    """The best candidate so far, with the value of its objective."""
+
     rank: tuple[float, float]  # unfinished tokens, then the objective as a figure to lower
     row: Orderings
     value: float | None
@@ -77,12 +84,13 @@ class Search:
     @property
     def progress(self) -> float:
         """The share of the search that is over, from 0 to 1."""
-        spent = max(0, self.iteration - 1), self.evaluations, self.seconds
-        return self._pace.share_used(*spent)
+        iterations_done = max(0, self.iteration - 1)
+        return self._pace.share_used(iterations_done, self.evaluations, self.seconds)
 
     def declared(self) -> Orderings:
         """One row, with all tokens in the order in which the net lists them."""
-        return np.concatenate([np.arange(size) for size in self.problem.sizes.values()])[None]
+        row = np.concatenate([np.arange(size) for size in self.problem.sizes.values()])
+        return row[np.newaxis]
 
     def shuffled(self, rows: int) -> Orderings:
         """Uniformly random rows."""
@@ -125,23 +133,27 @@ class Search:
         return costs
 
     def _timed_scores(self, rows: Orderings) -> Scores:
+        """Score some rows, and learn how many to take next and whether native code would pay."""
         began, progress = self.seconds, self.progress
         can_forecast = began > _SECONDS_TO_FORECAST and progress > 0
         if can_forecast and began / progress > _SECONDS_WORTH_COMPILING:
             self.problem.expect_long_search()
         scores = self.problem.score(rows, self._seeds)
-        rows_a_second = len(rows) / (self.seconds - began + 1e-5)
+        rows_a_second = len(rows) / (self.seconds - began + _LEAST_SECONDS)
         self._rows_at_a_time = 1 + int(rows_a_second * _SECONDS_AT_A_TIME)
         return scores
 
     def _record(self, rows: Orderings, scores: Scores) -> Floats:
+        """Count the evaluations, keep the best, and give the cost of each row."""
         values, unfinished = _mean_by_row(scores.values), scores.unfinished.mean(axis=1)
         signed = -values if self.problem.maximizes else values
         signed = np.fmax(np.fmin(signed, _WORST), -_WORST)  # a measure with no value is the worst
         if not self._penalty:
-            self._penalty = _PENALTY * (abs(signed[0]) if 0 < abs(signed[0]) < _WORST else 1.0)
+            first = abs(signed[0])
+            unit = first if 0 < first < _WORST else 1.0
+            self._penalty = _PENALTY * unit
         costs: Floats = signed + self._penalty * unfinished
-        winner = int(np.lexsort((signed, unfinished))[0])
+        winner = int(np.lexsort((signed, unfinished))[0])  # `lexsort` goes by its last key first
         rank = float(unfinished[winner]), float(signed[winner])
         found_at = self.evaluations + winner + 1
         self.evaluations += len(rows)
@@ -149,7 +161,7 @@ class Search:
             value = None if np.isnan(values[winner]) else float(values[winner])
             self.best = Best(rank, rows[winner].copy(), value)
             if self.history and self.history[-1].iteration == self.iteration:
-                self.history.pop()
+                self.history.pop()  # one point for each iteration
             self.history.append(Improvement(self.iteration, found_at, self.seconds, value))
         return costs
 
@@ -166,7 +178,7 @@ class Search:
 
 
 def _mean_by_row(values: Floats) -> Floats:
-    """Over the replications in which the measure has a value."""
+    """Each row's mean, over the replications in which the measure has a value."""
     if values.shape[1] == 1:
         return values[:, 0]
     with np.errstate(invalid="ignore"):

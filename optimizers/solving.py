@@ -1,8 +1,12 @@
-"""Running a method on a problem."""
+"""`solve`: running a method on a problem. Start reading here.
+
+It picks the limits, gives the method a `Search`, and makes a `Solution` of the best candidate.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from optimizers.arrays import Orderings
 from optimizers.methods import METHODS, Method
 from optimizers.problem import Problem
 from optimizers.search import Improvement, LimitReached, Search, Stopped
@@ -12,8 +16,9 @@ from petri.errors import brief, require_known
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import Estimate, estimate
 
-_TABLE_1 = Stop(iterations=500)
+_DEFAULT_STOP = Stop(iterations=500)  # that of the paper's Table 1
 _LEAST_FRESH_REPLICATIONS = 100
+_LEAST_SHARE_FINISHED = 0.5  # of the fresh runs, for the estimate to leave out the others
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,11 +62,12 @@ def solve(
         require_known("method", method, tuple(METHODS))
         method = METHODS[method]
     seed = resolve_seed(seed)
-    default = method.default_stop(problem) if hasattr(method, "default_stop") else _TABLE_1
+    default = method.default_stop(problem) if hasattr(method, "default_stop") else _DEFAULT_STOP
     if stop is None or stop == Stop():
         stop = default
     # A method that cools or contracts needs an end to aim for, even if the stop foretells none.
-    pace = default if replace(stop, no_improvement=None) == Stop() else stop
+    foretells_an_end = replace(stop, no_improvement=None) != Stop()
+    pace = stop if foretells_an_end else default
     search = Search(problem, stop, pace, seed, progress)
     try:
         method(search)
@@ -80,13 +86,7 @@ def _solution(search: Search, seed: int) -> Solution:
         raise InputError("the method evaluated nothing. It must call search.evaluate(candidates).")
     fresh, unfinished = None, best.rank[0]
     if problem.net.is_random:
-        # The winner was picked for doing well on the search's seeds, which flatters it there.
-        count = max(problem.replications, _LEAST_FRESH_REPLICATIONS)
-        seeds = replication_seeds(seed, count, first=problem.replications)
-        values, left = (scores[0] for scores in problem.score(best.row[None], seeds))
-        is_whole = left == 0  # a run that jams ends early, and would flatter the mean
-        fresh = estimate(values[is_whole] if is_whole.mean() >= 0.5 else values)
-        unfinished = float(left.mean())
+        fresh, unfinished = _on_fresh_seeds(problem, best.row, seed)
     return Solution(
         best=fresh.mean if fresh else best.value,
         orders=problem.split(best.row),
@@ -99,3 +99,18 @@ def _solution(search: Search, seed: int) -> Solution:
         seed=seed,
         history=tuple(search.history),
     )
+
+
+def _on_fresh_seeds(problem: Problem, row: Orderings, seed: int) -> tuple[Estimate, float]:
+    """The winner's objective and its mean unfinished work, on seeds that the search did not see.
+
+    It was picked for doing well on the search's seeds, which flatters it there.
+    """
+    count = max(problem.replications, _LEAST_FRESH_REPLICATIONS)
+    seeds = replication_seeds(seed, count, first=problem.replications)
+    scores = problem.score(row.reshape(1, -1), seeds)
+    values, left = scores.values[0], scores.unfinished[0]
+    is_finished = left == 0  # a run that jams ends early, and would flatter the mean
+    if is_finished.mean() >= _LEAST_SHARE_FINISHED:
+        values = values[is_finished]
+    return estimate(values), float(left.mean())

@@ -1,4 +1,4 @@
-"""When a search ends."""
+"""When a search ends. The user gives a `Stop` to `solve`, and the `Search` keeps to it."""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +25,8 @@ class Stop:
             if getattr(self, name) is not None:
                 require_count(name, getattr(self, name))
         limit: object = self.time_limit
-        if limit is not None and not (isinstance(limit, Real) and 0 < float(limit) < math.inf):
+        is_a_time = isinstance(limit, Real) and 0 < float(limit) < math.inf
+        if limit is not None and not is_a_time:
             raise InputError(f"the time limit must be seconds above 0, not {brief(limit)}.")
 
     def share_used(self, iterations: int, evaluations: int, seconds: float) -> float:
@@ -35,4 +36,5 @@ class Stop:
             (evaluations, self.evaluations),
             (seconds, self.time_limit),
         )
-        return max((min(1.0, used / limit) for used, limit in spent if limit), default=0.0)
+        shares = [used / limit for used, limit in spent if limit]
+        return min(1.0, max(shares, default=0.0))

@@ -1,7 +1,8 @@
 """Which tokens are unfinished work, so that a run that gets stuck does not pass as a quick one.
 
-Work starts in the ordered places and flows along the arcs, until it reaches a place that no
-transition empties. Two kinds of place on its way hold something else:
+A `Problem` asks this unless it is given `must_empty`. Work starts in the ordered places and flows
+along the arcs, until it reaches a place that no transition empties. Two kinds of place on its way
+hold something else:
 
 - A resource starts with tokens, which come back to it.
 - A machine's state is a plain token that waits: whatever takes it needs earlier work too.
@@ -22,28 +23,24 @@ class UnfinishedWork(NamedTuple):
 
 
 def find_unfinished_work(net: CheckedNet, ordered: Sequence[str]) -> UnfinishedWork:
-    arcs = _Flow(net)
-    sources = [name for name in ordered if arcs.takers[name]]
-    if all(arcs.givers[name] for name in sources):
-        # The ordered tokens may be the resources, and then the work starts elsewhere.
-        sources += [
-            name
-            for name, place in net.places.items()
-            if place.initial_count and arcs.takers[name] and not arcs.givers[name]
-        ]
+    """Follow the work from its sources, one step of the flow at a time."""
+    flow = _Flow(net)
+    sources = flow.sources(ordered)
     work, front, seen = list(sources), sources, set(sources)
     while front:
-        reached = [name for name in arcs.after(front) if name not in seen]
+        reached = [name for name in flow.after(front) if name not in seen]
         seen.update(reached)
-        front = [name for name in reached if arcs.holds_work(name, work)]
+        front = [name for name in reached if flow.holds_work(name, work)]
         work += front
-    has_source = any(not arcs.givers[name] for name in sources)
-    is_fed_by_work = all(_takes_any(giver, work) for name in work for giver in arcs.givers[name])
-    batches = {name: 1 if name in ordered else arcs.least_taken(name) for name in work}
-    return UnfinishedWork(batches, has_source and is_fed_by_work)
+    has_source = any(not flow.givers[name] for name in sources)
+    is_fed_by_work = all(_needs_any(giver, work) for name in work for giver in flow.givers[name])
+    batches = {name: 1 if name in ordered else flow.least_taken(name) for name in work}
+    return UnfinishedWork(batches, is_finite=has_source and is_fed_by_work)
 
 
 class _Flow:
+    """For each place, the transitions that take from it and those that put in it."""
+
     def __init__(self, net: CheckedNet) -> None:
         self._places = net.places
         self.takers: defaultdict[str, list[CheckedTransition]] = defaultdict(list)
@@ -54,18 +51,35 @@ class _Flow:
             for arc in transition.outputs:
                 self.givers[arc.place].append(transition)
 
+    def sources(self, ordered: Sequence[str]) -> list[str]:
+        """The places in which work starts."""
+        sources = [name for name in ordered if self.takers[name]]
+        if all(self.givers[name] for name in sources):
+            # The ordered tokens may be the resources, and then the work starts elsewhere.
+            sources += [
+                name
+                for name, place in self._places.items()
+                if place.initial_count and self.takers[name] and not self.givers[name]
+            ]
+        return sources
+
     def after(self, places: Iterable[str]) -> list[str]:
-        outputs = (arc for name in places for taker in self.takers[name] for arc in taker.outputs)
-        return list(dict.fromkeys(arc.place for arc in outputs))
+        """The places that are one firing further on."""
+        reached = []
+        for name in places:
+            for taker in self.takers[name]:
+                reached += [arc.place for arc in taker.outputs]
+        return list(dict.fromkeys(reached))
 
     def least_taken(self, place: str) -> int:
         return min(taker.takes[place].value for taker in self.takers[place])
 
     def holds_work(self, name: str, earlier: Sequence[str]) -> bool:
+        """Whether a place after the `earlier` ones holds work, not a resource or a state."""
         place, takers = self._places[name], self.takers[name]
         if all(taker.gives_back(name) for taker in takers):
             return False
-        only_waits = all(_takes_any(taker, earlier) for taker in takers)
+        only_waits = all(_needs_any(taker, earlier) for taker in takers)
         if place.initial_count and self._is_on_a_cycle(name):
             # A buffer with a few jobs in it is on a cycle too, if its free slots are tokens.
             alike = (self._places[other].attributes == place.attributes for other in earlier)
@@ -80,5 +94,5 @@ class _Flow:
         return name in seen
 
 
-def _takes_any(transition: CheckedTransition, places: Sequence[str]) -> bool:
+def _needs_any(transition: CheckedTransition, places: Sequence[str]) -> bool:
     return any(name in places for name in transition.needs)

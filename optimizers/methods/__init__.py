@@ -1,4 +1,7 @@
-"""The methods, by name. A method is any function or object that can be called with a `Search`."""
+"""The methods, by the names that `solve` and `petri optimize` know.
+
+A method is any function or object that can be called with a `Search`.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The paper's two simple heuristics."""
+"""The methods `fcfs` and `random`: the paper's two simple heuristics, to compare others with."""
 
 from optimizers.search import Search
 

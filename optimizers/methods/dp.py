@@ -1,8 +1,8 @@
-"""The forward dynamic programme of the paper's Eq. 30 to 32, on any square cost matrix.
+"""The forward dynamic programme of the paper's Eq. 30 to 32, with which IWOA+DP pairs its tokens.
 
-Stage k gives a column to the k-th row of an order, and a state is the column that it gives. The
-equations do not record which columns are used up, so each state keeps the used set of its best
-path. That makes this a heuristic: the result depends on the order of the rows.
+It takes any square cost matrix. Stage k gives a column to the k-th row of an order, and a state is
+the column that it gives. The equations do not record which columns are used up, so each state keeps
+the used set of its best path. That makes this a heuristic: the result depends on the rows' order.
 """
 
 import math
@@ -24,6 +24,11 @@ def pair_by_stages(costs: Floats, orders: Orderings) -> Orderings:
 
 
 def _stages(costs: Floats, order: Orderings, columns: Orderings) -> None:
+    """Fill `columns` for one order. A hot path, for Numba; k, i and j are the paper's.
+
+    For each state j, `total` is the cost of its best path, and `used` has a bit for each column on
+    that path. `before[k, j]` is the path's state at stage k - 1.
+    """
     size = len(order)
     words = size // _BITS + 1
     total, next_total = np.empty(size), np.empty(size)
@@ -31,20 +36,21 @@ def _stages(costs: Floats, order: Orderings, columns: Orderings) -> None:
     before = np.empty((size, size), np.int32)
     for j in range(size):  # Eq. 30
         total[j] = costs[order[0], j]
-        used[j, j // _BITS] = 1 << j % _BITS
+        used[j, j // _BITS] = 1 << (j % _BITS)
     for k in range(1, size):  # Eq. 31 and 32
         # The step to j costs the same from every state, so j wants the cheapest state that has not
         # used it. That is the cheapest of all, but for the few columns in which their sets differ.
         cheapest = np.argmin(total)
         for j in range(size):
-            is_used = used[cheapest, j // _BITS] >> j % _BITS & 1
-            before[k, j], next_total[j] = cheapest, np.inf if is_used else total[cheapest]
+            is_used = (used[cheapest, j // _BITS] >> (j % _BITS)) & 1
+            before[k, j] = cheapest
+            next_total[j] = np.inf if is_used else total[cheapest]
         for i in range(size):
             if total[i] < np.inf:
                 for word in range(words):
                     spare = used[cheapest, word] & ~used[i, word]
                     while spare:
-                        bit = math.frexp(float(spare))[1] - 1
+                        bit = math.frexp(float(spare))[1] - 1  # the highest that is set
                         spare ^= 1 << bit
                         j = word * _BITS + bit
                         if total[i] < next_total[j]:
@@ -54,8 +60,9 @@ def _stages(costs: Floats, order: Orderings, columns: Orderings) -> None:
                 next_total[j] += costs[order[k], j]
                 for word in range(words):
                     next_used[j, word] = used[before[k, j], word]
-                next_used[j, j // _BITS] |= 1 << j % _BITS
-        total, next_total, used, next_used = next_total, total, next_used, used
+                next_used[j, j // _BITS] |= 1 << (j % _BITS)
+        total, next_total = next_total, total
+        used, next_used = next_used, used
     columns[size - 1] = np.argmin(total)
     for k in range(size - 1, 0, -1):
         columns[k - 1] = before[k, columns[k]]

@@ -28,6 +28,7 @@ class GA:
         costs = fitness(search, keys)
         genes = np.arange(keys.shape[1])
         for _ in search.iterations():
+            # Two tournaments for each child: one for its mother, and one for its father.
             one, other = rng.integers(size, size=(2, 2, size))
             mothers, fathers = np.where(costs[one] <= costs[other], one, other)
 
@@ -40,5 +41,5 @@ class GA:
             redrawn = rng.choice(genes, len(mutants))
             children[mutants, redrawn] = rng.uniform(0, LARGEST_KEY, len(mutants))
 
-            children[0] = keys[costs.argmin()]
+            children[0] = keys[costs.argmin()]  # the elite
             keys, costs = children, fitness(search, children)

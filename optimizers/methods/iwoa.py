@@ -49,8 +49,10 @@ class IWOA:
             a = 2 * (1 - search.progress)
             for leader in elite:
                 p, r = rng.random((2, size, 1))
-                explores = (p < 0.5) & (np.abs(2 * a * r - a) >= 1)  # Eq. 22
-                targets = np.where(explores, whales[rng.integers(size, size=size)], leader)
+                A = 2 * a * r - a  # Eq. 22
+                explores = (p < 0.5) & (np.abs(A) >= 1)
+                strangers = whales[rng.integers(size, size=size)]
+                targets = np.where(explores, strangers, leader)
                 whales = move_towards(whales, targets, rng.random(whales.shape), segments)
             elite, elite_costs = self._best_of(
                 np.vstack([elite, whales]), np.append(elite_costs, fitness(whales))
@@ -75,10 +77,15 @@ class IWOA:
         """Algorithm A2. Both points lie in one segment, so that each stays an ordering."""
         similarity = (whales != best).mean(axis=1)  # Eq. 29
         mutants = np.flatnonzero(rng.random(len(whales)) < self.mutation_rate)
-        for index, (which, *points) in zip(mutants, rng.random((len(mutants), 3)), strict=True):
-            order = whales[index, segments[int(which * len(segments))]]
-            mutation = inverse_mutation if similarity[index] < self.threshold else swap_mutation
-            mutation(order, *sorted(int(point * len(order)) for point in points))
+        draws = rng.random((len(mutants), 3))
+        for index, (segment_draw, *point_draws) in zip(mutants, draws, strict=True):
+            segment = segments[int(segment_draw * len(segments))]
+            order = whales[index, segment]
+            p1, p2 = sorted(int(draw * len(order)) for draw in point_draws)
+            if similarity[index] < self.threshold:
+                inverse_mutation(order, p1, p2)
+            else:
+                swap_mutation(order, p1, p2)
 
 
 def swap_mutation(order: Orderings, p1: int, p2: int) -> None:
@@ -95,7 +102,8 @@ def move_towards(
     """Eq. 26 to 28, for a row of each array at a time. `draws` are the R_k."""
     change_rate = (whales != targets).mean(axis=1, keepdims=True)
     copies = draws < change_rate
-    return np.hstack([_copy(whales[:, s], targets[:, s], copies[:, s]) for s in segments])
+    moved = [_copy(whales[:, part], targets[:, part], copies[:, part]) for part in segments]
+    return np.hstack(moved)
 
 
 def _copy(whales: Orderings, targets: Orderings, copies: np.typing.NDArray[np.bool_]) -> Orderings:
@@ -104,6 +112,7 @@ def _copy(whales: Orderings, targets: Orderings, copies: np.typing.NDArray[np.bo
     That is one swap after another, but done for all at once: an unmarked element whose value was
     copied elsewhere follows the chain of displaced values to one that is free.
     """
+    # With an offset for each row, one flat table maps the values of all whales.
     offsets = np.arange(len(whales))[:, None] * whales.shape[1]
     own, wanted = whales + offsets, targets + offsets
     displaced = np.arange(whales.size)
@@ -115,9 +124,11 @@ def _copy(whales: Orderings, targets: Orderings, copies: np.typing.NDArray[np.bo
 
 
 def _sobol_start(size: int, segments: tuple[slice, ...], rng: np.random.Generator) -> Orderings:
+    """The first whales, spread evenly by a Sobol sequence."""
     from scipy.stats import qmc
 
-    if (tokens := segments[-1].stop) > qmc.Sobol.MAXDIM:
+    tokens = segments[-1].stop
+    if tokens > qmc.Sobol.MAXDIM:
         raise InputError(f"IWOA orders at most {qmc.Sobol.MAXDIM:,} tokens, not {tokens:,}.")
     with warnings.catch_warnings(action="ignore"):  # that 60 is no power of two
         keys = qmc.Sobol(tokens, seed=rng).random(size)

@@ -12,4 +12,5 @@ def random_keys(search: Search, population: int) -> Floats:
 
 
 def fitness(search: Search, keys: Floats) -> Floats:
+    """The cost of the ordering that each row of keys stands for."""
     return search.evaluate(search.ranked(keys))

@@ -1,4 +1,7 @@
-"""Methods that choose by the pair costs alone. The net then gives the figure of their choice."""
+"""The methods `exact`, `milp` and `nearest`, which choose by the pair costs alone.
+
+`assignment.py` makes their choice, and the net then gives its figure.
+"""
 
 from optimizers.assignment import assign, assign_by_milp, assign_nearest
 from optimizers.search import Search
@@ -17,4 +20,5 @@ def nearest(search: Search) -> None:
 
 
 def _run(search: Search, partners: list[int]) -> None:
+    """Evaluate the first place's tokens in their declared order, each with its partner."""
     search.evaluate([*range(len(partners)), *partners])
