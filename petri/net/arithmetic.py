@@ -93,7 +93,7 @@ def gcd(a: int, b: int) -> int:
 
 
 def factorial(n: int) -> int:
-    return _fit(math.factorial(min(n, 21)))
+    return _fit(math.factorial(min(n, 21)))  # 21! overflows already, and more would take long
 
 
 def larger(a: Ordered, b: Ordered) -> Ordered:

@@ -1,4 +1,7 @@
-"""Declaring a net in Python, with the words of the net file."""
+"""Declaring a net in Python, with the words of the net file.
+
+`NetBuilder` gathers the same data as a file holds, and `Net` in `model.py` checks it.
+"""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -50,9 +53,14 @@ class NetBuilder:
         """Declare a place. `tokens` is a count, a list, or `{"file": "jobs.csv"}`."""
         if isinstance(tokens, Iterable) and not isinstance(tokens, str | Mapping):
             tokens = [copied(token) for token in tokens]
-        place: dict[str, Any]
-        place = {"attributes": attributes, "tokens": tokens, "order": order, "capacity": capacity}
-        place |= {"label": label, "position": position}
+        place = {
+            "attributes": attributes,
+            "tokens": tokens,
+            "order": order,
+            "capacity": capacity,
+            "label": label,
+            "position": position,
+        }
         self._declare("places", name, {key: copied(value) for key, value in place.items()})
         return PlaceHandle(name)
 
@@ -78,14 +86,11 @@ class NetBuilder:
         Text among the `parameters` is an expression of this net's parameters.
         """
         checked(module)  # refuses what is not a net
-        modules, key, number = self._sections["modules"], module.name, 1
-        while modules.get(key, module) != module:
-            number += 1
-            key = f"{module.name} {number}"
+        key = self._module_key(module)
         bound = {name_of(port): name_of(place) for port, place in (ports or {}).items()}
         keys = {"ports": bound, "parameters": copied(parameters), "position": position}
         self._declare("parts", name, {"module": key, **keys})
-        if key not in modules:
+        if key not in self._sections["modules"]:
             self._declare("modules", key, module)
 
     def transition(
@@ -135,6 +140,15 @@ class NetBuilder:
             raise InputError(*map(self._origins.locate, error.problems)) from None
         _warn_of_two_places_in_one_arc(net)
         return net
+
+    def _module_key(self, module: Net) -> str:
+        """The module's name, with a number if another module has that name already."""
+        modules = self._sections["modules"]
+        key, number = module.name, 1
+        while key in modules and modules[key] != module:
+            number += 1
+            key = f"{module.name} {number}"
+        return key
 
     def _declare(self, section: str, name: str, value: object) -> None:
         if name in self._sections[section]:

@@ -22,6 +22,8 @@ PLAIN_TOKEN: TokenRow = (0.0,)
 
 @dataclass(frozen=True)
 class CheckedPlace:
+    """A place with its capacity and its initial tokens computed."""
+
     name: str
     attributes: Mapping[str, ScalarType]
     order: Literal["fifo", "lifo", "strict", "by"]
@@ -40,6 +42,7 @@ class CheckedPlace:
         return self.counted + len(self.listed)
 
     def token(self, row: Sequence[Any]) -> Token:
+        """The attributes of a `TokenRow`, by name."""
         return dict(zip(self.attributes, row, strict=False))
 
 
@@ -80,18 +83,21 @@ class CheckedTransition(Arcs):
 
     def conditions(self) -> list[Formula]:
         """The guard, and the `where` of each inhibitor that has one."""
-        return [f for f in (self.guard, *(arc.where for arc in self.inhibitors)) if f]
+        conditions = [self.guard] if self.guard else []
+        return conditions + [arc.where for arc in self.inhibitors if arc.where]
 
     def firing_formulas(self) -> Iterator[Formula]:
         """Everything that is computed once a binding is chosen."""
         yield from self.lets.values()
         yield self.duration
         for arc in self.outputs:
-            yield from (arc.when,) if arc.when else ()
+            if arc.when:
+                yield arc.when
             yield arc.count
             yield from arc.attributes.values()
         for measure in self.measures:
-            yield from (measure.when,) if measure.when else ()
+            if measure.when:
+                yield measure.when
             yield measure.formula
 
     def nodes_behind(self, expressions: Iterable[Expression]) -> Iterator[Expression]:
@@ -105,12 +111,17 @@ class CheckedTransition(Arcs):
                     pending.append(unseen.pop(node.name).expression)
 
     def expressions(self) -> Iterator[Expression]:
-        yield from (f.expression for f in (*self.conditions(), *self.firing_formulas()))
-        yield from (arc.count.expression for arc in self.inputs + self.inhibitors)
+        """Every expression that it holds."""
+        for formula in (*self.conditions(), *self.firing_formulas()):
+            yield formula.expression
+        for arc in self.inputs + self.inhibitors:
+            yield arc.count.expression
 
 
 @dataclass(frozen=True)
 class CheckedNet:
+    """All that a run or an analysis needs to know of a net. `model.checked` gives it."""
+
     parameters: Mapping[str, Value | Table]
     places: Mapping[str, CheckedPlace]
     transitions: tuple[CheckedTransition, ...]  # in the order in which they are tried
@@ -122,14 +133,17 @@ class CheckedNet:
 
     @cached_property
     def is_random(self) -> bool:
-        return any(t.draws or t.weight is not None for t in self.transitions)
+        return any(
+            transition.draws or transition.weight is not None for transition in self.transitions
+        )
 
     def operators(self) -> Iterator[tuple[CheckedTransition, Operator]]:
         """Each operator that a run may apply, with its transition."""
         for transition in self.transitions:
             for expression in transition.expressions():
-                calls = (node for node in expression.walk() if isinstance(node, Call))
-                yield from ((transition, call.operator) for call in calls)
+                for node in expression.walk():
+                    if isinstance(node, Call):
+                        yield transition, node.operator
 
     def place(self, name: str) -> CheckedPlace:
         """Look up a place that a user named."""

@@ -75,7 +75,8 @@ def _changing_origin(
         if not isinstance(node, Attribute):
             continue
         place = transition.bound[node.token]
-        if place not in transition.takes and any(t is not transition for t in givers[place]):
+        is_set_by_others = any(giver is not transition for giver in givers[place])
+        if is_set_by_others and place not in transition.takes:
             return f"the token in {place!r}"
         own_arcs = (arc for arc in transition.outputs if arc.place == place)
         if any(_reads_clock(transition, arc.attributes[node.name].expression) for arc in own_arcs):

@@ -1,4 +1,4 @@
-"""What the checks of places and transitions share."""
+"""What the checks of places (`checks.py`) and of transitions (`transition_checks.py`) share."""
 
 import math
 from collections.abc import Mapping
@@ -43,6 +43,7 @@ class Context:
         return self.places[name]
 
     def count(self, source: int | str, least: int, *path: str | int) -> Count:
+        """A number of tokens, from `least` on, that only parameters decide."""
         if source == 1 and least <= 1:  # hot path: most arcs of a large net
             return ONE
         value, expression = self.compute(source, "int", *path)
@@ -66,6 +67,7 @@ class Context:
 
 
 def check_formula(source: Value, names: Names, wanted: str | None, *path: str | int) -> Formula:
+    """Parse an expression, and convert it to the `wanted` type. `None` allows any but a table."""
     try:
         expression = parse(source, names)
         if wanted or is_table(expression.type):

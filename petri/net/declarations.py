@@ -1,4 +1,8 @@
-"""The parts of a net as a user declares them. Their keys are those of the net file."""
+"""Places, transitions, arcs, measures and parts as a user declares them, for a `Net` to hold.
+
+Their keys are those of the net file. Each is checked alone here, and against the others in
+`checks.py`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -72,19 +76,23 @@ class Place(_Node):
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
-        if not isinstance(self.order, str) and (by := self.order["by"]) not in self.attributes:
-            words = set(re.findall(r"\w+|-", by.lower()))
-            hint = suggest(by, self.attributes)
-            if words & {"-", "desc", "descending", "reverse", "reversed"}:
-                hint = f" {ONE_SORT_KEY}"
-            raise invalid(f"the place has no attribute {by!r}.{hint}", "order")
-        return self
+        if isinstance(self.order, str) or self.order["by"] in self.attributes:
+            return self
+        by = self.order["by"]
+        words = set(re.findall(r"\w+|-", by.lower()))
+        hint = suggest(by, self.attributes)
+        if words & {"-", "desc", "descending", "reverse", "reversed"}:
+            hint = f" {ONE_SORT_KEY}"
+        raise invalid(f"the place has no attribute {by!r}.{hint}", "order")
 
 
 class _Arc(Record):
     @classmethod
     def from_shorthand(cls, data: Any) -> Any:
-        return {cls.model_fields["place"].alias: data} if isinstance(data, str | int) else data
+        """A bare name stands for an arc with just its `from` or its `to`."""
+        if isinstance(data, str | int):
+            return {cls.model_fields["place"].alias: data}
+        return data
 
 
 class InputArc(_Arc):

@@ -1,4 +1,7 @@
-"""The typing rules of random draws. Each takes its stream before the arguments that users write."""
+"""The typing rules of random draws, by which `parser.py` makes calls of `distributions.py`.
+
+Each takes its stream before the arguments that users write.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +20,7 @@ WEIGHTED = Operator("draw_weighted", distributions.draw_weighted)
 def _draw(
     function: Callable[..., Any], *names: str, takes: ValueType = "float", gives: ValueType = ""
 ) -> Function:
+    """A draw with named arguments of the type `takes`. Its result has that too, by default."""
     applied = Operator(function.__name__, function, makes_nan=False)
 
     def build(stream: Expression, *arguments: Expression) -> Expression:
@@ -38,7 +42,8 @@ def _choice(
         return apply(CHOICE, item_type, stream, values)
     if weights.type not in _WEIGHT_TYPES:
         raise ExpressionError("the weights must be a list of numbers, such as [0.7, 0.2, 0.1].")
-    if len({len(part.operands) for part in (values, weights) if isinstance(part, Listing)}) > 1:
+    are_written_out = isinstance(values, Listing) and isinstance(weights, Listing)
+    if are_written_out and len(values.operands) != len(weights.operands):
         raise ExpressionError("give one weight for each value.")
     return apply(WEIGHTED, item_type, stream, values, weights)
 

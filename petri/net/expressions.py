@@ -1,4 +1,7 @@
-"""Checked expressions: trees in which each node has a type and each conversion is a node."""
+"""Checked expressions: trees in which each node has a type and each conversion is a node.
+
+`parser.py` builds them. The interpreter calls `evaluate`, and the compiler prints them as code.
+"""
 
 import operator
 from collections.abc import Callable, Iterator, Mapping
@@ -39,6 +42,8 @@ class Operator:
 
 @dataclass(frozen=True)
 class Expression:
+    """A node of the tree. Each kind of node is a subclass."""
+
     type: ValueType
     operands: tuple["Expression", ...] = field(default=(), kw_only=True)
 
@@ -46,6 +51,7 @@ class Expression:
         raise NotImplementedError
 
     def walk(self) -> Iterator["Expression"]:
+        """This node and all below it, each before its operands."""
         yield self
         for operand in self.operands:
             yield from operand.walk()
@@ -107,6 +113,7 @@ class StreamName(Variable):
 
 
 def stream_of(kind: Literal["transition", "weight", "measure"], name: str) -> StreamName:
+    """The stream of a transition's draws, of its weight, or of a measure's draws."""
     return StreamName("stream", f"{name} {kind}")
 
 
@@ -120,6 +127,8 @@ class Listing(Expression):
 
 @dataclass(frozen=True)
 class Attribute(Expression):
+    """`token.name`, where `token` is the name that an arc gives."""
+
     token: str
     name: str
 
@@ -132,6 +141,8 @@ class Attribute(Expression):
 
 @dataclass(frozen=True)
 class Call(Expression):
+    """An operator or a function, applied to the operands."""
+
     operator: Operator
 
     def evaluate(self, scope: Scope) -> Any:
@@ -156,6 +167,8 @@ class Comparison(Expression):
 
 @dataclass(frozen=True)
 class Logical(Expression):
+    """`and` or `or`, which stops at the first operand that decides it."""
+
     word: Literal["and", "or"]
 
     def evaluate(self, scope: Scope) -> Any:
@@ -169,7 +182,8 @@ class Choice(Expression):
 
     def evaluate(self, scope: Scope) -> Any:
         condition, then, otherwise = self.operands
-        return (then if condition.evaluate(scope) else otherwise).evaluate(scope)
+        chosen = then if condition.evaluate(scope) else otherwise
+        return chosen.evaluate(scope)
 
 
 def draw_of(node: Expression) -> Operator | None:

@@ -1,4 +1,7 @@
-"""The kinds of value that the keys of a net file hold, each with its check and its schema."""
+"""The kinds of value that the keys of a net file hold, each with its check and its JSON schema.
+
+`declarations.py` and `model.py` annotate their fields with the types at the end of this file.
+"""
 
 import keyword
 import math
@@ -29,6 +32,8 @@ _TYPE_SYNONYMS = {"integer": "int", "number": "float", "string": "str", "text": 
 
 
 def _checked_by(check: Callable[[Any], Any]) -> PlainValidator:
+    """A pydantic validator that reports the `ValueError` of a check in the check's own words."""
+
     def validate(value: Any) -> Any:
         try:
             return check(value)
@@ -136,6 +141,7 @@ def _schema(*options: dict[str, Any]) -> WithJsonSchema:
 
 
 def _object(**properties: Any) -> dict[str, Any]:
+    """The schema of a mapping with just these keys."""
     closed = {"required": list(properties), "additionalProperties": False}
     return {"type": "object", "properties": properties, **closed}
 

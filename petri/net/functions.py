@@ -1,10 +1,13 @@
-"""Python functions that a user registers for expressions to call."""
+"""Python functions that a user registers for expressions to call.
+
+`register` gives one a typing rule like those of `operators.py`, so the parser treats them alike.
+"""
 
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-from petri.net.expressions import Operator
+from petri.net.expressions import Expression, Operator
 from petri.net.operators import ExpressionError, Function, fixed
 from petri.net.values import SCALAR_TYPES, ScalarType, Value, to_scalar
 
@@ -42,11 +45,12 @@ def register(name: str, function: Callable[..., Any]) -> Function:
             raise FunctionError(f"the result of {name}() {error}") from None
 
     applied = Operator(name, call, python_only=f"the Python function {name}()", registered=True)
-    return Function(
-        fewest=sum(parameter.default is parameter.empty for parameter in positional),
-        most=len(positional),
-        build=lambda *given: fixed(applied, result, *wanted[: len(given)]).build(*given),
-    )
+
+    def build(*given: Expression) -> Expression:
+        return fixed(applied, result, *wanted[: len(given)]).build(*given)
+
+    required = [parameter for parameter in positional if parameter.default is parameter.empty]
+    return Function(fewest=len(required), most=len(positional), build=build)
 
 
 def _scalar_type(annotation: object) -> ScalarType | None:

@@ -1,4 +1,8 @@
-"""The net: frozen data that is checked once, when it is made."""
+"""The net: frozen data that is checked once, when it is made.
+
+Files and `NetBuilder` both end in a `Net`. It flattens its parts (`modules.py`), has itself checked
+(`checks.py`), and keeps the result, which the layers above fetch with `checked`.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -76,10 +80,7 @@ class Net(Document):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for position, name in enumerate(self.ports):
-            if name not in self.places or name.partition(".")[0] in self.parts.keys() - {name}:
-                message = f"the net declares no place {name!r}.{suggest(name, self.places)}"
-                raise refuse(message, "ports", position)
+        self._check_ports()
         self._added = added = expand(self)
         if self.parts:
             self._flatten()
@@ -89,14 +90,26 @@ class Net(Document):
         except InputError as error:
             raise InputError(*map(added.locate, error.problems)) from None
         self._checked = replace(net, declared=self)
+        self._check_final_markings()
+        return self
+
+    def _check_ports(self) -> None:
+        for position, name in enumerate(self.ports):
+            prefix, dot, _ = name.partition(".")
+            belongs_to_a_part = dot and prefix in self.parts
+            if name not in self.places or belongs_to_a_part:
+                message = f"the net declares no place {name!r}.{suggest(name, self.places)}"
+                raise refuse(message, "ports", position)
+
+    def _check_final_markings(self) -> None:
         for position, marking in enumerate(self.final_markings):
             for name in marking:
                 if name not in self.places:
                     message = no_such("place", name, self.places)
                     raise refuse(message, "final_markings", position, name)
-        return self
 
     def _flatten(self) -> None:
+        """Take in the functions of the modules, and the nodes of the parts."""
         functions = dict(self.functions)
         for name, module in self.modules.items():
             for key, function in module.functions.items():
@@ -121,10 +134,11 @@ class Net(Document):
 
         A number keeps its type where it can.
         """
-        known, parameters, parts = self._checked.parameters, dict(self.parameters), dict(self.parts)
+        known = self._checked.parameters
+        parameters, parts = dict(self.parameters), dict(self.parts)
         for name, value in values.items():
             if name not in known:
-                hint = suggest(str(name), known) or ("" if known else " The net has none.")
+                hint = suggest(str(name), known) if known else " The net has none."
                 raise InputError(f"there is no parameter {name!r}.{hint}")
             try:
                 value = to_parameter(value, like=known[name])
@@ -134,7 +148,9 @@ class Net(Document):
                 parameters[name] = value
                 continue
             part, _, key = name.partition(".")
-            own = {**parts[part].parameters, key: repr(value) if isinstance(value, str) else value}
+            if isinstance(value, str):
+                value = repr(value)  # a part reads text as an expression
+            own = {**parts[part].parameters, key: value}
             parts[part] = parts[part].model_copy(update={"parameters": FrozenDict(own)})
         return self.model_copy(update={"parameters": parameters, "parts": parts})
 

@@ -1,4 +1,8 @@
-"""Modules: nets that stand in another net as parts. Each part's nodes join it as `PART.NAME`."""
+"""Modules: nets that stand in another net as parts. Each part's nodes join it as `PART.NAME`.
+
+A `Net` calls `build_modules` on its definitions, `expand` on its parts, and `merged` to take their
+nodes in. After that, nothing sees a module.
+"""
 
 from __future__ import annotations
 
@@ -28,10 +32,10 @@ def refuse(message: str, *path: str | int) -> InputError:
 
 def part_of(name: str, parts: Container[str]) -> str:
     """The innermost of `parts` that a name belongs to, or "" if there is none."""
-    while name := name.rpartition(".")[0]:
-        if name in parts:
-            break
-    return name
+    prefix = name.rpartition(".")[0]
+    while prefix and prefix not in parts:
+        prefix = prefix.rpartition(".")[0]
+    return prefix
 
 
 def build_modules(given: Any, build: Callable[[Any], Net]) -> FrozenDict[str, Net]:
@@ -47,21 +51,33 @@ def build_modules(given: Any, build: Callable[[Any], Net]) -> FrozenDict[str, Ne
         if len(users) > MOST_LEVELS:
             raise refuse(TOO_DEEP, "modules", name)
         if name not in built:
-            data = given[name]
-            if isinstance(data, Mapping) and isinstance(data.get("modules") or {}, Mapping):
-                used = {n: resolve(n, (*users, name)) for n in _used_by(data) if n in given}
-                data = {"name": name, **data, "modules": {**(data.get("modules") or {}), **used}}
+            definition = with_neighbours(name, users)
             try:
-                built[name] = build(data)
+                built[name] = build(definition)
             except InputError as error:
-                within = ("modules", name)
-                problems = (
-                    p if p.file else replace(p, path=(*within, *p.path)) for p in error.problems
-                )
+                problems = (_within_module(name, problem) for problem in error.problems)
                 raise InputError(*problems) from None
         return built[name]
 
+    def with_neighbours(name: str, users: tuple[str, ...]) -> Any:
+        """A definition with the modules that it uses. A malformed one is left for `build`."""
+        definition = given[name]
+        if not isinstance(definition, Mapping):
+            return definition
+        own = definition.get("modules") or {}
+        if not isinstance(own, Mapping):
+            return definition
+        neighbours = [other for other in _used_by(definition) if other in given]
+        used = {other: resolve(other, (*users, name)) for other in neighbours}
+        return {"name": name, **definition, "modules": {**own, **used}}
+
     return FrozenDict({str(name): resolve(name, ()) for name in given})
+
+
+def _within_module(name: str, problem: Problem) -> Problem:
+    if problem.file:  # the module has a file of its own
+        return problem
+    return replace(problem, path=("modules", name, *problem.path))
 
 
 def entries_of(definition: Mapping[str, Any], key: str) -> list[Mapping[str, Any]]:
@@ -73,9 +89,9 @@ def entries_of(definition: Mapping[str, Any], key: str) -> list[Mapping[str, Any
 
 def _used_by(data: Mapping[str, Any]) -> list[str]:
     """The modules that an unchecked definition uses and does not define."""
-
     names = [str(part.get("module")) for part in entries_of(data, "parts")]
-    names += [name for module in entries_of(data, "modules") for name in _used_by(module)]
+    for module in entries_of(data, "modules"):
+        names += _used_by(module)
     own = data.get("modules")
     return [name for name in names if not (isinstance(own, Mapping) and name in own)]
 
@@ -92,14 +108,30 @@ class Expansion:
     def locate(self, problem: Problem) -> Problem:
         """Move a mistake in a part's node to the line that declares the part."""
         path = problem.path
-        if len(path) > 1 and path[0] in NODE_SECTIONS and path[1] in getattr(self, str(path[0])):
-            part = str(path[1]).partition(".")[0]
-            return Problem(f"{describe_path(path)}: {problem.message}", ("parts", part))
-        return problem
+        if len(path) < 2:
+            return problem
+        section, name = path[:2]
+        if section not in NODE_SECTIONS or name not in getattr(self, str(section)):
+            return problem
+        part = str(name).partition(".")[0]
+        return Problem(f"{describe_path(path)}: {problem.message}", ("parts", part))
 
 
 def expand(net: Net) -> Expansion:
-    added, size, characters = Expansion(), 0, 0
+    """The nodes that a net's parts add to it, under their full names."""
+    _check_modules_and_size(net)
+    added = Expansion()
+    for name, part in net.parts.items():
+        _add_part(added, name, part, net.modules[part.module])
+    places = {**net.places, **added.places}
+    for name, part in net.parts.items():
+        _check_ports(part, net.modules[part.module], places, ("parts", name, "ports"))
+    return added
+
+
+def _check_modules_and_size(net: Net) -> None:
+    """Before anything is copied: each part's module exists, and the parts keep to the limits."""
+    size = characters = 0
     lengths: dict[str, int] = {}
     for name, part in net.parts.items():
         if part.module not in net.modules:
@@ -113,20 +145,17 @@ def expand(net: Net) -> Expansion:
         if part.module not in lengths:
             sections = (module.transitions, module.measures, module._checked.parameters)
             lengths[part.module] = len(repr(sections))
-        if (characters := characters + lengths[part.module]) > MOST_PART_CHARACTERS:
+        characters += lengths[part.module]
+        if characters > MOST_PART_CHARACTERS:
             message = f"written out, the parts have more than {MOST_PART_CHARACTERS:,} characters."
             raise refuse(message, "parts", name)
         if any(inner.count(".") + 1 >= MOST_LEVELS for inner in module._added.parts):
             raise refuse(TOO_DEEP, "parts", name)
-    for name, part in net.parts.items():
-        _add_part(added, name, part, net.modules[part.module])
-    places = {**net.places, **added.places}
-    for name, part in net.parts.items():
-        _check_ports(part, net.modules[part.module], places, ("parts", name, "ports"))
-    return added
 
 
 def _add_part(added: Expansion, prefix: str, part: Part, module: Net) -> None:
+    """Copy a module's nodes with the part's name in front. Arcs to a port go to its place."""
+
     def own(name: str) -> str:
         return f"{prefix}.{name}"
 
@@ -137,24 +166,27 @@ def _add_part(added: Expansion, prefix: str, part: Part, module: Net) -> None:
         # Without a position of its own, each part of a module would lie on top of the others.
         changes["position"] = None
         if node.position and part.position:
-            changes["position"] = tuple(map(sum, zip(node.position, part.position, strict=True)))
+            (x, y), (right, down) = node.position, part.position
+            changes["position"] = (x + right, y + down)
         changes["unfolded_from"] = node.unfolded_from and own(node.unfolded_from)
         return node.model_copy(update=changes)
+
+    def reconnected(arcs: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(arc.model_copy(update={"place": place(arc.place)}) for arc in arcs)
 
     added.parts |= dict.fromkeys([prefix, *map(own, module._added.parts)])
     for name, node in module.places.items():
         if name not in module.ports:
             added.places[own(name)] = moved(node)
     for name, transition in module.transitions.items():
-        arcs = {
-            key: tuple(
-                arc.model_copy(update={"place": place(arc.place)})
-                for arc in getattr(transition, key)
-            )
-            for key in ("take", "read", "unless", "put")
-        }
-        resets = tuple(map(place, transition.reset))
-        added.transitions[own(name)] = moved(transition, reset=resets, **arcs)
+        added.transitions[own(name)] = moved(
+            transition,
+            take=reconnected(transition.take),
+            read=reconnected(transition.read),
+            unless=reconnected(transition.unless),
+            reset=tuple(map(place, transition.reset)),
+            put=reconnected(transition.put),
+        )
     for name, measure in module.measures.items():
         added.measures[own(name)] = measure.model_copy(
             update={"transition": own(measure.transition)}
@@ -183,13 +215,13 @@ def merged(section: str, own: Mapping[str, Any], added: Mapping[str, Any]) -> Ma
             part = name.partition(".")[0]
             message = f"the part {part!r} has this name already. Choose another."
             raise refuse(message, section, name)
-    return FrozenDict({**{n: node for n, node in own.items() if n not in added}, **added})
+    return FrozenDict({**_without(own, added), **added})
 
 
 def own_nodes(net: Net) -> dict[str, Mapping[str, Any]]:
     """The places, transitions and measures that a net declares itself."""
-    sections = {key: (getattr(net, key), getattr(net._added, key)) for key in NODE_SECTIONS}
-    return {
-        key: {name: node for name, node in nodes.items() if name not in added}
-        for key, (nodes, added) in sections.items()
-    }
+    return {key: _without(getattr(net, key), getattr(net._added, key)) for key in NODE_SECTIONS}
+
+
+def _without(nodes: Mapping[str, Any], names: Container[str]) -> dict[str, Any]:
+    return {name: node for name, node in nodes.items() if name not in names}

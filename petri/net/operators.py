@@ -1,4 +1,7 @@
-"""The typing rules: which operator serves which operands, and the type of its result."""
+"""The typing rules: which operator serves which operands, and the type of its result.
+
+`parser.py` builds each node of an expression through these. `arithmetic.py` computes them.
+"""
 
 import math
 import operator
@@ -14,15 +17,20 @@ from petri.net.values import ValueType, describe_type, is_table
 NUMBER_TYPES = ("bool", "int", "float")  # each widens to those after it
 
 
+_MOST_COMPARED = 40  # arguments of min() and max()
+
+
 class ExpressionError(Exception):
     """An expression is wrong. Whoever checks the net adds where it stands."""
 
 
 def _checked(function: Callable[..., Any], python_only: str = "") -> Operator:
+    """An operator that can fail. Generated code calls it by its function's name."""
     return Operator(function.__name__, function, python_only=python_only)
 
 
 def _safe(name: str, function: Callable[..., Any]) -> Operator:
+    """An operator that cannot fail."""
     return Operator(name, function, can_fail=False)
 
 
@@ -69,7 +77,9 @@ def convert(value: Expression, wanted: ValueType, role: str = "the value") -> Ex
     if wanted in WIDEN and value.type in ("bool", "int"):
         if isinstance(value, Constant):
             return Constant(wanted, WIDEN[wanted].function(value.value))
-        return apply(WIDEN[wanted], wanted, convert(value, "int") if wanted == "float" else value)
+        if wanted == "float":
+            value = convert(value, "int")  # a truth value widens in two steps
+        return apply(WIDEN[wanted], wanted, value)
     found, hint = describe_type(value.type), ""
     if (value.type, wanted) == ("float", "int"):
         found, hint = "a float", _how_to_round(value)
@@ -115,6 +125,7 @@ def as_number(value: Expression, role: str) -> Expression:
 
 
 def binary(symbol: str, left: Expression, right: Expression) -> Expression:
+    """Arithmetic on two numbers: in whole numbers where both and the result are whole."""
     role = f"each side of {symbol!r}"
     left, right = as_number(left, role), as_number(right, role)
     is_reciprocal = symbol == "**" and isinstance(right, Constant) and float(right.value) < 0
@@ -144,18 +155,18 @@ def fixed(applied: Operator, result: ValueType, *wanted: ValueType | None) -> Fu
     """A function with one signature. An argument of type `None` may be anything."""
 
     def build(*arguments: Expression) -> Expression:
-        converted = (
-            convert(argument, argument_type or argument.type, f"argument {position}")
-            for position, (argument, argument_type) in enumerate(
-                zip(arguments, wanted, strict=True), start=1
-            )
-        )
+        converted = []
+        pairs = zip(arguments, wanted, strict=True)
+        for position, (argument, wanted_type) in enumerate(pairs, start=1):
+            role = f"argument {position}"
+            converted.append(convert(argument, wanted_type or argument.type, role))
         return apply(applied, result, *converted)
 
     return Function(len(wanted), len(wanted), build)
 
 
 def _extreme(function: Callable[..., Any], *arguments: Expression) -> Expression:
+    """`min` or `max` of any number of arguments, as a chain of calls on two."""
     values = unify(arguments, "compare")
     if values[0].type == "bool":
         values = tuple(convert(value, "int") for value in values)
@@ -207,8 +218,8 @@ def _length(table: Expression) -> Expression:
 
 FUNCTIONS: dict[str, Function] = {
     **{name: fixed(_checked(getattr(math, name)), "float", "float") for name in NATIVE_MATH},
-    "min": Function(2, 40, partial(_extreme, arithmetic.smaller)),
-    "max": Function(2, 40, partial(_extreme, arithmetic.larger)),
+    "min": Function(2, _MOST_COMPARED, partial(_extreme, arithmetic.smaller)),
+    "max": Function(2, _MOST_COMPARED, partial(_extreme, arithmetic.larger)),
     "abs": Function(1, 1, _absolute),
     "fabs": Function(1, 1, lambda value: _absolute(_to_float(value))),
     "floor": Function(1, 1, partial(_to_whole, arithmetic.floor)),

@@ -1,4 +1,8 @@
-"""From the text of an expression to a checked tree. Nothing here runs the text."""
+"""From the text of an expression to a checked tree. Nothing here runs the text.
+
+The checks of a net call `parse` with the names in reach. Python's parser reads the text, and only
+the listed forms of its syntax become nodes of `expressions.py`, typed by `operators.py`.
+"""
 
 import ast
 import warnings
@@ -52,6 +56,8 @@ _OTHER_NAMES = {
     "ln": "log",
     **dict.fromkeys(("empirical", "sample", "discrete"), "choice"),
 }
+_LEAST_LIKENESS = 0.75  # of a function's name to a wrong one, for it to be suggested
+_WORDS_FOR_THE_CLOCK = ("now", "time", "clock")
 _BY_WEIGHTS = "For a distribution of whole numbers, use choice(values, weights) with a table."
 _MISSING_DRAWS = {
     "binomial": f"Add up bernoulli() draws. {_BY_WEIGHTS}",
@@ -105,9 +111,10 @@ def _syntax_tree(source: str) -> ast.expr:
         raise ExpressionError(f"the expression is longer than {MOST_CHARACTERS:,} characters.")
     if not source:
         raise ExpressionError("the expression is empty.")
+    text = f"({source}\n)" if "\n" in source else source  # in brackets, it may span lines
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(f"({source}\n)" if "\n" in source else source, mode="eval").body
+            return ast.parse(text, mode="eval").body
     except (SyntaxError, ValueError) as error:
         hint = " Compare with '=='." if " = " in source else ""
         if "&&" in source or "||" in source:
@@ -129,6 +136,8 @@ def _constant(value: object) -> Constant:
 
 
 class _Checker:
+    """Turns Python's syntax tree into an `Expression`, or says what is wrong with it."""
+
     def __init__(self, names: Names) -> None:
         self._names = names
         self._depth = 0
@@ -177,16 +186,10 @@ class _Checker:
                 branches = unify([self.check(then), self.check(otherwise)], "choose between")
                 test = self._truth(condition, "what follows 'if'")
                 return Choice(branches[0].type, operands=(test, *branches))
-            case ast.Compare(
-                left, [ast.In() | ast.NotIn() as test_op], [ast.Tuple(items) | ast.List(items)]
-            ) if items:
-                values = unify([self.check(part) for part in (left, *items)], "compare")
-                if any(isinstance(part, ast.Call) and _is_draw(part) for part in ast.walk(left)):
-                    # Each comparison would draw anew.
-                    raise ExpressionError("name the draw with 'let' before testing it with 'in'.")
-                tests = (Comparison("bool", ("==",), operands=(values[0], v)) for v in values[1:])
-                among = Logical("bool", "or", operands=tuple(tests))
-                return among if isinstance(test_op, ast.In) else apply(operators.NOT, "bool", among)
+            case ast.Compare(left, [ast.In()], [ast.Tuple(items) | ast.List(items)]) if items:
+                return self._among(left, items)
+            case ast.Compare(left, [ast.NotIn()], [ast.Tuple(items) | ast.List(items)]) if items:
+                return apply(operators.NOT, "bool", self._among(left, items))
             case ast.Compare(left, ops, rest) if all(type(op) in _COMPARISONS for op in ops):
                 values = unify([self.check(part) for part in (left, *rest)], "compare")
                 symbols = tuple(_COMPARISONS[type(op)] for op in ops)
@@ -195,6 +198,15 @@ class _Checker:
             f"{_quote(node)} is not allowed. An expression holds numbers, text, token.attribute, "
             "parameters, table[index], arithmetic, comparisons and the listed functions."
         )
+
+    def _among(self, left: ast.expr, items: list[ast.expr]) -> Expression:
+        """`x in (a, b)`, as `x == a or x == b`."""
+        tested, *values = unify([self.check(part) for part in (left, *items)], "compare")
+        if any(isinstance(part, ast.Call) and _is_draw(part) for part in ast.walk(left)):
+            # Each comparison would draw anew.
+            raise ExpressionError("name the draw with 'let' before testing it with 'in'.")
+        tests = (Comparison("bool", ("==",), operands=(tested, value)) for value in values)
+        return Logical("bool", "or", operands=tuple(tests))
 
     def _truth(self, node: ast.expr, role: str) -> Expression:
         return convert(self.check(node), "bool", role)
@@ -215,9 +227,10 @@ class _Checker:
                 raise ExpressionError(f"unknown name {name!r}. Did you mean '{token}.{name}'?")
         if name in names.places:
             raise ExpressionError(_PLACE_IS_UNSEEN.format(name))
-        hint = " The clock is 'start'." if name in ("now", "time", "clock") else ""
-        hint = hint or suggest(name, names.values)
-        if "Choose from" in hint or not hint:
+        if name in _WORDS_FOR_THE_CLOCK:
+            raise ExpressionError(f"unknown name {name!r}. The clock is 'start'.")
+        hint = suggest(name, names.values)
+        if "Choose from" in hint or not hint:  # no name is like it, so it may be meant as text
             hint += f" Text needs quotes of its own: \"'{name}'\"."
         raise ExpressionError(f"unknown name {name!r}.{hint}")
 
@@ -260,10 +273,13 @@ class _Checker:
         if function is None:
             raise ExpressionError(f"unknown function {name!r}.{self._instead_of(name, nodes)}")
         if not function.fewest <= len(nodes) <= function.most:
-            wanted = " to ".join(map(str, sorted({function.fewest, function.most})))
+            wanted = str(function.fewest)
+            if function.most > function.fewest:
+                wanted += f" to {function.most}"
             usage = f" Write {name}({function.usage})." if function.usage else ""
             raise ExpressionError(f"{name}() takes {wanted} argument(s), not {len(nodes)}.{usage}")
-        arguments = [*map(self._table if name == "choice" else self.check, nodes)]
+        check = self._table if name == "choice" else self.check
+        arguments = [check(node) for node in nodes]
         if name in DRAWS:
             if self._names.stream is None:
                 raise ExpressionError(
@@ -282,15 +298,16 @@ class _Checker:
             return f" Did you mean {_OTHER_NAMES[function]!r}?"
         if function.lower() in _MISSING_DRAWS:
             return f" {_MISSING_DRAWS[function.lower()]}"
-        if function in ("now", "time", "clock"):
+        if function in _WORDS_FOR_THE_CLOCK:
             return " The clock is 'start'."
         for argument in arguments:
-            word = getattr(argument, "id", getattr(argument, "value", None))
-            if isinstance(word, str) and word in self._names.places:
-                return f" {_PLACE_IS_UNSEEN.format(word)}"
-        return suggest(function, [*self._names.functions, *DRAWS], likeness=0.75)
+            match argument:
+                case ast.Name(word) | ast.Constant(str() as word) if word in self._names.places:
+                    return f" {_PLACE_IS_UNSEEN.format(word)}"
+        return suggest(function, [*self._names.functions, *DRAWS], likeness=_LEAST_LIKENESS)
 
     def _table(self, node: ast.expr) -> Expression:
+        """An argument of `choice`, the one function that takes a list which is written out."""
         if not isinstance(node, ast.List | ast.Tuple):
             return self.check(node)
         if not 0 < len(node.elts) <= MOST_LISTED:

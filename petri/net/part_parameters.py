@@ -1,4 +1,7 @@
-"""The parameter values of a net's parts, which may follow from the net's own."""
+"""The parameter values of a net's parts, which may follow from the net's own.
+
+A `Net` computes them all before it is checked, so that a part's expressions see plain values.
+"""
 
 from __future__ import annotations
 
@@ -27,12 +30,17 @@ def all_parameters(net: Net, given: Values | None = None, within: str = "") -> V
     for name, part in net.parts.items():
         module, path = net.modules[part.module], f"{within}{name}"
         inner = dict(_assigned(net, own, name, path))
-        inner |= {k.partition(".")[2]: v for k, v in given.items() if k.startswith(f"{name}.")}
-        values |= {f"{name}.{k}": v for k, v in all_parameters(module, inner, f"{path}.").items()}
+        prefix = f"{name}."
+        for key, value in given.items():
+            if key.startswith(prefix):
+                inner[key.removeprefix(prefix)] = value
+        for key, value in all_parameters(module, inner, f"{path}.").items():
+            values[prefix + key] = value
     return values
 
 
 def _assigned(net: Net, own: Values, name: str, path: str) -> Iterator[tuple[str, Any]]:
+    """The values that a net gives to its part `name`. `path` leads there from the outermost net."""
     part = net.parts[name]
     defaults = net.modules[part.module]._checked.parameters
     for key, source in part.parameters.items():
@@ -43,7 +51,8 @@ def _assigned(net: Net, own: Values, name: str, path: str) -> Iterator[tuple[str
             value = _computed(source, own, net) if isinstance(source, str) else source
             yield key, to_parameter(value, like=defaults[key])
         except (ExpressionError, ArithmeticError, LookupError, ValueError, FunctionError) as error:
-            cause = f"{str(error).rstrip('.')}.".replace("?.", "?")
+            sentence = str(error).rstrip(".") + "."
+            cause = sentence.replace("?.", "?")
             if path == name:
                 raise refuse(cause, "parts", name, "parameters", key) from None
             outermost = path.partition(".")[0]
@@ -52,5 +61,6 @@ def _assigned(net: Net, own: Values, name: str, path: str) -> Iterator[tuple[str
 
 def _computed(source: str, values: Values, net: Net) -> Any:
     names = {name: Parameter(parameter_type(value), name) for name, value in values.items()}
-    functions = {name: register(name, f) for name, f in net.functions.items() if name in source}
+    mentioned = [name for name in net.functions if name in source]
+    functions = {name: register(name, net.functions[name]) for name in mentioned}
     return parse(source, Names(names, FUNCTIONS | functions, net.places)).evaluate(values)

@@ -36,7 +36,11 @@ def without_run(net: CheckedNet) -> list[str]:
 
 def endless_sources(net: CheckedNet) -> list[str]:
     """Transitions that nothing can stop."""
-    sources = [t.name for t in net.transitions if not (t.takes or t.rooms or _can_block_itself(t))]
+    sources = [
+        transition.name
+        for transition in net.transitions
+        if not (transition.takes or transition.rooms or _can_block_itself(transition))
+    ]
     if not sources:
         return []
     subject = listed("transition", sources)
@@ -120,7 +124,8 @@ def _stale_rates(net: CheckedNet) -> list[str]:
 
 
 def _last_stages(net: CheckedNet) -> list[str]:
-    sinks = [t.name for t in net.transitions if not (t.is_instant or t.outputs)]
+    timed = (transition for transition in net.transitions if not transition.is_instant)
+    sinks = [transition.name for transition in timed if not transition.outputs]
     if not sinks or len(list(_running_out(net))) < len(net.transitions):
         return []
     return [

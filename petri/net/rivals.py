@@ -51,7 +51,9 @@ def sure_losers(net: CheckedNet) -> Iterator[Conflict]:
 
 def _lasting_tokens(net: CheckedNet) -> dict[str, int]:
     """The plain tokens that are there from the start, in the places that nothing empties."""
-    emptied = {place for t in net.transitions for place in (*t.takes, *t.resets)}
+    emptied: set[str] = set()
+    for transition in net.transitions:
+        emptied.update(transition.takes, transition.resets)
     return {name: place.counted for name, place in net.places.items() if name not in emptied}
 
 

@@ -1,4 +1,4 @@
-"""Seeds, and the streams of uniform numbers that a run draws from.
+"""Seeds, and the streams of uniform numbers that `distributions.py` draws from in a run.
 
 A stream is SplitMix64 (Steele, Lea and Flood 2014): a counter that goes through a mixing function.
 Its state is one word, so native code starts one at no cost, and NumPy can compute a block at once.
@@ -18,7 +18,9 @@ SEEDS = 2**64
 
 _WORD = SEEDS - 1
 _FRESH_SEEDS = 10**9  # short enough to type
-_BLOCKS = (32, 256, 1024)  # short runs waste little, and long ones rarely refill
+_SPARE_BITS = 64 - 53  # of a word, beyond what a float holds exactly
+# Short runs waste little, and long ones rarely refill.
+_FIRST_BLOCK, _SECOND_BLOCK, _LATER_BLOCKS = 32, 256, 1024
 
 
 def resolve_seed(seed: object) -> int:
@@ -33,12 +35,14 @@ def resolve_seed(seed: object) -> int:
 def replication_seeds(seed: int, count: int, first: int = 0) -> list[int]:
     """Seeds for a study's replications. They have 53 bits, so that a float holds them exactly."""
     start = _mix(seed)
-    return [_mix((start + (n + 1) * STEP) & _WORD) >> 11 for n in range(first, first + count)]
+    states = ((start + (number + 1) * STEP) & _WORD for number in range(first, first + count))
+    return [_mix(state) >> _SPARE_BITS for state in states]
 
 
 def salt(name: str) -> int:
     """What sets a stream apart. Only its name counts, so that other nets can share its numbers."""
-    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]) >> 1
+    word = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8])
+    return word >> 1  # so that it fits a signed word
 
 
 class Stream(Iterator[float]):
@@ -68,15 +72,16 @@ def open_stream(seed: int, salt: int) -> Iterator[float]:
 
 
 def _blocks(stream: Stream) -> Iterator[Any]:
-    yield islice(stream, _BLOCKS[0])
+    yield islice(stream, _FIRST_BLOCK)
 
     import numpy as np
 
-    steps = np.arange(1, _BLOCKS[-1] + 1, dtype=np.uint64) * STEP
-    state, size = stream.state, _BLOCKS[1]
+    steps = np.arange(1, _LATER_BLOCKS + 1, dtype=np.uint64) * STEP
+    state, size = stream.state, _SECOND_BLOCK
     while True:
         yield _uniform(steps[:size] + state).tolist()
-        state, size = (state + size * STEP) & _WORD, _BLOCKS[-1]
+        state = (state + size * STEP) & _WORD
+        size = _LATER_BLOCKS
 
 
 def _first_state(seed: int, salt: int) -> int:
@@ -84,6 +89,7 @@ def _first_state(seed: int, salt: int) -> int:
 
 
 def _uniform(state: Any) -> Any:
+    """The middle of one of 2**52 equal steps from 0 to 1, so never either end."""
     return ((_mix(state) >> 12) + 0.5) * 2.0**-52
 
 

@@ -1,4 +1,7 @@
-"""Declaring one transition in Python, and what it shares with the net's builder."""
+"""Declaring one transition in Python, and what it shares with the net's builder.
+
+`NetBuilder.transition` returns a `TransitionBuilder`, which writes into that builder's data.
+"""
 
 import sys
 from collections.abc import Mapping
@@ -26,15 +29,20 @@ class Origins:
         self._calls: dict[KeyPath, tuple[str, int]] = {}
 
     def note(self, *path: str | int) -> None:
+        """Remember the user's call that is declaring this path: the nearest outside this folder."""
         frame = sys._getframe()
         while frame.f_back and frame.f_code.co_filename.startswith(_OWN_FOLDER):
             frame = frame.f_back
         self._calls[path] = (frame.f_code.co_filename, frame.f_lineno)
 
     def locate(self, problem: Problem) -> Problem:
+        """Give a problem the line of the innermost call on its path, unless it has a file."""
+        if problem.file:
+            return problem
         for length in range(len(problem.path), 0, -1):
-            if not problem.file and (call := self._calls.get(problem.path[:length])):
-                return replace(problem, file=call[0], line=call[1])
+            if call := self._calls.get(problem.path[:length]):
+                file, line = call
+                return replace(problem, file=file, line=line)
         return problem
 
     def refuse(self, message: str, *path: str | int) -> InputError:

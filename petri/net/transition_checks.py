@@ -1,4 +1,7 @@
-"""The checks of one transition: its arcs, its names and the types of its expressions."""
+"""The checks of one transition: its arcs, its names and the types of its expressions.
+
+`checks.py` calls `check_transition` for each, once the places are checked.
+"""
 
 import math
 from collections.abc import Mapping
@@ -15,6 +18,7 @@ from petri.net.expressions import (
     FIRING_TIMES,
     Attribute,
     Constant,
+    Expression,
     Formula,
     Parameter,
     Variable,
@@ -26,6 +30,12 @@ from petri.net.values import ScalarType, Value
 
 MOST_NAMED_TOKENS = 100
 
+_TIMES_NOT_KNOWN_YET = {
+    "start": "'start' is not known yet: a guard sees only the bound tokens and the parameters.",
+    "end": "'end' is known only in 'put' and in measures.",
+    "duration": "'duration' is known only in 'put' and in measures.",
+}
+
 
 def check_transition(
     name: str,
@@ -33,6 +43,7 @@ def check_transition(
     measures: Mapping[str, tuple[Measure, Context]],
     context: Context,
 ) -> CheckedTransition:
+    """Check a transition and the measures on it. Raises `Mistake` at the first that is wrong."""
     checker = _TransitionChecker(transition, context)
     inputs = [checker.input(arc, "take", i) for i, arc in enumerate(transition.take)]
     inputs += [checker.input(arc, "read", i) for i, arc in enumerate(transition.read)]
@@ -60,7 +71,27 @@ def check_transition(
     )
 
 
+def _is_fixed(expression: Expression) -> bool:
+    """Whether only the parameters decide its value."""
+    for node in expression.walk():
+        if isinstance(node, Attribute | Variable) and not isinstance(node, Parameter):
+            return False
+    return True
+
+
+def _not_known_yet(transition: Transition) -> dict[str, str]:
+    """For each name that is out of reach when a firing begins, the message that says why."""
+    reasons = {}
+    for arc in transition.unless:
+        if arc.name:
+            reasons[arc.name] = f"{arc.name!r} is known only in the 'where' of its own arc."
+    for name in transition.let:
+        reasons[name] = f"{name!r} is not known yet: 'let' values follow the guard, in order."
+    return reasons | _TIMES_NOT_KNOWN_YET
+
+
 def _without_nan(formula: Formula) -> Formula:
+    """The formula, made to fail where it would give NaN."""
     if not may_be_nan(formula.expression):
         return formula
     return replace(formula, expression=apply(operators.NUMBER, "float", formula.expression))
@@ -72,29 +103,16 @@ class _TransitionChecker:
     def __init__(self, transition: Transition, context: Context) -> None:
         self._transition = transition
         self._context = context
+        # `_names` sees these two grow.
         self._tokens: dict[str, Mapping[str, ScalarType]] = {}
         self._values = dict(context.names.values)
-        out_of_reach = {
-            **{
-                arc.name: f"{arc.name!r} is known only in the 'where' of its own arc."
-                for arc in transition.unless
-                if arc.name
-            },
-            **{
-                name: f"{name!r} is not known yet: 'let' values follow the guard, in order."
-                for name in transition.let
-            },
-            "start": (
-                "'start' is not known yet: a guard sees only the bound tokens and the parameters."
-            ),
-            "end": "'end' is known only in 'put' and in measures.",
-            "duration": "'duration' is known only in 'put' and in measures.",
-        }
+        out_of_reach = _not_known_yet(transition)
         self._names = replace(
             context.names, values=self._values, tokens=self._tokens, out_of_reach=out_of_reach
         )
 
     def reveal(self, time: str) -> None:
+        """Bring `start`, `end` or `duration` into reach."""
         self._values[time] = Variable("float", time)
 
     def allow_draws(self, transition: str) -> None:
@@ -120,9 +138,8 @@ class _TransitionChecker:
         if not place.attributes:
             raise Mistake(f"the tokens of {place.name!r} have no attributes to match.", *path)
         names = replace(self._names, tokens={**self._tokens, arc.name: place.attributes})
-        return Inhibitor(
-            place.name, arc.name, check_formula(arc.where, names, "bool", *path, "where"), count
-        )
+        where = check_formula(arc.where, names, "bool", *path, "where")
+        return Inhibitor(place.name, arc.name, where, count)
 
     def condition(self, source: Value | None, *path: str | int) -> Formula | None:
         return None if source is None else check_formula(source, self._names, "bool", *path)
@@ -146,38 +163,23 @@ class _TransitionChecker:
         if arc.count == 1 and not (place.attributes or arc.token) and arc.when is None:  # hot path
             one = Formula(ONE.expression, "1", (*path, "count"))
             return Output(place.name, {}, one, ONE, None, place.capacity)
-        count = check_formula(arc.count, self._names, "int", *path, "count")
-        most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
-        fixed_count = None
-        if all(
-            isinstance(node, Parameter) or not isinstance(node, Attribute | Variable)
-            for node in count.expression.walk()
-        ):
-            fixed_count = self._context.count(arc.count, 0, *path, "count")
-            if fixed_count.value > most:
-                raise Mistake(f"must be at most {most:,}.", *path, "count")
-        elif place.capacity is not None:
-            raise Mistake(
-                f"{place.name!r} has a capacity, so the count may depend on parameters only.",
-                *path,
-                "count",
-            )
-        else:
-            limited = apply(operators.COUNT_UP_TO, "int", count.expression, Constant("int", most))
-            count = replace(count, expression=limited)
-        attributes = {
-            name: _without_nan(
-                check_formula(source, self._names, place.attributes[name], *path, "token", name)
-            )
-            for name, source in self._inscription(arc, place, *path, "token").items()
-        }
+        count, fixed_count = self._output_count(arc, place, *path, "count")
+        attributes = {}
+        for name, source in self._inscription(arc, place, *path, "token").items():
+            wanted = place.attributes[name]
+            formula = check_formula(source, self._names, wanted, *path, "token", name)
+            attributes[name] = _without_nan(formula)
         when = self.condition(arc.when, *path, "when")
         return Output(place.name, attributes, count, fixed_count, when, place.capacity)
 
     def measure(self, name: str, measure: Measure, context: Context) -> CheckedMeasure:
         """`context` is that of the net that declares the measure, maybe around this part."""
-        values = {k: v for k, v in context.names.values.items() if k not in self._tokens}
-        values |= {k: v for k, v in self._values.items() if not isinstance(v, Parameter)}
+        # It sees that net's parameters, and the firing's own names in front of them.
+        parameters = context.names.values
+        values = {key: value for key, value in parameters.items() if key not in self._tokens}
+        for key, value in self._values.items():
+            if not isinstance(value, Parameter):
+                values[key] = value
         # With a stream of its own, a measure never changes the run that it observes.
         names = replace(self._names, values=values, stream=stream_of("measure", name))
         aggregate, path = measure.aggregate, ("measures", name)
@@ -185,15 +187,12 @@ class _TransitionChecker:
         wanted = "bool" if aggregate == "count" else "float"
         formula = check_formula(getattr(measure, key), names, wanted, *path, key)
         formula = replace(formula, expression=convert(formula.expression, "float"))
-        return CheckedMeasure(
-            name,
-            "sum" if aggregate == "count" else aggregate,
-            _without_nan(formula),
-            None
-            if measure.when is None
-            else check_formula(measure.when, names, "bool", *path, "when"),
-            measure.quantile or 0.0,
-        )
+        when = None
+        if measure.when is not None:
+            when = check_formula(measure.when, names, "bool", *path, "when")
+        if aggregate == "count":
+            aggregate = "sum"  # of ones and zeros
+        return CheckedMeasure(name, aggregate, _without_nan(formula), when, measure.quantile or 0.0)
 
     def weight(self) -> float | None:
         if self._transition.weight is None:
@@ -204,6 +203,23 @@ class _TransitionChecker:
             "and 'when' on its put arcs.",
         )
         return context.weight(self._transition.weight)
+
+    def _output_count(
+        self, arc: OutputArc, place: CheckedPlace, *path: str | int
+    ) -> tuple[Formula, Count | None]:
+        """The count of a put arc, and its value if only the parameters decide it."""
+        count = check_formula(arc.count, self._names, "int", *path)
+        most = MOST_PLAIN_TOKENS if place.is_plain else MOST_COPIES
+        if _is_fixed(count.expression):
+            fixed_count = self._context.count(arc.count, 0, *path)
+            if fixed_count.value > most:
+                raise Mistake(f"must be at most {most:,}.", *path)
+            return count, fixed_count
+        if place.capacity is not None:
+            message = f"{place.name!r} has a capacity, so the count may depend on parameters only."
+            raise Mistake(message, *path)
+        limited = apply(operators.COUNT_UP_TO, "int", count.expression, Constant("int", most))
+        return replace(count, expression=limited), None
 
     def _fixed_count(self, source: int | str, key: str, position: int) -> Count:
         if source == 1:  # hot path: most arcs of a large net

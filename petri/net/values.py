@@ -1,4 +1,7 @@
-"""The four types of value that tokens, parameters and expressions hold, and tables of them."""
+"""The four types of value that tokens, parameters and expressions hold, and tables of them.
+
+Whatever takes a value from a user converts it here, so that the rest sees plain Python values.
+"""
 
 import math
 from collections.abc import Iterator
@@ -74,8 +77,9 @@ def _from_numpy(value: Any) -> Any:
 
 def _convert(value: Any, wanted: ValueType) -> Any:
     found = scalar_type(value)
+    widens = found == "int" and wanted == "float"
     is_whole = found == "float" and float(value).is_integer()
-    if found == wanted or (wanted, found) == ("float", "int") or (wanted == "int" and is_whole):
+    if found == wanted or widens or (is_whole and wanted == "int"):
         try:
             return SCALAR_TYPES[wanted](value)  # type: ignore[index]
         except OverflowError:
@@ -101,6 +105,7 @@ def _freeze(value: Any, cell_type: ValueType) -> Value | Table:
 
 
 def parameter_type(value: Any) -> ValueType:
+    """The type of a scalar or a table. Whole numbers among floats count as floats."""
     found = set(_cell_types(value, levels=0))
     cells = {(cell, levels) for cell, levels in found if cell}
     types = {cell for cell, _ in cells} or {"int"}
@@ -109,7 +114,8 @@ def parameter_type(value: Any) -> ValueType:
         raise ValueError("a table's cells must all be nested equally deep.")
     if len(types) > 1 and types != {"int", "float"}:
         raise ValueError("a table holds numbers, text or truth values, not a mix.")
-    return ("float" if "float" in types else types.pop()) + "[]" * deepest
+    cell_type = "float" if "float" in types else types.pop()
+    return cell_type + "[]" * deepest
 
 
 def _cell_types(value: Any, levels: int) -> Iterator[tuple[str, int]]:
