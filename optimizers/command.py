@@ -12,7 +12,7 @@ import typer
 
 import optimizers
 import petri
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Seed
 from petri.cli.runs import describe_compiling
 from petri.cli.support import AsJson, Jobs, about, check_output, print_json, progress_bar

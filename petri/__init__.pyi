@@ -11,9 +11,9 @@ from .analysis import (
 )
 from .compiler.batches.batch import Batch
 from .compiler.compiled import CompiledNet, simulate
+from .draw.diagram.rendering import draw_net
 from .draw.plots import plot_firings, plot_marking, plot_net
-from .draw.rendering import draw_net
-from .draw.replay import save_replay
+from .draw.replay.replay_page import save_replay
 from .engine.enabling import Binding
 from .engine.run import Firing, Run
 from .engine.simulation import Simulation

@@ -10,7 +10,7 @@ from asrs_models.reports.outcomes import Outcome, illustrative_in
 from asrs_models.reports.page import WEB, size_of
 from asrs_models.reports.plots import draw_gantt, draw_rack
 from asrs_models.simulation.replications import OperationStudy
-from petri.draw.pages import render_page
+from petri.draw.html_pages import render_page
 
 _MOST_COMMANDS = 60  # more cannot be told apart, and a cell must not keep its user waiting
 

@@ -14,8 +14,8 @@ from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, illust
 from asrs_models.reports.wording import duration
 from asrs_models.simulation.replications import OperationStudy
 from asrs_models.simulation.service_levels import Operation
-from petri.draw.pages import render_page
-from petri.draw.replay import FORMATS
+from petri.draw.html_pages import render_page
+from petri.draw.replay.replay_page import FORMATS
 from petri.errors import InputError, counted
 from petri.files.text import FilePath, format_of, write_text
 

@@ -6,9 +6,9 @@ It writes the states and edges of `labelled_graph.py` as DOT, which `petri.draw`
 from petri.analysis.exploring.state_space import StateSpace
 from petri.analysis.labelled_graph import labelled_edges, labelled_states
 from petri.analysis.reports import size
-from petri.draw.diagram import dot_label
-from petri.draw.rendering import FORMATS, render
-from petri.draw.shapes import INK, MUTED, TIMED
+from petri.draw.diagram.dot import dot_label
+from petri.draw.diagram.rendering import FORMATS, render
+from petri.draw.diagram.shapes import INK, MUTED, TIMED
 from petri.errors import InputError
 from petri.files.text import FilePath, format_of
 from petri.net.values import Token

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from petri.cli.signals import ending_on_signals
-from petri.cli.streams import guarded_streams
+from petri.cli.standard_streams import guarded_streams
 from petri.errors import PetriError
 
 BAD_INPUT = 2

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
-from petri.draw.notation import figure
-from petri.draw.pages import WEB, render_page
-from petri.draw.rendering import net_picture
-from petri.draw.replay import ending, seed_note
-from petri.draw.stage import binding_text, spelled
-from petri.draw.svg import to_svg
+from petri.draw.diagram.notation import figure
+from petri.draw.diagram.rendering import net_picture
+from petri.draw.diagram.svg import to_svg
+from petri.draw.html_pages import WEB, render_page
+from petri.draw.run_text import binding_text, ending, seed_note, spelled
 from petri.engine.run import Run
 from petri.engine.simulation import Simulation
 from petri.engine.statistics import SHOWN_TRANSITION_FIGURES

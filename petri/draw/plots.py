@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from petri.draw.labels import printable
-from petri.draw.recording import Event, Recorder
-from petri.draw.rendering import net_picture
-from petri.draw.windows import patience_for
+from petri.draw.diagram.labels import printable
+from petri.draw.diagram.rendering import net_picture
+from petri.draw.replay.excerpts import patience_for
+from petri.draw.replay.recording import Event, Recorder
 from petri.engine.run import Firing, Run
 from petri.engine.simulation import Simulation
 from petri.errors import InputError
@@ -36,7 +36,7 @@ def plot_net(
     positions: bool = True,
 ) -> Axes:
     """The diagram that `draw_net` writes, scaled to fit the axes."""
-    from petri.draw.painting import paint
+    from petri.draw.diagram.painting import paint
 
     picture = net_picture(net, marking, run, compact, positions)
     width, height = picture.bounds.width / 72, picture.bounds.height / 72
@@ -63,15 +63,15 @@ def plot_marking(
     series: dict[str, dict[float, int]] = {}
 
     def note(event: Event) -> None:
-        for lot, change in event.changes:
-            if lot.at is None and (counts := series.get(lot.place.name)):
+        for group, change in event.changes:
+            if group.at is None and (counts := series.get(group.place.name)):
                 counts[event.time] = next(reversed(counts.values())) + change
 
     simulation = Simulation(rules, seed=seed)
     initial = Recorder(simulation, note).held.places
     for name in chosen:
-        lots = initial[rules.place(name).name]
-        series[name] = {0.0: sum(n for lot, n in lots.items() if lot.at is None)}
+        groups = initial[rules.place(name).name]
+        series[name] = {0.0: sum(n for group, n in groups.items() if group.at is None)}
     is_unlimited = until is None and max_firings is None
     run = simulation.run(
         until=until, max_firings=patience_for(rules) if is_unlimited else max_firings

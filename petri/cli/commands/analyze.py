@@ -10,7 +10,7 @@ from petri.analysis import Answer, incidence_matrix, invariants, reports
 from petri.analysis.questions import read_question
 from petri.analysis.rules.untimed import Untimed
 from petri.analysis.search_options import Backend
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
 from petri.net.model import Net, checked
 

@@ -1,6 +1,6 @@
 """`petri check`"""
 
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, print_json
 from petri.errors import counted
 from petri.net import pitfalls

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import check_output
 from petri.formats.nets import SAVED_FORMATS
 

@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import about, check_output
-from petri.draw.rendering import FORMATS
-from petri.draw.replay import ending
+from petri.draw.diagram.rendering import FORMATS
+from petri.draw.run_text import ending
 from petri.errors import InputError
 
 EXAMPLE = "petri draw press.yaml -o press.svg"

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import petri
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Compact, Seed
 from petri.cli.support import about
 from petri.formats.nets import read_net
@@ -32,8 +32,8 @@ def play(
     """Play the token game in a browser. Saving the net file redraws the page."""
     import webbrowser
 
-    from petri.draw.play.server import GameServer
-    from petri.draw.play.table import Table
+    from petri.draw.replay.token_game.live_game import LiveGame
+    from petri.draw.replay.token_game.server import GameServer
 
     def load() -> tuple[petri.Net, list[Path]]:
         with warnings.catch_warnings(action="ignore"):  # `open_net` gives them
@@ -42,8 +42,8 @@ def play(
 
     seed = resolve_seed(seed)
     with about(net_file):
-        table = Table(load, seed, compact)
-    with GameServer(table, port) as server, suppress(KeyboardInterrupt):
+        live_game = LiveGame(load, seed, compact)
+    with GameServer(live_game, port) as server, suppress(KeyboardInterrupt):
         print(f"Playing {net_file} at {server.address}\nPress Ctrl-C to stop.", flush=True)
         if browser:  # which may not return until it is closed
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import Compact, MaxFirings, Seed, Until
 from petri.cli.support import about, check_output, progress_bar
-from petri.draw.replay import FORMATS, WINDOW, write_replay
+from petri.draw.replay.replay_page import FORMATS, WINDOW, write_replay
 from petri.engine.limits import Limits
 from petri.net import pitfalls
 from petri.net.model import checked

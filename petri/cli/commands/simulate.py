@@ -11,7 +11,7 @@ import typer
 
 import petri
 from petri.cli import runs
-from petri.cli.nets import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import (
     AsJson,

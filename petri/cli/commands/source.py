@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import typer
 
 import petri
-from petri.cli.nets import NetDialect, NetFile, open_net
+from petri.cli.net_input import NetDialect, NetFile, open_net
 
 EXAMPLE = "petri source press.yaml --backend native"
 

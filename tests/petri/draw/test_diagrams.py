@@ -7,11 +7,11 @@ import pygraphviz
 import pytest
 
 import petri
-from petri.draw import fonts
-from petri.draw.geometry import dotted
-from petri.draw.layout import arrange
-from petri.draw.layout.layered import suits_layers
-from petri.draw.notation import sketch_net
+from petri.draw.diagram import fonts
+from petri.draw.diagram.geometry import dotted
+from petri.draw.diagram.layout import arrange
+from petri.draw.diagram.layout.layered import suits_layers
+from petri.draw.diagram.notation import diagram_of
 from petri.examples import example_files
 from tests.support import TWO_MACHINES, net_of, public_data
 
@@ -231,19 +231,19 @@ def test_positions_are_kept_up_to_scale_unless_refused(tmp_path):
 
 def test_a_part_is_a_box_around_its_nodes_or_in_their_place(tmp_path):
     net = petri.load_example("production-line")
-    sketch = arrange(sketch_net(net, {}))
-    for frame in sketch.frames:
-        inside = {node.name for node in sketch.nodes if frame.rect.holds(node.centre)}
+    diagram = arrange(diagram_of(net, {}))
+    for frame in diagram.frames:
+        inside = {node.name for node in diagram.nodes if frame.rect.holds(node.centre)}
         assert inside == {
             n for n in (*net.places, *net.transitions) if net.part_of(n) == frame.name
         }
-    assert [frame.name for frame in sketch.frames] == ["saw", "lathe", "drill"]
+    assert [frame.name for frame in diagram.frames] == ["saw", "lathe", "drill"]
     outer = {name for name in (*net.places, *net.transitions) if not net.part_of(name)}
     assert drawn(net, tmp_path, compact=True)[1].keys() == outer | set(net.parts)
 
 
-def assert_arcs_join_their_nodes(sketch):
-    for arc in sketch.arcs:
+def assert_arcs_join_their_nodes(diagram):
+    for arc in diagram.arcs:
         for node, point in zip(arc.ends, (arc.line[0], arc.line[-1]), strict=True):
             assert node.rect.grown(1).holds(point)
 
@@ -254,13 +254,13 @@ def test_in_the_examples_nothing_covers_anything(command, name, compact):
     if name == "crane":
         command("asrs", "net", "-o", "crane.yaml")
     net = petri.load_net(example_files().get(name, "crane.yaml"))
-    sketch = arrange(sketch_net(net, {}, compact=compact, closes_parts=compact))
-    assert_arcs_join_their_nodes(sketch)
-    texts = [label.rect for label in sketch.labels()]
-    solids = texts + [node.rect for node in sketch.nodes]
+    diagram = arrange(diagram_of(net, {}, compact=compact, closes_parts=compact))
+    assert_arcs_join_their_nodes(diagram)
+    texts = [label.rect for label in diagram.labels()]
+    solids = texts + [node.rect for node in diagram.nodes]
     assert not any(a.grown(-0.1).meets(b) for a, b in combinations(solids, 2))
-    for arc in sketch.arcs:
-        others = texts + [node.rect for node in sketch.nodes if node not in arc.ends]
+    for arc in diagram.arcs:
+        others = texts + [node.rect for node in diagram.nodes if node not in arc.ends]
         assert not any(rect.holds(point) for point in dotted(arc.line, 2) for rect in others)
         if arc.label:  # it stands by its own arc
             assert any(map(arc.label.rect.grown(10).holds, dotted(arc.line, 2)))
@@ -277,9 +277,9 @@ def test_in_the_examples_nothing_covers_anything(command, name, compact):
     ],
 )
 def test_no_two_symbols_of_a_public_net_overlap(name):
-    sketch = arrange(sketch_net(petri.load_net(public_data(f"corpus/{name}")), {}))
-    assert_arcs_join_their_nodes(sketch)
-    rects = [node.rect.grown(-4) for node in sketch.nodes]
+    diagram = arrange(diagram_of(petri.load_net(public_data(f"corpus/{name}")), {}))
+    assert_arcs_join_their_nodes(diagram)
+    rects = [node.rect.grown(-4) for node in diagram.nodes]
     assert not any(a.meets(b) for a, b in combinations(rects, 2))
 
 
@@ -288,9 +288,9 @@ def test_a_long_chain_is_broken_into_rows():
     places = [net.place(f"p{i}") for i in range(41)]
     for i in range(40):
         net.transition(f"t{i}").take(places[i]).put(places[i + 1])
-    sketch = arrange(sketch_net(net.build(), {}))
-    assert_arcs_join_their_nodes(sketch)
-    assert 1 < sketch.bounds().width / sketch.bounds().height < 5
+    diagram = arrange(diagram_of(net.build(), {}))
+    assert_arcs_join_their_nodes(diagram)
+    assert 1 < diagram.bounds().width / diagram.bounds().height < 5
 
 
 @pytest.mark.parametrize("extension", ["svg", "png", "dot"])
@@ -302,6 +302,6 @@ def test_an_empty_net_is_drawn(tmp_path, extension):
 def test_a_net_that_would_keep_graphviz_busy_gets_springs():
     star = {f"t{n}": {"take": "hub"} for n in range(700)}
     net = petri.Net.model_validate({"places": {"hub": {}}, "transitions": star})
-    assert not suits_layers(sketch_net(net, {}))
-    bounds = arrange(sketch_net(net, {})).bounds()
+    assert not suits_layers(diagram_of(net, {}))
+    bounds = arrange(diagram_of(net, {})).bounds()
     assert 0.5 < bounds.width / bounds.height < 3

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from petri.draw.pages import render_page
+from petri.draw.html_pages import render_page
 from tests.support.browser import page as page
 from tests.support.browser import watched_page
 

@@ -12,9 +12,9 @@ import pytest
 from playwright.sync_api import expect
 
 import petri
-from petri.draw.play.game import Game, Move
-from petri.draw.play.server import GameServer
-from petri.draw.play.table import Request, Table
+from petri.draw.replay.token_game.game import Game, GameMove
+from petri.draw.replay.token_game.live_game import LiveGame, PageRequest
+from petri.draw.replay.token_game.server import GameServer
 from petri.formats.nets import read_net
 from tests.support import net_of, start_python
 from tests.support.browser import page as page
@@ -32,18 +32,18 @@ transitions:
 JSON = {"Content-Type": "application/json"}
 
 
-def table_of(path):
+def live_game_of(path):
     def load():
         net, files = read_net(path)
         return net, [path, *files]
 
-    return Table(load, seed=1)
+    return LiveGame(load, seed=1)
 
 
 @pytest.fixture
 def server(tmp_path):
     (tmp_path / "shop.yaml").write_text(SHOP)
-    with GameServer(table_of(tmp_path / "shop.yaml")) as server:
+    with GameServer(live_game_of(tmp_path / "shop.yaml")) as server:
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
         server.shutdown()
@@ -111,7 +111,7 @@ def test_undo_restores_the_random_streams():
     game, expected = Game(net_of(RANDOM), seed=7), petri.Simulation(net_of(RANDOM), seed=7)
     for _ in range(12):
         for _ in range(3):
-            game.make(Move("step"))
+            game.make(GameMove("step"))
         game.undo()
         game.undo()
         assert game.state()["running"][0]["end"] == expected.step().end
@@ -123,31 +123,31 @@ def test_a_firing_that_fails_changes_nothing():
     assert (before["enabled"], before["outranked"]) == ([0, 1, 2], [2])
     for _ in range(2):
         with pytest.raises(petri.RunError) as error:
-            game.make(Move("fire", "fails"))
+            game.make(GameMove("fire", "fails"))
         messages.add(str(error.value))  # which holds the value drawn
     assert (game.state(), len(messages)) == (before, 1)
 
 
 def test_a_move_from_an_outdated_page_is_ignored(tmp_path):
     (tmp_path / "shop.yaml").write_text(SHOP)
-    table = table_of(tmp_path / "shop.yaml")
-    seen = table.answer(Request())
-    step = Request(edition=seen["edition"], version=seen["version"], move="step")
-    assert [table.answer(step)["firings"] for _ in range(2)] == [1, 1]
+    live_game = live_game_of(tmp_path / "shop.yaml")
+    seen = live_game.answer(PageRequest())
+    step = PageRequest(edition=seen["edition"], version=seen["version"], move="step")
+    assert [live_game.answer(step)["firings"] for _ in range(2)] == [1, 1]
 
 
 def test_token_files_are_watched_and_a_comment_keeps_the_game(tmp_path):
     file, text = tmp_path / "n.yaml", "places: {a: {attributes: {k: int}, tokens: {file: a.csv}}}\n"
     file.write_text("places: {a: }")
-    table = table_of(file)
+    live_game = live_game_of(file)
     file.write_text(text)
-    assert "there is no file" in table.answer(Request())["problems"][0]["text"]
+    assert "there is no file" in live_game.answer(PageRequest())["problems"][0]["text"]
     for rows, count in (("k\n1\n", 1), ("k\n1\n2\n", 2)):
         (tmp_path / "a.csv").write_text(rows)
-        answer = table.answer(Request())
+        answer = live_game.answer(PageRequest())
         assert (answer["counts"], answer["problems"]) == ([count], [])
     file.write_text(text + "# a comment")
-    assert table.answer(Request())["edition"] == answer["edition"]
+    assert live_game.answer(PageRequest())["edition"] == answer["edition"]
 
 
 def test_only_its_own_page_is_answered(server):
@@ -172,7 +172,7 @@ def test_only_its_own_page_is_answered(server):
         assert ask(port, "GET", "/", headers)[0] == 403
         assert ask(port, "POST", "/game", headers | JSON, step)[0] == 403
     assert ask(port, "POST", "/game", {"Content-Type": "text/plain"}, step)[0] == 415
-    assert server.table.answer(Request())["firings"] == 0
+    assert server.live_game.answer(PageRequest())["firings"] == 0
     assert json.loads(ask(port, "POST", "/game", JSON, step)[1])["firings"] == 1
 
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import petri
-from petri.draw.recording import Lot, Recorder
+from petri.draw.replay.recording import Recorder, TokenGroup
 from petri.net.model import checked
 from tests.support import net_of
 from tests.support.browser import page as page
@@ -168,11 +168,11 @@ def assert_the_record_follows_the_interpreter(net, seed):
         except petri.RunError:
             return
         recorder.catch_up()
-        for name, lots in recorder.held.places.items():
+        for name, groups in recorder.held.places.items():
             recorded = [
-                lot.values | ({} if lot.at is None else {"at": lot.at})
-                for lot in sorted(lots, key=Lot.turn)
-                for _ in range(lots[lot])
+                group.values | ({} if group.at is None else {"at": group.at})
+                for group in sorted(groups, key=TokenGroup.sort_key)
+                for _ in range(groups[group])
             ]
             assert recorded == recorder.tokens(name)
         if firing is None:

@@ -1,0 +1,103 @@
+"""The things in a diagram. The notation says what they are, and a layout says where."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+from petri.draw.diagram.geometry import Point, Rect, leaving
+from petri.draw.diagram.labels import NAME_SIZE, Label
+from petri.net.declarations import ArcKind
+
+NodeKind = Literal["place", "instant", "timed", "part"]
+
+
+@dataclass(eq=False)
+class DrawnNode:
+    id: str
+    kind: NodeKind
+    name: str
+    title: Label  # inside the box of a closed part, and beside any other symbol
+    notes: Label
+    width: float
+    height: float
+    tokens: int = 0
+    part: str | None = None
+    position: Point | None = None  # as the net gives it
+    centre: Point = 0j
+    starts_marked: bool = False  # the layout goes by this, so that it suits every marking
+
+    @property
+    def rect(self) -> Rect:
+        return Rect.at(self.centre, self.width, self.height)
+
+    @property
+    def captions(self) -> list[Label]:
+        return [] if self.kind == "part" else [label for label in (self.title, self.notes) if label]
+
+    def holds(self, point: Point) -> bool:
+        if self.kind == "place":
+            return abs(point - self.centre) < self.width / 2
+        return self.rect.holds(point)
+
+
+@dataclass(eq=False)
+class DrawnArc:
+    kind: ArcKind
+    place: DrawnNode
+    transition: DrawnNode  # or a closed part
+    label: Label
+    line: list[Point] = field(default_factory=list)  # from the tail to the head
+
+    @property
+    def ends(self) -> tuple[DrawnNode, DrawnNode]:
+        """Its tail and its head."""
+        pair = (self.place, self.transition)
+        return pair[::-1] if self.kind == "put" else pair
+
+    def follow(self, line: list[Point]) -> None:
+        """Take a line that begins inside the tail and ends inside the head."""
+        tail, head = self.ends
+        self.line = leaving(leaving(line, tail.holds)[::-1], head.holds)[::-1]
+
+
+@dataclass(eq=False)
+class Frame:
+    """The box around the nodes of an open part."""
+
+    name: str
+    parent: str | None
+    title: Label
+    rect: Rect = Rect(0, 0, 0, 0)  # noqa: RUF009
+
+
+@dataclass
+class Diagram:
+    name: str
+    nodes: list[DrawnNode]
+    arcs: list[DrawnArc]
+    frames: list[Frame]  # each after its parent
+
+    def labels(self) -> Iterator[Label]:
+        for node in self.nodes:
+            yield from node.captions
+        yield from (arc.label for arc in self.arcs if arc.label)
+        yield from (frame.title for frame in self.frames)
+
+    def solids(self) -> list[Rect]:
+        """The room that everything but the lines of arcs takes."""
+        return [
+            *(node.rect for node in self.nodes),
+            *(label.rect for label in self.labels()),
+            *(frame.rect for frame in self.frames),
+        ]
+
+    def bounds(self) -> Rect:
+        return Rect.around([*self.solids(), *(Rect.spanning(arc.line) for arc in self.arcs)])
+
+    def drop_frames(self) -> None:
+        """For a layout that scatters parts: each node then says to which it belongs."""
+        self.frames = []
+        for node in self.nodes:
+            if node.part:
+                node.title = Label.of([f"{node.part}.{' '.join(node.title.lines)}"], NAME_SIZE)
+                node.part = None

@@ -1,0 +1,187 @@
+"""An arranged diagram as plain shapes, which SVG and matplotlib both paint."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from petri.draw.diagram.elements import Diagram, DrawnArc, DrawnNode, Frame
+from petri.draw.diagram.geometry import Point, Rect, length, unit, walked
+from petri.draw.diagram.labels import LEADING, NOTE_SIZE, Label, text_width
+from petri.draw.diagram.notation import COUNT_SIZE, figure
+
+FONTS = ("Helvetica", "Arial", "Liberation Sans", "DejaVu Sans")
+INK, MUTED, PAPER, TIMED = "#1f2933", "#52606d", "#ffffff", "#cfe3f5"
+DOT_RADIUS = 3.6
+DOTS: tuple[tuple[Point, ...], ...] = (
+    (),
+    (0j,),
+    (-5.5, 5.5),
+    (-6j, -5.5 + 3.5j, 5.5 + 3.5j),
+    (-5 - 5j, 5 - 5j, -5 + 5j, 5 + 5j),
+    (-6.5 - 6.5j, 6.5 - 6.5j, 0j, -6.5 + 6.5j, 6.5 + 6.5j),
+)
+"""Where the dots of up to five tokens lie. More are a number."""
+
+_FRAME, _FRAME_FILL = "#9aa5b1", "#f4f6f8"
+_FULL_LOAD = (0xF0, 0x96, 0x1E)  # dark enough to see, and light enough to read the tokens on
+_HEAD, _HALF_HEAD, _RING = 8.0, 3.0, 3.4
+_DASHES = {"read": (5.0, 3.0), "reset": (1.5, 2.5)}
+_MARGIN = 12.0
+_LEGEND_STEPS, _LEGEND_STEP = 8, 14.0
+
+
+class Paint(NamedTuple):
+    fill: str | None = None
+    stroke: str | None = None
+    width: float = 1.0
+    dashes: tuple[float, ...] = ()
+    opacity: float = 1.0
+
+
+class Circle(NamedTuple):
+    centre: Point
+    radius: float
+    paint: Paint
+
+
+class Box(NamedTuple):
+    rect: Rect
+    paint: Paint
+    corner: float = 0.0
+
+
+class Line(NamedTuple):
+    points: list[Point]
+    paint: Paint
+
+
+class Text(NamedTuple):
+    text: str
+    baseline: Point  # its middle
+    size: float
+    colour: str
+    is_bold: bool = False
+
+
+Shape = Circle | Box | Line | Text
+
+
+@dataclass
+class Group:
+    """Shapes that belong together. The first of a node is its symbol, and of an arc its line."""
+
+    role: str
+    shapes: list[Shape]
+    id: str | None = None
+    title: str | None = None
+    tokens: list[Shape] = field(default_factory=list)
+
+
+class Picture(NamedTuple):
+    title: str
+    bounds: Rect
+    groups: list[Group]
+
+
+def picture_of(diagram: Diagram, means: Mapping[str, float] | None = None) -> Picture:
+    groups = [Group("frame", [_frame(frame)]) for frame in diagram.frames]
+    groups += [Group("arc", list(_arc(arc)), f"a{n}") for n, arc in enumerate(diagram.arcs)]
+    inscriptions = [shape for arc in diagram.arcs for shape in _texts(arc.label, MUTED)]
+    groups.append(Group("inscriptions", inscriptions))
+    titles = [shape for frame in diagram.frames for shape in _texts(frame.title, MUTED, True)]
+    groups.append(Group("frames", titles))
+    fills = load_colours(diagram, means)
+    for node in diagram.nodes:
+        shapes = list(_node(node, fills.get(node, PAPER)))
+        groups.append(Group("node", shapes, node.id, node.name, list(_tokens(node))))
+    bounds = diagram.bounds()
+    if means and fills:
+        legend, room = _legend(bounds, max(means[node.name] for node in fills))
+        groups.append(Group("legend", legend))
+        bounds = Rect.around([bounds, room])
+    return Picture(diagram.name, bounds.grown(_MARGIN), groups)
+
+
+def load_colours(diagram: Diagram, means: Mapping[str, float] | None) -> dict[DrawnNode, str]:
+    """On a logarithmic scale, or one place that collects finished work would leave all pale."""
+    if not means:
+        return {}
+    loads = {node: math.log1p(means[node.name]) for node in diagram.nodes if node.kind == "place"}
+    most = max(loads.values(), default=0) or 1
+    return {node: _shade(load / most) for node, load in loads.items()}
+
+
+def _shade(share: float) -> str:
+    return "#" + "".join(f"{round(255 + (full - 255) * share):02x}" for full in _FULL_LOAD)
+
+
+def _legend(bounds: Rect, most: float) -> tuple[list[Shape], Rect]:
+    left, top = bounds.left, bounds.bottom + 16
+    shapes: list[Shape] = []
+
+    def write(text: str) -> None:
+        nonlocal left
+        width = text_width(text, NOTE_SIZE) + 8
+        shapes.append(Text(text, complex(left + width / 2, top + 8.5), NOTE_SIZE, MUTED))
+        left += width
+
+    write("Mean tokens, on a log scale: 0")
+    scale = Rect(left, top, left + _LEGEND_STEPS * _LEGEND_STEP, top + 10)
+    for step in range(_LEGEND_STEPS):
+        paint = Paint(_shade(step / (_LEGEND_STEPS - 1) if most else 0))
+        shapes.append(Box(Rect(left, top, scale.right, scale.bottom), paint))
+        left += _LEGEND_STEP
+    shapes.append(Box(scale, Paint(stroke=_FRAME, width=0.6)))
+    write(figure(most))
+    return shapes, Rect(bounds.left, top, left, scale.bottom)
+
+
+def _frame(frame: Frame) -> Box:
+    is_inner = frame.name.count(".") % 2
+    return Box(frame.rect, Paint(PAPER if is_inner else _FRAME_FILL, _FRAME), corner=8)
+
+
+def _node(node: DrawnNode, fill: str) -> Iterator[Shape]:
+    if node.kind == "place":
+        yield Circle(node.centre, node.width / 2, Paint(fill, INK, 1.4))
+    elif node.kind == "part":
+        yield Box(node.rect, Paint(_FRAME_FILL, INK, 1.2), corner=6)
+        yield Box(node.rect.grown(-3), Paint(stroke=INK, width=0.6), corner=4)
+        node.title.centre = node.centre - node.notes.height / 2 * 1j
+        node.notes.centre = node.centre + node.title.height / 2 * 1j
+    else:
+        yield Box(node.rect, Paint(TIMED if node.kind == "timed" else INK, INK, 1.2))
+    yield from _texts(node.title, INK)
+    yield from _texts(node.notes, MUTED)
+
+
+def _tokens(node: DrawnNode) -> Iterator[Shape]:
+    if node.tokens < len(DOTS):
+        yield from (Circle(node.centre + dot, DOT_RADIUS, Paint(INK)) for dot in DOTS[node.tokens])
+    else:
+        yield Text(f"{node.tokens:,}", node.centre + 0.35j * COUNT_SIZE, COUNT_SIZE, INK, True)
+
+
+def _texts(label: Label, colour: str, is_bold: bool = False) -> Iterator[Shape]:
+    if label and label.is_crossed:
+        yield Box(label.rect, Paint(PAPER, opacity=0.82), corner=3)
+    for row, text in enumerate(label.lines):
+        y = label.rect.top + label.size * (LEADING * (row + 0.5) + 0.35)
+        yield Text(text, complex(label.centre.real, y), label.size, colour, is_bold)
+
+
+def _arc(arc: DrawnArc) -> Iterator[Shape]:
+    stroke = Paint(stroke=MUTED, width=1.1, dashes=_DASHES.get(arc.kind, ()))
+    if arc.kind == "read":
+        yield Line(arc.line, stroke)
+        return
+    total, tip = length(arc.line), arc.line[-1]
+    way = unit(tip - walked(arc.line, total - _HEAD)[-1])
+    yield Line(walked(arc.line, total - _HEAD + 1.5), stroke)
+    if arc.kind == "unless":
+        yield Circle(tip - way * (_RING + 1), _RING, Paint(PAPER, MUTED, 1.1))
+        return
+    for back in (0.5, _HEAD - 1) if arc.kind == "reset" else (0.5,):
+        corners = (0, complex(-_HEAD, _HALF_HEAD), complex(-_HEAD, -_HALF_HEAD))
+        yield Line([tip + way * (corner - back) for corner in corners], Paint(MUTED))

@@ -1,0 +1,136 @@
+"""Moves in a net, which can be undone."""
+
+from collections import Counter, deque
+from heapq import nsmallest
+from typing import Any, Literal, NamedTuple
+
+from petri.draw.replay.net_view import NetView
+from petri.draw.replay.recording import Event, Recorder, TokenGroup
+from petri.draw.run_text import binding_text, spelled
+from petri.engine.simulation import Simulation
+from petri.errors import InputError, RunError
+from petri.net.model import Net
+
+MOST_LISTED = 50  # tokens, bindings and firings, unless the page asks for more
+
+
+class GameMove(NamedTuple):
+    kind: Literal["fire", "advance", "step"]
+    transition: str = ""
+    binding: int = 0
+
+
+class Game:
+    def __init__(self, net: Net, seed: int, compact: bool = False) -> None:
+        self.view = NetView(net, compact)
+        self._net, self._seed = net, seed
+        self._moves: list[GameMove] = []
+        self._replay()
+
+    def make(self, move: GameMove) -> bool:
+        """False if there was nothing to do."""
+        self._fresh.clear()
+        try:
+            is_made = self._apply(move)
+        except RunError:
+            self._replay()  # the failed firing may have made draws, or moved the clock
+            raise
+        self._moves += [move] * is_made
+        return is_made
+
+    def undo(self) -> None:
+        del self._moves[-1:]
+        self._replay()
+
+    def restart(self) -> None:
+        self._moves.clear()
+        self._replay()
+
+    def has_one_binding(self, transition: str) -> bool:
+        detail = self.transition_detail(transition, MOST_LISTED)
+        return len(detail["bindings"]) == 1 and not detail["more"]
+
+    def state(self) -> dict[str, Any]:
+        simulation, view = self._simulation, self.view
+        running, places = self._held.running.values(), self._held.places.values()
+        priorities = {name: t.priority for name, t in self._net.transitions.items()}
+        enabled = [name for name in priorities if self._is_enabled(name)]
+        top = max((priorities[name] for name in enabled), default=0)
+        return {
+            "time": simulation.time,
+            "nextTime": simulation.next_time,
+            "firings": simulation.firings,
+            "moves": len(self._moves),
+            "seed": None if simulation.seed is None else str(simulation.seed),
+            "counts": list(simulation.marking.values()),
+            "late": [
+                sum(n for group, n in groups.items() if group.at is not None) for groups in places
+            ],
+            "enabled": [view.transitions[name] for name in enabled],
+            "outranked": [view.transitions[name] for name in enabled if priorities[name] < top],
+            "busy": Counter(view.transitions[firing.transition] for firing in running),
+            "running": [view.firing(f) for f in nsmallest(MOST_LISTED, running, lambda f: f.end)],
+            "log": [self._event(event) for event in self._log],
+            "fresh": len(self._fresh),
+            "measures": [(name, spelled(value)) for name, value in simulation.measures.items()],
+        }
+
+    def place_detail(self, place: str, most: int) -> dict[str, Any]:
+        groups = self._held.places[place]
+        first = nsmallest(most, groups, key=TokenGroup.sort_key)
+        return {"lots": [self.view.group(group) | {"count": groups[group]} for group in first]}
+
+    def transition_detail(self, transition: str, most: int) -> dict[str, Any]:
+        """Its distinct bindings, each with its number, or why it has none."""
+        try:
+            bindings = self._simulation.bindings(transition, limit=most + 1)
+            reason = None if bindings else self._simulation.why_not(transition)
+        except RunError as error:
+            bindings, reason = [], str(error)
+        distinct: dict[str, tuple[int, str]] = {}
+        for number, binding in enumerate(bindings[:most]):
+            distinct.setdefault(repr(binding.tokens), (number, binding_text(binding.tokens)))
+        return {"bindings": list(distinct.values()), "more": len(bindings) > most, "reason": reason}
+
+    def _replay(self) -> None:
+        """The same seed and moves give the same marking, and the same random streams."""
+        self._simulation = Simulation(self._net, seed=self._seed)
+        self._log: deque[Event] = deque(maxlen=MOST_LISTED)
+        self._fresh: deque[Event] = deque(maxlen=MOST_LISTED)  # the events of the last move
+        self._held = Recorder(self._simulation, self._note).held
+        for move in self._moves:
+            self._apply(move)
+        self._fresh.clear()
+
+    def _note(self, event: Event) -> None:
+        self._log.append(event)
+        self._fresh.append(event)
+
+    def _apply(self, move: GameMove) -> bool:
+        simulation, before = self._simulation, self._simulation.next_time
+        if move.kind == "fire":
+            bindings = simulation.bindings(move.transition, limit=move.binding + 1)
+            if len(bindings) <= move.binding:
+                raise InputError(f"{move.transition!r} has no such binding now.")
+            simulation.fire(bindings[move.binding])
+        elif move.kind == "advance":
+            if not simulation.advance():
+                return False
+        elif simulation.step() is None and before is None:
+            return False
+        return True
+
+    def _is_enabled(self, transition: str) -> bool:
+        try:
+            return bool(self._simulation.bindings(transition, limit=1))
+        except RunError:  # a click on it shows the error
+            return False
+
+    def _event(self, event: Event) -> dict[str, Any]:
+        return {
+            "time": event.time,
+            "firing": event.firing and self.view.firing(event.firing),
+            "starts": event.starts,
+            "ends": event.ends,
+            "moves": [(self.view.places[group.place.name], n) for group, n in event.changes],
+        }
