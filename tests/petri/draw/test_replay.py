@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 
 import petri
 from petri.draw.replay.recording import Recorder, TokenGroup
-from petri.net.model import checked
 from tests.support import net_of
 from tests.support.browser import page as page
 from tests.support.browser import shown_marking, token_rows
@@ -161,20 +160,20 @@ def test_bad_input_writes_nothing(command, tmp_path, options, message):
 
 
 def assert_the_record_follows_the_interpreter(net, seed):
-    recorder = Recorder(checked(net), seed)
+    simulation = petri.Simulation(net, seed=seed)
+    recorder = Recorder(simulation, lambda event: None)
     for _ in range(40):
         try:
-            firing = recorder.step()
+            firing = simulation.step()
         except petri.RunError:
             return
-        recorder.catch_up()
         for name, groups in recorder.held.places.items():
             recorded = [
                 group.values | ({} if group.at is None else {"at": group.at})
                 for group in sorted(groups, key=TokenGroup.sort_key)
                 for _ in range(groups[group])
             ]
-            assert recorded == recorder.tokens(name)
+            assert recorded == simulation.tokens(name)
         if firing is None:
             return
 
