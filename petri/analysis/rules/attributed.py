@@ -134,13 +134,21 @@ class AttributedRule(Rule):
             return False
         for place, arc in arcs.inhibitors:
             matches = 0
-            for token, copies in self._contents(state[place]).items():
-                scope = {**tokens, str(arc.name): self._tokens[token]}
+            for token, copies in self._tokens_in(arc.place, state[place]):
+                scope = {**tokens, str(arc.name): token}
                 if holds(transition, arc.where, scope):
                     matches += copies
                 if matches >= arc.count.value:
                     return False
         return True
+
+    def _tokens_in(self, place: str, number: int) -> Iterator[tuple[Token, int]]:
+        """Each token of a place with how often it is there, given the place's number in a state."""
+        if place in self._with_bags:
+            for token, copies in zip(*self._bags[number], strict=True):
+                yield self._tokens[token], copies
+        elif number:  # all its attributes are left out, so the number is a count
+            yield {}, number
 
     def _find_effects(self, arcs: _BagArcs, binding: Numbers) -> tuple[_Effect, ...]:
         """What a binding does, which is the same in every state. Nothing if the guard fails."""

@@ -50,7 +50,13 @@ class PlainRule(Rule):
             tokens: dict[str, Token] = {name: {} for name in transition.bound}
             if not untimed.holds(transition, transition.guard, tokens):
                 continue
-            step, tests = Step(transition.name, tokens), self.tests(transition)
+            # With all attributes left out, a `where` holds for every token or for none.
+            matching = [
+                arc
+                for arc in transition.inhibitors
+                if arc.where and untimed.holds(transition, arc.where, tokens)
+            ]
+            step, tests = Step(transition.name, tokens), self.tests(transition, matching)
             outcomes = untimed.outcomes(transition, tokens)
             effects = [self.changes(transition, deliveries) for deliveries in outcomes]
             for changes in dict.fromkeys(effects):

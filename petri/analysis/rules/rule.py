@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from petri.analysis.rules.untimed import Untimed
 from petri.engine.evaluation import Delivery, describe_tokens
-from petri.net.arcs import NOTHING, Room
+from petri.net.arcs import NOTHING, Inhibitor, Room
 from petri.net.checked import CheckedTransition
 from petri.net.values import Token, Value
 
@@ -77,10 +77,15 @@ class Rule(ABC):
         """The tokens of each place that has attributes."""
         return {}
 
-    def tests(self, transition: CheckedTransition) -> list[CountTest]:
-        """Everything that the arcs and capacities ask of the places' counts."""
+    def tests(
+        self, transition: CheckedTransition, more_blockers: Iterable[Inhibitor] = ()
+    ) -> list[CountTest]:
+        """Everything that the arcs and capacities ask of the places' counts.
+
+        `more_blockers` are inhibitor arcs whose `where` is known to hold for every token.
+        """
         most: dict[str, int] = {}
-        for arc in transition.blockers:
+        for arc in (*transition.blockers, *more_blockers):
             most[arc.place] = min(arc.count.value - 1, most.get(arc.place, NO_LIMIT))
         for name, room in transition.rooms.items():
             most[name] = min(_most_available(room), most.get(name, NO_LIMIT))

@@ -335,6 +335,29 @@ def test_each_outcome_of_a_deciding_draw_is_followed(size, ok, good, bad):
     assert found.reach(f"bad == {bad}").witness.replay().marking["bad"] == bad
 
 
+@pytest.mark.parametrize("other_place", ["{}", "{attributes: {k: int}, tokens: [{k: 1}]}"])
+@pytest.mark.parametrize(
+    ("closed", "count", "is_blocked"), [("true", 3, True), ("true", 4, False), ("false", 1, False)]
+)
+def test_an_inhibitor_counts_tokens_whose_attributes_are_left_out(
+    other_place, closed, count, is_blocked
+):
+    net = net_of(f"""
+        parameters: {{closed: {closed}}}
+        places:
+          log: {{attributes: {{t: float}}, tokens: [{{t: 0}}, {{t: 0}}, {{t: 0}}]}}
+          ready: {{tokens: 1}}
+          other: {other_place}
+        transitions:
+          go:
+            take: ready
+            unless: {{from: log, as: entry, where: closed, count: {count}}}
+            put: {{to: log, token: {{t: end}}}}
+    """)
+    firings = 0 if is_blocked else 1
+    assert analyze(net).edges == petri.simulate(net).firings == firings
+
+
 def test_a_witness_that_needs_too_much_luck_says_so():
     witness = analyze(inspection("1", "bernoulli(1e-12)")).reach("good == 1").witness
     assert "a draw fell otherwise" in witness.obstacle
