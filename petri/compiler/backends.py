@@ -1,4 +1,8 @@
-"""The programs of one net, and the choice between them."""
+"""The programs of one net, and the choice between them.
+
+A `CompiledNet` keeps one `Backends`. It generates each program when it is first needed, and for
+`auto` decides when native code pays.
+"""
 
 from typing import Literal
 
@@ -19,6 +23,7 @@ _TO_LOAD = 0.5
 _TO_COMPILE = 1.0
 _TO_COMPILE_A_LINE = 0.005
 _TO_COPY_A_TOKEN = 2e-6
+_SHARE_THAT_EARNS_TRUST = 0.25
 
 
 class GoNative(Exception):
@@ -26,6 +31,8 @@ class GoNative(Exception):
 
 
 class Backends:
+    """A net's generated programs, and the back end that each `Entry` now runs on."""
+
     def __init__(self, net: CheckedNet, asked: Backend, entry: Entry = "advance") -> None:
         self.net = net
         self.may_go_native = asked == "auto"
@@ -49,7 +56,8 @@ class Backends:
     def program(self, backend: Backend, entry: Entry, speculates: bool) -> Program:
         """The code for single runs gathers statistics. That for batches spares itself the time."""
         # Once speculation has failed, later runs are spared the attempt.
-        self._speculates = speculates = speculates and self._speculates
+        speculates = speculates and self._speculates
+        self._speculates = speculates
         key = (backend, entry, speculates)
         if key not in self._programs:
             build: type[Program] = PythonProgram
@@ -76,7 +84,7 @@ class Backends:
                 self._native_costs[entry] = self._cost_of_native(source, entry)
             cost = self._native_costs[entry]
             # A single run may die long before its limit, so its forecast must be earned.
-            is_trusted = is_sure or entry == "evaluate" or total > cost / 4
+            is_trusted = is_sure or entry == "evaluate" or total > cost * _SHARE_THAT_EARNS_TRUST
             if total > cost or (is_trusted and to_come > cost):
                 cache.load(source, entry)
                 self._native_entries.add(entry)
@@ -105,4 +113,5 @@ class Backends:
             return cost
         if cache.is_on_disk(source, entry):
             return cost + _TO_LOAD
-        return cost + _TO_COMPILE + _TO_COMPILE_A_LINE * source.count("\n")
+        lines_in_functions = source.count("\n    ")
+        return cost + _TO_COMPILE + _TO_COMPILE_A_LINE * lines_in_functions

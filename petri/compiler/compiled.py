@@ -1,4 +1,8 @@
-"""A net that is compiled once and run many times, on the back end that suits the work."""
+"""A net that is compiled once and run many times, on the back end that suits the work.
+
+`CompiledNet` and `simulate` are the compiler's public face. They check the arguments, get a program
+from `backends`, and hand a single run to `driver` and many to `batches`.
+"""
 
 from __future__ import annotations
 
@@ -65,7 +69,8 @@ class CompiledNet:
             if seed is None and self._net.is_random:
                 error.args = (f"{error} The seed was {used}.",)
             raise
-        if seconds := seconds_compiling() - compiled_before:
+        seconds = seconds_compiling() - compiled_before
+        if seconds:
             return replace(run, compile_seconds=seconds)
         return run
 
@@ -105,9 +110,9 @@ class CompiledNet:
         from petri.compiler.batches.variants import check_variants
 
         jobs = check_jobs(jobs)
-        variants = check_variants(
-            self._net, {} if orders is None else orders, {} if columns is None else columns, seed
-        )
+        orders = {} if orders is None else orders
+        columns = {} if columns is None else columns
+        variants = check_variants(self._net, orders, columns, seed)
         return evaluate_batch(self._backends, variants, Limits.checked(until, max_firings), jobs)
 
 

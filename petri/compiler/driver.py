@@ -1,4 +1,8 @@
-"""Driving generated code from start to end: limits, traces, errors and fresh starts."""
+"""Driving generated code from start to end: limits, traces, errors and fresh starts.
+
+`CompiledNet` makes a `Driver` for each run. It advances a `Machine` in stretches, and between them
+passes on the trace, consults the watchdog and lets Ctrl-C through. The outcome is a `Run`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -53,7 +57,7 @@ class Driver:
         limits = self._limits
         machine = program.start(self._net, self._seed, tracing=self._listener is not None)
         watchdog = Watchdog(self._net, limits)
-        self._advance(program, machine, 0, limits.until)  # places the initial tokens
+        self._advance(program, machine, pause_at=0, until=limits.until)  # places the initial tokens
         began = last = perf_counter()
         is_warming_up = limits.warmup > 0
         pause_at = watchdog.next_check(0)
@@ -71,7 +75,9 @@ class Driver:
             if progress:
                 previous, last = last, perf_counter()
                 progress(last - previous, limits.share_done(machine.time, machine.firings))
-        end_time = limits.until if status == UNTIL and limits.until is not None else machine.time
+        end_time = machine.time
+        if status == UNTIL and limits.until is not None:
+            end_time = limits.until
         if is_warming_up:
             machine.restart_observing(end_time)
         statistics = machine.statistics(end_time)
@@ -95,6 +101,7 @@ class Driver:
     def _advance(
         self, program: Program, machine: Machine, pause_at: int, until: float | None
     ) -> int:
+        """Run one stretch. If the code fails, the interpreter's error is raised in its place."""
         firings = machine.firings
         try:
             status = machine.advance(pause_at, until)
@@ -108,12 +115,14 @@ class Driver:
         raise AssertionError("generated code failed where the interpreter does not") from fault
 
     def _rerun(self, program: Program, firings: int) -> Machine:
+        """A second machine, stopped after so many firings."""
         machine = program.start(self._net, self._seed, tracing=False)
         for pause_at in (*range(0, firings, LONGEST_STRETCH), firings):
             machine.advance(pause_at, until=None)
         return machine
 
     def _tell(self, machine: Machine, firings_before: int) -> None:
+        """Give the listener the new firings, but none that it had before a fresh start."""
         if self._listener:
             for number, firing in enumerate(machine.trace(), start=firings_before + 1):
                 if number > self._told:

@@ -1,19 +1,39 @@
-"""A program is a net's generated code. A machine is one run of it, read through its layout."""
+"""A program is a net's generated code. A machine is one run of it, read through its layout.
+
+`driver` works with these two interfaces, and `python/program.py` and `native/program.py` fill them
+in. What does not depend on how a word is stored, such as reading tokens and measures, is here.
+"""
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
-from petri.compiler.emitting.layout import SPECULATING, Layout
-from petri.compiler.runtime.addresses import FIRST, MAIN, NEXT
+from petri.compiler.emitting.layout import NOWHERE, SPECULATING, Layout, Observed
+from petri.compiler.runtime.addresses import (
+    AVAILABLE,
+    FIRST,
+    MAIN,
+    NEXT,
+    NOTE_SITE,
+    NOTE_TIME,
+    NOTE_TOKENS,
+    RECORD_END,
+    RECORD_START,
+    RECORD_TRANSITION,
+    RECORD_VALUES,
+)
 from petri.engine.evaluation import Evaluation
 from petri.engine.measures import Sample, measure_value, start_value
 from petri.engine.run import Backend, Firing
 from petri.engine.statistics import Level, Statistics, summarize
-from petri.net.checked import CheckedNet, CheckedPlace
+from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
 from petri.net.values import Token, Value, ValueType
+
+_Attributes = Mapping[str, Mapping[str, ValueType]]  # their types, for each named token
+_at = itemgetter(-1)  # of a token's row
 
 
 class SpeculationFailed(Exception):
@@ -21,6 +41,8 @@ class SpeculationFailed(Exception):
 
 
 class Program(ABC):
+    """Generated code, which serves any net of the same structure."""
+
     backend: Backend
     source: str
     layout: Layout
@@ -34,6 +56,8 @@ class Program(ABC):
 
 
 class Machine(ABC):
+    """The memory of one run. A *handle* is how it knows a token: an address, or a tuple."""
+
     def __init__(self, net: CheckedNet, layout: Layout) -> None:
         self._net = net
         self._layout = layout
@@ -51,7 +75,8 @@ class Machine(ABC):
         return status
 
     @abstractmethod
-    def _run(self) -> int: ...
+    def _run(self) -> int:
+        """Call the generated `run`, after `load` the first time."""
 
     @abstractmethod
     def _write(self, address: int, value: float) -> None:
@@ -66,7 +91,8 @@ class Machine(ABC):
         """The values since the last call."""
 
     @abstractmethod
-    def _read(self, address: int, value_type: ValueType) -> Any: ...
+    def _read(self, address: int, value_type: ValueType) -> Any:
+        """The value of a word, as Python has it."""
 
     @abstractmethod
     def _events(self) -> int:
@@ -89,14 +115,13 @@ class Machine(ABC):
         return int(self._read(self._layout.address("firings"), "int"))
 
     def running(self) -> int:
+        """The running firings that will put a token."""
         idle = int(self._read(self._layout.idle_events, "int"))
         return self._events() - idle - sum(map(self._late, self._net.places))
 
     def marking(self) -> dict[str, int]:
-        return {
-            name: self._size(name) + (place.order != "strict") * self._late(name)
-            for name, place in self._net.places.items()
-        }
+        """The tokens in each place, with the initial ones whose time has not come."""
+        return {name: self._available(name) + self._late(name) for name in self._net.places}
 
     def measures(self) -> dict[str, float | None]:
         values = {}
@@ -122,74 +147,80 @@ class Machine(ABC):
             total, firings = layout.measures[measure.name]
             self._write(total, start_value(measure.aggregate))
             self._write(firings, 0)
-        kinds = (layout.observed_places, layout.observed_transitions)
         places, transitions = self._levels()
         self._carried = {name: level.count for name, level in transitions.items()}
-        for observed, levels in zip(kinds, (places, transitions), strict=True):
-            for name, cells in observed.items():
-                level = levels[name].restarted(time)
-                addresses = (cells.balance, cells.most, cells.tally, cells.ended)
-                values = (level.balance, level.most, 0, -level.count)
-                for address, value in zip(addresses, values, strict=True):
-                    if address:
-                        self._write(address, value)
+        for name, observed in layout.observed_places.items():
+            self._restart(observed, places[name].restarted(time))
+        for name, observed in layout.observed_transitions.items():
+            self._restart(observed, transitions[name].restarted(time))
+
+    def _restart(self, observed: Observed, level: Level) -> None:
+        for address, value in (
+            (observed.balance, level.balance),
+            (observed.most, level.most),
+            (observed.tally, 0),
+            (observed.ended, -level.count),  # so that started less ended is still what runs
+        ):
+            if address != NOWHERE:
+                self._write(address, value)
 
     def _levels(self) -> tuple[dict[str, Level], dict[str, Level]]:
-        read, places, transitions = self._read, {}, {}
-        for name, cells in self._layout.observed_places.items():
-            count = self._size(name) - (self._net.places[name].order == "strict") * self._late(name)
-            figures = read(cells.balance, "float"), read(cells.most, "int")
-            places[name] = Level(count, *figures, read(cells.tally, "int"))
-        for name, cells in self._layout.observed_transitions.items():
-            started = read(cells.tally, "int")
-            running = started - read(cells.ended, "int")
-            balance, carried = read(cells.balance, "float"), self._carried.get(name, 0)
+        """The sums so far, for places and for transitions."""
+        read = self._read
+        places, transitions = {}, {}
+        for name, observed in self._layout.observed_places.items():
+            balance, most = read(observed.balance, "float"), read(observed.most, "int")
+            places[name] = Level(self._available(name), balance, most, read(observed.tally, "int"))
+        for name, observed in self._layout.observed_transitions.items():
+            started = read(observed.tally, "int")
+            running = started - read(observed.ended, "int")
+            balance, carried = read(observed.balance, "float"), self._carried.get(name, 0)
             transitions[name] = Level(running, balance, tally=started, carried=carried)
         return places, transitions
 
     def tokens(self, name: str) -> list[Token]:
+        """A place's tokens in its order. One whose time has not come shows its `at`."""
         place, time = self._net.places[name], self.time
         if place.is_plain:
-            rows: list[Sequence[Any]] = [(0.0,)] * self._size(name)
+            rows: list[Sequence[Any]] = [(AVAILABLE,)] * self._size(name)
         else:
             rows = [self._row(place, handle) for handle in self._handles(name)]
-        if place.order != "strict":
-            rows += sorted((row for row in place.listed if row[-1] > time), key=lambda row: row[-1])
-        return [
-            place.token(row) | {"at": row[-1]} if row[-1] > time else place.token(row)
-            for row in rows
-        ]
+        if place.order != "strict":  # it stores no token before its time
+            rows += sorted((row for row in place.listed if _at(row) > time), key=_at)
+        tokens = []
+        for row in rows:
+            token = place.token(row)
+            if _at(row) > time:
+                token["at"] = _at(row)
+            tokens.append(token)
+        return tokens
 
     def trace(self) -> Iterator[Firing]:
-        """The firings since the last call."""
-        shapes = [
-            (t, {name: self._net.places[place].attributes for name, place in t.bound.items()})
-            for t in self._net.transitions
-        ]
-        types = [
-            (
-                *("int", "float", "float"),
-                *(kind for attributes in tokens.values() for kind in attributes.values()),
-                *(let.expression.type for let in transition.lets.values()),
-            )
-            for transition, tokens in shapes
-        ]
+        """The firings since the last call. Hot path, in a traced run."""
+        shapes = [(each, self._bound_attributes(each)) for each in self._net.transitions]
+        types = [_record_types(transition, tokens) for transition, tokens in shapes]
         for record in self._drain_trace(types):
-            transition, tokens = shapes[record[0]]
-            rest: Iterator[Value] = islice(record, 3, None)
+            transition, tokens = shapes[record[RECORD_TRANSITION]]
+            # Each `zip` takes from `rest` only as many values as it has names.
+            rest: Iterator[Value] = islice(record, RECORD_VALUES, None)
             bound = {name: dict(zip(names, rest, strict=False)) for name, names in tokens.items()}
             values = dict(zip(transition.lets, rest, strict=True))
-            yield Firing(transition.name, record[1], record[2], bound, values)
+            yield Firing(transition.name, record[RECORD_START], record[RECORD_END], bound, values)
+
+    def _bound_attributes(self, transition: CheckedTransition) -> _Attributes:
+        places = self._net.places
+        return {name: places[place].attributes for name, place in transition.bound.items()}
 
     def explain_fault(self, rerun: Callable[[int], "Machine"]) -> None:
         """Have the interpreter repeat the code that failed, so that it raises its own error.
 
         `rerun` gives this run as it stood after so many firings, before the last draws were spent.
         """
-        number, time, *handles = self._note()
-        if number == SPECULATING:
+        note = self._note()
+        if note[NOTE_SITE] == SPECULATING:
             raise SpeculationFailed
-        site, places = self._layout.sites[number - 1], self._net.places
+        site, places = self._layout.sites[note[NOTE_SITE] - 1], self._net.places
+        time, handles = note[NOTE_TIME], note[NOTE_TOKENS:]
         tokens: dict[str, Token] = {name: {} for name in site.transition.bound}
         for (name, place), handle in zip(site.tokens.items(), handles, strict=False):
             tokens[name] = places[place].token(self._row(places[place], handle))
@@ -206,6 +237,11 @@ class Machine(ABC):
     def _size(self, name: str) -> int:
         return int(self._read(self._layout.places[name].size, "int"))
 
+    def _available(self, name: str) -> int:
+        if self._net.places[name].order == "strict":  # it stores its late tokens too
+            return self._size(name) - self._late(name)
+        return self._size(name)
+
     def _late(self, name: str) -> int:
         return int(self._read(self._layout.places[name].late, "int"))
 
@@ -216,9 +252,20 @@ class Machine(ABC):
             token = self._read(token + MAIN + NEXT, "int")
 
     def _row(self, place: CheckedPlace, handle: Any) -> Sequence[Any]:
+        """A token's attributes, then its `at`."""
         offsets = self._layout.places[place.name].offsets or {}
         row = [self._read(handle + offsets[name], kind) for name, kind in place.attributes.items()]
-        return [*row, self._read(handle + offsets["at"], "float") if "at" in offsets else 0.0]
+        if "at" in offsets:
+            return [*row, self._read(handle + offsets["at"], "float")]
+        return [*row, AVAILABLE]
+
+
+def _record_types(transition: CheckedTransition, tokens: _Attributes) -> list[ValueType]:
+    types: list[ValueType] = ["int", "float", "float"]  # the transition, its start and its end
+    for attributes in tokens.values():
+        types += attributes.values()
+    types += [let.expression.type for let in transition.lets.values()]
+    return types
 
 
 def horizon(until: float | None) -> float:

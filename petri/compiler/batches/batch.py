@@ -1,4 +1,7 @@
-"""The results of a batch: one array for each figure, with one item for each row."""
+"""The results of a batch: one array for each figure, with one item for each row.
+
+`CompiledNet.evaluate` returns a `Batch`. `filling` and `native/rows.py` make it.
+"""
 
 from __future__ import annotations
 
@@ -31,10 +34,16 @@ class Batch:
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """Every array by name. A place's count is `PLACE.tokens`."""
-        columns = {key: getattr(self, key) for key in ("end_time", "firings", "stopped", "seed")}
-        columns = {key: values for key, values in columns.items() if values is not None}
+        columns: dict[str, NDArray[Any]] = {
+            "end_time": self.end_time,
+            "firings": self.firings,
+            "stopped": self.stopped,
+        }
+        if self.seed is not None:
+            columns["seed"] = self.seed
         join_columns(columns, "measure", self.measures)
-        return join_columns(columns, "place", {f"{p}.tokens": n for p, n in self.marking.items()})
+        counts = {f"{place}.tokens": tokens for place, tokens in self.marking.items()}
+        return join_columns(columns, "place", counts)
 
     def records(self) -> Records:
         """The rows of `arrays`, as plain dicts."""

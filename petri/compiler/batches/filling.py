@@ -1,4 +1,4 @@
-"""Filling a batch with results, row by row or part by part."""
+"""Filling a batch with results, row by row or part by part, as `running` gets them."""
 
 from typing import Any
 

@@ -1,9 +1,13 @@
-"""Evaluating a batch: on threads in native code, or row by row, on processes if that pays."""
+"""Running a batch: on threads in native code, or row by row, on processes if that pays.
 
+`CompiledNet.evaluate` calls `evaluate_batch` with checked `Variants`, and gets the `Batch`.
+"""
+
+import math
 from functools import partial
 from time import perf_counter
 
-from petri.compiler.backends import Backends
+from petri.compiler.backends import Backends, Entry
 from petri.compiler.batches.batch import Batch
 from petri.compiler.batches.filling import empty_batch, store
 from petri.compiler.batches.variants import Variants
@@ -23,6 +27,7 @@ _SECONDS_WORTH_PROCESSES = 3.0
 
 
 def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs: int) -> Batch:
+    """Start row by row, and time the rows to see whether a faster way pays for the rest."""
     backend = backends.current("evaluate")
     if backend == "native" and variants.rows:
         return _in_native_code(backends, variants, limits, jobs)
@@ -32,15 +37,14 @@ def evaluate_batch(backends: Backends, variants: Variants, limits: Limits, jobs:
         store(batch, row, _run_row(backends, backend, variants, row, limits))
         previous, last = last, perf_counter()
         left = variants.rows - row - 1
-        to_come = (last - began) / (row + 1) * left if last - began > _SECONDS_TO_FORECAST else 0.0
+        to_come = 0.0
+        if last - began > _SECONDS_TO_FORECAST:
+            to_come = (last - began) / (row + 1) * left
         if backends.goes_native("evaluate", last - previous, to_come) and left:
             return _in_native_code(backends, variants, limits, jobs)
+        is_worth_processes = to_come > _SECONDS_WORTH_PROCESSES and min(jobs, left) > 1
         # Starting processes is wasted if native code is about to take over.
-        if (
-            to_come > _SECONDS_WORTH_PROCESSES
-            and min(jobs, left) > 1
-            and not backends.may_go_native
-        ):
+        if is_worth_processes and not backends.may_go_native:
             _on_processes(batch, backends.net, variants, row + 1, limits, jobs)
             break
     return batch
@@ -64,7 +68,8 @@ def _in_native_code(backends: Backends, variants: Variants, limits: Limits, jobs
 def _on_processes(
     batch: Batch, net: CheckedNet, variants: Variants, first: int, limits: Limits, jobs: int
 ) -> None:
-    size = (variants.rows - first - 1) // jobs + 1
+    """Fill the rows from `first` on, in one part for each process."""
+    size = math.ceil((variants.rows - first) / jobs)
     parts = [slice(start, start + size) for start in range(first, variants.rows, size)]
     work = partial(_run_part, net, batch.backend, limits)
     with Workers(jobs) as workers:
@@ -77,7 +82,8 @@ def _run_part(
     net: CheckedNet, backend: Backend, limits: Limits, part: tuple[int, Variants]
 ) -> Batch:
     offset, variants = part
-    backends, batch = Backends(net, backend, "evaluate"), empty_batch(net, variants, backend)
+    backends = Backends(net, backend, "evaluate")
+    batch = empty_batch(net, variants, backend)
     for row in range(variants.rows):
         store(batch, row, _run_row(backends, backend, variants, row, limits, offset))
     return batch
@@ -91,6 +97,7 @@ def _run_row(
     limits: Limits,
     offset: int = 0,
 ) -> Run:
+    """One row as a single run. An error names the row, counted from `offset`."""
     net, seed = variants.net_of(backends.net, row), int(variants.seeds[row])
     try:
         if backend == "interpreter":
@@ -98,9 +105,8 @@ def _run_row(
                 until=limits.until, max_firings=limits.max_firings
             )
         # A native row comes here to be run alone, so it shares the compiled code of single runs.
-        program = partial(
-            backends.program, backend, "advance" if backend == "native" else "evaluate"
-        )
+        entry: Entry = "advance" if backend == "native" else "evaluate"
+        program = partial(backends.program, backend, entry)
         return Driver(net, limits, seed, None).run(program, None)
     except RunError as error:
         raise RunError(f"row {offset + row}: {error}") from error.__cause__

@@ -1,4 +1,7 @@
-"""The input of a batch: for each row, an order and attribute values for the initial tokens."""
+"""The input of a batch: for each row, an order and attribute values for the initial tokens.
+
+`CompiledNet.evaluate` has the user's arrays checked here, as native code checks no index.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -8,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from petri.errors import InputError, suggest
-from petri.net.checked import CheckedNet, CheckedPlace
+from petri.net.checked import CheckedNet, CheckedPlace, TokenRow
 from petri.net.streams import resolve_seed
 from petri.net.values import LARGEST_INT, ValueType, describe_type
 
@@ -40,19 +43,22 @@ class Variants:
             return net
         places = dict(net.places)
         for name in {*self.orders, *(place for place, _ in self.columns)}:
-            place = places[name]
-            tokens = place.listed
-            if tokens and any(changed == name for changed, _ in self.columns):
-                declared = zip([*place.attributes, "at"], zip(*tokens, strict=True), strict=True)
-                columns = [
-                    self.columns[name, key][row].tolist() if (name, key) in self.columns else values
-                    for key, values in declared
-                ]
-                tokens = tuple(zip(*columns, strict=True))
+            tokens = self._with_columns(places[name], row)
             if name in self.orders:
                 tokens = tuple(map(tokens.__getitem__, self.orders[name][row].tolist()))
-            places[name] = replace(place, listed=tokens)
+            places[name] = replace(places[name], listed=tokens)
         return replace(net, places=places)
+
+    def _with_columns(self, place: CheckedPlace, row: int) -> tuple[TokenRow, ...]:
+        """A place's initial tokens, with one row's attribute values."""
+        changed = [attribute for name, attribute in self.columns if name == place.name]
+        if not changed or not place.listed:
+            return place.listed
+        declared = zip(*place.listed, strict=True)
+        columns = dict(zip([*place.attributes, "at"], declared, strict=True))
+        for attribute in changed:
+            columns[attribute] = self.columns[place.name, attribute][row].tolist()
+        return tuple(zip(*columns.values(), strict=True))
 
 
 def check_variants(
@@ -61,6 +67,7 @@ def check_variants(
     columns: Mapping[str, Mapping[str, ArrayLike]],
     seed: ArrayLike | None,
 ) -> Variants:
+    """Check the arguments of `CompiledNet.evaluate`, and give them all the same number of rows."""
     if not isinstance(orders, Mapping) or not isinstance(columns, Mapping):
         raise InputError("orders and columns are mappings by place, as in {'jobs': array}.")
     checked_orders = {name: _order(net.place(name), given) for name, given in orders.items()}
@@ -73,12 +80,14 @@ def check_variants(
     lengths = {len(array) for array in (*checked_orders.values(), *checked_columns.values())}
     if not lengths and seed is None:
         raise InputError("give at least one order or column to evaluate, or seeds.")
-    seeds = _seeds(0 if seed is None and not net.is_random else seed)
-    lengths.add(len(seeds))
-    if len(lengths - {1}) > 1:
-        counts = " and ".join(map(str, sorted(lengths - {1})))
+    if seed is None and not net.is_random:
+        seed = 0
+    seeds = _seeds(seed)
+    lengths = (lengths | {len(seeds)}) - {1}  # one row serves all
+    if len(lengths) > 1:
+        counts = " and ".join(map(str, sorted(lengths)))
         raise InputError(f"orders, columns and seeds need the same number of rows, not {counts}.")
-    rows = max(lengths - {1}, default=1)
+    rows = max(lengths, default=1)
     return Variants(
         rows,
         {key: _for_each_row(order, rows) for key, order in checked_orders.items()},
@@ -96,25 +105,36 @@ def _seeds(given: Any) -> NDArray[np.uint64]:
         if given.ndim == 1 and given.dtype.kind in "iu" and not (given < 0).any():
             return given.astype(np.uint64)
         given = given.tolist()
-    is_many = isinstance(given, Iterable) and not isinstance(given, str)
-    return np.array([*map(resolve_seed, given if is_many else [given])], np.uint64)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
+    return np.array([resolve_seed(seed) for seed in given], np.uint64)
 
 
 def _order(place: CheckedPlace, given: ArrayLike) -> NDArray[np.int64]:
     what, size = f"the order of {place.name!r}", len(place.listed)
     order = _array(place, given, "int", what)
-    step = _CELLS_AT_A_TIME // max(size, 1) + 1
-    for first in range(0, len(order) if size else 0, step):
-        block = order[first : first + step]
-        is_valid = (block.view(np.uint64) < size).all(axis=1)
-        if is_valid.all():
-            seen = np.zeros(block.size, bool)
-            seen[block + np.arange(0, block.size, size)[:, None]] = True
-            is_valid = seen.reshape(block.shape).all(axis=1)
+    if size == 0:
+        return order
+    step = _CELLS_AT_A_TIME // size + 1
+    for first in range(0, len(order), step):
+        is_valid = _are_permutations(order[first : first + step])
         if not is_valid.all():
             row = first + int(is_valid.argmin())
             raise InputError(f"{what}, row {row}: must hold each of 0 to {size - 1} once.")
     return order
+
+
+def _are_permutations(rows: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Whether each row is one. If some hold a number out of range, only those count as wrong."""
+    size = rows.shape[1]
+    # Hot path: read as unsigned, a negative number is too large, so one comparison does.
+    is_in_range = (rows.view(np.uint64) < size).all(axis=1)
+    if not is_in_range.all():
+        return np.asarray(is_in_range)
+    seen = np.zeros(rows.size, bool)
+    row_starts = np.arange(0, rows.size, size)[:, None]
+    seen[row_starts + rows] = True
+    return np.asarray(seen.reshape(rows.shape).all(axis=1))
 
 
 def _column(place: CheckedPlace, attribute: str, given: ArrayLike) -> NDArray[Any]:

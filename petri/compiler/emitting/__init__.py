@@ -1,1 +1,4 @@
-"""Writing a plan as code. A back end supplies only a `Dialect`: how values are stored."""
+"""The second stage: writing a plan as the source of one module. `loop.emit` is the way in.
+
+A back end supplies only a `Dialect`, which says how values are stored.
+"""

@@ -1,24 +1,33 @@
-"""What the emitter asks of a back end."""
+"""The module that is being written, and what the emitter asks of a back end.
+
+All the emitter's parts write through one `Dialect`. It hands out names and memory, assembles
+functions and the module, and leaves to `python/dialect.py` and `native/dialect.py` how values,
+events and the trace are stored.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from petri.compiler.emitting.layout import Layout, StateVariable
+from petri.compiler.emitting.constants import Constants, Section
+from petri.compiler.emitting.layout import SPECULATING, Layout, Site, StateVariable
 from petri.compiler.emitting.writer import Identifiers, Writer, rename, words_in
 from petri.net.checked import CheckedNet
 from petri.net.expressions import Operator
 from petri.net.values import ValueType
 
 PART_SIZE = 10  # places, transitions or kinds of event in each function of a split module
+_LINE_WIDTH = 100
+_LOADS_BEFORE_A_GAP = 3  # more than these are set off by an empty line
 
+# What the emitter writes as it stands, so that nothing of the net may be called so.
 _FIXED_NAMES = (
     *("memory", "reals", "load", "run", "now", "start", "end", "duration", "until", "due"),
     *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
-    *("token", "at", "row", "position", "cursor", "shut", "matches", "line", "record", "following"),
-    "seed",
+    *("token", "at", "row", "position", "cursor", "obstacle", "matches", "line", "record"),
+    *("following", "seed", "first_waiting"),
+    "SIGNATURE",  # `native/cache.py` looks for it
 )
 
 
@@ -46,24 +55,26 @@ class Dialect(ABC):
         self.names = Identifiers([*_FIXED_NAMES, *self.library])
         self.layout = Layout()
         self.is_split = False
-        self._constants: dict[str, int] = {}
+        self._constants = Constants()
         self._functions: list[list[str]] = []
         self._streams: dict[str, str] = {}
+        self._address_names: dict[str, str] = {}  # by variable
 
-    def constant(self, hint: str, value: int) -> str:
-        name = self.names.fresh(hint.upper())
-        self._constants[name] = value
+    # Names and memory
+
+    def constant(self, section: Section, hint: str, value: int, key: Hashable = None) -> str:
+        """Name a number. Calls with the same `key` share the name."""
+        if key is None:
+            name = self.names.fresh(hint, in_capitals=True)
+        else:
+            name = self.names.of((section.name, key), hint, in_capitals=True)
+        self._constants.define(section, name, value)
         return name
 
     def reserve(self, hint: str, words: int) -> tuple[str, int]:
-        """Set memory aside, and name its address."""
+        """Set memory aside. Returns the name of its address, and the address."""
         address = self.layout.reserve(words)
-        return self.constant(hint, address), address
-
-    @cached_property
-    def _note(self) -> str:
-        """The name of the address at which `note` writes."""
-        return self.constant("note", self.layout.note)
+        return self._name_address(hint, address), address
 
     def declare(
         self,
@@ -74,10 +85,16 @@ class Dialect(ABC):
     ) -> str:
         """A variable that lasts from one call of the loop to the next."""
         if name not in self.layout.variables:
-            self.layout.variables[name] = StateVariable(
-                name, self.layout.reserve(1), value_type, changes, initial
-            )
+            address = self.layout.reserve(1)
+            self.layout.variables[name] = StateVariable(name, address, value_type, changes, initial)
         return name
+
+    def address_of(self, variable: str) -> str:
+        """The name of the address at which a declared variable is kept."""
+        if variable not in self._address_names:
+            address = self.layout.address(variable)
+            self._address_names[variable] = self._name_address(variable, address)
+        return self._address_names[variable]
 
     def save(self, name: str) -> None:
         """Store a variable now, so that it survives an error."""
@@ -90,6 +107,27 @@ class Dialect(ABC):
             self._streams[name], self.layout.streams[name] = self._declare_stream(name)
         return self._streams[name]
 
+    def note_site(self, site: Site, hint: str, tokens: Sequence[str]) -> None:
+        """Say which site runs next, on which tokens, so that a failure can be explained."""
+        self.layout.sites.append(site)
+        name = self.constant(Section.SITES, f"{hint}_site", len(self.layout.sites))
+        self._write_note(name, [Code("now", "float"), *(Code(token, "int") for token in tokens)])
+
+    def note_speculation(self) -> None:
+        """Say that the code which runs next is tried earlier than the firing rule would."""
+        name = self.constant(Section.SITES, "speculating", SPECULATING, key="speculating")
+        self._write_note(name, [])
+
+    def _name_address(self, hint: str, address: int) -> str:
+        if self.names.is_taken(hint.upper()):
+            hint = f"{hint}_address"
+        return self.constant(Section.ADDRESSES, hint, address)
+
+    def _in_memory(self, variable: StateVariable) -> str:
+        return self.word(self.address_of(variable.name), variable.type)
+
+    # Functions and the module
+
     @contextmanager
     def aside(self) -> Iterator[list[str]]:
         """Collect the lines that a block writes, to be placed later."""
@@ -99,23 +137,16 @@ class Dialect(ABC):
 
     @contextmanager
     def function(self, name: str, purpose: str, *more: str, result: str = "") -> Iterator[None]:
-        """Write a function that loads the cells it uses, and stores those that it may change."""
+        """Write a function of `memory` and `more` arguments, whose body the block writes."""
         with self.aside() as body:
             yield
-        cells = [self.layout.variables[n] for n in words_in(body) & self.layout.variables.keys()]
-        cells.sort(key=lambda cell: cell.address)
-        if self.is_split:  # functions that call each other cannot each keep a copy
-            in_memory = {cell.name: self._in_memory(cell) for cell in cells if cell.changes}
-            body = [rename(line, in_memory) for line in body]
-            cells = [cell for cell in cells if not cell.changes]
-        loads = [f"{c.name} = {self.load(str(c.address), c.type)}" for c in cells]
-        stores = [f"{self.cell(str(c.address), c.type)} = {c.name}" for c in cells if c.changes]
-        lines = [*loads, *([""] if len(loads) > 3 else []), *body, *stores]
-        lines = [*self.prologue(lines), *lines, *([f"return {result}"] if result else [])]
+        lines = self._with_loads_and_stores(body)
         writer = Writer()
         writer(*self.decorators())
         with writer.block(f"def {name}({', '.join(['memory', *more])})"):
-            writer(f"# {purpose}", *lines)
+            writer(f"# {purpose}", *self.prologue(lines), *lines)
+            if result:
+                writer(f"return {result}")
         self._functions.append(writer.lines)
 
     @contextmanager
@@ -129,48 +160,64 @@ class Dialect(ABC):
             yield
         self.write(f"{name}({', '.join(['memory', *more])})")
 
-    def _in_memory(self, cell: StateVariable) -> str:
-        address = self.names.of(("address", cell.name), cell.name.upper())
-        self._constants[address] = cell.address
-        return self.cell(address, cell.type)
+    def _with_loads_and_stores(self, body: list[str]) -> list[str]:
+        """A function first loads the variables that it uses, and stores those that may change."""
+        declared = self.layout.variables
+        used = [declared[word] for word in words_in(body) if word in declared]
+        used.sort(key=lambda variable: variable.address)
+        if self.is_split:  # functions that call each other cannot each keep a copy
+            body = rename(body, {v.name: self._in_memory(v) for v in used if v.changes})
+            used = [variable for variable in used if not variable.changes]
+        loads = [f"{v.name} = {self.load(self.address_of(v.name), v.type)}" for v in used]
+        stores = [f"{self._in_memory(v)} = {v.name}" for v in used if v.changes]
+        if len(loads) > _LOADS_BEFORE_A_GAP:
+            loads.append("")
+        return [*loads, *body, *stores]
 
     def source(self) -> str:
-        body = [line for lines in self._functions for line in ("", "", *lines)]
+        """The whole module, once all its functions are written."""
+        body = []
+        for function in self._functions:
+            body += ["", "", *function]
         body += self.epilogue()
         used = words_in(body)
-        imports: dict[str, list[str]] = {}
+        head = [f'"""{self.title}"""', "", *self._imports(used), *self._constants.definitions(used)]
+        return "\n".join([*head, *body, ""])
+
+    def _imports(self, used: set[str]) -> list[str]:
+        by_module: dict[str, list[str]] = {}
         for name in sorted(used & self.library.keys()):
-            imports.setdefault(self.library[name], []).append(name)
-        return "\n".join(
-            [
-                f'"""{self.title}"""',
-                "",
-                *(
-                    f"from {module} import {', '.join(imports[module])}"
-                    for module in sorted(imports)
-                ),
-                "",
-                *(f"{name} = {value}" for name, value in self._constants.items() if name in used),
-                *body,
-                "",
-            ]
-        )
+            by_module.setdefault(self.library[name], []).append(name)
+        lines = []
+        for module, names in sorted(by_module.items()):
+            statement = f"from {module} import {', '.join(names)}"
+            if len(statement) <= _LINE_WIDTH:
+                lines.append(statement)
+            else:
+                lines += [f"from {module} import (", *(f"    {name}," for name in names), ")"]
+        return lines
+
+    # What a back end says
 
     def decorators(self) -> list[str]:
+        """The lines before each `def`."""
         return []
 
     def prologue(self, body: list[str]) -> list[str]:
+        """The first lines of a function that has this body."""
         return []
 
     def epilogue(self) -> list[str]:
+        """The last lines of the module."""
         return []
 
     @abstractmethod
-    def cell(self, address: str, value_type: ValueType) -> str:
-        """What to assign to, to store a value."""
+    def word(self, address: str, value_type: ValueType) -> str:
+        """What to assign to, to store a value at an address."""
 
     def load(self, address: str, value_type: ValueType) -> str:
-        return self.cell(address, value_type)
+        """The code for the value at an address."""
+        return self.word(address, value_type)
 
     def sequence(self, table: Code) -> str:
         """A table of scalars as something that has a length and can be indexed."""
@@ -181,8 +228,8 @@ class Dialect(ABC):
         """The code for a new stream, and its address."""
 
     @abstractmethod
-    def keep(self, sample: str, value: str, result: int, level: float) -> None:
-        """Add a value to a sample. A row of a batch ends with its quantile at `result`."""
+    def keep(self, sample: str, value: str, result: str, level: float) -> None:
+        """Add a value to a sample. A row of a batch leaves its quantile in variable `result`."""
 
     @abstractmethod
     def text(self, value: str) -> str:
@@ -205,32 +252,32 @@ class Dialect(ABC):
         """Loop over a place's initial tokens, with each one's attributes and `at` in variables."""
 
     @abstractmethod
-    def schedule(self, kind: int, time: str, payload: Sequence[Code]) -> None:
-        """Add an event."""
+    def schedule(self, kind: str, time: str, payload: Sequence[Code]) -> None:
+        """Add an event, which carries the values of the variables in `payload`."""
 
     @abstractmethod
     def pop_event(self) -> str:
         """Take the first event and update `due`. Returns the code for the event's kind."""
 
     @abstractmethod
-    def unpack_event(self, payload: Sequence[Code]) -> None:
+    def unpack_event(self, kind: str, payload: Sequence[Code]) -> None:
         """Put the event's payload back in the variables that it came from."""
 
     @abstractmethod
-    def note(self, site: int, tokens: Sequence[str]) -> None:
-        """Say which site runs next, so that a failure in it can be explained."""
+    def _write_note(self, site: str, binding: Sequence[Code]) -> None:
+        """Store a site at `Layout.note`, with the time and its tokens if it has a binding."""
 
     @abstractmethod
-    def record(self, values: Sequence[Code]) -> None:
-        """Add a firing to the trace."""
+    def record(self, transition: str, number: str, end: str, values: Sequence[Code]) -> None:
+        """Add a firing to the trace: its transition's number, `now`, `end`, and more values."""
 
 
 def library_of(*modules: Any) -> dict[str, str]:
-    """The public names that some modules define."""
-    return {
-        name: module.__name__
-        for module in modules
-        for name, value in vars(module).items()
-        if not name.startswith("_")
-        and (name.isupper() or getattr(value, "__module__", None) == module.__name__)
-    }
+    """The public functions and constants that some modules define, each with its module."""
+    library = {}
+    for module in modules:
+        for name, value in vars(module).items():
+            is_own = name.isupper() or getattr(value, "__module__", None) == module.__name__
+            if is_own and not name.startswith("_"):
+                library[name] = module.__name__
+    return library

@@ -1,12 +1,17 @@
-"""The code that finds a transition's first enabled binding."""
+"""The code that finds a transition's first enabled binding: nested loops for each join.
+
+`loop` wraps it around the code of the firing. It reads the lines that `indexes` lays out and
+`upkeep` maintains. The terms are those of `planning/plan.py`.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 
+from petri.compiler.emitting.constants import Section
 from petri.compiler.emitting.dialect import Dialect
 from petri.compiler.emitting.indexes import Agenda, Indexes
-from petri.compiler.emitting.layout import SPECULATING, Site
+from petri.compiler.emitting.layout import Site
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer, attributes_in
 from petri.compiler.emitting.writer import as_tuple
@@ -21,9 +26,11 @@ from petri.compiler.planning.plan import (
 )
 from petri.net.expressions import Expression, Formula
 
+_NO_TOKEN = "0"
+
 
 class BindingCode:
-    """Writes the join of one transition."""
+    """Writes the code that binds the named tokens of one transition."""
 
     def __init__(
         self,
@@ -39,7 +46,7 @@ class BindingCode:
         self._indexes = indexes
         self._dialect = dialect
         self._print = printer
-        self._precheck_lines: dict[Lookup, str] = {}
+        self._known_lines: dict[Lookup, str] = {}  # the variables that the lead's prechecks set
 
     @contextmanager
     def bound(self) -> Iterator[None]:
@@ -49,27 +56,28 @@ class BindingCode:
             self._places[front.place].bind_front(front.name, self._print.total(front.offset))
             self._load_for_tests(front.name)
         if plan.trials or any(condition.can_fail() for condition in plan.opening):
-            self._dialect.note(SPECULATING, [])
-        write(*(f"_ = {self._print(trial)}  # must not fail" for trial in plan.trials))
+            self._dialect.note_speculation()
+        write(*map(self._print.trial, plan.trials))
         with ExitStack() as blocks:
             blocks.enter_context(self._passing(plan.opening))
-            for position, join in enumerate(plan.joins):
-                with write.when(*(["found"] if position else [])):
+            all_found = None
+            for join in plan.joins:
+                with write.when(all_found):
                     self._write_join(join)
-            if plan.joins:
-                blocks.enter_context(write.when("found"))
+                all_found = "found"
+            blocks.enter_context(write.when(all_found))
             blocks.enter_context(self._passing(plan.closing, is_tail=True))
             yield
 
-    def note(self, condition: Formula | None, extra: Mapping[str, str] | None = None) -> None:
-        """Note the binding, for code that can fail. `None` stands for the firing itself."""
+    def note(
+        self, what: str, condition: Formula | None = None, extra: Mapping[str, str] | None = None
+    ) -> None:
+        """Note the binding before code that can fail: a condition, or else the firing itself."""
         bound = {**self._transition.bound, **(extra or {})}
-        tokens = {
-            name: place for name, place in bound.items() if self._places[place].attributes(name)
-        }
-        sites = self._dialect.layout.sites
-        sites.append(Site(self._transition, condition, tokens))
-        self._dialect.note(len(sites), [self._print.token(name) for name in tokens])
+        tokens = {name: at for name, at in bound.items() if self._places[at].place.attributes}
+        site = Site(self._transition, condition, tokens)
+        variables = [self._print.token(name) for name in tokens]
+        self._dialect.note_site(site, f"{self._transition.name}_{what}", variables)
 
     def _load_for_tests(self, name: str) -> None:
         transition = self._transition
@@ -77,12 +85,14 @@ class BindingCode:
         self._places[transition.bound[name]].load(name, tested)
 
     def _write_join(self, join: Join) -> None:
-        self._precheck_lines = {}
+        self._known_lines = {}
         self._dialect.write("found = False")
         if join.has_agenda:
             self._write_agenda_loop(join, self._indexes.agendas[join])
         else:
             self._write_arcs(join, 0)
+
+    # The loops over views
 
     def _write_arcs(self, join: Join, position: int) -> None:
         """Nested loops over the lines of the arcs from `position` on."""
@@ -92,104 +102,120 @@ class BindingCode:
                 write("found = True")
             return
         arc = join.arcs[position]
-        token, link = self._print.token(arc.name), self._indexes.views[arc.lookup.view].link
-        # Parking may close a line that a precheck found, so such a line is looked up afresh.
-        known = None if arc.lookup.view.prechecks else self._precheck_lines.get(arc.lookup)
-        line = known or self._indexes.find(arc.lookup)
-        agenda = self._indexes.agendas.get(join)
-        if agenda and agenda.seen:
-            seen = f"memory[{self._print.token(join.lead.name)} + {agenda.seen}]"
-            write(f"{token} = first_after(memory, {line}, {link}, {seen})")
-        else:
-            write(f"{token} = memory[{line} + FIRST]")
+        view, token = arc.lookup.view, self._print.token(arc.name)
+        write(f"{token} = {self._first_candidate(join, arc)}")
         is_last = arc is join.arcs[-1] and not join.tail
-        if is_last and not (
-            arc.checks or arc.distinct_from or arc.claims or arc.lookup.view.prechecks
-        ):
-            write(f"found = {token} != 0")
+        is_choosy = arc.checks or arc.distinct_from or arc.claims or view.prechecks
+        if is_last and not is_choosy:
+            write(f"found = {token} != {_NO_TOKEN}")
             return
-        unclaimed = self._write_claims(arc)
+        is_unclaimed = self._write_claims(arc)
         with write.block(f"while {token}"):
             self._load_for_tests(arc.name)
             self._write_parking(arc)
-            with write.when(*unclaimed), self._passing(arc.checks):
+            with write.when(*is_unclaimed), self._passing(arc.checks):
                 self._write_arcs(join, position + 1)
             with write.when("found"):
                 write("break")
-            write(f"{token} = memory[{token} + {link} + NEXT]")
+            write(f"{token} = memory[{token} + {self._indexes.views[view].link} + NEXT]")
+
+    def _first_candidate(self, join: Join, arc: JoinArc) -> str:
+        view = arc.lookup.view
+        # Parking may close a line that a precheck found, so such a line is looked up afresh.
+        if arc.lookup in self._known_lines and not view.prechecks:
+            line = self._known_lines[arc.lookup]
+        else:
+            line = self._indexes.find(arc.lookup)
+        agenda = self._indexes.agendas.get(join)
+        if agenda and agenda.seen:
+            seen = f"memory[{self._print.token(join.lead.name)} + {agenda.seen}]"
+            return f"first_after(memory, {line}, {self._indexes.views[view].link}, {seen})"
+        return f"memory[{line} + FIRST]"
 
     def _write_parking(self, arc: JoinArc) -> None:
-        """Park the arc's token if it stands at a shut precheck, and go on with the next."""
+        """Park the arc's token if it fails a precheck, and go on with the next."""
         write, view, token = self._dialect.write, arc.lookup.view, self._print.token(arc.name)
         link = self._indexes.views[view].link
         for number, precheck in enumerate(view.prechecks):
             parked = self._indexes.parkings[view].lines[number]
             key = tuple(part.about(arc.name) for part in precheck.lookup.key)
-            with write.when(
-                self._is_shut(precheck, self._indexes.find(Lookup(precheck.lookup.view, key)))
-            ):
+            checked_line = self._indexes.find(Lookup(precheck.lookup.view, key))
+            with write.when(self._fails(precheck, checked_line)):
+                write(f"# Park {arc.name!a} until {precheck.lookup.view.place!a} changes.")
                 line = self._indexes.line(parked, key, "open_line")
                 write(f"append(memory, {line}, {token}, {parked.link})")
                 write(f"following = memory[{token} + {link} + NEXT]")
                 write(f"leave(memory, {token}, {link})", f"{token} = following", "continue")
 
-    def _is_shut(self, precheck: Precheck, line: str) -> str:
-        test = f">= {self._print.total([precheck.blocks_at])}" if precheck.blocks_at else "== 0"
-        return f"memory[{line} + SIZE] {test}"
+    def _fails(self, precheck: Precheck, line: str) -> str:
+        if precheck.blocks_at:
+            return f"memory[{line} + SIZE] >= {self._print.total([precheck.blocks_at])}"
+        return f"memory[{line} + SIZE] == 0"
 
     def _write_claims(self, arc: JoinArc) -> list[str]:
-        """The tests that no earlier arc of this firing has the arc's token."""
+        """Returns the tests that no earlier arc of this firing has the arc's token."""
         token = self._print.token(arc.name)
         tests = [f"{token} != {self._print.token(other)}" for other in arc.distinct_from]
         if not arc.claims:
             return tests
         place = self._places[arc.place]
         assert isinstance(place, LinkedPlace)
-        last, previous = self._dialect.names.of(("claimed", arc.name), f"before_{arc.name}"), "0"
+        last = self._dialect.names.of(("claimed", arc.name), f"before_{arc.name}")
+        previous = _NO_TOKEN
         for claim in arc.claims:
-            used = as_tuple([*map(self._print.token, claim.used)] or ["0"])
-            arguments = f"{place.line}, {previous}, {self._print(claim.count)}, {used}"
+            # Numba cannot look into an empty tuple.
+            used = [self._print.token(name) for name in claim.used] or [_NO_TOKEN]
+            arguments = f"{place.line}, {previous}, {self._print(claim.count)}, {as_tuple(used)}"
             self._dialect.write(f"{last} = last_claimed(memory, {arguments})")
             previous = last
         return [*tests, f"precedes(memory, {last}, {token})"]
 
+    # The loop over an agenda
+
     def _write_agenda_loop(self, join: Join, agenda: Agenda) -> None:
         write, lead = self._dialect.write, join.lead
         token = self._print.token(lead.name)
-        unclaimed = self._write_claims(lead)
+        is_unclaimed = self._write_claims(lead)
         write(f"{token} = memory[{agenda.lines.name} + FIRST]")
         with write.block(f"while {token}"):
             self._load_for_tests(lead.name)
-            has_prechecks = self._write_prechecks(join)
-            is_open = ["shut == 0"] if has_prechecks else []
-            with write.when(*is_open, *unclaimed), self._passing(lead.checks):
+            is_clear = self._write_prechecks(join)
+            with write.when(is_clear, *is_unclaimed), self._passing(lead.checks):
                 self._write_arcs(join, 1)
             with write.when("found"):
                 write(f"add_to_agenda(memory, {agenda.lines.name}, {token}, {agenda.lines.link})")
                 if agenda.seen:
-                    partner = self._print.token(join.arcs[1].name)
+                    partner = self._print.token(join.partner.name)
                     write(f"memory[{token} + {agenda.seen}] = memory[{partner} + SERIAL] - 1")
                 write("break")
-            self._write_setting_aside(join, agenda, has_prechecks)
+            self._write_setting_aside(join, agenda)
 
-    def _write_prechecks(self, join: Join) -> bool:
-        """Set `shut` to the number of a trigger whose place alone rules the lead token out."""
-        tests = []
+    def _write_prechecks(self, join: Join) -> str | None:
+        """Set `obstacle` to the first precheck that the lead fails. Returns the test for none."""
+        cases = []
         for number, trigger in enumerate(join.triggers, start=1):
             if trigger.precheck:
-                line = self._indexes.find(trigger.precheck.lookup)
-                if trigger.precheck.lookup.key:
-                    name = self._dialect.names.of(
-                        ("precheck", number, trigger.place), f"{trigger.place}_line"
-                    )
-                    self._dialect.write(f"{name} = {line}")
-                    line = self._precheck_lines[trigger.precheck.lookup] = name
-                tests.append(f"{number} if {self._is_shut(trigger.precheck, line)} else ")
-        if tests:
-            self._dialect.write(f"shut = {''.join(tests)}0")
-        return bool(tests)
+                lookup = trigger.precheck.lookup
+                line = self._indexes.find(lookup)
+                if lookup.key:
+                    key = ("precheck", number, trigger.place)
+                    variable = self._dialect.names.of(key, f"{trigger.place}_line")
+                    self._dialect.write(f"{variable} = {line}")
+                    line = self._known_lines[lookup] = variable
+                obstacle = self._obstacle(number, trigger.place)
+                cases.append(f"{obstacle} if {self._fails(trigger.precheck, line)}")
+        if not cases:
+            return None
+        self._dialect.write(f"obstacle = {' else '.join(cases)} else NO_OBSTACLE")
+        return "obstacle == NO_OBSTACLE"
 
-    def _write_setting_aside(self, join: Join, agenda: Agenda, has_prechecks: bool) -> None:
+    def _obstacle(self, number: int, place: str) -> str:
+        """The value of `obstacle` that stands for a join's trigger."""
+        hint = f"ruled_out_by_{place}"
+        return self._dialect.constant(Section.OBSTACLES, hint, number, key=(number, place))
+
+    def _write_setting_aside(self, join: Join, agenda: Agenda) -> None:
+        """Move a lead token that failed to the waiting lines, and choose the next to try."""
         write, token = self._dialect.write, self._print.token(join.lead.name)
         write(f"# Set {join.lead.name!a} aside until a change could give it a binding.")
         if agenda.seen:
@@ -199,39 +225,48 @@ class BindingCode:
         if not join.triggers:
             write(f"{token} = memory[{agenda.lines.name} + FIRST]")
             return
-        waits = zip(join.triggers, agenda.waiting, strict=True)
-        for number, (trigger, waiting) in enumerate(waits, start=1):
-            if number > 1:
+        for position in range(len(join.triggers)):
+            if position > 0:
                 write(f"add_to_agenda(memory, {agenda.lines.name}, cursor, {agenda.lines.link})")
-            cursor = f"advance_cursor(memory, {token}, {waiting.link})"
-            if trigger.precheck:
-                # A shut precheck rules out all that wait at it, so the cursor ends here.
-                with write.when(f"shut == {number}"):
-                    write(f"memory[{token} + {waiting.link} + IS_CURSOR] = 0")
-            write(f"cursor = {cursor}")
-            line = self._indexes.line(waiting, trigger.lead_key, "open_line")
-            keyword = "if"
-            if has_prechecks and len(join.triggers) > 1:
-                with write.when(f"shut != 0 and shut != {number}"):
-                    write(f"leave(memory, {token}, {waiting.link})")
-                keyword = "elif"
-            with write.block(f"{keyword} memory[{token} + {waiting.link} + LINE] == 0"):
-                write(f"insert(memory, {line}, {token}, {waiting.link})")
+            self._write_waiting(join, agenda, position)
         write(f"{token} = next_to_try(memory, cursor, {agenda.arguments})")
+
+    def _write_waiting(self, join: Join, agenda: Agenda, position: int) -> None:
+        """Let the lead token wait for one trigger, unless it waits for another alone."""
+        write, token = self._dialect.write, self._print.token(join.lead.name)
+        trigger, waiting = join.triggers[position], agenda.waiting[position]
+        own_obstacle = self._obstacle(position + 1, trigger.place)
+        if trigger.precheck:
+            with write.when(f"obstacle == {own_obstacle}"):
+                write("# All that wait behind it would fail too, so they need no turn.")
+                write(f"memory[{token} + {waiting.link} + IS_CURSOR] = 0")
+        write(f"cursor = advance_cursor(memory, {token}, {waiting.link})")
+        keyword = "if"
+        if len(join.triggers) > 1 and any(other.precheck for other in join.triggers):
+            with write.when("obstacle != NO_OBSTACLE", f"obstacle != {own_obstacle}"):
+                write(f"leave(memory, {token}, {waiting.link})")
+            keyword = "elif"
+        with write.block(f"{keyword} memory[{token} + {waiting.link} + LINE] == 0"):
+            write(f"line = {self._indexes.line(waiting, trigger.lead_key, 'open_line')}")
+            write(f"insert(memory, line, {token}, {waiting.link})")
+
+    # Conditions
 
     @contextmanager
     def _passing(self, conditions: Sequence[Condition], is_tail: bool = False) -> Iterator[None]:
+        """A block that runs if all conditions hold. Neighbouring expressions share one `if`."""
         write = self._dialect.write
         with ExitStack() as blocks:
-            for _, alike in groupby(conditions, key=lambda c: isinstance(c, Expression) or id(c)):
-                group = list(alike)
-                if isinstance(group[0], Inhibition):
-                    tests = [self._write_inhibition(group[0])]
-                else:
-                    if is_tail and any(part.can_fail() for part in group):
-                        self.note(self._transition.guard)
-                    tests = [self._print.condition(p) for p in group if isinstance(p, Expression)]
-                blocks.enter_context(write.when(*tests))
+            for _, alike in groupby(conditions, key=lambda c: isinstance(c, Expression)):
+                parts = []
+                for condition in alike:
+                    if isinstance(condition, Inhibition):
+                        blocks.enter_context(write.when(self._write_inhibition(condition)))
+                    else:
+                        parts.append(condition)
+                if is_tail and any(part.can_fail() for part in parts):
+                    self.note("guard", self._transition.guard)
+                blocks.enter_context(write.when(*map(self._print.condition, parts)))
             yield
 
     def _write_inhibition(self, inhibition: Inhibition) -> str:
@@ -246,7 +281,7 @@ class BindingCode:
             tested = attributes_in(inhibition.rest, inhibition.name)
             self._places[view.place].load(inhibition.name, tested)
             if inhibition.can_fail():
-                self.note(inhibition.where, {inhibition.name: view.place})
+                self.note("where", inhibition.where, {inhibition.name: view.place})
             with write.when(*map(self._print.condition, inhibition.rest)):
                 write("matches += 1")
             write(f"{token} = memory[{token} + {self._indexes.views[view].link} + NEXT]")

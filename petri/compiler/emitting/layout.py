@@ -1,8 +1,11 @@
-"""The map of a program's memory: what the generated code and whoever runs it agree on."""
+"""The map of a program's memory: what the generated code and whoever runs it agree on.
+
+The emitter fills a `Layout` as it writes. A `Machine` sets up and reads a run's memory by it.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from petri.compiler.runtime.addresses import HEADER_WORDS
 from petri.net.checked import CheckedNet, CheckedTransition
@@ -10,7 +13,10 @@ from petri.net.expressions import Formula
 from petri.net.values import ValueType
 
 TOKENS = "tokens"
-"""The type of a cell that leads to the initial tokens of a place."""
+"""The type of a variable that leads to the initial tokens of a place."""
+
+NOWHERE = 0
+"""The address of a figure that is not needed. That word of memory stays 0."""
 
 SPECULATING = 0
 """The site of code that the firing rule might not have run."""
@@ -24,7 +30,7 @@ class StateVariable:
     address: int
     type: ValueType
     changes: bool
-    initial: Callable[[CheckedNet], Any] | None
+    initial: Callable[[CheckedNet], Any] | None  # None: zero, or empty
 
 
 @dataclass(frozen=True)
@@ -37,45 +43,56 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredPlace:
     """The addresses of a place: a count, a deque, or a line with attributes at offsets."""
 
     address: int
     size: int
-    late: int
+    late: int  # counts the initial tokens whose `at` has not come
     initial: int
     offsets: Mapping[str, int] | None = None
 
 
+class StoredMeasure(NamedTuple):
+    """The addresses of a measure's running value, and of the number of firings in it."""
+
+    total: int
+    firings: int
+
+
 @dataclass(frozen=True)
 class Observed:
-    """The addresses of a `Level`. One that is not needed is 0: that word of memory stays 0."""
+    """The addresses of the figures of an `engine.statistics.Level`."""
 
-    balance: int = 0
-    most: int = 0
-    tally: int = 0
-    ended: int = 0  # of a transition's `tally`
+    balance: int = NOWHERE
+    most: int = NOWHERE
+    tally: int = NOWHERE
+    ended: int = NOWHERE  # of a transition's `tally`
 
 
 @dataclass
 class Layout:
+    """The fixed part of memory, which is `words` long. Tokens and events are allocated after it."""
+
     words: int = HEADER_WORDS
     variables: dict[str, StateVariable] = field(default_factory=dict)
-    places: dict[str, Stored] = field(default_factory=dict)
-    measures: dict[str, tuple[int, int]] = field(default_factory=dict)  # value, firings
+    places: dict[str, StoredPlace] = field(default_factory=dict)
+    measures: dict[str, StoredMeasure] = field(default_factory=dict)
     samples: dict[str, int] = field(default_factory=dict)  # the new values of each quantile
     streams: dict[str, int] = field(default_factory=dict)
     observed_places: dict[str, Observed] = field(default_factory=dict)
     observed_transitions: dict[str, Observed] = field(default_factory=dict)
-    idle_events: int = 0  # counts the running firings that will put nothing
+    idle_events: int = NOWHERE  # counts the running firings that will put nothing
     sites: list[Site] = field(default_factory=list)  # numbered from 1
     note: int = 0  # the site that is running, the time, and the site's tokens
-    longest_record: int = 0
+    longest_record: int = 0  # in words, for native code
     longest_key: int = 0
 
     def reserve(self, words: int) -> int:
+        """Set some words aside, and return their address."""
+        address = self.words
         self.words += words
-        return self.words - words
+        return address
 
     def address(self, name: str) -> int:
         return self.variables[name].address

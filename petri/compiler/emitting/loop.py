@@ -1,4 +1,7 @@
-"""The two functions of a generated module: `load` places the initial tokens, `run` fires."""
+"""The two functions of a generated module: `load` places the initial tokens, `run` fires.
+
+Each back end's `Program` calls `emit`, which plans the net and sets the emitter's parts to work.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,18 +14,23 @@ from petri.compiler.emitting.observing import Observing, StatisticsCode
 from petri.compiler.emitting.pending import Pending
 from petri.compiler.emitting.places import CountedPlace, DequePlace, LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
-from petri.compiler.emitting.scheduling import Events
+from petri.compiler.emitting.scheduling import EventCode
 from petri.compiler.emitting.upkeep import Upkeep
-from petri.compiler.emitting.weighted_choice import Conflicts
+from petri.compiler.emitting.weighted_choice import WeightedChoice
 from petri.compiler.planning.plan import Plan
 from petri.compiler.planning.planner import plan_net
+from petri.compiler.runtime.addresses import NOTE_TOKENS
 from petri.net.arcs import Room
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
 from petri.net.expressions import Constant
 
 
 def emit(net: CheckedNet, dialect: Dialect, speculates: bool, observes: bool) -> str:
-    """The source of a net's module. `dialect.layout` then describes its memory."""
+    """The source of a net's module. `dialect.layout` then describes its memory.
+
+    `planning/conditions.py` says what it means to speculate. Code that `observes` gathers the
+    statistics of places and transitions.
+    """
     _Emitter(net, plan_net(net, speculates), dialect, observes).write_module()
     return dialect.source()
 
@@ -39,19 +47,24 @@ class _Emitter:
         for name, value_type in (("until", "float"), ("pause_at", "int"), ("tracing", "bool")):
             dialect.declare(name, value_type, changes=False)
         most_tokens = max((len(transition.bound) for transition in net.transitions), default=0)
-        dialect.layout.note = dialect.layout.reserve(most_tokens + 3)
+        # A note also has room for the token that an inhibitor looks at.
+        dialect.layout.note = dialect.layout.reserve(NOTE_TOKENS + most_tokens + 1)
         linked = indexed_places(plan) | set(_beyond_a_deque(net))
-        self._places: dict[str, PlaceCode] = {}
-        for name, place in net.places.items():
-            storage = DequePlace if dialect.has_deques and name not in linked else LinkedPlace
-            self._places[name] = (CountedPlace if place.is_plain else storage)(
-                place, dialect, self._print
-            )
+        self._places = {
+            name: self._place_code(place, name in linked) for name, place in net.places.items()
+        }
         self._indexes = Indexes(net, plan, self._places, dialect, self._print)
         self._pending = Pending(plan, dialect)
-        self._events = Events(dialect)
-        self._conflicts = Conflicts(net, dialect)
+        self._events = EventCode(dialect)
+        self._choice = WeightedChoice(net, dialect)
         self._observing = StatisticsCode(net, self._places, dialect) if observes else Observing()
+
+    def _place_code(self, place: CheckedPlace, must_be_linked: bool) -> PlaceCode:
+        if place.is_plain:
+            return CountedPlace(place, self._dialect, self._print)
+        if must_be_linked or not self._dialect.has_deques:
+            return LinkedPlace(place, self._dialect, self._print)
+        return DequePlace(place, self._dialect, self._print)
 
     def write_module(self) -> None:
         dialect = self._dialect
@@ -66,7 +79,7 @@ class _Emitter:
             self._write_loop()
 
     def _write_loading(self, place: PlaceCode) -> None:
-        dialect, name = self._dialect, place.place.name
+        dialect, name = self._dialect, place.name
         values = [
             Code(dialect.names.of(("initial", attribute, kind), f"new_{attribute}"), kind)
             for attribute, kind in place.place.attributes.items()
@@ -84,9 +97,8 @@ class _Emitter:
                     self._observing.enter(name)
                     self._pending.after_arrival([name])
 
-                self._events.schedule(
-                    f"an initial token of {name!a} is due", "at", payload, deliver
-                )
+                purpose = f"An initial token of {name!a} is due"
+                self._events.schedule(f"{name}_token_due", purpose, "at", payload, deliver)
         self._observing.loaded(name)
 
     def _write_loop(self) -> None:
@@ -101,7 +113,7 @@ class _Emitter:
             with loop.when("firings == pause_at"):
                 loop("status = PAUSED", "break")
             loop(*transitions, "")
-            self._conflicts.write_second_pass()
+            self._choice.write_second_pass()
             loop("# Nothing is enabled: move the clock.")
             self._observing.write_death_test()
             with loop.when("due > until"):
@@ -109,9 +121,11 @@ class _Emitter:
             loop("now = due")
 
     def _write_group(self, word: str, positions: range) -> None:
+        """The transitions whose pending bits share one word."""
         dialect = self._dialect
         if not dialect.is_split:
-            with dialect.write.when(*([word] if len(self._pending.groups) > 1 else [])):
+            is_one_of_many = len(self._pending.groups) > 1
+            with dialect.write.when(word if is_one_of_many else None):
                 for position in positions:
                     self._write_transition(position, after_firing="continue")
             return
@@ -138,7 +152,7 @@ class _Emitter:
             self._dialect,
             self._print,
         )
-        with write.when(self._pending.test(position), *self._conflicts.tests(position)):
+        with write.when(self._pending.test(position), self._choice.has_turn(position)):
             if transition.weight is None:
                 with write.when(*self._count_tests(transition)), binding.bound():
                     firing.write()
@@ -148,7 +162,7 @@ class _Emitter:
             self._pending.clear(position)
             with write.when(*self._count_tests(transition)), binding.bound():
                 self._pending.keep(position)  # it stays enabled if another is picked
-                with self._conflicts.when_picked(position):
+                with self._choice.when_picked(position):
                     firing.write()
                     write(after_firing)
 
@@ -176,7 +190,7 @@ def _beyond_a_deque(net: CheckedNet) -> Iterator[str]:
     yield from (name for name, place in net.places.items() if place.by)
     just_one = (Constant("int", 1),)
     for transition in net.transitions:
-        several = (name for name, needed in transition.needs.items() if needed.terms != just_one)
-        for name in (*several, *transition.resets):
-            if net.places[name].order == "strict":
+        for name, needed in transition.needs.items():
+            if net.places[name].order == "strict" and needed.terms != just_one:
                 yield name
+        yield from (name for name in transition.resets if net.places[name].order == "strict")

@@ -1,15 +1,18 @@
-"""The code that gathers statistics. It makes the very sums of `engine.statistics.Level`."""
+"""The code that gathers statistics. It makes the very sums of `engine.statistics.Level`.
+
+`loop` and `firings` report each change of the marking here. `Machine.statistics` reads the sums.
+"""
 
 from collections.abc import Mapping, Sequence
 
 from petri.compiler.emitting.dialect import Dialect
-from petri.compiler.emitting.layout import Observed
+from petri.compiler.emitting.layout import NOWHERE, Observed
 from petri.compiler.emitting.places import PlaceCode
 from petri.net.checked import CheckedNet, CheckedTransition
 
 
 class Observing:
-    """Writes nothing: batches gather no statistics."""
+    """The moments at which statistics change. This class writes nothing, as batches need none."""
 
     sees_every_end = False
 
@@ -36,7 +39,10 @@ class Observing:
 
 
 class StatisticsCode(Observing):
-    """A firing that puts nothing has an event too, an idle one, which keeps no run alive."""
+    """Writes the statistics of a single run.
+
+    A firing that puts nothing has an event too, an idle one, which keeps no run alive.
+    """
 
     sees_every_end = True
 
@@ -44,50 +50,50 @@ class StatisticsCode(Observing):
         self._places = places
         self._dialect = dialect
         self._idle = ""
-        self._cells: dict[tuple[str, str], str] = {}
+        self._variables: dict[tuple[str, str], str] = {}  # by place or transition, and figure
         cleared = {name for transition in net.transitions for name in transition.resets}
         for name in net.places:
             dialect.layout.observed_places[name] = Observed(
-                self._declare(name, "balance", "float"),
-                self._declare(name, "most", "int"),
-                self._declare(name, "cleared", "int") if name in cleared else 0,
+                balance=self._declare(name, "balance", "float"),
+                most=self._declare(name, "most", "int"),
+                tally=self._declare(name, "cleared", "int") if name in cleared else NOWHERE,
             )
         for transition in net.transitions:
-            name, is_timed = transition.name, not transition.is_instant
+            name = transition.name
             started = self._declare(name, "started", "int")
-            dialect.layout.observed_transitions[name] = Observed(
-                self._declare(name, "busy", "float") if is_timed else 0,
-                tally=started,
-                ended=self._declare(name, "ended", "int") if is_timed else started,
-            )
+            busy, ended = NOWHERE, started
+            if not transition.is_instant:
+                busy = self._declare(name, "busy", "float")
+                ended = self._declare(name, "ended", "int")
+            dialect.layout.observed_transitions[name] = Observed(busy, tally=started, ended=ended)
 
     def loaded(self, place: str) -> None:
-        self._dialect.write(f"{self._cells[place, 'most']} = {self._places[place].available()}")
+        self._dialect.write(f"{self._variables[place, 'most']} = {self._places[place].available()}")
 
     def enter(self, place: str, count: str = "1") -> None:
-        write, most = self._dialect.write, self._cells[place, "most"]
+        write, most = self._dialect.write, self._variables[place, "most"]
         available = self._places[place].available()
-        write(f"{self._cells[place, 'balance']} -= {_times_now(count)}")
+        write(f"{self._variables[place, 'balance']} -= {_times_now(count)}")
         with write.when(f"{available} > {most}"):
             write(f"{most} = {available}")
 
     def leave(self, place: str, count: str) -> None:
-        self._dialect.write(f"{self._cells[place, 'balance']} += {_times_now(count)}")
+        self._dialect.write(f"{self._variables[place, 'balance']} += {_times_now(count)}")
 
     def reset(self, place: str) -> None:
         available = self._places[place].available()
-        self._dialect.write(f"{self._cells[place, 'cleared']} += {available}")
+        self._dialect.write(f"{self._variables[place, 'cleared']} += {available}")
         self.leave(place, available)
 
     def start(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
-        self._dialect.write(f"{self._cells[transition.name, 'started']} += 1")
+        self._dialect.write(f"{self._variables[transition.name, 'started']} += 1")
         if not transition.is_instant:
-            self._dialect.write(f"{self._cells[transition.name, 'busy']} -= now")
+            self._dialect.write(f"{self._variables[transition.name, 'busy']} -= now")
             self._count_idle(counts, "+=")
 
     def end(self, transition: CheckedTransition, counts: Sequence[str] | None) -> None:
-        self._dialect.write(f"{self._cells[transition.name, 'ended']} += 1")
-        self._dialect.write(f"{self._cells[transition.name, 'busy']} += now")
+        self._dialect.write(f"{self._variables[transition.name, 'ended']} += 1")
+        self._dialect.write(f"{self._variables[transition.name, 'busy']} += now")
         self._count_idle(counts, "-=")
 
     def write_death_test(self) -> None:
@@ -104,8 +110,9 @@ class StatisticsCode(Observing):
                 dialect.write(f"{self._idle} {change} 1")
 
     def _declare(self, node: str, what: str, value_type: str) -> int:
+        """Declare a figure of a place or transition, and return its address."""
         dialect = self._dialect
-        name = self._cells[node, what] = dialect.names.fresh(f"{node}_{what}")
+        name = self._variables[node, what] = dialect.names.fresh(f"{node}_{what}")
         return dialect.layout.address(dialect.declare(name, value_type))
 
 

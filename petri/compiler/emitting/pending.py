@@ -1,7 +1,11 @@
-"""One bit for each transition: whether a change may have enabled it since it was last examined."""
+"""One bit for each transition: whether a change may have enabled it since it was last examined.
 
-from collections.abc import Iterable
+The generated loop skips a transition whose bit is clear. The plan says which bits a change sets.
+"""
 
+from collections.abc import Iterable, Mapping
+
+from petri.compiler.emitting.constants import Section
 from petri.compiler.emitting.dialect import PART_SIZE, Dialect
 from petri.compiler.planning.plan import Plan
 
@@ -10,48 +14,65 @@ _MOST_NAMES_IN_A_COMMENT = 4
 
 
 class Pending:
+    """Writes the code that tests, sets and clears the bits. Transitions go by their position."""
+
     def __init__(self, plan: Plan, dialect: Dialect) -> None:
         self._plan = plan
         self._dialect = dialect
         self._bits = PART_SIZE if dialect.is_split else _BITS
+        self.groups: dict[str, range] = {}
+        """The positions of the transitions whose bits each variable holds."""
         positions = range(len(plan.transitions))
-        self.groups = {
-            self._declare(len(group)): group
-            for group in (
-                positions[first : first + self._bits] for first in positions[:: self._bits]
-            )
-        }
-        self._words = list(self.groups)
+        for first in range(0, len(positions), self._bits):
+            group = positions[first : first + self._bits]
+            self.groups[self._declare(len(group))] = group
+        self._variables = list(self.groups)
 
     def test(self, position: int) -> str:
-        return f"{self._words[position // self._bits]} & {1 << position % self._bits}"
+        return f"{self._variable(position)} & {self._bit_name(position)}"
 
     def clear(self, position: int) -> None:
-        self._dialect.write(
-            f"{self._words[position // self._bits]} -= {1 << position % self._bits}"
-        )
+        """Clear a bit that is known to be set."""
+        self._dialect.write(f"{self._variable(position)} -= {self._bit_name(position)}")
 
     def keep(self, position: int) -> None:
-        self._mark({position})
+        self._set({position})
 
     def after_arrival(self, places: Iterable[str], still_pending: int | None = None) -> None:
-        self._mark({p for name in places for p in self._plan.after_arrival[name]} - {still_pending})
+        self._set(_affected(self._plan.after_arrival, places) - {still_pending})
 
     def after_removal(self, places: Iterable[str], still_pending: int) -> None:
-        self._mark({p for name in places for p in self._plan.after_removal[name]} - {still_pending})
+        self._set(_affected(self._plan.after_removal, places) - {still_pending})
 
     def _declare(self, size: int) -> str:
-        return self._dialect.declare(
-            self._dialect.names.fresh("pending"), "int", lambda _: 2**size - 1
-        )
+        all_set = 2**size - 1
+        return self._dialect.declare(self._dialect.names.fresh("pending"), "int", lambda _: all_set)
 
-    def _mark(self, positions: set[int]) -> None:
-        by_word: dict[str, list[int]] = {}
+    def _variable(self, position: int) -> str:
+        return self._variables[position // self._bits]
+
+    def _bit(self, position: int) -> int:
+        return 1 << (position % self._bits)
+
+    def _name(self, position: int) -> str:
+        return self._plan.transitions[position].transition.name
+
+    def _bit_name(self, position: int) -> str:
+        hint, bit = f"{self._name(position)}_bit", self._bit(position)
+        return self._dialect.constant(Section.TRANSITIONS, hint, bit, key=("bit", position))
+
+    def _set(self, positions: set[int]) -> None:
+        by_variable: dict[str, list[int]] = {}
         for position in sorted(positions):
-            by_word.setdefault(self._words[position // self._bits], []).append(position)
-        for word, members in by_word.items():
-            names = [ascii(self._plan.transitions[p].transition.name) for p in members]
-            comment = f"  # {', '.join(names)}" if len(names) <= _MOST_NAMES_IN_A_COMMENT else ""
-            self._dialect.write(
-                f"{word} |= {sum(1 << p % self._bits for p in members):#b}{comment}"
-            )
+            by_variable.setdefault(self._variable(position), []).append(position)
+        for variable, members in by_variable.items():
+            mask = sum(map(self._bit, members))
+            shown = members[:_MOST_NAMES_IN_A_COMMENT]
+            names = ", ".join(ascii(self._name(position)) for position in shown)
+            if len(members) > len(shown):
+                names += f" and {len(members) - len(shown)} more"
+            self._dialect.write(f"{variable} |= {mask:#b}  # may enable {names}")
+
+
+def _affected(by_place: Mapping[str, frozenset[int]], places: Iterable[str]) -> set[int]:
+    return {position for place in places for position in by_place[place]}

@@ -1,24 +1,32 @@
-"""The code that keeps a place's tokens: a count, a deque, or a line in memory."""
+"""The code that keeps a place's tokens: a count, a deque, or a line in memory.
+
+`loop` picks a `PlaceCode` for each place, and the rest of the emitter changes the marking through
+it. Methods that return text give an expression. The others write statements.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 
+from petri.compiler.emitting.constants import Section
 from petri.compiler.emitting.dialect import Code, Dialect
-from petri.compiler.emitting.layout import TOKENS, Stored
+from petri.compiler.emitting.layout import TOKENS, StoredPlace
 from petri.compiler.emitting.printer import Printer
-from petri.compiler.emitting.writer import as_tuple
+from petri.compiler.emitting.writer import as_targets, as_tuple
 from petri.compiler.runtime.addresses import LINE_WORDS, LINK_WORDS, MAIN, SIZE, TREE_LINK_WORDS
 from petri.net.checked import CheckedPlace
 from petri.net.expressions import Attribute
 
 QUEUE = "queue"
-"""The type of a cell that holds a deque."""
+"""The type of a variable that holds a deque."""
 
 
 class PlaceCode(ABC):
+    """Writes the code that adds, finds and removes the tokens of one place."""
+
     def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
         self.place = place
+        self.name = place.name
         self.is_strict = place.order == "strict"
         self._dialect = dialect
         self._print = printer
@@ -26,7 +34,7 @@ class PlaceCode(ABC):
         self.initial = dialect.declare(
             fresh(f"{name}_initial"), TOKENS, lambda net: net.places[name], changes=False
         )
-        self.room = ""
+        self.room = ""  # the variable that counts its free slots, if it has a capacity
         if place.capacity is not None:
             self.room = dialect.declare(
                 fresh(f"{name}_room"),
@@ -42,6 +50,7 @@ class PlaceCode(ABC):
         return [Attribute(kind, token, name) for name, kind in self.place.attributes.items()]
 
     def available(self) -> str:
+        """The number of tokens whose time has come."""
         return f"({self.size()} - {self.late})" if self.is_strict else self.size()
 
     def has(self, count: str) -> str:
@@ -49,10 +58,12 @@ class PlaceCode(ABC):
         return self.size() if count == "1" else f"{self.size()} >= {count}"
 
     @abstractmethod
-    def size(self) -> str: ...
+    def size(self) -> str:
+        """The number of tokens that are stored."""
 
     @abstractmethod
-    def add(self, values: Sequence[Code], count: str = "1") -> None: ...
+    def add(self, values: Sequence[Code], count: str = "1") -> None:
+        """Add available tokens with these attributes."""
 
     @abstractmethod
     def drop(self, count: str) -> None:
@@ -63,7 +74,7 @@ class PlaceCode(ABC):
         """Remove the available tokens."""
 
     def bind_front(self, name: str, offset: str) -> None:
-        """Set a token's variable."""
+        """Set a token's variable to the token that stands behind `offset` others."""
         return
 
     def load(self, name: str, attributes: Sequence[Attribute]) -> None:
@@ -71,6 +82,7 @@ class PlaceCode(ABC):
         return
 
     def remove(self, name: str) -> None:
+        """Remove a bound token."""
         self.drop("1")
 
     def hold(self, values: Sequence[Code]) -> list[Code]:
@@ -82,10 +94,11 @@ class PlaceCode(ABC):
         self.add(payload)
 
     def _store(self, address: int, offsets: dict[str, int] | None = None) -> None:
+        """Enter the place in the layout."""
         layout = self._dialect.layout
         initial = layout.address(self.initial)
         size = address if offsets is None else address + SIZE
-        layout.places[self.place.name] = Stored(address, size, self._late_address, initial, offsets)
+        layout.places[self.name] = StoredPlace(address, size, self._late_address, initial, offsets)
 
     def _repeated(self, count: str) -> AbstractContextManager[None]:
         if count == "1":
@@ -94,6 +107,8 @@ class PlaceCode(ABC):
 
 
 class CountedPlace(PlaceCode):
+    """A number, for tokens that cannot be told apart."""
+
     def __init__(self, place: CheckedPlace, dialect: Dialect, printer: Printer) -> None:
         super().__init__(place, dialect, printer)
         name = place.name
@@ -128,10 +143,11 @@ class DequePlace(PlaceCode):
 
     def has(self, count: str) -> str:
         if self.is_strict:
-            return f"{self.queue} and {self.queue}[0][-1] <= now"
+            at = self._dialect.constant(Section.TOKENS, "token_at", -1, key="at in a tuple")
+            return f"{self.queue} and {self.queue}[0][{at}] <= now"
         return self.queue if count == "1" else super().has(count)
 
-    def add(self, values: Sequence[Code], count: str = "1", at: str = "0.0") -> None:
+    def add(self, values: Sequence[Code], count: str = "1", at: str = "AVAILABLE") -> None:
         method = "appendleft" if self.place.order == "lifo" else "append"
         token = as_tuple([*(value.text for value in values), at])
         with self._repeated(count):
@@ -146,7 +162,7 @@ class DequePlace(PlaceCode):
 
     def bind_front(self, name: str, offset: str) -> None:
         token = self._print.token(name)
-        unpacked = as_tuple([*map(self._print, self.attributes(name)), "_"])[1:-1]
+        unpacked = as_targets([*map(self._print, self.attributes(name)), "_"])
         self._dialect.write(f"{unpacked} = {token} = {self.queue}[{offset}]")
 
     def hold(self, values: Sequence[Code]) -> list[Code]:
@@ -168,22 +184,28 @@ class LinkedPlace(PlaceCode):
         self.line, address = dialect.reserve(place.name, LINE_WORDS)
         self._free, _ = dialect.reserve(f"{place.name}_free", 1)
         self._words = MAIN + (TREE_LINK_WORDS if place.by else LINK_WORDS)
-        names = [*place.attributes, *(["at"] if self.is_strict else [])]
-        self._offsets = {name: self.extend(1) for name in names}
+        self._offsets = {name: self.extend(1) for name in place.attributes}
+        if self.is_strict:
+            self._offsets["at"] = self.extend(1)
+        self._offset_names = {
+            name: dialect.constant(Section.TOKENS, f"{place.name}_{name}", offset)
+            for name, offset in self._offsets.items()
+        }
         self._store(address, self._offsets)
         self.on_arrival = self.on_removal = ""  # the functions that keep its other lines
 
     def extend(self, words: int) -> int:
         """Make each token larger. Returns the offset of the new words."""
+        offset = self._words
         self._words += words
-        return self._words - words
+        return offset
 
     def size(self) -> str:
         return f"memory[{self.line} + SIZE]"
 
     def has(self, count: str) -> str:
         if self.is_strict:
-            return f"front_is_ready(memory, {self.line}, {self._offsets['at']}, {count})"
+            return f"front_is_ready(memory, {self.line}, {self._offset_names['at']}, {count})"
         return super().has(count)
 
     def add(self, values: Sequence[Code], count: str = "1") -> None:
@@ -193,15 +215,17 @@ class LinkedPlace(PlaceCode):
 
     def drop(self, count: str) -> None:
         with self._repeated(count):
-            self._dialect.write(f"token = memory[{self.line} + FIRST]", *self._removal("token"))
+            self._dialect.write(f"token = memory[{self.line} + FIRST]")
+            self._write_removal("token")
 
     def clear(self) -> None:
         write = self._dialect.write
         write(f"token = memory[{self.line} + FIRST]")
         with write.block(f"while {self.available()}"):
             write("following = memory[token + MAIN + NEXT]")
-            with write.when(*([f"{self._at('token')} == 0.0"] if self.is_strict else [])):
-                write(*self._removal("token"))
+            is_available = f"{self._at('token')} == AVAILABLE" if self.is_strict else None
+            with write.when(is_available):
+                self._write_removal("token")
             write("token = following")
 
     def bind_front(self, name: str, offset: str) -> None:
@@ -211,12 +235,12 @@ class LinkedPlace(PlaceCode):
 
     def load(self, name: str, attributes: Sequence[Attribute]) -> None:
         for attribute in attributes:
-            address = f"{self._print.token(name)} + {self._offsets[attribute.name]}"
+            address = f"{self._print.token(name)} + {self._offset_names[attribute.name]}"
             value = self._dialect.load(address, attribute.type)
             self._dialect.write(f"{self._print(attribute)} = {value}")
 
     def remove(self, name: str) -> None:
-        self._dialect.write(*self._removal(self._print.token(name)))
+        self._write_removal(self._print.token(name))
 
     def hold(self, values: Sequence[Code]) -> list[Code]:
         if not self.is_strict:
@@ -227,21 +251,25 @@ class LinkedPlace(PlaceCode):
 
     def release(self, payload: Sequence[Code]) -> None:
         if not self.is_strict:
-            return super().release(payload)
-        self._dialect.write(f"{self._at('token')} = 0.0")
-        return self._announce_arrival()
+            super().release(payload)
+            return
+        self._dialect.write(f"{self._at('token')} = AVAILABLE")
+        self._announce_arrival()
 
     def _at(self, token: str) -> str:
-        return self._dialect.cell(f"{token} + {self._offsets['at']}", "float")
+        return self._dialect.word(f"{token} + {self._offset_names['at']}", "float")
 
     def _create(self, values: Sequence[Code]) -> None:
-        write, place = self._dialect.write, self.place
-        write(f"token = allocate(memory, {self._free}, {self._words})")
+        """Make a token in the variable `token`, and put it in the place's own line."""
+        dialect, write, place = self._dialect, self._dialect.write, self.place
+        hint = f"{self.name}_token_words"
+        words = dialect.constant(Section.TOKENS, hint, self._words, key=("words", self.name))
+        write(f"token = allocate(memory, {self._free}, {words})")
         for name, value in zip(place.attributes, values, strict=True):
-            cell = self._dialect.cell(f"token + {self._offsets[name]}", value.type)
-            write(f"{cell} = {value.text}")
+            word = dialect.word(f"token + {self._offset_names[name]}", value.type)
+            write(f"{word} = {value.text}")
             if name == place.by:
-                write(f"memory[token + RANK] = {self._dialect.rank(value)}")
+                write(f"memory[token + RANK] = {dialect.rank(value)}")
         if place.by or self.on_arrival:
             sign = "-" if place.order == "lifo" else ""
             write(f"memory[token + SERIAL] = {sign}next_serial(memory)")
@@ -252,10 +280,10 @@ class LinkedPlace(PlaceCode):
         if self.on_arrival:
             self._dialect.write(f"{self.on_arrival}(memory, token)")
 
-    def _removal(self, token: str) -> list[str]:
+    def _write_removal(self, token: str) -> None:
+        write = self._dialect.write
+        if self.on_removal:
+            write(f"{self.on_removal}(memory, {token})")
         unlink = "unlink_from_tree" if self.place.by else "unlink"
-        return [
-            *([f"{self.on_removal}(memory, {token})"] if self.on_removal else []),
-            f"{unlink}(memory, {self.line}, {token}, MAIN)",
-            f"release(memory, {self._free}, {token})",
-        ]
+        write(f"{unlink}(memory, {self.line}, {token}, MAIN)")
+        write(f"release(memory, {self._free}, {token})")

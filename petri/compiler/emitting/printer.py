@@ -1,10 +1,14 @@
-"""Expressions as code, with no more brackets than they need."""
+"""Expressions as code, with no more brackets than they need.
+
+Every part of the emitter prints the net's expressions through one `Printer`.
+"""
 
 import math
 from collections.abc import Iterable
 
 from petri.compiler.emitting.dialect import Code, Dialect
 from petri.compiler.emitting.writer import as_tuple
+from petri.compiler.planning.plan import TOKEN
 from petri.net.draws import CHOICE, WEIGHTED
 from petri.net.expressions import (
     FIRING_TIMES,
@@ -23,11 +27,14 @@ from petri.net.expressions import (
 from petri.net.operators import WIDEN
 from petri.net.values import is_table
 
+# Python's levels of precedence, from the loosest.
 _CHOICE, _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _ATOM = range(9)
 _INFIX = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "//": _PRODUCT, "%": _PRODUCT}
 
 
 class Printer:
+    """Call it with an expression to get the code. It declares the parameters that it meets."""
+
     def __init__(self, dialect: Dialect) -> None:
         self._dialect = dialect
 
@@ -46,24 +53,36 @@ class Printer:
         parts = list(amounts)
         fixed = sum(int(part.value) for part in parts if isinstance(part, Constant))
         terms = [self._within(part, _PRODUCT) for part in parts if not isinstance(part, Constant)]
-        text = " + ".join([*terms, str(fixed)] if fixed or not terms else terms)
+        if fixed or not terms:
+            terms.append(str(fixed))
+        text = " + ".join(terms)
         return f"({text})" if " + " in text else text
 
+    def trial(self, expression: Expression) -> str:
+        """A statement that evaluates an expression only to see that it does not fail."""
+        return f"_ = {self(expression)}  # must not fail"
+
     def token(self, name: str) -> str:
+        """The variable that holds a named token."""
+        if name == TOKEN:
+            return "token"
         return self._dialect.names.of(("token", name), name)
 
     def _within(self, expression: Expression, least: int) -> str:
+        """The code, in brackets unless its precedence is at least `least`."""
         text, precedence = self._print(expression)
         return text if precedence >= least else f"({text})"
 
     def _print(self, expression: Expression) -> tuple[str, int]:
+        """The code, and the precedence of its outermost operator."""
         # A name has one type throughout the module, which Numba needs.
         names = self._dialect.names
         match expression:
             case Constant(value=str() as text):
                 return self._dialect.text(text), _ATOM
             case Constant(value=value):
-                return repr(value), _SIGN if math.copysign(1, float(value)) < 0 else _ATOM
+                has_sign = math.copysign(1, float(value)) < 0  # as -0.0 has
+                return repr(value), (_SIGN if has_sign else _ATOM)
             case Parameter(name=name, type=value_type):
                 local = names.of(expression, name)
                 self._dialect.declare(local, value_type, lambda net: net.parameters[name], False)
@@ -72,8 +91,10 @@ class Printer:
                 return self._dialect.stream(name), _ATOM
             case Listing(operands=operands):
                 return as_tuple(map(self, operands)), _ATOM
+            case Variable(name=name) if name in FIRING_TIMES:
+                return name, _ATOM
             case Variable(name=name):
-                return name if name in FIRING_TIMES else names.of(expression, name), _ATOM
+                return names.of(expression, name), _ATOM
             case Attribute(token=token, name=name):
                 return names.of(expression, f"{token}_{name}"), _ATOM
             case Comparison(symbols=symbols, operands=operands):
@@ -92,10 +113,9 @@ class Printer:
     def _print_call(self, call: Call) -> tuple[str, int]:
         name, operands = call.operator.name, call.operands
         if not call.operator.registered:
-            if level := _INFIX.get(name):
-                # Beside a float, Python and Numba widen an integer as `float` would, but faster.
-                left, right = operands[0], _unwidened(operands[1])
-                left = _unwidened(left) if right is operands[1] else left
+            if name in _INFIX:
+                left, right = _with_one_unwidened(*operands)
+                level = _INFIX[name]
                 return f"{self._within(left, level)} {name} {self._within(right, level + 1)}", level
             if name == "not":
                 return f"not {self._within(operands[0], _NOT)}", _NOT
@@ -109,11 +129,21 @@ class Printer:
         return self._dialect.sequence(self.code(value)) if is_stored else self(value)
 
 
-def _unwidened(value: Expression) -> Expression:
-    is_widened = isinstance(value, Call) and value.operator is WIDEN["float"]
-    return value.operands[0] if is_widened else value
+def _with_one_unwidened(left: Expression, right: Expression) -> tuple[Expression, Expression]:
+    """Beside a float, Python and Numba widen an integer as `float` would, but faster."""
+    if _is_widened(right):
+        return left, right.operands[0]
+    if _is_widened(left):
+        return left.operands[0], right
+    return left, right
+
+
+def _is_widened(value: Expression) -> bool:
+    return isinstance(value, Call) and value.operator is WIDEN["float"]
 
 
 def attributes_in(expressions: Iterable[Expression], token: str) -> list[Attribute]:
+    """The attributes of one named token that some expressions use, each once."""
     nodes = (node for expression in expressions for node in expression.walk())
-    return list(dict.fromkeys(n for n in nodes if isinstance(n, Attribute) and n.token == token))
+    own = (node for node in nodes if isinstance(node, Attribute) and node.token == token)
+    return list(dict.fromkeys(own))

@@ -1,18 +1,24 @@
-"""The functions that keep views and agendas up to date as tokens come and go."""
+"""The functions that keep views and agendas up to date as tokens come and go.
+
+A place that a join looks at gets an `index_` and an `unindex_` function, which the code of `places`
+calls. They also set off the triggers, and return parked tokens to their views.
+"""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from petri.compiler.emitting.dialect import Dialect
 from petri.compiler.emitting.indexes import Agenda, Indexes, Lines, Memo
-from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.emitting.places import LinkedPlace, PlaceCode
 from petri.compiler.emitting.printer import Printer
 from petri.compiler.emitting.writer import words_in
 from petri.compiler.planning.plan import TOKEN, Plan, Trigger, View
+from petri.net.expressions import Expression
 
 
 class Upkeep:
+    """Writes those functions. In each, the variable `token` holds the token that comes or goes."""
+
     def __init__(
         self,
         plan: Plan,
@@ -21,27 +27,33 @@ class Upkeep:
         dialect: Dialect,
         printer: Printer,
     ) -> None:
-        self._plan = plan
         self._places = places
         self._indexes = indexes
         self._dialect = dialect
         self._print = printer
         self._token = printer.token(TOKEN)
+        self._trials: dict[str, dict[Expression, None]] = {}  # by place: each once, in order
+        for transition in plan.transitions:
+            for place, trial in transition.token_trials:
+                self._trials.setdefault(place, {})[trial] = None
 
     def write_functions(self) -> None:
-        dialect, token = self._dialect, self._token
+        dialect = self._dialect
         for name, place in self._places.items():
             if isinstance(place, LinkedPlace) and place.on_arrival:
-                for function, verb, write_body in (
-                    (place.on_arrival, "reaches", self._write_arrival),
-                    (place.on_removal, "leaves", self._write_removal),
-                ):
-                    purpose = f"A token {verb} {name!a}."
-                    with dialect.function(function, purpose, token), self._with_attributes(name):
-                        write_body(name)
+                with self._token_function(place.on_arrival, f"A token reaches {name!a}.", name):
+                    self._write_arrival(name)
+                with self._token_function(place.on_removal, f"A token leaves {name!a}.", name):
+                    self._write_removal(name)
         for view, parking in self._indexes.parkings.items():
-            with dialect.function(parking.function, "A precheck opens for a parked line.", "line"):
+            purpose = f"Return a line of parked tokens of {view.place!a} to their view."
+            with dialect.function(parking.function, purpose, "line"):
                 self._write_unparking(view, parking.link)
+
+    @contextmanager
+    def _token_function(self, name: str, purpose: str, place: str) -> Iterator[None]:
+        with self._dialect.function(name, purpose, self._token), self._with_attributes(place):
+            yield
 
     @contextmanager
     def _with_attributes(self, name: str) -> Iterator[None]:
@@ -50,24 +62,21 @@ class Upkeep:
         with dialect.aside() as body:
             yield
         used = words_in(body)
-        place.load(TOKEN, [a for a in place.attributes(TOKEN) if self._print(a) in used])
+        needed = [each for each in place.attributes(TOKEN) if self._print(each) in used]
+        place.load(TOKEN, needed)
         dialect.write(*body)
 
     def _write_arrival(self, place: str) -> None:
         write, token = self._dialect.write, self._token
         views = [view for view in self._indexes.views if view.place == place]
         leads = [join for join in self._indexes.agendas if join.lead.place == place]
-        trials = dict.fromkeys(
-            trial
-            for plan in self._plan.transitions
-            for probed, trial in plan.token_trials
-            if probed == place
-        )
-        tried = [*trials, *(part for view in views for part in view.filters)]
-        tried += [part for join in leads for part in join.lead.lookup.view.filters]
+        trials = self._trials.get(place, {})
+        tried = list(trials)
+        for view in (*views, *(join.lead.lookup.view for join in leads)):
+            tried += view.filters
         if any(part.can_fail() for part in tried):
-            self._dialect.note(SPECULATING, [])
-        write(*(f"_ = {self._print(trial)}  # must not fail" for trial in trials))
+            self._dialect.note_speculation()
+        write(*map(self._print.trial, trials))
         for view in views:
             with write.when(*map(self._print.condition, view.filters)):
                 self._write_joining(view)
@@ -77,7 +86,7 @@ class Upkeep:
                 write(f"insert(memory, {agenda.lines.name}, {token}, {agenda.lines.link})")
                 if agenda.seen:
                     write(f"memory[{token} + {agenda.seen}] = {self._recall(agenda.lead_memo)}")
-        for agenda, trigger, waiting in self._triggers(place, None):
+        for agenda, trigger, waiting in self._triggers(place, view=None):
             if trigger.on_arrival:
                 self._write_wake(agenda, trigger, waiting)
 
@@ -90,21 +99,22 @@ class Upkeep:
         for agenda, trigger, waiting in self._triggers(view.place, view):
             if trigger.on_arrival:
                 self._write_wake(agenda, trigger, waiting)
-        self._write_opening(view, of_inhibitors=False)
+        self._write_unparking_calls(view, of_inhibitors=False)
 
     def _write_removal(self, place: str) -> None:
         write, token = self._dialect.write, self._token
         views = {view: lines for view, lines in self._indexes.views.items() if view.place == place}
-        for agenda, trigger, waiting in self._triggers(place, None):
+        for agenda, trigger, waiting in self._triggers(place, view=None):
             if trigger.on_removal:
                 self._write_wake(agenda, trigger, waiting)
         # All waking comes first, since it may put this very token back in some line.
         for view, lines in views.items():
-            with self._dialect.aside() as farewell:
-                self._write_farewell(view)
-            is_member = f"memory[{token} + {lines.link} + LINE]"
-            with write.when(*([is_member] if view.filters and farewell else [])):
-                write(*farewell)
+            with self._dialect.aside() as leaving:
+                self._write_leaving(view)
+            if leaving:
+                is_member = f"memory[{token} + {lines.link} + LINE]"
+                with write.when(is_member if view.filters else None):
+                    write(*leaving)
         for join, agenda in self._indexes.agendas.items():
             if join.lead.place == place:
                 for waiting in agenda.waiting:
@@ -119,20 +129,21 @@ class Upkeep:
             if view.prechecks:
                 write(f"leave(memory, {token}, {self._indexes.parkings[view].link})")
 
-    def _write_farewell(self, view: View) -> None:
+    def _write_leaving(self, view: View) -> None:
         """Tell all that a token's leaving a view concerns."""
         for agenda, trigger, waiting in self._triggers(view.place, view):
             if trigger.on_removal:
                 self._write_wake(agenda, trigger, waiting)
             elif agenda.partner_memo:
                 self._remember(agenda.partner_memo, f"failed_so_far(memory, {agenda.lines.name})")
-        self._write_opening(view, of_inhibitors=True)
+        self._write_unparking_calls(view, of_inhibitors=True)
 
-    def _write_opening(self, view: View, of_inhibitors: bool) -> None:
+    def _write_unparking_calls(self, view: View, of_inhibitors: bool) -> None:
         """Unpark the tokens whose precheck looks at the token's line of this view."""
         for parked_view, parking in self._indexes.parkings.items():
             for precheck, parked in zip(parked_view.prechecks, parking.lines, strict=True):
-                if precheck.lookup.view == view and bool(precheck.blocks_at) == of_inhibitors:
+                is_inhibitor = precheck.blocks_at is not None
+                if precheck.lookup.view == view and is_inhibitor == of_inhibitors:
                     line = self._indexes.line(parked, view.key, "find_line")
                     self._dialect.write(f"{parking.function}(memory, {line})")
 
@@ -146,6 +157,7 @@ class Upkeep:
             write(f"{token} = following")
 
     def _triggers(self, place: str, view: View | None) -> Iterator[tuple[Agenda, Trigger, Lines]]:
+        """The triggers on a view, or on a whole place, each with its agenda and waiting lines."""
         for join, agenda in self._indexes.agendas.items():
             for trigger, waiting in zip(join.triggers, agenda.waiting, strict=True):
                 if (trigger.place, trigger.view) == (place, view):
@@ -157,7 +169,8 @@ class Upkeep:
         if agenda.partner_memo:
             failed = self._recall(agenda.partner_memo)
             first = f"first_after(memory, {line}, {waiting.link}, {failed})"
-        self._dialect.write(f"wake(memory, {first}, {waiting.link}, {agenda.arguments})")
+        self._dialect.write(f"first_waiting = {first}")
+        self._dialect.write(f"wake(memory, first_waiting, {waiting.link}, {agenda.arguments})")
 
     def _recall(self, memo: Memo | None) -> str:
         return f"recall(memory, {self._indexes.memo_key(memo)})" if memo else "0"

@@ -1,4 +1,8 @@
-"""Native twins of `petri.net.arithmetic`, which fail for the same values."""
+"""Native twins of `petri.net.arithmetic`, which fail for the same values.
+
+Generated code gets them from `library`. Their errors need no words, as the interpreter repeats
+whatever fails.
+"""
 
 import math
 from collections.abc import Callable
@@ -12,6 +16,7 @@ from petri.compiler.native.intrinsics import (
     multiply_with_overflow,
     subtract_with_overflow,
 )
+from petri.compiler.runtime.addresses import ITEMS
 from petri.net.operators import NATIVE_MATH
 
 _TWO_TO_THE_63 = 2.0**63
@@ -30,7 +35,9 @@ def multiply(a: int, b: int) -> int:
 
 
 def quotient(a: int, b: int) -> int:
-    return subtract(0, a) if b == -1 else a // b
+    if b == -1:  # the one divisor with which a quotient can overflow
+        return subtract(0, a)
+    return a // b
 
 
 def remainder(a: int, b: int) -> int:
@@ -80,7 +87,7 @@ def item(memory: Any, table: int, index: int) -> int:
     """The address of an item. A table is its length, then its items."""
     if not 0 <= index < memory[table]:
         raise IndexError
-    return table + 1 + index
+    return table + ITEMS + index
 
 
 def count_up_to(count: int, limit: int) -> int:
@@ -90,9 +97,10 @@ def count_up_to(count: int, limit: int) -> int:
 
 
 def _fit(outcome: tuple[int, bool]) -> int:
-    if outcome[1]:
+    result, has_overflowed = outcome
+    if has_overflowed:
         raise OverflowError
-    return outcome[0]
+    return result
 
 
 def _as_python_would(result: float, x: float, y: float) -> float:

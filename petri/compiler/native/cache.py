@@ -1,4 +1,4 @@
-"""Compiled code on disk, one folder for each net structure.
+"""Compiled code on disk, one folder for each net structure. `program` and `kernels` load from it.
 
 Numba keeps the machine code. This adds what its cache lacks: a key that covers the library that
 generated code calls, a lock so that two processes compile once, and checksums, because loading
@@ -27,6 +27,7 @@ _SIGNATURES = {
     "evaluate": f"none({_LIST}, {_LIST}, {_LIST}, {_GRID}, {_LIST}, {_GRID})",
 }
 _LOCK_SECONDS = 600
+_KEY_DIGITS = 32
 
 _loaded: dict[tuple[str, str], Any] = {}
 _loading = threading.Lock()
@@ -100,7 +101,8 @@ def _compile(source: str, entry: str, file: Path | None) -> Any:
     sys.modules[module.__name__] = module  # cached code finds its globals by this name
     exec(compile(source, str(file or "<petri net>"), "exec"), vars(module))
     # Numba picks the folder as it wraps a function. Its own setting would escape our checksums.
-    setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(file.parent if file else "")
+    setting = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(file.parent) if file else ""
     try:
         function = numba.njit(nogil=True, cache=file is not None)(getattr(module, entry))
     finally:
@@ -140,14 +142,16 @@ def _remove(entry: Path) -> None:
 def _prune(root: Path) -> None:
     """Drop the entries that were used longest ago. The folder may hold a user's other files."""
     with suppress(OSError):
-        entries = [seal.parent for seal in root.glob(f"{'[0-9a-f]' * 32}/checksums.json")]
-        for entry in sorted(entries, key=lambda folder: folder.stat().st_mtime)[:-MOST_ENTRIES]:
+        any_key = "[0-9a-f]" * _KEY_DIGITS
+        entries = [seal.parent for seal in root.glob(f"{any_key}/checksums.json")]
+        entries.sort(key=lambda folder: folder.stat().st_mtime)
+        for entry in entries[:-MOST_ENTRIES]:
             _remove(entry)
             _remove(entry.with_suffix(".lock"))
 
 
 def _key(source: str, entry: str) -> str:
-    return hashlib.sha256(f"{_toolchain()}\n{entry}\n{source}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{_toolchain()}\n{entry}\n{source}".encode()).hexdigest()[:_KEY_DIGITS]
 
 
 @cache

@@ -1,12 +1,23 @@
-"""How generated native code stores things: every value in a 64-bit word of one array."""
+"""How generated native code stores things: every value in a 64-bit word of one array.
+
+`memory` reads the array as integers, and `reals` reads the same words as floats. The module ends
+with the two functions that `cache` compiles: `advance` for single runs, `evaluate` for batches.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from petri.compiler.emitting.constants import Section
 from petri.compiler.emitting.dialect import Code, Dialect
 from petri.compiler.emitting.writer import as_tuple, words_in
 from petri.compiler.python.dialect import PythonDialect
-from petri.compiler.runtime.addresses import KIND
+from petri.compiler.runtime.addresses import (
+    NOTE_SITE,
+    NOTE_TIME,
+    NOTE_TOKENS,
+    PAYLOAD,
+    RECORD_VALUES,
+)
 from petri.net.draws import CHOICE, WEIGHTED
 from petri.net.expressions import Operator
 from petri.net.operators import ITEM, LENGTH
@@ -18,10 +29,12 @@ _OWN_NAMES = (
     *("schedule", "pop_event", "next_due", "begin_row", "end_row"),
     *("word_at", "seed_stream", "table_of_words", "table_of_reals", "keep", "sample_quantile"),
 )
+_NOTED = {NOTE_SITE: "noted_site", NOTE_TIME: "noted_time"}
 _ENTRIES = """
 
 
 def advance(arena, is_fresh):
+    # Start or continue a single run.
     memory = as_memory(arena)
     if is_fresh:
         {start}
@@ -29,6 +42,7 @@ def advance(arena, is_fresh):
 
 
 def evaluate(arena, header, targets, values, sources, results):
+    # Make one whole run for each row of a batch.
     memory = as_memory(arena)
     for row in range(len(values)):
         begin_row(memory, header, targets, values, row)
@@ -46,6 +60,7 @@ class NativeDialect(Dialect):
 
     def __init__(self) -> None:
         super().__init__()
+        self._stream_addresses: dict[str, str] = {}  # their names, by stream
         self._free_lists: dict[int, str] = {}
         self._quantiles: list[str] = []
 
@@ -57,9 +72,9 @@ class NativeDialect(Dialect):
 
     def epilogue(self) -> list[str]:
         start = ["load(memory)"]
-        for name, address in self.layout.streams.items():
-            seed = self.layout.address("seed")
-            start.append(f"seed_stream(memory, {address}, {seed}, {salt(name):#x})")
+        for name, address in self._stream_addresses.items():
+            salt_name = self.constant(Section.SALTS, f"{name} salt", salt(name))
+            start.append(f"seed_stream(memory, {address}, {self.address_of('seed')}, {salt_name})")
         run = ["status = run(memory)", *self._quantiles]
         indent = "\n        "
         return _ENTRIES.format(start=indent.join(start), run=indent.join(run)).split("\n")[1:]
@@ -67,21 +82,25 @@ class NativeDialect(Dialect):
     def _declare_stream(self, name: str) -> tuple[str, int]:
         self.declare("seed", "int", changes=False)
         constant, address = self.reserve(f"{name} stream", 1)
+        self._stream_addresses[name] = constant
         return f"word_at(memory, {constant})", address
 
-    def keep(self, sample: str, value: str, result: int, level: float) -> None:
+    def keep(self, sample: str, value: str, result: str, level: float) -> None:
         self.write(f"keep(memory, {sample}, {value})")
-        self._quantiles.append(f"sample_quantile(memory, {sample}, {level!r}, {result})")
+        target = self.address_of(result)
+        self._quantiles.append(f"sample_quantile(memory, {sample}, {level!r}, {target})")
 
     def sequence(self, table: Code) -> str:
-        return f"table_of_{'reals' if table.type == 'float[]' else 'words'}(memory, {table.text})"
+        function = "table_of_reals" if table.type == "float[]" else "table_of_words"
+        return f"{function}(memory, {table.text})"
 
-    def cell(self, address: str, value_type: ValueType) -> str:
-        return f"{'reals' if value_type == 'float' else 'memory'}[{address}]"
+    def word(self, address: str, value_type: ValueType) -> str:
+        array = "reals" if value_type == "float" else "memory"
+        return f"{array}[{address}]"
 
     def load(self, address: str, value_type: ValueType) -> str:
-        cell = self.cell(address, value_type)
-        return f"({cell} != 0)" if value_type == "bool" else cell
+        word = self.word(address, value_type)
+        return f"({word} != 0)" if value_type == "bool" else word
 
     def text(self, value: str) -> str:
         name = self.names.of(("text", value), f"text_{value}")
@@ -91,9 +110,11 @@ class NativeDialect(Dialect):
         if operator is ITEM:
             return self.load(f"item(memory, {', '.join(arguments)})", result)
         if operator is LENGTH:
-            return f"memory[{arguments[0]}]"
+            return f"memory[{arguments[0]}]"  # a table starts with its length
         call = f"{operator.name}({', '.join(arguments)})"
-        return f"({call} != 0)" if result == "bool" and operator in (CHOICE, WEIGHTED) else call
+        if result == "bool" and operator in (CHOICE, WEIGHTED):  # these give a word of a table
+            return f"({call} != 0)"
+        return call
 
     def rank(self, value: Code) -> str:
         function = {"float": "float_rank", "bool": "int"}.get(value.type)
@@ -105,47 +126,68 @@ class NativeDialect(Dialect):
 
     @contextmanager
     def each_initial(self, tokens: str, into: Sequence[Code]) -> Iterator[None]:
-        # The block holds the number of tokens, then their order, then the tokens.
+        # The block holds the number of tokens, then their order, then the tokens: see `Image`.
+        words = self.constant(Section.INITIAL_TOKENS, f"{tokens}_words", len(into))
         with self.write.block(f"for position in range(memory[{tokens}])"):
-            index = f"memory[{tokens} + 1 + position]"
-            self.write(f"row = {tokens} + 1 + memory[{tokens}] + {index} * {len(into)}")
-            self._unpack("row", 0, into)
+            index = f"memory[{tokens} + ITEMS + position]"
+            self.write(f"row = {tokens} + ITEMS + memory[{tokens}] + {index} * {words}")
+            self._unpack("row", self._offsets(Section.INITIAL_TOKENS, tokens, 0, into))
             yield
 
-    def schedule(self, kind: int, time: str, payload: Sequence[Code]) -> None:
-        words = KIND + 1 + len(payload)
-        self.write(f"event = schedule(memory, {time}, {kind}, {self._free_list(words)}, {words})")
-        self._pack("event", KIND + 1, payload)
+    def schedule(self, kind: str, time: str, payload: Sequence[Code]) -> None:
+        size = PAYLOAD + len(payload)
+        words = self.constant(Section.EVENTS, f"{kind}_words", size)
+        self.write(f"event = schedule(memory, {time}, {kind}, {self._free_list(size)}, {words})")
+        self._pack("event", self._offsets(Section.EVENTS, kind, PAYLOAD, payload))
 
     def pop_event(self) -> str:
         self.write("event = pop_event(memory)", "due = next_due(memory)")
         return "memory[event + KIND]"
 
-    def unpack_event(self, payload: Sequence[Code]) -> None:
-        self._unpack("event", KIND + 1, payload)
-        self.write(f"release(memory, {self._free_list(KIND + 1 + len(payload))}, event)")
+    def unpack_event(self, kind: str, payload: Sequence[Code]) -> None:
+        self._unpack("event", self._offsets(Section.EVENTS, kind, PAYLOAD, payload))
+        self.write(f"release(memory, {self._free_list(PAYLOAD + len(payload))}, event)")
 
-    def note(self, site: int, tokens: Sequence[str]) -> None:
-        binding = [Code("now", "float"), *(Code(token, "int") for token in tokens)] if site else []
-        self._pack(self._note, 0, [Code(str(site), "int"), *binding])
+    def _write_note(self, site: str, binding: Sequence[Code]) -> None:
+        for offset, value in enumerate([Code(site, "int"), *binding]):
+            hint = _NOTED.get(offset, f"noted_token_{offset - NOTE_TOKENS + 1}")
+            address = self.constant(Section.ADDRESSES, hint, self.layout.note + offset, key=hint)
+            self.write(f"{self.word(address, value.type)} = {value.text}")
 
-    def record(self, values: Sequence[Code]) -> None:
-        self.write("record = memory[TRACE]", f"memory[TRACE] += {len(values)}")
-        self._pack("record", 0, values)
+    def record(self, transition: str, number: str, end: str, values: Sequence[Code]) -> None:
+        size = RECORD_VALUES + len(values)
+        self.layout.longest_record = max(self.layout.longest_record, size)
+        words = self.constant(Section.RECORDS, f"{transition}_record_words", size)
+        self.write(
+            "record = memory[TRACE]",
+            f"memory[TRACE] += {words}",
+            f"memory[record + RECORD_TRANSITION] = {number}",
+            "reals[record + RECORD_START] = now",
+            f"reals[record + RECORD_END] = {end}",
+        )
+        offsets = self._offsets(Section.RECORDS, f"{transition}_record", RECORD_VALUES, values)
+        self._pack("record", offsets)
 
     def _free_list(self, words: int) -> str:
+        """Events of one size share their free blocks."""
         if words not in self._free_lists:
-            self._free_lists[words] = self.reserve(f"free_events_{words}", 1)[0]
+            self._free_lists[words], _ = self.reserve(f"free_events_of_{words}_words", 1)
         return self._free_lists[words]
 
-    def _pack(self, block: str, first: int, values: Sequence[Code]) -> None:
-        for offset, value in enumerate(values, start=first):
-            self.write(f"{self.cell(_address(block, offset), value.type)} = {value.text}")
+    def _offsets(
+        self, section: Section, owner: str, first: int, variables: Sequence[Code]
+    ) -> dict[str, Code]:
+        """Variables by the names of their offsets in a block, where they stand from `first` on."""
+        named = {}
+        for offset, variable in enumerate(variables, start=first):
+            name = self.constant(section, f"{owner}_{variable.text}", offset, key=(owner, offset))
+            named[name] = variable
+        return named
 
-    def _unpack(self, block: str, first: int, values: Sequence[Code]) -> None:
-        for offset, value in enumerate(values, start=first):
-            self.write(f"{value.text} = {self.load(_address(block, offset), value.type)}")
+    def _pack(self, block: str, offsets: dict[str, Code]) -> None:
+        for offset, variable in offsets.items():
+            self.write(f"{self.word(f'{block} + {offset}', variable.type)} = {variable.text}")
 
-
-def _address(block: str, offset: int) -> str:
-    return f"{block} + {offset}" if offset else block
+    def _unpack(self, block: str, offsets: dict[str, Code]) -> None:
+        for offset, variable in offsets.items():
+            self.write(f"{variable.text} = {self.load(f'{block} + {offset}', variable.type)}")

@@ -1,4 +1,7 @@
-"""A net's parameters and initial tokens as the words that native memory starts with."""
+"""A net's parameters and initial tokens as the words that native memory starts with.
+
+`program` and `rows` copy an `Image` to the start of each arena.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from petri.compiler.emitting.layout import TOKENS, Layout
-from petri.compiler.runtime.addresses import KEY_WORDS, SEED, TOP
+from petri.compiler.runtime.addresses import ITEMS, KEY_WORDS, TOP, TREE_SEED
 from petri.net.checked import CheckedNet, CheckedPlace
 from petri.net.values import ValueType, is_table
 
@@ -15,19 +18,29 @@ Words = NDArray[np.int64]
 
 
 class Image:
+    """The layout's variables with their first values, then a block for each table and place.
+
+    A table is its length and its items. A place's block is the number of its initial tokens, their
+    order, and a row of attributes and `at` for each. `more_texts` are those that a batch brings.
+    """
+
     def __init__(self, net: CheckedNet, layout: Layout, more_texts: Iterable[str] = ()) -> None:
         self.net = net
-        values = [(cell, cell.initial(net)) for cell in layout.variables.values() if cell.initial]
-        found = {text for cell, value in values for text in _texts_in(value, cell.type)}
+        values = [(each, each.initial(net)) for each in layout.variables.values() if each.initial]
+        texts = set(more_texts)
+        for variable, value in values:
+            texts.update(_texts_in(value, variable.type))
         # No expression makes new text, so ranks keep both equality and order.
-        self.texts = sorted(found.union(more_texts))
+        self.texts = sorted(texts)
         self._ranks = {text: rank for rank, text in enumerate(self.texts)}
         header = np.zeros(layout.words, np.int64)
         self._blocks = [header]
         self._size = layout.words
-        for cell, value in values:
-            header[cell.address] = self._word(value, cell.type)
-        header[[SEED, TOP, KEY_WORDS]] = 1, self._size, layout.longest_key
+        for variable, value in values:
+            header[variable.address] = self._word(value, variable.type)
+        header[TREE_SEED] = 1
+        header[TOP] = self._size
+        header[KEY_WORDS] = layout.longest_key
         self.words: Words = np.concatenate(self._blocks)
         self._blocks.clear()
 
@@ -42,15 +55,15 @@ class Image:
         return np.asarray(values, np.int64)
 
     def _word(self, value: Any, value_type: ValueType) -> int:
+        """A scalar itself, or the address of the block that is added for anything larger."""
         if value_type == TOKENS:
             return self._add_tokens(value)
         if not is_table(value_type):
             return int(self.encode([value], value_type)[0])
         item_type = value_type.removesuffix("[]")
         if is_table(item_type):
-            return self._add(
-                len(value), np.array([self._word(v, item_type) for v in value], np.int64)
-            )
+            rows = [self._word(row, item_type) for row in value]
+            return self._add(len(value), np.array(rows, np.int64))
         return self._add(len(value), self.encode(value, item_type))
 
     def _add_tokens(self, place: CheckedPlace) -> int:
@@ -64,7 +77,7 @@ class Image:
         """Append a block that starts with a length. Returns its address."""
         address = self._size
         self._blocks += [np.array([length]), *parts]
-        self._size += 1 + sum(map(len, parts))
+        self._size += ITEMS + sum(map(len, parts))
         return address
 
 

@@ -1,4 +1,7 @@
-"""The few machine operations that Numba's Python does not reach."""
+"""The few machine operations that Numba's Python does not reach, for the rest of `native`.
+
+Each returns its signature, and a function that generates its LLVM instructions.
+"""
 
 from collections.abc import Callable
 from typing import Any

@@ -1,4 +1,7 @@
-"""Hand-written functions as machine code, in the same cache on disk as the nets."""
+"""Hand-written functions as machine code, in the same cache on disk as the nets.
+
+The analysis and the optimisers compile their inner loops through a `Kernel`.
+"""
 
 import inspect
 import sys

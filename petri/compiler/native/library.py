@@ -1,4 +1,7 @@
-"""Everything that a generated native module imports, made known to Numba."""
+"""Everything that a generated native module imports, made known to Numba.
+
+It gathers the shared `runtime`, the native twins and the distributions under one name.
+"""
 
 from collections.abc import Callable
 from inspect import isfunction
@@ -41,7 +44,7 @@ def _native_distributions() -> dict[str, Callable[..., Any]]:
     return functions
 
 
-_twins = _functions(storage)
+_twins = _functions(storage)  # they stand in for their namesakes in `blocks`
 for _module in (arithmetic, randomness, sequences, storage, blocks, lines, agendas):
     for _name, _function in _functions(_module).items():
         globals()[_name] = native(_function, _twins.get(_name))

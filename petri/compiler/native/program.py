@@ -1,4 +1,7 @@
-"""Running generated native code."""
+"""Running generated native code: the `Program` and the `Machine` of the native back end.
+
+A run's memory is its *arena*: one array, which is exchanged for a larger one between stretches.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,7 +14,19 @@ from petri.compiler.native import cache
 from petri.compiler.native.dialect import NativeDialect
 from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.image import Image, Words
-from petri.compiler.runtime.addresses import END, EVENTS, FILLED, SIZE, TOP, TRACE, VALUES
+from petri.compiler.runtime.addresses import (
+    END,
+    EVENTS,
+    FILLED,
+    NOTE_SITE,
+    NOTE_TIME,
+    NOTE_TOKENS,
+    RECORD_TRANSITION,
+    SIZE,
+    TOP,
+    TRACE,
+    VALUES,
+)
 from petri.engine.limits import LONGEST_STRETCH
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet
@@ -41,6 +56,7 @@ class NativeProgram(Program):
         self.last_rows: Any = None  # kept from one batch to the next
 
     def image(self, net: CheckedNet) -> Image:
+        """The image of a net. The last one is kept."""
         image = self._image
         if image is None or image.net is not net:
             image = self._image = Image(net, self.layout)
@@ -56,7 +72,7 @@ class NativeProgram(Program):
 
     def start(self, net: CheckedNet, seed: int, tracing: bool) -> Machine:
         image = self.image(net)
-        trace_words = tracing * LONGEST_STRETCH * self.layout.longest_record
+        trace_words = LONGEST_STRETCH * self.layout.longest_record if tracing else 0
         arena = self.arena(image, trace_words)
         if "seed" in self.layout.variables:
             arena.view(np.uint64)[self.layout.address("seed")] = seed
@@ -82,7 +98,8 @@ class _NativeMachine(Machine):
 
     def _run(self) -> int:
         used = self._words[TOP]
-        if 2 * used > len(self._arena) and not self._is_fresh:
+        is_half_full = 2 * used > len(self._arena)
+        if is_half_full and not self._is_fresh:
             larger = np.empty(_GROWTH * used, np.int64)
             larger[:used] = self._arena[:used]
             larger[END] = len(larger)
@@ -109,7 +126,10 @@ class _NativeMachine(Machine):
         return bool(word) if value_type == "bool" else word
 
     def _write(self, address: int, value: float) -> None:
-        (self._reals if isinstance(value, float) else self._words)[address] = value
+        if isinstance(value, float):
+            self._reals[address] = value
+        else:
+            self._words[address] = value
 
     def _stream(self, address: int) -> Iterator[float]:
         return Stream(self._words[address])
@@ -123,14 +143,15 @@ class _NativeMachine(Machine):
         return int(self._words[EVENTS + SIZE])
 
     def _note(self) -> Sequence[Any]:
-        layout = self._layout
-        tokens = self._words[layout.note + 2 : layout.words]
-        return [self._words[layout.note], self._reals[layout.note + 1], *tokens]
+        note = self._layout.note
+        tokens = self._words[note + NOTE_TOKENS : self._layout.words]  # and whatever follows them
+        return [self._words[note + NOTE_SITE], self._reals[note + NOTE_TIME], *tokens]
 
     def _drain_trace(self, types: Sequence[Sequence[ValueType]]) -> Iterator[Sequence[Any]]:
         address, end = self._trace_start, self._words[TRACE]
         self._words[TRACE] = address
         while address < end:
-            record_types = types[self._words[address]]
-            yield [*map(self._read, range(address, address + len(record_types)), record_types)]
-            address += len(record_types)
+            record_types = types[self._words[address + RECORD_TRANSITION]]
+            following = address + len(record_types)
+            yield list(map(self._read, range(address, following), record_types))
+            address = following

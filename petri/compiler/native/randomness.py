@@ -16,12 +16,14 @@ def seed_stream(memory: Any, stream: int, seed: int, salt: int) -> None:
 
 
 def next_uniform(stream: Any) -> Any:
+    """The next number of a stream: the top 52 bits of a mixed word, strictly between 0 and 1."""
     state = np.uint64(stream[0]) + _STEP
     stream[0] = np.int64(state)
     return (np.int64(_mix(state) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 def _mix(word: Any) -> Any:
+    """The output function of SplitMix64."""
     word = (word ^ (word >> np.uint64(30))) * _FIRST_MIXER
     word = (word ^ (word >> np.uint64(27))) * _SECOND_MIXER
     return word ^ (word >> np.uint64(31))

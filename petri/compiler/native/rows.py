@@ -1,4 +1,8 @@
-"""Many runs in native code, on threads, with no Python between one row and the next."""
+"""Many runs in native code, on threads, with no Python between one row and the next.
+
+`batches/running.py` calls `run_rows`. For each row, the generated `evaluate` writes the row's
+values to the `targets` in memory, runs the net, and copies the words at the `sources` out.
+"""
 
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +20,7 @@ from petri.compiler.native import cache
 from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.program import NativeProgram
-from petri.compiler.runtime.addresses import PAUSED, ROW, UNTIL
+from petri.compiler.runtime.addresses import ITEMS, PAUSED, ROW, UNTIL
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import MOST_FIRINGS_AT_ONE_TIME, Limits
 from petri.net.checked import CheckedNet
@@ -25,6 +29,7 @@ _STATUS, _NOW, _FIRINGS = range(3)  # the first columns of the results
 _UNFINISHED = PAUSED - 1
 _STOPPED = np.array([STOPPED_BY_STATUS[status] for status in sorted(STOPPED_BY_STATUS)])
 _FIRINGS_IN_A_CHUNK = 200_000  # a few milliseconds: worth a thread, and quick to interrupt
+_VALUES_PER_FIRING = 4  # placing so many of a row's values takes about as long as a firing
 
 
 def run_rows(
@@ -35,10 +40,12 @@ def run_rows(
     results = np.zeros((variants.rows, len(rows.sources) + 1), np.int64)
     results[:, _STATUS] = _UNFINISHED
     first = 0
-    if not rows.in_a_chunk:
+    if not rows.in_a_chunk:  # the first row shows how long one takes
         rows.run(variants[:1], results[:1])
         firings = int(results[0, _FIRINGS]) or MOST_FIRINGS_AT_ONE_TIME
-        first, rows.in_a_chunk = 1, _FIRINGS_IN_A_CHUNK // (firings + len(rows.targets) // 4) + 1
+        work = firings + len(rows.targets) // _VALUES_PER_FIRING
+        rows.in_a_chunk = _FIRINGS_IN_A_CHUNK // work + 1
+        first = 1
     size = rows.in_a_chunk
     chunks = [slice(start, start + size) for start in range(first, variants.rows, size)]
     if min(jobs, len(chunks)) <= 1:
@@ -98,19 +105,24 @@ class _Rows:
         self.targets = np.concatenate(
             [
                 np.array([layout.address("seed")] if self._has_seed else [], np.int64),
-                *(self._token_cells(place, None) for place in variants.orders),
-                *(self._token_cells(*key) for key in variants.columns),
+                *(self._token_addresses(place, None) for place in variants.orders),
+                *(self._token_addresses(*key) for key in variants.columns),
             ]
         )
         sources = [layout.address("now"), layout.address("firings")]
-        sources += [cell for place in layout.places.values() for cell in (place.size, place.late)]
-        sources += [cell for cells in layout.measures.values() for cell in cells]
+        for stored in layout.places.values():
+            sources += [stored.size, stored.late]
+        for measure in layout.measures.values():
+            sources += [measure.total, measure.firings]
         self.sources = np.array(sources, np.int64)
-        self._column = {cell: i for i, cell in enumerate(sources, start=1)}
+        self._column = {address: column for column, address in enumerate(sources, start=1)}
 
     def run(self, part: Variants, results: Words) -> None:
-        encoded = (self._image.encode(part.columns[key], kind) for key, kind in self._types.items())
-        seeds = part.seeds.view(np.int64)[:, None][:, : self._has_seed]
+        """Fill the results of some rows. One that fails is left unfinished."""
+        # No column at all if the net needs no seed. It still gives `values` its number of rows.
+        seed_columns = 1 if self._has_seed else 0
+        seeds = part.seeds.view(np.int64)[:, None][:, :seed_columns]
+        encoded = [self._image.encode(part.columns[key], kind) for key, kind in self._types.items()]
         values = np.concatenate([seeds, *part.orders.values(), *encoded], axis=1)
         values = np.ascontiguousarray(values)
         arena, header = self._take_arena()
@@ -128,6 +140,7 @@ class _Rows:
         self._arenas.put((arena, header))
 
     def batch(self, variants: Variants, results: Words) -> tuple[Batch, list[int]]:
+        """The results as a batch, and the rows that are unfinished."""
         layout, net, columns = self._layout, self._net, results.T.copy()
         reals, status = columns.view(np.float64), columns[_STATUS]
         marking = {}
@@ -137,8 +150,9 @@ class _Rows:
                 marking[name] += columns[self._column[stored.late]]
         measures = {}
         for measure in net.measures:
-            total, counted = (self._column[cell] for cell in layout.measures[measure.name])
-            values, firings = reals[total], columns[counted]
+            gathered = layout.measures[measure.name]
+            values = reals[self._column[gathered.total]]
+            firings = columns[self._column[gathered.firings]]
             if measure.aggregate == "mean":
                 values = values / np.maximum(firings, 1)
             if measure.aggregate != "sum":
@@ -151,10 +165,13 @@ class _Rows:
         batch = Batch(
             end_time, columns[_FIRINGS], _STOPPED[status], marking, measures, seeds, "native"
         )
-        may_be_paused = self._pause_at == self._limits.max_firings
-        return batch, np.flatnonzero(status <= (_UNFINISHED if may_be_paused else PAUSED)).tolist()
+        # A pause is the end of a run only if it is the one that the caller asked for.
+        is_pause_final = self._pause_at == self._limits.max_firings
+        last_unfinished = _UNFINISHED if is_pause_final else PAUSED
+        return batch, np.flatnonzero(status <= last_unfinished).tolist()
 
     def _take_arena(self) -> tuple[Words, Words]:
+        """An arena that no other thread uses, and a copy of its header as each row starts."""
         with suppress(Empty):
             return self._arenas.get_nowait()
         layout = self._layout
@@ -163,10 +180,10 @@ class _Rows:
         arena[layout.address("pause_at")] = self._pause_at
         return arena, arena[: layout.words].copy()
 
-    def _token_cells(self, name: str, attribute: str | None) -> Words:
+    def _token_addresses(self, name: str, attribute: str | None) -> Words:
         """The addresses of a place's order, or of one attribute of each of its initial tokens."""
         place = self._net.places[name]
-        block = int(self._image.words[self._layout.places[name].initial]) + 1
+        block = int(self._image.words[self._layout.places[name].initial]) + ITEMS
         tokens = np.arange(len(place.listed))
         if attribute is None:
             return block + tokens

@@ -1,4 +1,8 @@
-"""Native memory: blocks from a fixed arena, a chained hash index, events and batch rows."""
+"""Native memory: blocks from a fixed arena, a chained hash index, events and batch rows.
+
+Generated code gets these functions from `library`. The first four stand in for those of
+`runtime/blocks.py`, which use a list and a dict. All are on the hot path.
+"""
 
 import math
 from typing import Any
@@ -29,6 +33,8 @@ from petri.compiler.runtime.lines import insert, next_serial, unlink_from_tree
 # A line in the index holds its hash at KEY, then the next line of its slot, then its key.
 _CHAIN = LINE_WORDS
 _KEY_PARTS = LINE_WORDS + 1
+_LEAST_SLOTS = 16
+_INDEX_GROWTH = 4  # keeps the number of slots a power of two
 _MIXER = 0x2545F4914F6CDD1D
 _ALL_BUT_SIGN = 2**63 - 1
 
@@ -86,7 +92,9 @@ def _hash(key: Key) -> int:
 
 
 def _slot(memory: Any, code: int) -> int:
-    return memory[INDEX] + ((code >> 24) & (memory[INDEX_SLOTS] - 1))  # type: ignore[no-any-return]
+    """The address of the word that leads to the lines with a hash like this."""
+    number = (code >> 24) & (memory[INDEX_SLOTS] - 1)  # the middle bits are the best mixed
+    return memory[INDEX] + number  # type: ignore[no-any-return]
 
 
 def _has_key(memory: Any, line: int, key: Key) -> bool:
@@ -104,7 +112,7 @@ def _chain(memory: Any, line: int) -> None:
 
 def _grow_index(memory: Any) -> None:
     old, old_slots = memory[INDEX], memory[INDEX_SLOTS]
-    memory[INDEX_SLOTS] = 4 * old_slots if old_slots else 16
+    memory[INDEX_SLOTS] = _INDEX_GROWTH * old_slots if old_slots else _LEAST_SLOTS
     memory[INDEX] = claim(memory, memory[INDEX_SLOTS])
     for slot in range(old, old + old_slots):
         line = memory[slot]
@@ -121,6 +129,7 @@ def float_rank(value: float) -> int:
 
 
 def schedule(memory: Any, time: float, kind: int, free_list: int, words: int) -> int:
+    """Add an event and return it, for the caller to fill in its payload."""
     event = allocate(memory, free_list, words)
     memory[event + RANK] = bits_of(time)  # times are not negative, so their bits sort as they do
     memory[event + SERIAL] = next_serial(memory)
@@ -150,6 +159,7 @@ def begin_row(memory: Any, header: Any, targets: Any, values: Any, row: int) -> 
 
 
 def end_row(memory: Any, status: int, sources: Any, results: Any, row: int) -> None:
+    """Write a row's results: its status, then the words at `sources`."""
     results[row, 0] = status
     for column in range(len(sources)):
         results[row, column + 1] = memory[sources[column]]

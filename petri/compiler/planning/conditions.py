@@ -8,6 +8,8 @@ order on whole bindings.
 A speculating plan moves a barrier too if each token can be tried on its own as it arrives. Should
 that ever fail, the firing rule might not have reached the error, so the run starts again on a plan
 that does not speculate.
+
+`planner`, `joins` and `trials` all ask a `ConditionSorter` what a condition may become.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -27,6 +29,7 @@ FRONT = ""
 
 
 def conjuncts(expression: Expression) -> list[Expression]:
+    """The `and` parts of an expression, from left to right. `a < b < c` has two."""
     if isinstance(expression, Logical) and expression.word == "and":
         return [part for operand in expression.operands for part in conjuncts(operand)]
     if isinstance(expression, Comparison) and len(expression.symbols) > 1:
@@ -38,8 +41,11 @@ def conjuncts(expression: Expression) -> list[Expression]:
 def split_at_barrier(
     parts: Sequence[Part], is_free: Callable[[Part], bool]
 ) -> tuple[list[Part], list[Part]]:
-    barrier = next((i for i, part in enumerate(parts) if not is_free(part)), len(parts))
-    return list(parts[:barrier]), list(parts[barrier:])
+    """The free parts, and the tail."""
+    for position, part in enumerate(parts):
+        if not is_free(part):
+            return list(parts[:position]), list(parts[position:])
+    return list(parts), []
 
 
 @dataclass(frozen=True)
@@ -57,17 +63,22 @@ class ConditionSorter:
         return next(iter(names)) if len(names) == 1 else None
 
     def position(self, expression: Expression) -> int:
-        """When the owner of an expression is bound."""
+        """When the owner of an expression is bound: -1 for front tokens, which come first."""
         owner = self.owner(expression)
         return self.chosen.index(owner) if owner else -1
 
     def equated_sides(self, expression: Expression) -> tuple[Expression, Expression] | None:
         """The sides of an equality between two owners."""
         sides = self._equal_sides(expression)
-        owners = {self.owner(side) for side in sides or ()}
-        return sides if len(owners) == 2 and None not in owners else None
+        if sides is None:
+            return None
+        left, right = map(self.owner, sides)
+        if left is None or right is None or left == right:
+            return None
+        return sides
 
     def is_free(self, condition: Expression | Inhibition) -> bool:
+        """Whether a condition may be tested out of its turn."""
         if not condition.can_fail():
             return True
         if isinstance(condition, Inhibition) or not self.speculates:
@@ -77,13 +88,16 @@ class ConditionSorter:
     def inhibitor_key(self, name: str, part: Expression) -> tuple[Expression, Expression] | None:
         """The sides of an equality between an inhibitor's token and bound ones, in that order."""
         sides = self._equal_sides(part)
-        for own, outer in (sides, sides[::-1]) if sides else ():
-            can_trial = self.owner(outer) is not None or not needs_trial(outer)
-            if own.tokens() == {name} and name not in outer.tokens() and can_trial:
+        if sides is None:
+            return None
+        for own, outer in (sides, sides[::-1]):
+            can_be_tried = self.owner(outer) is not None or not needs_trial(outer)
+            if own.tokens() == {name} and name not in outer.tokens() and can_be_tried:
                 return own, outer
         return None
 
     def inhibition(self, arc: Inhibitor, name: str, where: Formula) -> Inhibition:
+        """Sort an inhibitor's `where` into the filters and the key of a view, and the rest."""
         key_of = partial(self.inhibitor_key, name)
 
         def is_free(part: Expression) -> bool:
@@ -91,17 +105,29 @@ class ConditionSorter:
             return not part.can_fail() or (self.speculates and can_move)
 
         free, tail = split_at_barrier(conjuncts(where.expression), is_free)
-        filters = [part for part in free if part.tokens() == {name}]
-        keys = [key for part in free if (key := key_of(part))]
-        rest = [part for part in free if part not in filters and not key_of(part)]
+        filters, keys, rest = [], [], []
+        for part in free:
+            key = key_of(part)
+            if part.tokens() == {name}:
+                filters.append(part)
+            elif key:
+                keys.append(key)
+            else:
+                rest.append(part)
         view = View(arc.place, about_token(filters), about_token(own for own, _ in keys))
         lookup = Lookup(view, tuple(outer for _, outer in keys))
         return Inhibition(name, where, lookup, (*rest, *tail), arc.count.expression)
 
     def earliest_equals(self, parts: Iterable[Expression]) -> dict[Expression, Expression]:
-        """For each side of a join, the first-bound side that it must equal, directly or not."""
-        joins = [sides for part in parts if (sides := self.equated_sides(part))]
-        return {side: min(group, key=self.position) for group in connected(joins) for side in group}
+        """For each side of an equality, the first-bound side that it must equal, directly or not.
+
+        With `a.x == b.x and b.x == c.x`, all three map to `a.x`.
+        """
+        equalities = filter(None, map(self.equated_sides, parts))
+        earliest = {}
+        for group in connected(equalities):
+            earliest.update(dict.fromkeys(group, min(group, key=self.position)))
+        return earliest
 
     def _equal_sides(self, expression: Expression) -> tuple[Expression, Expression] | None:
         if isinstance(expression, Comparison) and expression.symbols == ("==",):
@@ -113,10 +139,12 @@ class ConditionSorter:
 
 
 def needs_trial(key: Expression) -> bool:
+    """Whether a key could fail, or be NaN: see `trials.py`."""
     return key.can_fail() or may_be_nan(key)
 
 
 def about_token(expressions: Iterable[Expression]) -> tuple[Expression, ...]:
+    """Expressions about one token, as a view words them."""
     return tuple(expression.about(TOKEN) for expression in expressions)
 
 
@@ -125,6 +153,7 @@ def connected(links: Iterable[Iterable[Part]]) -> list[list[Part]]:
     groups: list[list[Part]] = []
     for link in map(list, links):
         touching = [group for group in groups if any(member in group for member in link)]
-        merged = list(dict.fromkeys([*(m for group in touching for m in group), *link]))
-        groups = [group for group in groups if group not in touching] + [merged]
+        members = [member for group in touching for member in group]
+        groups = [group for group in groups if group not in touching]
+        groups.append(list(dict.fromkeys(members + link)))
     return [group for group in groups if group]

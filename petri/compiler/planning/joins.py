@@ -1,4 +1,8 @@
-"""Planning the join for one group of named arcs."""
+"""Planning one join: a group of named arcs that conditions tie together.
+
+`planner` finds the groups. Here each condition goes to the last arc that it mentions, as a filter,
+a key or a check, and the join gets the triggers that wake its failed lead tokens.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +25,8 @@ from petri.net.expressions import Expression
 
 @dataclass(frozen=True)
 class JoinPlanner:
+    """Plans the joins of one transition. `earliest` is from `ConditionSorter.earliest_equals`."""
+
     transition: CheckedTransition
     sorter: ConditionSorter
     earliest: Mapping[Expression, Expression]
@@ -31,18 +37,16 @@ class JoinPlanner:
         """`free` holds the conditions on these names that may be tested in any order."""
         arcs = [self._arc(name, names, free) for name in names]
         lead = arcs[0]
-        can_fail = bool(arcs[1:] or lead.checks or lead.claims or tail)
+        may_be_rejected = bool(len(arcs) > 1 or lead.checks or lead.claims or tail)
         # A lead that is looked up by a front token meets a different line as the front changes.
-        has_agenda = can_fail and not lead.lookup.key
+        has_agenda = may_be_rejected and not lead.lookup.key
         # The lead's prechecks belong to its agenda. Those of a later arc belong to its view.
-        for position in reversed(range(has_agenda, len(arcs))):
-            arcs[position] = _with_prechecks(arcs[position], arcs[position + 1 :])
+        first_with_view = 1 if has_agenda else 0
+        for position in reversed(range(first_with_view, len(arcs))):
+            arcs[position] = _with_prechecks(arcs[position], later=arcs[position + 1 :])
         triggers = tuple(self._triggers(arcs, free, tail)) if has_agenda else ()
         prechecks = [trigger.precheck for trigger in triggers if trigger.precheck]
-        arcs = [
-            replace(arc, checks=tuple(c for c in arc.checks if _as_precheck(c) not in prechecks))
-            for arc in arcs
-        ]
+        arcs = [_without_checks(arc, prechecks) for arc in arcs]
         resumes = (
             len(arcs) == 2
             and len(triggers) == 1
@@ -55,7 +59,8 @@ class JoinPlanner:
         filters: list[Expression] = []
         checks: list[Condition] = []
         for condition in free:
-            if [bound for bound in names if bound in condition.tokens()][-1] != name:
+            mentioned = [other for other in names if other in condition.tokens()]
+            if mentioned[-1] != name:
                 continue
             if isinstance(condition, Inhibition):
                 checks.append(condition)
@@ -63,82 +68,98 @@ class JoinPlanner:
                 filters.append(condition)
             elif not self._is_implied_by_keys(condition):
                 checks.append(condition)
-        own = [side for side in self.earliest if self._is_key(side) and side.tokens() == {name}]
-        place = self.transition.bound[name]
-        view = View(place, about_token(filters), about_token(own))
-        used: list[str] = []
+        keys = [side for side in self.earliest if self._is_key(side) and side.tokens() == {name}]
+        view = View(self.transition.bound[name], about_token(filters), about_token(keys))
+        lookup = Lookup(view, tuple(self.earliest[side] for side in keys))
+        distinct_from, claims = self._earlier_on_same_place(name)
+        return JoinArc(name, lookup, tuple(checks), distinct_from, claims)
+
+    def _earlier_on_same_place(self, name: str) -> tuple[tuple[str, ...], tuple[Claim, ...]]:
+        """The named and the unnamed arcs that have had their pick of the place before this one."""
+        named: list[str] = []
         claims = []
         for earlier in self.transition.inputs:
             if earlier.name == name:
                 break
-            if earlier.place == place and earlier.name:
-                used.append(earlier.name)
-            elif earlier.place == place:
-                claims.append(Claim(earlier.count.expression, tuple(used)))
-        lookup = Lookup(view, tuple(self.earliest[side] for side in own))
-        return JoinArc(name, lookup, tuple(checks), tuple(used), tuple(claims))
+            if earlier.place != self.transition.bound[name]:
+                continue
+            if earlier.name:
+                named.append(earlier.name)
+            else:
+                claims.append(Claim(earlier.count.expression, tuple(named)))
+        return tuple(named), tuple(claims)
 
     def _is_key(self, side: Expression) -> bool:
+        """Whether a side of an equality must equal something that is bound before it."""
         return self.sorter.position(self.earliest[side]) < self.sorter.position(side)
 
     def _is_implied_by_keys(self, condition: Expression) -> bool:
         sides = self.sorter.equated_sides(condition)
-        return sides is not None and all(self._is_key(s) or self.earliest[s] == s for s in sides)
+        if sides is None:
+            return False
+        return all(self._is_key(side) or self.earliest[side] == side for side in sides)
 
     def _triggers(
         self, arcs: Sequence[JoinArc], free: Sequence[Condition], tail: Sequence[Condition]
     ) -> Iterator[Trigger]:
+        """Every change after which a lead token that has failed might succeed."""
         lead = arcs[0].name
         for arc in arcs[1:]:
-            precheck = Precheck(arc.lookup, None)
-            yield _trigger(lead, arc.lookup, precheck, on_arrival=True, on_removal=False)
+            is_there = Precheck(arc.lookup, blocks_at=None)
+            yield _trigger(lead, arc.lookup, is_there, on_arrival=True, on_removal=False)
         for condition in (*free, *tail):
             if isinstance(condition, Inhibition):
+                precheck = _as_precheck(condition) if condition in free else None
                 # A new token cannot lift a block, but it can be the one on which `where` fails.
-                block = _as_precheck(condition) if condition in free else None
-                yield _trigger(lead, condition.lookup, block, condition.can_fail(), on_removal=True)
+                on_arrival = condition.can_fail()
+                yield _trigger(lead, condition.lookup, precheck, on_arrival, on_removal=True)
         # A token that arrives at the front frees one that an unnamed arc claimed.
         for place in dict.fromkeys(arc.place for arc in arcs if arc.claims):
             yield Trigger(place, None, on_arrival=True, on_removal=False)
-        mentioned = {name for condition in (*free, *tail) for name in condition.tokens()}
-        mentioned.update(n for arc in arcs for side in arc.lookup.key for n in side.tokens())
-        fronts = (
-            place
-            for name, place in self.transition.bound.items()
-            if name in mentioned and name not in self.sorter.chosen
-        )
-        for place in dict.fromkeys(fronts):
+        for place in self._places_of_fronts(arcs, [*free, *tail]):
             yield Trigger(place, None, on_arrival=False, on_removal=True)
+
+    def _places_of_fronts(
+        self, arcs: Sequence[JoinArc], conditions: Sequence[Condition]
+    ) -> list[str]:
+        """The places whose front tokens the join looks at."""
+        keys = [side for arc in arcs for side in arc.lookup.key]
+        mentioned = {name for part in [*conditions, *keys] for name in part.tokens()}
+        fronts = mentioned.difference(self.sorter.chosen)
+        places = [place for name, place in self.transition.bound.items() if name in fronts]
+        return list(dict.fromkeys(places))
 
 
 def _with_prechecks(arc: JoinArc, later: Sequence[JoinArc]) -> JoinArc:
     """Move the look-ups that depend on this arc's token alone into its view."""
+    candidates: list[Precheck | None] = [Precheck(other.lookup, None) for other in later]
+    candidates += map(_as_precheck, arc.checks)
+    own = [each for each in candidates if each and _is_keyed_by(each.lookup, arc.name)]
+    in_view = []
+    for precheck in own:
+        lookup = Lookup(precheck.lookup.view, about_token(precheck.lookup.key))
+        in_view.append(Precheck(lookup, precheck.blocks_at))
+    view = replace(arc.lookup.view, prechecks=tuple(dict.fromkeys(in_view)))
+    return replace(_without_checks(arc, own), lookup=Lookup(view, arc.lookup.key))
 
-    def is_own(precheck: Precheck | None) -> bool:
-        key = precheck.lookup.key if precheck else ()
-        return bool(key) and all(part.tokens() == {arc.name} for part in key)
 
-    candidates = [
-        *(Precheck(other.lookup, None) for other in later),
-        *map(_as_precheck, arc.checks),
-    ]
-    prechecks = (
-        Precheck(Lookup(precheck.lookup.view, about_token(precheck.lookup.key)), precheck.blocks_at)
-        for precheck in candidates
-        if precheck and is_own(precheck)
-    )
-    lookup = Lookup(
-        replace(arc.lookup.view, prechecks=tuple(dict.fromkeys(prechecks))), arc.lookup.key
-    )
-    checks = tuple(check for check in arc.checks if not is_own(_as_precheck(check)))
-    return replace(arc, lookup=lookup, checks=checks)
+def _is_keyed_by(lookup: Lookup, name: str) -> bool:
+    return bool(lookup.key) and all(part.tokens() == {name} for part in lookup.key)
+
+
+def _without_checks(arc: JoinArc, prechecks: Sequence[Precheck]) -> JoinArc:
+    """Drop the checks that these prechecks have settled."""
+    checks = tuple(check for check in arc.checks if _as_precheck(check) not in prechecks)
+    return replace(arc, checks=checks)
 
 
 def _trigger(
     lead: str, lookup: Lookup, precheck: Precheck | None, on_arrival: bool, on_removal: bool
 ) -> Trigger:
+    """The trigger on a look-up's view, keyed by those parts of the key that the lead decides."""
     parts = zip(lookup.view.key, lookup.key, strict=True)
     keys = [(own, outer) for own, outer in parts if outer.tokens() == {lead}]
+    lead_decides_all = len(keys) == len(lookup.key)
     return Trigger(
         lookup.view.place,
         lookup.view,
@@ -146,11 +167,12 @@ def _trigger(
         on_removal,
         own_key=tuple(own for own, _ in keys),
         lead_key=tuple(outer for _, outer in keys),
-        precheck=precheck if len(keys) == len(lookup.key) else None,
+        precheck=precheck if lead_decides_all else None,
     )
 
 
 def _as_precheck(condition: Condition) -> Precheck | None:
+    """An inhibitor is a precheck if every token of its line counts."""
     if isinstance(condition, Inhibition) and not condition.rest:
         return Precheck(condition.lookup, condition.count)
     return None

@@ -1,4 +1,8 @@
-"""The plan of a net: for each transition, how to find the binding that the firing rule picks."""
+"""The plan of a net: for each transition, how to find the binding that the firing rule picks.
+
+`planner` makes it and the emitter writes it as code. docs/compiler.md shows each term on the
+smallest guard that needs it. A *line* is a sequence of tokens in their place's order.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +10,7 @@ from dataclasses import dataclass
 from petri.net.checked import CheckedTransition
 from petri.net.expressions import Expression, Formula
 
-TOKEN = "token"
+TOKEN = "<token>"
 """What a view calls its token, so that arcs with different names can share the view."""
 
 
@@ -33,9 +37,9 @@ class Lookup:
 
 @dataclass(frozen=True)
 class Precheck:
-    """A look-up by one token that alone can rule that token out.
+    """A look-up by one token, where the size of the line alone can rule that token out.
 
-    It is shut while its line is empty or, for an inhibitor, holds `blocks_at` tokens.
+    It fails while the line is empty or, for an inhibitor, holds `blocks_at` tokens or more.
     """
 
     lookup: Lookup
@@ -53,6 +57,7 @@ class Inhibition:
     count: Expression
 
     def tokens(self) -> frozenset[str]:
+        """The names of the bound tokens that it depends on."""
         return self.where.expression.tokens() - {self.name}
 
     def can_fail(self) -> bool:
@@ -60,11 +65,12 @@ class Inhibition:
 
 
 Condition = Expression | Inhibition
+"""Something that a binding must meet: an `and` part of the guard, or an inhibitor."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    """An unnamed arc that claims the first `count` tokens, after those named in `used`."""
+    """An unnamed arc that claims the first `count` tokens, other than those named in `used`."""
 
     count: Expression
     used: tuple[str, ...]
@@ -72,13 +78,13 @@ class Claim:
 
 @dataclass(frozen=True)
 class JoinArc:
-    """Choosing the token of one named arc."""
+    """How a join chooses the token of one named arc: the first of a line that passes `checks`."""
 
     name: str
     lookup: Lookup
     checks: tuple[Condition, ...]
-    distinct_from: tuple[str, ...]
-    claims: tuple[Claim, ...]
+    distinct_from: tuple[str, ...]  # the earlier named arcs on the same place
+    claims: tuple[Claim, ...]  # the earlier unnamed ones
 
     @property
     def place(self) -> str:
@@ -90,7 +96,7 @@ class Trigger:
     """A change in a place that gives failed lead tokens another chance.
 
     Only lead tokens whose `lead_key` equals the changed token's `own_key` are woken. A lead
-    token that finds the `precheck` shut waits for this change only.
+    token that fails the `precheck` waits for this change only.
     """
 
     place: str
@@ -112,7 +118,7 @@ class Join:
 
     transition: str
     arcs: tuple[JoinArc, ...]
-    tail: tuple[Condition, ...]
+    tail: tuple[Condition, ...]  # tested in order on whole bindings: see `conditions.py`
     has_agenda: bool
     triggers: tuple[Trigger, ...]
     resumes: bool
@@ -121,13 +127,20 @@ class Join:
     def lead(self) -> JoinArc:
         return self.arcs[0]
 
+    @property
+    def partner(self) -> JoinArc:
+        """The second arc of a pair."""
+        return self.arcs[1]
+
     def conditions(self) -> list[Condition]:
-        return [*(check for arc in self.arcs for check in arc.checks), *self.tail]
+        """What is tested in the loops, which is all that no view or precheck settles."""
+        checks = [check for arc in self.arcs for check in arc.checks]
+        return [*checks, *self.tail]
 
 
 @dataclass(frozen=True)
 class Front:
-    """A named arc with no choice: its token stands behind `offset` others."""
+    """A named arc with no choice: its token stands behind so many others as `offset` adds up to."""
 
     name: str
     place: str
@@ -136,17 +149,21 @@ class Front:
 
 @dataclass(frozen=True)
 class TransitionPlan:
+    """How one transition finds its binding. The code follows the order of these fields."""
+
     transition: CheckedTransition
     fronts: tuple[Front, ...]
     trials: tuple[Expression, ...]  # keys of front tokens that could fail, tried before all else
     opening: tuple[Condition, ...]  # needs only the front tokens
     joins: tuple[Join, ...]
-    closing: tuple[Condition, ...]  # the tail, where it belongs to no search
+    closing: tuple[Condition, ...]  # the tail, where it belongs to no join
     token_trials: tuple[tuple[str, Expression], ...]  # by place: tried as each token arrives
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The plans of all transitions, in the order in which they are tried, and what they share."""
+
     transitions: tuple[TransitionPlan, ...]
     views: tuple[View, ...]
     # By place, the positions of the transitions that a change there may enable.

@@ -1,6 +1,9 @@
-"""From a checked net to its plan. Tokens and parameter values play no part in it."""
+"""From a checked net to its plan, which `emitting/loop.py` asks for and writes as code.
 
-from collections.abc import Iterator, Sequence
+Tokens and parameter values play no part in it.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from petri.compiler.planning.conditions import (
@@ -33,6 +36,7 @@ MOST_MATCHING_INHIBITORS = 20
 
 
 def plan_net(net: CheckedNet, speculates: bool) -> Plan:
+    """Raises `BackendError` if a transition is too large. `conditions.py` explains speculating."""
     plans = [_plan_transition(net, transition, speculates) for transition in net.transitions]
     after_arrival: dict[str, set[int]] = {name: set() for name in net.places}
     after_removal: dict[str, set[int]] = {name: set() for name in net.places}
@@ -64,55 +68,57 @@ def _plan_transition(
     free_parts = [part for part in free if isinstance(part, Expression)]
     earliest = sorter.earliest_equals(free_parts)
     trials = list(dict.fromkeys(find_trials(sorter, free_parts, inhibitions)))
+    free = [_keyed_by_earliest(condition, earliest, sorter.chosen) for condition in free]
+    tail = [_keyed_by_earliest(condition, earliest, sorter.chosen) for condition in tail]
+    joins = _plan_joins(JoinPlanner(transition, sorter, earliest), free, tail)
+    _check_size(transition, joins, inhibitions)
+    token_trials = [
+        (transition.bound[owner], trial.about(TOKEN)) for owner, trial in trials if owner != FRONT
+    ]
+    for inhibition in inhibitions:
+        place = inhibition.lookup.view.place
+        token_trials += [(place, trial) for trial in inhibitor_trials(sorter, inhibition)]
+    is_tail_in_a_join = any(join.tail for join in joins)
+    return TransitionPlan(
+        transition,
+        fronts=tuple(_fronts(transition, sorter.chosen)),
+        trials=tuple(trial for owner, trial in trials if owner == FRONT),
+        opening=tuple(each for each in free if each.tokens().isdisjoint(sorter.chosen)),
+        joins=tuple(joins),
+        closing=() if is_tail_in_a_join else tuple(tail),
+        token_trials=tuple(token_trials),
+    )
 
-    def by_earliest(condition: Condition) -> Condition:
-        """Key an inhibitor by the lead where the guard makes that the same."""
-        if isinstance(condition, Expression):
-            return condition
-        key = tuple(
-            first if (first := earliest.get(side, side)).tokens() <= {*sorter.chosen} else side
-            for side in condition.lookup.key
-        )
-        return replace(condition, lookup=Lookup(condition.lookup.view, key))
 
-    free, tail = [by_earliest(c) for c in free], [by_earliest(c) for c in tail]
-    planner = JoinPlanner(transition, sorter, earliest)
-    joins = _plan_joins(planner, free, tail)
-    if len(inhibitions) > MOST_MATCHING_INHIBITORS or any(
-        len(join.arcs) > MOST_JOINED_ARCS for join in joins
-    ):
+def _keyed_by_earliest(
+    condition: Condition, earliest: Mapping[Expression, Expression], chosen: Sequence[str]
+) -> Condition:
+    """Key an inhibitor by the lead where the guard makes that the same."""
+    if isinstance(condition, Expression):
+        return condition
+    key = []
+    for side in condition.lookup.key:
+        first = earliest.get(side, side)
+        key.append(first if first.tokens().issubset(chosen) else side)
+    return replace(condition, lookup=Lookup(condition.lookup.view, tuple(key)))
+
+
+def _check_size(
+    transition: CheckedTransition, joins: Sequence[Join], inhibitions: Sequence[Inhibition]
+) -> None:
+    most_arcs = max((len(join.arcs) for join in joins), default=0)
+    if most_arcs > MOST_JOINED_ARCS or len(inhibitions) > MOST_MATCHING_INHIBITORS:
         raise BackendError(
             f"transition {transition.name!r} is too large to compile: it may join "
             f"{MOST_JOINED_ARCS} tokens and have {MOST_MATCHING_INHIBITORS} inhibitor arcs with "
             "'where'. Use the interpreter."
         )
-    token_trials = [
-        (transition.bound[owner], p.about(TOKEN)) for owner, p in trials if owner != FRONT
-    ]
-    token_trials += [
-        (inhibition.lookup.view.place, trial)
-        for inhibition in inhibitions
-        for trial in inhibitor_trials(sorter, inhibition)
-    ]
-    return TransitionPlan(
-        transition,
-        tuple(_fronts(transition, sorter.chosen)),
-        tuple(trial for owner, trial in trials if owner == FRONT),
-        tuple(c for c in free if c.tokens().isdisjoint(sorter.chosen)),
-        tuple(joins),
-        () if any(join.tail for join in joins) else tuple(tail),
-        tuple(token_trials),
-    )
 
 
 def _names_with_a_choice(net: CheckedNet, transition: CheckedTransition) -> list[str]:
     """Named arcs take the front of their place, unless a condition looks at one of them."""
-    tested = {
-        transition.bound[name]
-        for formula in transition.conditions()
-        for name in formula.expression.tokens()
-        if name in transition.bound
-    }
+    mentioned = {name for each in transition.conditions() for name in each.expression.tokens()}
+    tested = {place for name, place in transition.bound.items() if name in mentioned}
     return [
         name
         for name, place in transition.bound.items()
@@ -121,7 +127,7 @@ def _names_with_a_choice(net: CheckedNet, transition: CheckedTransition) -> list
 
 
 def _fronts(transition: CheckedTransition, chosen: Sequence[str]) -> Iterator[Front]:
-    before: dict[str, tuple[Expression, ...]] = {}
+    before: dict[str, tuple[Expression, ...]] = {}  # by place, the counts of the arcs so far
     for arc in transition.inputs:
         if arc.name and arc.name not in chosen:
             yield Front(arc.name, arc.place, before.get(arc.place, ()))
@@ -131,47 +137,53 @@ def _fronts(transition: CheckedTransition, chosen: Sequence[str]) -> Iterator[Fr
 def _plan_joins(
     planner: JoinPlanner, free: Sequence[Condition], tail: Sequence[Condition]
 ) -> list[Join]:
-    """Groups of arcs with no condition between them are searched apart, not one inside another."""
+    """Arcs that share neither a condition nor a place are joined apart, not one inside another."""
     chosen, bound = planner.sorter.chosen, planner.transition.bound
 
-    def among(*conditions: Condition) -> list[str]:
-        return [name for name in chosen if any(name in c.tokens() for c in conditions)]
+    def chosen_in(*conditions: Condition) -> list[str]:
+        mentioned = {name for condition in conditions for name in condition.tokens()}
+        return [name for name in chosen if name in mentioned]
 
     same_place = [[other for other in chosen if bound[other] == bound[name]] for name in chosen]
+    in_tail = chosen_in(*tail)
     joins = []
-    for group in connected([*same_place, *map(among, free), among(*tail)]):
+    for group in connected([*same_place, *map(chosen_in, free), in_tail]):
         names = [name for name in chosen if name in group]
         own = [condition for condition in free if not condition.tokens().isdisjoint(names)]
-        has_tail = not set(among(*tail)).isdisjoint(names)
+        has_tail = any(name in in_tail for name in names)
         joins.append(planner.plan(names, own, tail if has_tail else ()))
     # An error in the tail is real only if all other arcs have a token, so its join comes last.
     return sorted(joins, key=lambda join: (bool(join.tail), chosen.index(join.lead.name)))
 
 
 def _inhibitions(plan: TransitionPlan) -> list[Inhibition]:
-    searched = (condition for join in plan.joins for condition in join.conditions())
-    return [c for c in (*plan.opening, *searched, *plan.closing) if isinstance(c, Inhibition)]
+    joined = [condition for join in plan.joins for condition in join.conditions()]
+    conditions = [*plan.opening, *joined, *plan.closing]
+    return [condition for condition in conditions if isinstance(condition, Inhibition)]
 
 
 def _views(plan: TransitionPlan) -> Iterator[View]:
+    """The views that a transition's code reads."""
     yield from (inhibition.lookup.view for inhibition in _inhibitions(plan))
     for join in plan.joins:
         # The agenda stands in for the lead's own view.
-        yield from (arc.lookup.view for arc in join.arcs[join.has_agenda :])
+        looked_up = join.arcs[1:] if join.has_agenda else join.arcs
+        yield from (arc.lookup.view for arc in looked_up)
         yield from (trigger.view for trigger in join.triggers if trigger.view)
-        yield from (
-            precheck.lookup.view for arc in join.arcs for precheck in arc.lookup.view.prechecks
-        )
+        for arc in join.arcs:
+            yield from (precheck.lookup.view for precheck in arc.lookup.view.prechecks)
 
 
 def _helped_by_arrivals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
+    """The places in which a new token may enable the transition, or make it fail."""
     yield from plan.transition.needs
-    yield from (i.lookup.view.place for i in _inhibitions(plan) if i.can_fail())
+    yield from (each.lookup.view.place for each in _inhibitions(plan) if each.can_fail())
     # A token that has arrived can be reset to make room; one on its way cannot.
     yield from (name for name in plan.transition.resets if net.places[name].capacity is not None)
 
 
 def _helped_by_removals(net: CheckedNet, plan: TransitionPlan) -> Iterator[str]:
+    """The places in which the loss of a token may enable the transition."""
     transition, places = plan.transition, net.places
     yield from (arc.place for arc in transition.inhibitors)
     yield from transition.rooms

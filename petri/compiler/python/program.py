@@ -1,11 +1,11 @@
-"""Running generated Python code."""
+"""Running generated Python code: the `Program` and the `Machine` of the Python back end."""
 
 import hashlib
 import linecache
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from petri.compiler.emitting.layout import SPECULATING, TOKENS, StateVariable
@@ -13,7 +13,7 @@ from petri.compiler.emitting.loop import emit
 from petri.compiler.emitting.places import QUEUE
 from petri.compiler.machine import Machine, Program
 from petri.compiler.python.dialect import HEAP, PythonDialect
-from petri.compiler.runtime.addresses import INDEX, SEED, TRACE
+from petri.compiler.runtime.addresses import INDEX, TRACE, TREE_SEED
 from petri.net.checked import CheckedNet, CheckedPlace
 from petri.net.streams import open_stream, salt
 from petri.net.values import ValueType
@@ -26,41 +26,52 @@ class PythonProgram(Program):
         dialect = PythonDialect()
         self.source = emit(net, dialect, speculates, observes)
         self.layout = dialect.layout
+        self._dialect = dialect
+
+    @cached_property
+    def module(self) -> dict[str, Any]:
+        """The functions of the generated code, by name."""
+        return _module(self.source, self._dialect.runnable(self.source))
 
     def start(self, net: CheckedNet, seed: int, tracing: bool) -> Machine:
         return _PythonMachine(self, net, seed, tracing)
 
 
 @lru_cache(maxsize=64)
-def _module(source: str) -> dict[str, Any]:
+def _module(source: str, runnable: str) -> dict[str, Any]:
     name = f"<petri net {hashlib.sha256(source.encode()).hexdigest()[:8]}>"
     # Lets tracebacks and profilers show the lines.
     linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
     module: dict[str, Any] = {}
-    exec(compile(source, name, "exec"), module)
+    exec(compile(runnable, name, "exec"), module)
     return module
 
 
-def _initial_value(cell: StateVariable, net: CheckedNet) -> Any:
-    if cell.initial:
-        value = cell.initial(net)
-        return value.listed if cell.type == TOKENS else value
-    if cell.type == HEAP:
+def _initial_value(variable: StateVariable, net: CheckedNet) -> Any:
+    if variable.initial:
+        value = variable.initial(net)
+        return value.listed if variable.type == TOKENS else value
+    if variable.type == HEAP:
         return [(math.inf,)]  # never due, so that the heap is never empty
-    return deque() if cell.type == QUEUE else 0.0 if cell.type == "float" else 0
+    if variable.type == QUEUE:
+        return deque()
+    return 0.0 if variable.type == "float" else 0
 
 
 class _PythonMachine(Machine):
-    def __init__(self, program: Program, net: CheckedNet, seed: int, tracing: bool) -> None:
-        super().__init__(net, layout := program.layout)
-        self._module = _module(program.source)
+    def __init__(self, program: PythonProgram, net: CheckedNet, seed: int, tracing: bool) -> None:
+        layout = program.layout
+        super().__init__(net, layout)
+        self._module = program.module
         self._is_loaded = False
         self._memory: list[Any] = [0] * layout.words
         memory = self._memory
-        for cell in layout.variables.values():
-            memory[cell.address] = _initial_value(cell, net)
-        memory[SEED], memory[INDEX], memory[TRACE] = 1, {}, []
-        memory[layout.note] = (SPECULATING, 0.0)
+        for variable in layout.variables.values():
+            memory[variable.address] = _initial_value(variable, net)
+        memory[TREE_SEED] = 1
+        memory[INDEX] = {}
+        memory[TRACE] = []
+        memory[layout.note] = (SPECULATING,)
         for name, address in layout.streams.items():
             memory[address] = open_stream(seed, salt(name))
         for address in layout.samples.values():
@@ -100,6 +111,7 @@ class _PythonMachine(Machine):
         return iter(records)
 
     def _queue(self, name: str) -> deque[Any] | None:
+        """The deque of a place, if it is kept in one."""
         held = self._memory[self._layout.places[name].address]
         return held if isinstance(held, deque) else None
 

@@ -2,4 +2,6 @@
 
 All state lives in one flat `memory`. Tokens and lines are blocks in it, known by their address,
 and address 0 is none. These modules keep to the part of Python that Numba compiles.
+
+Every function here is on the hot path, so some spare a call or a branch at the reader's cost.
 """

@@ -1,4 +1,7 @@
-"""Where things stand in memory, and within each kind of block."""
+"""Where things stand in memory, and within each kind of block.
+
+Generated code imports these, and defines those that depend on the net itself.
+"""
 
 # A line: tokens in their place's order. A line that is filled by `insert` also has a search tree.
 FIRST = 0
@@ -10,15 +13,16 @@ LINE_WORDS = 5
 
 # A token starts with what orders it. Its links and attributes follow.
 RANK = 0
-SERIAL = 1
+SERIAL = 1  # when it arrived, which settles a tie of ranks
 MAIN = 2  # the link in the line of its own place
+AVAILABLE = 0.0  # the `at` of a token that need not wait
 
 # A link: a token's membership of one line.
 LINE = 0  # 0 while it is not a member
 PREVIOUS = 1
 NEXT = 2
 LINK_WORDS = 3
-LEFT = 3
+LEFT = 3  # this and the next three only in a line with a tree
 RIGHT = 4
 PARENT = 5
 WEIGHT = 6
@@ -28,6 +32,21 @@ WAITING_LINK_WORDS = 8
 
 # A native event is ordered like a token. Its payload follows its kind.
 KIND = MAIN + TREE_LINK_WORDS
+PAYLOAD = KIND + 1
+
+# A native table, or block of initial tokens, starts with its length.
+ITEMS = 1
+
+# A record of the trace. The attributes of its tokens and its `let` values follow the times.
+RECORD_TRANSITION = 0
+RECORD_START = 1
+RECORD_END = 2
+RECORD_VALUES = 3
+
+# The note of the code that is running, by which a failure is explained.
+NOTE_SITE = 0
+NOTE_TIME = 1
+NOTE_TOKENS = 2
 
 # A sample: the values of a quantile. Python keeps a list in its first word.
 VALUES = 0
@@ -36,19 +55,23 @@ ROOM = 2
 SAMPLE_WORDS = 3
 
 # Memory starts with a line that stays empty, so that a line that was not found needs no test.
-SERIALS = 5
-SEED = 6
-INDEX = 7
+SERIALS = 5  # the last serial that was given out
+TREE_SEED = 6  # the state of the generator of the trees' weights
+INDEX = 7  # the hash index of all keyed lines
 FREE_LINES = 8
 TRACE = 9
-TOP = 10  # this and the rest of the header serve native code only
-END = 11
+# The rest of the header serves native code only.
+TOP = 10  # the first word that was never used
+END = 11  # of the arena
 INDEX_SLOTS = 12
 INDEX_COUNT = 13
-KEY_WORDS = 14
-ROW = 15
-EVENTS = 16
+KEY_WORDS = 14  # the length of the longest key
+ROW = 15  # of a batch
+EVENTS = 16  # a line
 HEADER_WORDS = EVENTS + LINE_WORDS
+
+# What `obstacle` holds when the lead token of a join passes all its prechecks.
+NO_OBSTACLE = 0
 
 # Why the generated loop returned.
 PAUSED = 0

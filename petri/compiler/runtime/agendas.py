@@ -1,9 +1,11 @@
 """Agendas: the lead tokens that a join has yet to try, in their place's order.
 
 A token that fails leaves the agenda for waiting lines. Waking a whole line costs one step, since
-only its first token returns to the agenda, marked as a cursor: when it fails or fires, the token
-behind it has its turn. So every token that might now have a binding is in the agenda, or behind a
-cursor that is.
+only its first token returns to the agenda, marked as the line's cursor: when it fails or fires, the
+cursor moves to the token behind it. So every token that might now have a binding is in the agenda,
+or behind a cursor that is.
+
+The code of `emitting/join_loops.py` and `emitting/upkeep.py` calls these functions.
 """
 
 from petri.compiler.runtime.addresses import FIRST, IS_CURSOR, LAST, LINE, NEXT, SERIAL, SERIALS
@@ -14,6 +16,7 @@ MOST_REMEMBERED = 4096  # for each arc, so that memory stays flat
 
 
 def add_to_agenda(memory: Memory, agenda: int, token: int, agenda_link: int) -> None:
+    """Do nothing if there is no token, or if it is there already."""
     if token and memory[token + agenda_link + LINE] == 0:
         insert(memory, agenda, token, agenda_link)
 
@@ -37,6 +40,7 @@ def advance_cursor(memory: Memory, token: int, link: int) -> int:
 
 
 def stop_waiting(memory: Memory, token: int, link: int, agenda: int, agenda_link: int) -> None:
+    """Take a token out of its waiting line, with no loss of a turn for those behind it."""
     add_to_agenda(memory, agenda, advance_cursor(memory, token, link), agenda_link)
     leave(memory, token, link)
 
@@ -44,7 +48,7 @@ def stop_waiting(memory: Memory, token: int, link: int, agenda: int, agenda_link
 def next_to_try(memory: Memory, cursor: int, agenda: int, agenda_link: int) -> int:
     """The earlier of a new cursor and the agenda's first token.
 
-    Hot path: a cursor that comes first is not enlisted, which spares a long scan all tree work.
+    Hot path: a cursor that comes first stays out of the agenda, which spares a scan all tree work.
     """
     first: int = memory[agenda + FIRST]
     if cursor == 0:
@@ -65,15 +69,17 @@ def remember(memory: Memory, key: Key, serial: int, tally: int) -> None:
     """Note that a token with these values fails with all partners up to `serial`.
 
     A token that leaves and comes back unchanged, as a machine does, then goes on from there.
-    The note is an empty line of the hash index, which holds the serial in place of a last token.
+    The memo is an empty line of the hash index, which holds the serial in place of a last token.
+    The word at `tally` counts the memos of this arc.
     """
-    note = find_line(memory, key)
-    if note == 0 and serial and memory[tally] < MOST_REMEMBERED:
+    memo = find_line(memory, key)
+    if memo == 0 and serial and memory[tally] < MOST_REMEMBERED:
         memory[tally] += 1
-        note = open_line(memory, key)
-    if note and serial > memory[note + LAST]:
-        memory[note + LAST] = serial
+        memo = open_line(memory, key)
+    if memo and serial > memory[memo + LAST]:
+        memory[memo + LAST] = serial
 
 
 def recall(memory: Memory, key: Key) -> int:
+    """The serial that was remembered for these values, or 0."""
     return memory[find_line(memory, key) + LAST]  # type: ignore[no-any-return]

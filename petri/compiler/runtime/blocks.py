@@ -1,4 +1,7 @@
-"""Blocks of memory, and the hash index of lines. Native code swaps in its own of the last four."""
+"""Blocks of memory, and the hash index of lines, for generated code and the rest of `runtime`.
+
+`native/storage.py` has its own `claim`, `find_line`, `open_line` and `close_line`.
+"""
 
 from typing import Any
 
@@ -9,6 +12,7 @@ Key = tuple[Any, ...]
 
 
 def allocate(memory: Memory, free_list: int, words: int) -> int:
+    """A block that was released to this list, or else a new one. Its links are all unused."""
     block: int = memory[free_list]
     if block == 0:
         return claim(memory, words)
@@ -18,6 +22,7 @@ def allocate(memory: Memory, free_list: int, words: int) -> int:
 
 
 def release(memory: Memory, free_list: int, block: int) -> None:
+    """Keep a block for `allocate`. Its first word leads to the next free one."""
     memory[block] = memory[free_list]
     memory[free_list] = block
 
@@ -30,6 +35,7 @@ def claim(memory: Memory, words: int) -> int:
 
 
 def find_line(memory: Memory, key: Key) -> int:
+    """The line of a key, or the empty line at address 0."""
     return memory[INDEX].get(key, 0)  # type: ignore[no-any-return]
 
 
@@ -43,5 +49,6 @@ def open_line(memory: Memory, key: Key) -> int:
 
 
 def close_line(memory: Memory, line: int) -> None:
+    """Drop a keyed line that has become empty."""
     del memory[INDEX][memory[line + KEY]]
     release(memory, FREE_LINES, line)

@@ -1,6 +1,7 @@
 """Lines of tokens: doubly linked lists, with a treap on top where tokens join in any order.
 
-A token stands in several lines at once. `link` says which of its links a line uses.
+Places, views, agendas and native events are all lines. A token stands in several at once, and
+`link` says which of its links a line uses. A treap is a search tree that random weights balance.
 """
 
 from petri.compiler.runtime.addresses import (
@@ -16,13 +17,17 @@ from petri.compiler.runtime.addresses import (
     RANK,
     RIGHT,
     ROOT,
-    SEED,
     SERIAL,
     SERIALS,
     SIZE,
+    TREE_SEED,
     WEIGHT,
 )
 from petri.compiler.runtime.blocks import Memory, close_line
+
+# The Park-Miller generator: any well-mixed weights keep the tree shallow.
+_MULTIPLIER = 48271
+_MODULUS = 2**31 - 1
 
 
 def next_serial(memory: Memory) -> int:
@@ -32,6 +37,7 @@ def next_serial(memory: Memory) -> int:
 
 
 def precedes(memory: Memory, token: int, other: int) -> bool:
+    """Whether a token comes before another in their place's order."""
     rank, other_rank = memory[token + RANK], memory[other + RANK]
     if rank == other_rank:
         return memory[token + SERIAL] < memory[other + SERIAL]  # type: ignore[no-any-return]
@@ -47,19 +53,32 @@ def prepend(memory: Memory, line: int, token: int, link: int) -> None:
 
 
 def splice(memory: Memory, line: int, token: int, link: int, before: int, after: int) -> None:
+    """Put a token between two neighbours, either of which may be none."""
     memory[token + link + LINE] = line
     memory[token + link + PREVIOUS] = before
     memory[token + link + NEXT] = after
-    memory[before + link + NEXT if before else line + FIRST] = token
-    memory[after + link + PREVIOUS if after else line + LAST] = token
+    if before:
+        memory[before + link + NEXT] = token
+    else:
+        memory[line + FIRST] = token
+    if after:
+        memory[after + link + PREVIOUS] = token
+    else:
+        memory[line + LAST] = token
     memory[line + SIZE] += 1
 
 
 def unlink(memory: Memory, line: int, token: int, link: int) -> None:
     """Take a token out of a line that has no tree and no key."""
     before, after = memory[token + link + PREVIOUS], memory[token + link + NEXT]
-    memory[before + link + NEXT if before else line + FIRST] = after
-    memory[after + link + PREVIOUS if after else line + LAST] = before
+    if before:
+        memory[before + link + NEXT] = after
+    else:
+        memory[line + FIRST] = after
+    if after:
+        memory[after + link + PREVIOUS] = before
+    else:
+        memory[line + LAST] = before
     memory[token + link + LINE] = 0
     memory[line + SIZE] -= 1
 
@@ -80,12 +99,15 @@ def insert(memory: Memory, line: int, token: int, link: int) -> None:
         after = memory[parent + link + NEXT]
     splice(memory, line, token, link, before, after)
 
-    # The Park-Miller generator: any well-mixed weights keep the tree shallow.
-    weight = memory[SEED] = memory[SEED] * 48271 % 2147483647
+    # The token enters the tree as a leaf, and rises above all that are heavier.
+    weight = memory[TREE_SEED] = memory[TREE_SEED] * _MULTIPLIER % _MODULUS
     memory[token + link + WEIGHT] = weight
     memory[token + link + LEFT] = memory[token + link + RIGHT] = 0
     memory[token + link + PARENT] = parent
-    memory[parent + link + side if parent else line + ROOT] = token
+    if parent:
+        memory[parent + link + side] = token
+    else:
+        memory[line + ROOT] = token
     while parent and weight < memory[parent + link + WEIGHT]:
         rotate_up(memory, line, token, link)
         parent = memory[token + link + PARENT]
@@ -98,7 +120,8 @@ def unlink_from_tree(memory: Memory, line: int, token: int, link: int) -> None:
         lighter = left if memory[left + link + WEIGHT] < memory[right + link + WEIGHT] else right
         rotate_up(memory, line, lighter, link)
         left, right = memory[token + link + LEFT], memory[token + link + RIGHT]
-    replace_node(memory, line, token, left + right, link)
+    only_child = left + right  # at least one is 0
+    replace_node(memory, line, token, only_child, link)
     unlink(memory, line, token, link)
 
 
@@ -115,6 +138,7 @@ def leave(memory: Memory, token: int, link: int) -> None:
 
 
 def rotate_up(memory: Memory, line: int, token: int, link: int) -> None:
+    """Let a token and its parent change levels, in the same order from left to right."""
     parent = memory[token + link + PARENT]
     side = LEFT if memory[parent + link + LEFT] == token else RIGHT
     other_side = LEFT + RIGHT - side
@@ -128,11 +152,13 @@ def rotate_up(memory: Memory, line: int, token: int, link: int) -> None:
 
 
 def replace_node(memory: Memory, line: int, old: int, new: int, link: int) -> None:
+    """Hang `new`, which may be none, where `old` hangs in the tree."""
     parent = memory[old + link + PARENT]
     if new:
         memory[new + link + PARENT] = parent
     if parent:
-        memory[parent + link + (LEFT if memory[parent + link + LEFT] == old else RIGHT)] = new
+        side = LEFT if memory[parent + link + LEFT] == old else RIGHT
+        memory[parent + link + side] = new
     else:
         memory[line + ROOT] = new
 
@@ -162,7 +188,7 @@ def behind(memory: Memory, line: int, others: int) -> int:
 def last_claimed(memory: Memory, line: int, last: int, count: int, used: tuple[int, ...]) -> int:
     """The last of the next `count` tokens of a place after `last` that are not in `used`."""
     while count:
-        last = memory[last + MAIN + NEXT if last else line + FIRST]
+        last = memory[last + MAIN + NEXT] if last else memory[line + FIRST]
         if last not in used:
             count -= 1
     return last

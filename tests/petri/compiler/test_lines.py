@@ -16,7 +16,7 @@ def members(memory, line):
 
 def new_line():
     memory = [0] * at.HEADER_WORDS
-    memory[at.SEED] = 1
+    memory[at.TREE_SEED] = 1
     return memory, blocks.claim(memory, at.LINE_WORDS)
 
 

@@ -1,4 +1,4 @@
-"""Compiled searches do not scan. The work is counted in lines of code run, not in seconds."""
+"""Compiled joins do not scan. The work is counted in lines of code run, not in seconds."""
 
 import random
 import sys
@@ -238,7 +238,7 @@ def chain_of_keys(seed, data_seed):
 
 
 @pytest.mark.parametrize(("backend", "structures"), [("python", 60), ("native", 2)])
-def test_parked_tokens_return_when_their_gate_opens(backend, structures):
+def test_parked_tokens_return_when_their_precheck_may_pass(backend, structures):
     joins = 0
     for seed, data_seed in product(range(structures), range(4)):
         net = chain_of_keys(seed, data_seed)
