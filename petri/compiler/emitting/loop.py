@@ -36,6 +36,8 @@ def emit(net: CheckedNet, dialect: Dialect, speculates: bool, observes: bool) ->
 
 
 class _Emitter:
+    """Sets up the parts of the emitter for one net, and writes `load` and `run` with them."""
+
     def __init__(self, net: CheckedNet, plan: Plan, dialect: Dialect, observes: bool) -> None:
         self._plan = plan
         self._dialect = dialect

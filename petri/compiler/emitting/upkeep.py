@@ -17,7 +17,7 @@ from petri.net.expressions import Expression
 
 
 class Upkeep:
-    """Writes those functions. In each, the variable `token` holds the token that comes or goes."""
+    """Writes the functions of indexed places. In each, `token` is the one that comes or goes."""
 
     def __init__(
         self,
@@ -91,7 +91,7 @@ class Upkeep:
                 self._write_wake(agenda, trigger, waiting)
 
     def _write_joining(self, view: View) -> None:
-        """Add the token to a view, and tell all that wait for one like it."""
+        """Add the token to a view, and wake and unpark the tokens that wait for one like it."""
         lines = self._indexes.views[view]
         if lines.adder:
             line = self._indexes.line(lines, view.key, "open_line")
@@ -130,7 +130,7 @@ class Upkeep:
                 write(f"leave(memory, {token}, {self._indexes.parkings[view].link})")
 
     def _write_leaving(self, view: View) -> None:
-        """Tell all that a token's leaving a view concerns."""
+        """Wake and unpark the tokens that this one may have blocked, and update the memos."""
         for agenda, trigger, waiting in self._triggers(view.place, view):
             if trigger.on_removal:
                 self._write_wake(agenda, trigger, waiting)
