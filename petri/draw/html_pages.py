@@ -1,4 +1,7 @@
-"""HTML pages that carry their own style sheets, scripts and data, and load nothing."""
+"""HTML pages that carry their own style sheets, scripts and data, and load nothing.
+
+Replays, the token game, notebook cells and the warehouse reports are all made by `render_page`.
+"""
 
 import re
 from functools import cache
@@ -45,7 +48,8 @@ def _environment(folder: Path) -> Any:
     def element(name: str) -> str:
         tag = {".css": "style", ".js": "script"}[Path(name).suffix]
         source = loader.get_source(environment, name)[0]
-        if found := _BREAKS_OUT.search(source):
+        found = _BREAKS_OUT.search(source)
+        if found:
             raise ValueError(f"{name} holds {found[0]!r}, which would end its element early.")
         return f"<{tag}>\n{source}</{tag}>"
 

@@ -1,4 +1,8 @@
-"""How nets, runs and simulations show themselves in Jupyter."""
+"""How nets, runs and simulations show themselves in Jupyter.
+
+Their `_repr_svg_` and `_repr_html_` methods import this on first use. That is the one import from a
+lower layer to this package, and the contracts of import-linter declare it.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
@@ -22,7 +26,7 @@ _MOST_ROWS = 20
 def net_svg(
     net: Net | None, marking: Mapping[str, int] | None = None, run: Run | None = None
 ) -> Any:
-    """`None` for a large net, which makes Jupyter show its text."""
+    """A net's diagram, or `None` for a large net, which makes Jupyter show its text."""
     if net is None or len(net.places) + len(net.transitions) > _MOST_NODES:
         return None
     svg = to_svg(net_picture(net, marking, run))
@@ -30,6 +34,7 @@ def net_svg(
 
 
 def run_html(run: Run) -> str:
+    """How a run ended, its diagram shaded by load, and its statistics."""
     transitions = {
         name: [getattr(own, key) for key in SHOWN_TRANSITION_FIGURES]
         for name, own in run.transitions.items()
@@ -44,12 +49,14 @@ def run_html(run: Run) -> str:
 
 
 def simulation_html(simulation: Simulation) -> str:
+    """A simulation's time and marking, and the bindings that can fire now."""
     summary = f"Time {simulation.time:.10g}, after {counted(simulation.firings, 'firing')}."
     if simulation.next_time is not None:
         summary += f" The next token is due at {simulation.next_time:.10g}."
     try:
         bindings = simulation.bindings(limit=_MOST_ROWS + 1)
-        summary += "" if bindings else " No transition is enabled."
+        if not bindings:
+            summary += " No transition is enabled."
     except RunError as error:
         bindings, summary = [], f"{summary} {error}"
     rows = ((binding.transition, [binding_text(binding.tokens)]) for binding in bindings)
@@ -65,7 +72,9 @@ def _measures(measures: Mapping[str, float | None]) -> dict[str, Any]:
 
 def _table(header: tuple[str, ...], rows: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, Any]:
     def text(value: Any) -> str:
-        return "none" if value is None else value if isinstance(value, str) else figure(value)
+        if value is None:
+            return "none"
+        return value if isinstance(value, str) else figure(value)
 
     cells = [[name, *map(text, values)] for name, values in islice(rows, _MOST_ROWS + 1)]
     return {"header": header, "rows": cells[:_MOST_ROWS], "is_cut": len(cells) > _MOST_ROWS}

@@ -1,4 +1,4 @@
-"""Plots of nets and runs. Each draws on the matplotlib axes that it is given, or on new ones."""
+"""The public plots of nets and runs. Each draws on the given matplotlib axes, or on new ones."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from petri.draw.diagram.geometry import INCH
 from petri.draw.diagram.labels import printable
 from petri.draw.diagram.rendering import net_picture
-from petri.draw.replay.excerpts import patience_for
+from petri.draw.replay.excerpts import firings_until_endless
 from petri.draw.replay.recording import Event, Recorder
 from petri.engine.run import Firing, Run
 from petri.engine.simulation import Simulation
 from petri.errors import InputError
+from petri.net.checked import CheckedNet
 from petri.net.model import Net, checked
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 _DASHES = ("-", "--", ":", "-.")
 _LARGEST_FIGURE = 14.0  # inches
 _MOST_OUTLINED = 300
+_ROW_HEIGHT = 0.8  # of the bars of one transition together, where rows are 1 apart
 
 
 def plot_net(
@@ -39,7 +42,7 @@ def plot_net(
     from petri.draw.diagram.painting import paint
 
     picture = net_picture(net, marking, run, compact, positions)
-    width, height = picture.bounds.width / 72, picture.bounds.height / 72
+    width, height = picture.bounds.width / INCH, picture.bounds.height / INCH
     shrink = min(1, _LARGEST_FIGURE / max(width, height))
     ax = ax or _new_axes(max(width * shrink, 1), max(height * shrink, 1))
     paint(picture, ax)
@@ -59,35 +62,18 @@ def plot_marking(
     from matplotlib.ticker import MaxNLocator
 
     rules = checked(net)
-    chosen = rules.places if places is None else [places] if isinstance(places, str) else places
-    series: dict[str, dict[float, int]] = {}
-
-    def note(event: Event) -> None:
-        for group, change in event.changes:
-            if group.at is None and (counts := series.get(group.place.name)):
-                counts[event.time] = next(reversed(counts.values())) + change
-
-    simulation = Simulation(rules, seed=seed)
-    initial = Recorder(simulation, note).held.places
-    for name in chosen:
-        groups = initial[rules.place(name).name]
-        series[name] = {0.0: sum(n for group, n in groups.items() if group.at is None)}
-    is_unlimited = until is None and max_firings is None
-    run = simulation.run(
-        until=until, max_firings=patience_for(rules) if is_unlimited else max_firings
-    )
-    if is_unlimited and run.stopped != "dead":
-        raise InputError(
-            f"the net is still alive after {run.firings:,} firings. Give until or max_firings."
-        )
+    if places is None:
+        places = rules.places
+    elif isinstance(places, str):
+        places = [places]
+    series = _counts_over_time(rules, places, until, max_firings, seed)
     ax = ax or _new_axes(8, 3.5)
     lines = []
     for number, (name, counts) in enumerate(series.items()):
-        counts.setdefault(run.end_time, next(reversed(counts.values())))
-        turn, colour = divmod(number, len(COLOURS))
-        look = {"color": COLOURS[colour], "linestyle": _DASHES[turn % len(_DASHES)]}
-        lines += ax.step(list(counts), list(counts.values()), where="post", label=name)
-        lines[-1].set(**look)
+        dashes, colour = divmod(number, len(COLOURS))
+        (line,) = ax.step(list(counts), list(counts.values()), where="post", label=name)
+        line.set(color=COLOURS[colour], linestyle=_DASHES[dashes % len(_DASHES)])
+        lines.append(line)
     ax.set(xlabel="time", ylabel="tokens")
     ax.margins(x=0)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
@@ -96,6 +82,43 @@ def plot_marking(
             lines, map(_plain, series), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
         )
     return ax
+
+
+def _counts_over_time(
+    net: CheckedNet,
+    places: Iterable[str],
+    until: float | None,
+    max_firings: int | None,
+    seed: int | None,
+) -> dict[str, dict[float, int]]:
+    """Run a net. For each place, its available tokens at the start, each change and the end."""
+    series: dict[str, dict[float, int]] = {}
+
+    def latest(counts: dict[float, int]) -> int:
+        return next(reversed(counts.values()))
+
+    def note(event: Event) -> None:
+        for group, change in event.changes:
+            counts = series.get(group.place.name)
+            if counts and group.at is None:
+                counts[event.time] = latest(counts) + change
+
+    simulation = Simulation(net, seed=seed)
+    initial = Recorder(simulation, note).held.places
+    for name in places:
+        groups = initial[net.place(name).name]
+        series[name] = {0.0: sum(count for group, count in groups.items() if group.at is None)}
+    is_unlimited = until is None and max_firings is None
+    if is_unlimited:
+        max_firings = firings_until_endless(net)
+    run = simulation.run(until=until, max_firings=max_firings)
+    if is_unlimited and run.stopped != "dead":
+        raise InputError(
+            f"the net is still alive after {run.firings:,} firings. Give until or max_firings."
+        )
+    for counts in series.values():
+        counts.setdefault(run.end_time, latest(counts))
+    return series
 
 
 def plot_firings(run: Run, ax: Axes | None = None) -> Axes:
@@ -111,11 +134,12 @@ def plot_firings(run: Run, ax: Axes | None = None) -> Axes:
     for row, firings in enumerate(rows.values()):
         timed = [firing for firing in firings if firing.end > firing.start]
         lanes = _lanes(timed)
-        height = 0.8 / (max(lanes, default=0) + 1)
-        bars = [
-            [(f.start, y), (f.end, y), (f.end, y + height), (f.start, y + height)]
-            for f, y in zip(timed, (row - 0.4 + lane * height for lane in lanes), strict=True)
-        ]
+        height = _ROW_HEIGHT / (max(lanes, default=0) + 1)
+        bars = []
+        for firing, lane in zip(timed, lanes, strict=True):
+            top = row - _ROW_HEIGHT / 2 + lane * height
+            start, end, bottom = firing.start, firing.end, top + height
+            bars.append([(start, top), (end, top), (end, bottom), (start, bottom)])
         outline = 0.6 if len(bars) <= _MOST_OUTLINED else 0
         ax.add_collection(PolyCollection(bars, fc=COLOURS[0], ec="white", linewidths=outline))
         instants = [firing.start for firing in firings if firing.end == firing.start]
@@ -130,12 +154,16 @@ def plot_firings(run: Run, ax: Axes | None = None) -> Axes:
 
 def _lanes(firings: list[Firing]) -> list[int]:
     """For each firing, the first lane that is free when it starts."""
-    lanes, free, busy = [], list[int](), list[tuple[float, int]]()
+    lanes = []
+    free: list[int] = []  # a heap
+    busy: list[tuple[float, int]] = []  # a heap of when each lane is free again
     for firing in firings:
         while busy and busy[0][0] <= firing.start:
-            heapq.heappush(free, heapq.heappop(busy)[1])
-        lanes.append(heapq.heappop(free) if free else len(busy))
-        heapq.heappush(busy, (firing.end, lanes[-1]))
+            _, freed = heapq.heappop(busy)
+            heapq.heappush(free, freed)
+        lane = heapq.heappop(free) if free else len(busy)
+        heapq.heappush(busy, (firing.end, lane))
+        lanes.append(lane)
     return lanes
 
 

@@ -1,10 +1,14 @@
-"""A diagram as Graphviz DOT, for those who lay it out or restyle it themselves."""
+"""A diagram as Graphviz DOT, for those who lay it out or restyle it themselves.
+
+`rendering` calls this for a `.dot` file, in place of the toolkit's own layout and shapes.
+"""
 
 import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from petri.draw.diagram.elements import Diagram, DrawnNode
+from petri.draw.diagram.geometry import INCH
 from petri.draw.diagram.labels import wrapped
 from petri.draw.diagram.layout.layered import suits_layers
 from petri.draw.diagram.layout.positions import use_given_positions
@@ -20,6 +24,7 @@ _ARC_LOOKS = {
 
 
 def to_dot(diagram: Diagram, means: Mapping[str, float] | None, positions: bool) -> str:
+    """DOT text that names the Graphviz layout which suits the diagram."""
     import graphviz
 
     is_pinned = positions and use_given_positions(diagram)
@@ -40,7 +45,7 @@ def to_dot(diagram: Diagram, means: Mapping[str, float] | None, positions: bool)
         look = _look(node, fills.get(node, PAPER))
         caption = dot_label(line for label in node.captions for line in label.lines)
         if is_pinned:
-            look["pos"] = f"{node.centre.real / 72:.3f},{-node.centre.imag / 72:.3f}!"
+            look["pos"] = f"{node.centre.real / INCH:.3f},{-node.centre.imag / INCH:.3f}!"
         if not is_layered:
             outer.node(node.id, xlabel=caption, **look)
             return
@@ -68,15 +73,17 @@ def to_dot(diagram: Diagram, means: Mapping[str, float] | None, positions: bool)
 
 
 def _look(node: DrawnNode, fill: str) -> dict[str, str]:
+    """The Graphviz attributes of a node's symbol."""
     text = f"{node.tokens:,}"
     if node.kind == "part":
         text = dot_label([*node.title.lines, *node.notes.lines])
     elif node.tokens <= _MOST_DOTS:
-        text = r"\n".join(textwrap.wrap("\N{BLACK CIRCLE}" * node.tokens, 2))
+        rows_of_dots = textwrap.wrap("\N{BLACK CIRCLE}" * node.tokens, width=2)
+        text = r"\n".join(rows_of_dots)
     return {
         "shape": "circle" if node.kind == "place" else "box",
-        "width": f"{node.width / 72:.2f}",
-        "height": f"{node.height / 72:.2f}",
+        "width": f"{node.width / INCH:.2f}",
+        "height": f"{node.height / INCH:.2f}",
         "fillcolor": {"instant": INK, "timed": TIMED}.get(node.kind, fill),
         "fontsize": "11",
         "label": text,

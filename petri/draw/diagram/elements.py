@@ -1,4 +1,4 @@
-"""The things in a diagram. The notation says what they are, and a layout says where."""
+"""The elements of a diagram. `notation` says what they are, and `layout` fills in where they go."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ NodeKind = Literal["place", "instant", "timed", "part"]
 
 @dataclass(eq=False)
 class DrawnNode:
+    """The symbol of a place, a transition or a closed part, with its texts."""
+
     id: str
     kind: NodeKind
     name: str
@@ -32,7 +34,10 @@ class DrawnNode:
 
     @property
     def captions(self) -> list[Label]:
-        return [] if self.kind == "part" else [label for label in (self.title, self.notes) if label]
+        """The texts that stand beside the symbol, and need room of their own."""
+        if self.kind == "part":
+            return []
+        return [label for label in (self.title, self.notes) if label]
 
     def holds(self, point: Point) -> bool:
         if self.kind == "place":
@@ -42,6 +47,8 @@ class DrawnNode:
 
 @dataclass(eq=False)
 class DrawnArc:
+    """All the arcs of one kind between a place and a transition, drawn as one."""
+
     kind: ArcKind
     place: DrawnNode
     transition: DrawnNode  # or a closed part
@@ -51,13 +58,16 @@ class DrawnArc:
     @property
     def ends(self) -> tuple[DrawnNode, DrawnNode]:
         """Its tail and its head."""
-        pair = (self.place, self.transition)
-        return pair[::-1] if self.kind == "put" else pair
+        if self.kind == "put":
+            return self.transition, self.place
+        return self.place, self.transition
 
     def follow(self, line: list[Point]) -> None:
-        """Take a line that begins inside the tail and ends inside the head."""
+        """Take a line from inside the tail to inside the head, and cut it at their outlines."""
         tail, head = self.ends
-        self.line = leaving(leaving(line, tail.holds)[::-1], head.holds)[::-1]
+        from_tail = leaving(line, tail.holds)
+        from_head = leaving(from_tail[::-1], head.holds)
+        self.line = from_head[::-1]
 
 
 @dataclass(eq=False)
@@ -72,6 +82,8 @@ class Frame:
 
 @dataclass
 class Diagram:
+    """Everything that is drawn of one net."""
+
     name: str
     nodes: list[DrawnNode]
     arcs: list[DrawnArc]

@@ -1,4 +1,4 @@
-"""Which installed font has a letter, for pictures that cannot leave that to a browser."""
+"""Which installed font has a letter. `painting` must choose; an SVG leaves that to the browser."""
 
 from functools import cache
 
@@ -13,7 +13,7 @@ _NOT_FOR_TEXT = ("Last Resort", "cm", "STIXNonUnicode", "STIXSize")
 
 def families_for(text: str) -> list[str]:
     """The diagram's usual font, then those that have the letters that it lacks."""
-    families = map(_family_with, f"a{text}")
+    families = map(_family_with, f"a{text}")  # the usual font is the first that has an "a"
     return [family for family in dict.fromkeys(families) if family]
 
 

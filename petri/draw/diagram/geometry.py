@@ -1,10 +1,16 @@
-"""Points, rectangles and lines, in typographic points. A point is complex, and y grows down."""
+"""Points, rectangles and lines, on which the layout and the shapes are built.
+
+Lengths are in typographic points. A position is a complex number, and y grows down. A line is a
+list of positions, joined by straight pieces.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 Point = complex
+
+INCH = 72  # points
 
 _FLATNESS = 0.08  # how far a line may stray from the curve that it stands for
 
@@ -22,7 +28,10 @@ class Rect(NamedTuple):
 
     @staticmethod
     def around(rects: Iterable["Rect"]) -> "Rect":
-        lefts, tops, rights, bottoms = zip(*(list(rects) or [Rect(0, 0, 0, 0)]), strict=True)
+        rects = list(rects)
+        if not rects:
+            return Rect(0, 0, 0, 0)
+        lefts, tops, rights, bottoms = zip(*rects, strict=True)
         return Rect(min(lefts), min(tops), max(rights), max(bottoms))
 
     @staticmethod
@@ -62,6 +71,7 @@ class Rect(NamedTuple):
 
 
 def unit(vector: Point) -> Point:
+    """The direction of a vector. One of no length points to the right."""
     return vector / abs(vector) if vector else 1
 
 
@@ -70,7 +80,10 @@ def flattened(controls: Sequence[Point]) -> list[Point]:
     points = [controls[0]]
 
     def add(a: Point, b: Point, c: Point, d: Point) -> None:
-        if max(abs(((p - a) / unit(d - a)).imag) for p in (b, c)) <= _FLATNESS:
+        """Halve a curve, by de Casteljau's rule, until its controls lie close to its chord."""
+        chord = unit(d - a)
+        bulge = max(abs(((b - a) / chord).imag), abs(((c - a) / chord).imag))
+        if bulge <= _FLATNESS:
             points.append(d)
             return
         ab, bc, cd = (a + b) / 2, (b + c) / 2, (c + d) / 2
@@ -119,5 +132,8 @@ def leaving(line: Sequence[Point], is_inside: Callable[[Point], bool]) -> list[P
     inner, outer = line[first - 1], line[first]
     while abs(outer - inner) > _FLATNESS:
         middle = (inner + outer) / 2
-        inner, outer = (middle, outer) if is_inside(middle) else (inner, middle)
+        if is_inside(middle):
+            inner = middle
+        else:
+            outer = middle
     return [outer, *line[first:]]

@@ -1,4 +1,7 @@
-"""The Graphviz library that pygraphviz's wheels carry."""
+"""Calling the Graphviz library that pygraphviz's wheels carry, so that none need be installed.
+
+The layouts ask it where nodes go, and `rendering` has it paint state spaces.
+"""
 
 import os
 import sys
@@ -10,6 +13,7 @@ _PNG_DOTS_PER_INCH = "144"
 
 
 def run_graphviz(source: str, program: str, output: str) -> bytes:
+    """What a Graphviz `program`, such as `dot`, makes of DOT text, in the format `output`."""
     import pygraphviz
 
     graph = pygraphviz.AGraph(string=source)

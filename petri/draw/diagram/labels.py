@@ -1,4 +1,7 @@
-"""Text in a diagram. Its size is estimated, so that a layout does not depend on installed fonts."""
+"""Text in a diagram: `notation` makes each `Label`, and the layout gives it a centre.
+
+Its size is estimated, so that a layout does not depend on the installed fonts.
+"""
 
 import textwrap
 import unicodedata
@@ -19,20 +22,23 @@ _WIDTHS = {  # in ems: enough for DejaVu Sans, the widest font that may stand in
     **dict.fromkeys("<>=+~\N{MULTIPLICATION SIGN}", 0.8),
     **dict.fromkeys("mwMW%@\N{HORIZONTAL ELLIPSIS}", 0.92),
 }
+_USUAL_WIDTH, _CAPITAL_WIDTH, _EAST_ASIAN_WIDTH = 0.61, 0.74, 1.05
 
 
 def text_width(text: str, size: float) -> float:
     def ems(letter: str) -> float:
         if unicodedata.east_asian_width(letter) in "WF":
-            return 1.05
-        return _WIDTHS.get(letter, 0.74 if letter.isupper() else 0.61)
+            return _EAST_ASIAN_WIDTH
+        return _WIDTHS.get(letter, _CAPITAL_WIDTH if letter.isupper() else _USUAL_WIDTH)
 
     return size * sum(map(ems, text))
 
 
 def printable(text: str) -> str:
     """Text without control characters, which XML cannot hold."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def wrapped(paragraphs: Iterable[str]) -> list[str]:
@@ -58,9 +64,11 @@ class Label:
         return Label(lines, size, max((text_width(line, size) for line in lines), default=0.0))
 
     def narrowed(self) -> "Label":
-        width = _LINE_WIDTH // 2
-        pieces = (textwrap.wrap(line, width, break_long_words=False) for line in self.lines)
-        return Label.of((piece for line in pieces for piece in line), self.size)
+        """The same text in lines of half the length."""
+        lines = []
+        for line in self.lines:
+            lines += textwrap.wrap(line, _LINE_WIDTH // 2, break_long_words=False)
+        return Label.of(lines, self.size)
 
     def __bool__(self) -> bool:
         return bool(self.lines)

@@ -1,9 +1,12 @@
-"""A net in the notation of the field: its symbols, captions and arc inscriptions."""
+"""A net in the notation of the field: its symbols, captions and arc inscriptions.
+
+This is the first step of every drawing. It gives a `Diagram` in which nothing has a position yet.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from petri.draw.diagram.elements import Diagram, DrawnArc, DrawnNode, Frame
+from petri.draw.diagram.elements import Diagram, DrawnArc, DrawnNode, Frame, NodeKind
 from petri.draw.diagram.geometry import Point
 from petri.draw.diagram.labels import NAME_SIZE, Label, text_width
 from petri.net.checked import CheckedPlace
@@ -24,43 +27,62 @@ def diagram_of(
     closes_parts: bool = False,
     means: Mapping[str, float] | None = None,
 ) -> Diagram:
-    """A compact diagram has names and counts, and no expressions."""
-    rules = checked(net)
-    closed = {name: _closed_part(net, name, n) for n, name in enumerate(net.parts) if closes_parts}
+    """The diagram of a net with a marking, and with the `means` of its places if there are any.
 
-    def owner(name: str) -> DrawnNode | None:
-        return closed.get((net.part_of(name) or "").partition(".")[0])
+    A `compact` one has names and counts, and no expressions. With `closes_parts`, one box stands
+    for all the nodes of a part.
+    """
+    rules = checked(net)
+    boxes = {}
+    if closes_parts:
+        boxes = {name: _closed_part(net, name, number) for number, name in enumerate(net.parts)}
+
+    def box_of(name: str) -> DrawnNode | None:
+        outermost_part, _, _ = (net.part_of(name) or "").partition(".")
+        return boxes.get(outermost_part)
 
     places, transitions = {}, {}
     for number, (name, place) in enumerate(rules.places.items()):
         notes = [] if compact else _place_notes(place)
-        notes += [f"mean {figure(means[name])}"] if means else []
-        places[name] = owner(name) or _place(net, name, number, notes, marking.get(name, 0))
+        if means:
+            notes.append(f"mean {figure(means[name])}")
+        places[name] = box_of(name) or _place(net, name, number, notes, marking.get(name, 0))
     instant = {transition.name for transition in rules.transitions if transition.is_instant}
     for number, name in enumerate(net.transitions):
-        transitions[name] = owner(name) or _transition(net, name, number, name in instant, compact)
+        transitions[name] = box_of(name) or _transition(net, name, number, name in instant, compact)
     nodes = list(dict.fromkeys([*places.values(), *transitions.values()]))
-
-    terms: dict[tuple[ArcKind, DrawnNode, DrawnNode], list[str]] = defaultdict(list)
-    for name, node in transitions.items():
-        for kind, target, term in _arcs(net, net.transitions[name], compact):
-            terms[kind, places[target], node].append(term)
-    arcs = [
-        # The arc of a closed part stands for those of many transitions.
-        DrawnArc(kind, place, node, Label.of([] if node.kind == "part" else _joined(kind, own)))
-        for (kind, place, node), own in terms.items()
-        if place is not node
-    ]
+    arcs = _drawn_arcs(net, places, transitions, compact)
     return Diagram(net.name, nodes, arcs, _frames(net, nodes))
 
 
+def _drawn_arcs(
+    net: Net, places: Mapping[str, DrawnNode], transitions: Mapping[str, DrawnNode], compact: bool
+) -> list[DrawnArc]:
+    inscriptions: dict[tuple[ArcKind, DrawnNode, DrawnNode], list[str]] = defaultdict(list)
+    for name, transition in transitions.items():
+        for kind, place_name, inscription in _arcs(net, net.transitions[name], compact):
+            inscriptions[kind, places[place_name], transition].append(inscription)
+    arcs = []
+    for (kind, place, transition), terms in inscriptions.items():
+        if place is transition:  # within one closed part
+            continue
+        # The arc of a closed part stands for those of many transitions.
+        lines = [] if transition.kind == "part" else _joined(kind, terms)
+        arcs.append(DrawnArc(kind, place, transition, Label.of(lines)))
+    return arcs
+
+
 def figure(value: float) -> str:
+    """A statistic, short enough for a caption."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _title(net: Net, name: str, label: str | None) -> Label:
+    """A node's label, or else its name within its part."""
     part = net.part_of(name)
-    return Label.of([label or (name.removeprefix(f"{part}.") if part else name)], NAME_SIZE)
+    if part:
+        name = name.removeprefix(f"{part}.")
+    return Label.of([label or name], NAME_SIZE)
 
 
 def _position(given: tuple[float, float] | None) -> Point | None:
@@ -69,44 +91,56 @@ def _position(given: tuple[float, float] | None) -> Point | None:
 
 def _place(net: Net, name: str, number: int, notes: list[str], tokens: int) -> DrawnNode:
     place = net.places[name]
-    size = max(SYMBOL, _BOLD * text_width(f"{tokens:,}", COUNT_SIZE) + 6)
-    labels = (_title(net, name, place.label), Label.of(notes))
-    node = DrawnNode(f"p{number}", "place", name, *labels, size, size, tokens)
-    node.part, node.position = net.part_of(name), _position(place.position)
-    node.starts_marked = checked(net).places[name].initial_count > 0
-    return node
+    diameter = max(SYMBOL, _BOLD * text_width(f"{tokens:,}", COUNT_SIZE) + 6)
+    return DrawnNode(
+        id=f"p{number}",
+        kind="place",
+        name=name,
+        title=_title(net, name, place.label),
+        notes=Label.of(notes),
+        width=diameter,
+        height=diameter,
+        tokens=tokens,
+        part=net.part_of(name),
+        position=_position(place.position),
+        starts_marked=checked(net).places[name].initial_count > 0,
+    )
 
 
 def _transition(net: Net, name: str, number: int, is_instant: bool, compact: bool) -> DrawnNode:
     transition = net.transitions[name]
+    kind: NodeKind = "instant" if is_instant else "timed"
     notes = [] if compact else _transition_notes(transition, is_instant)
-    node = DrawnNode(
-        f"t{number}",
-        kind := "instant" if is_instant else "timed",
-        name,
-        _title(net, name, transition.label),
-        Label.of(notes),
-        _THICKNESS[kind],
-        SYMBOL,
+    return DrawnNode(
+        id=f"t{number}",
+        kind=kind,
+        name=name,
+        title=_title(net, name, transition.label),
+        notes=Label.of(notes),
+        width=_THICKNESS[kind],
+        height=SYMBOL,
+        part=net.part_of(name),
+        position=_position(transition.position),
     )
-    node.part, node.position = net.part_of(name), _position(transition.position)
-    return node
 
 
 def _closed_part(net: Net, name: str, number: int) -> DrawnNode:
     title, notes = Label.of([name], NAME_SIZE), Label.of([net.parts[name].module])
-    size = (max(title.width, notes.width, SYMBOL) + 24, title.height + notes.height + 20)
+    width = max(title.width, notes.width, SYMBOL) + 24
+    height = title.height + notes.height + 20
     position = _position(net.parts[name].position)
-    return DrawnNode(f"m{number}", "part", name, title, notes, *size, position=position)
+    return DrawnNode(f"m{number}", "part", name, title, notes, width, height, position=position)
 
 
 def _frames(net: Net, nodes: list[DrawnNode]) -> list[Frame]:
+    """A frame for each part that shows a node, after the frames of the parts around it."""
     frames: dict[str, Frame] = {}
 
     def add(name: str | None) -> None:
         if name is None or name in frames:
             return
-        add(parent := net.part_of(name))
+        parent = net.part_of(name)
+        add(parent)
         owner = net
         for step in name.split("."):
             module = owner.parts[step].module
@@ -121,8 +155,12 @@ def _frames(net: Net, nodes: list[DrawnNode]) -> list[Frame]:
 
 
 def _place_notes(place: CheckedPlace) -> list[str]:
-    notes = [] if place.order == "fifo" else [f"by {place.by}" if place.by else place.order]
-    return notes if place.capacity is None else [*notes, f"capacity {place.capacity:,}"]
+    notes = []
+    if place.order != "fifo":
+        notes.append(f"by {place.by}" if place.by else place.order)
+    if place.capacity is not None:
+        notes.append(f"capacity {place.capacity:,}")
+    return notes
 
 
 def _transition_notes(transition: Transition, is_instant: bool) -> list[str]:
@@ -137,13 +175,15 @@ def _transition_notes(transition: Transition, is_instant: bool) -> list[str]:
 
 
 def _arcs(net: Net, transition: Transition, compact: bool) -> Iterator[tuple[ArcKind, str, str]]:
+    """The kind, the place and the inscription of each arc of a transition."""
     kinds: tuple[ArcKind, ...] = ("take", "read", "unless")
     for kind in kinds:
         for arc in getattr(transition, kind):
             yield kind, arc.place, _inscription(arc, arc.name, compact)
     for place in transition.reset:
         yield "reset", place, "1"
-    bound = {a.name: net.places[a.place] for a in transition.take + transition.read if a.name}
+    inputs = transition.take + transition.read
+    bound = {arc.name: net.places[arc.place] for arc in inputs if arc.name}
     for output in transition.put:
         yield "put", output.place, _inscription(output, _new_token(output, bound), compact)
 
@@ -157,7 +197,8 @@ def _new_token(arc: OutputArc, bound: Mapping[str, Place]) -> str | None:
         whole = {f"{name}.{attribute}" for attribute in place.attributes}
         if len(whole) > 1 and whole <= set(values):
             first = min(map(values.index, whole))
-            values = [*values[:first], name, *(v for v in values[first:] if v not in whole)]
+            others = [value for value in values[first:] if value not in whole]
+            values = [*values[:first], name, *others]
     return f"<{', '.join(values)}>"
 
 
@@ -185,4 +226,6 @@ def _joined(kind: ArcKind, terms: list[str]) -> list[str]:
     if len(terms) == 1 and terms[0].startswith("1 when "):
         return [terms[0].removeprefix("1 ")]
     joint = " or " if kind == "unless" else " + "
-    return [joint.join(f"({t})" if " when " in t and len(terms) > 1 else t for t in terms)]
+    if len(terms) > 1:
+        terms = [f"({term})" if " when " in term else term for term in terms]
+    return [joint.join(terms)]

@@ -1,4 +1,4 @@
-"""A picture through matplotlib: on axes, or as PNG or PDF."""
+"""A `Picture` through matplotlib: on axes for `plot_net`, or as PNG or PDF for `draw_net`."""
 
 import io
 import logging
@@ -20,11 +20,13 @@ from matplotlib.path import Path
 from matplotlib.text import Text as TextArtist
 
 from petri.draw.diagram.fonts import families_for
+from petri.draw.diagram.geometry import INCH
 from petri.draw.diagram.shapes import Box, Circle, Line, Picture, Text
 
 _DOTS_PER_INCH = 192
 _MOST_PIXELS, _LONGEST_SIDE = 40e6, 20_000
 _LONGEST_PAGE = 200  # inches, in PDF
+_TRUE_TYPE = 42  # the kind of font in a PDF that can be searched and edited
 _SMALLEST_TEXT = 1.0  # points: FreeType sets nothing smaller
 
 
@@ -36,13 +38,14 @@ def paint(picture: Picture, ax: Axes) -> None:
 
 
 def to_bytes(picture: Picture, kind: str) -> bytes:
-    width, height = picture.bounds.width / 72, picture.bounds.height / 72
+    """The content of a "png" or "pdf" file. A huge picture is scaled down to what viewers open."""
+    width, height = picture.bounds.width / INCH, picture.bounds.height / INCH
     shrink = min(1, _LONGEST_PAGE / max(width, height))
     width, height = max(width * shrink, 0.1), max(height * shrink, 0.1)
     finest = min(math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
     buffer = io.BytesIO()
     # The user's own settings for plots must not crop or recolour a diagram.
-    with rc_context({"pdf.fonttype": 42, "savefig.bbox": None}), _no_font_remarks():
+    with rc_context({"pdf.fonttype": _TRUE_TYPE, "savefig.bbox": None}), _no_font_remarks():
         figure = Figure((width, height))
         figure.set_layout_engine("none")
         paint(picture, figure.add_axes((0, 0, 1, 1)))
@@ -66,20 +69,24 @@ class _PictureArtist(Artist):
         transform = self.get_transform()
         (left, _), (right, _) = transform.transform([(0, 0), (1, 0)])
         scale = abs(right - left) / cast(float, renderer.points_to_pixels(1))
-        pen = TextArtist(ha="center", va="baseline", parse_math=False, usetex=False, clip_on=True)
-        pen.set(figure=self.figure, transform=transform, clip_box=self.axes and self.axes.bbox)
+        text_artist = TextArtist(
+            ha="center", va="baseline", parse_math=False, usetex=False, clip_on=True
+        )
+        text_artist.set(
+            figure=self.figure, transform=transform, clip_box=self.axes and self.axes.bbox
+        )
         with _no_font_remarks():
             for group in self._picture.groups:
                 for shape in (*group.shapes, *group.tokens):
                     if not isinstance(shape, Text):
                         self._draw_shape(renderer, shape, scale)
                     elif shape.size * scale >= _SMALLEST_TEXT:
-                        pen.set_position((shape.baseline.real, shape.baseline.imag))
-                        pen.set_text(shape.text)
-                        pen.set_color(shape.colour)
-                        pen.set_fontproperties(_font(shape))
-                        pen.set_fontsize(shape.size * scale)
-                        pen.draw(renderer)
+                        text_artist.set_position((shape.baseline.real, shape.baseline.imag))
+                        text_artist.set_text(shape.text)
+                        text_artist.set_color(shape.colour)
+                        text_artist.set_fontproperties(_font(shape))
+                        text_artist.set_fontsize(shape.size * scale)
+                        text_artist.draw(renderer)
 
     def _draw_shape(self, renderer: Any, shape: Circle | Box | Line, scale: float) -> None:
         look, context = shape.paint, renderer.new_gc()

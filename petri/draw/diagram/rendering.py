@@ -1,4 +1,4 @@
-"""Diagrams as files."""
+"""From a net to a picture or a file: `draw_net`, and its steps through this package."""
 
 from collections.abc import Mapping
 
@@ -35,7 +35,8 @@ def draw_net(
     """
     kind = format_of(path, FORMATS)
     if kind == "dot":
-        write_text(path, to_dot(*_diagram(net, marking, run, compact), positions))
+        diagram, means = _diagram(net, marking, run, compact)
+        write_text(path, to_dot(diagram, means, positions))
         return
     picture = net_picture(net, marking, run, compact, positions)
     if kind == "svg":
@@ -66,6 +67,7 @@ def net_picture(
     compact: bool = False,
     positions: bool = True,
 ) -> Picture:
+    """The shapes that `draw_net` paints, for the same arguments."""
     diagram, means = _diagram(net, marking, run, compact)
     return picture_of(arrange(diagram, positions), means)
 
@@ -73,6 +75,7 @@ def net_picture(
 def _diagram(
     net: Net, marking: Mapping[str, int] | None, run: Run | None, compact: bool
 ) -> tuple[Diagram, dict[str, float] | None]:
+    """Check a user's marking and run. Gives the diagram, and the places' means in that run."""
     rules, means = checked(net), None
     if run is not None:
         if not isinstance(run, Run):
@@ -80,13 +83,15 @@ def _diagram(
         if run.marking.keys() != rules.places.keys():
             raise InputError("this run is of a net with other places.")
         # A run in which no time passed has no means.
-        means = {name: p.mean for name, p in run.places.items() if p.mean is not None}
-    if marking is None:
-        marking = run.marking if run else {n: p.initial_count for n, p in rules.places.items()}
+        means = {name: place.mean for name, place in run.places.items() if place.mean is not None}
+    if marking is None and run is not None:
+        marking = run.marking
+    elif marking is None:
+        marking = {name: place.initial_count for name, place in rules.places.items()}
     if not isinstance(marking, Mapping):
         raise InputError(f"a marking gives places their counts, and cannot be {brief(marking)}.")
     for name, count in marking.items():
-        rules.place(name)
+        rules.place(name)  # refuses an unknown name
         if not is_count(count):
             raise InputError(f"{name!r} needs a whole count of 0 or more, not {brief(count)}.")
     return diagram_of(net, marking, compact=compact, closes_parts=compact, means=means), means

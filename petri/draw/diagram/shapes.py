@@ -1,4 +1,7 @@
-"""An arranged diagram as plain shapes, which SVG and matplotlib both paint."""
+"""An arranged `Diagram` as a `Picture` of plain shapes, which `svg` and `painting` both paint.
+
+The colours, arrow heads and token dots of the notation are settled here.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -28,6 +31,7 @@ _FULL_LOAD = (0xF0, 0x96, 0x1E)  # dark enough to see, and light enough to read 
 _HEAD, _HALF_HEAD, _RING = 8.0, 3.0, 3.4
 _DASHES = {"read": (5.0, 3.0), "reset": (1.5, 2.5)}
 _MARGIN = 12.0
+_BASELINE = 0.35  # in ems, below the middle of a line of text
 _LEGEND_STEPS, _LEGEND_STEP = 8, 14.0
 
 
@@ -79,6 +83,8 @@ class Group:
 
 
 class Picture(NamedTuple):
+    """All the shapes of a diagram, in the order in which they are painted."""
+
     title: str
     bounds: Rect
     groups: list[Group]
@@ -89,7 +95,9 @@ def picture_of(diagram: Diagram, means: Mapping[str, float] | None = None) -> Pi
     groups += [Group("arc", list(_arc(arc)), f"a{n}") for n, arc in enumerate(diagram.arcs)]
     inscriptions = [shape for arc in diagram.arcs for shape in _texts(arc.label, MUTED)]
     groups.append(Group("inscriptions", inscriptions))
-    titles = [shape for frame in diagram.frames for shape in _texts(frame.title, MUTED, True)]
+    titles = [
+        shape for frame in diagram.frames for shape in _texts(frame.title, MUTED, is_bold=True)
+    ]
     groups.append(Group("frames", titles))
     fills = load_colours(diagram, means)
     for node in diagram.nodes:
@@ -104,7 +112,10 @@ def picture_of(diagram: Diagram, means: Mapping[str, float] | None = None) -> Pi
 
 
 def load_colours(diagram: Diagram, means: Mapping[str, float] | None) -> dict[DrawnNode, str]:
-    """On a logarithmic scale, or one place that collects finished work would leave all pale."""
+    """The fill of each place, by its mean number of tokens.
+
+    The scale is logarithmic, or one place that collects finished work would leave all others pale.
+    """
     if not means:
         return {}
     loads = {node: math.log1p(means[node.name]) for node in diagram.nodes if node.kind == "place"}
@@ -113,10 +124,13 @@ def load_colours(diagram: Diagram, means: Mapping[str, float] | None) -> dict[Dr
 
 
 def _shade(share: float) -> str:
-    return "#" + "".join(f"{round(255 + (full - 255) * share):02x}" for full in _FULL_LOAD)
+    """The colour at this share of the way from white to that of a full load."""
+    red, green, blue = (round(255 + (full - 255) * share) for full in _FULL_LOAD)
+    return f"#{red:02x}{green:02x}{blue:02x}"
 
 
 def _legend(bounds: Rect, most: float) -> tuple[list[Shape], Rect]:
+    """The scale of `load_colours`, below the diagram, and the room that it takes."""
     left, top = bounds.left, bounds.bottom + 16
     shapes: list[Shape] = []
 
@@ -138,8 +152,9 @@ def _legend(bounds: Rect, most: float) -> tuple[list[Shape], Rect]:
 
 
 def _frame(frame: Frame) -> Box:
-    is_inner = frame.name.count(".") % 2
-    return Box(frame.rect, Paint(PAPER if is_inner else _FRAME_FILL, _FRAME), corner=8)
+    depth = frame.name.count(".")
+    fill = PAPER if depth % 2 else _FRAME_FILL  # so that a frame stands out from its parent
+    return Box(frame.rect, Paint(fill, _FRAME), corner=8)
 
 
 def _node(node: DrawnNode, fill: str) -> Iterator[Shape]:
@@ -160,18 +175,20 @@ def _tokens(node: DrawnNode) -> Iterator[Shape]:
     if node.tokens < len(DOTS):
         yield from (Circle(node.centre + dot, DOT_RADIUS, Paint(INK)) for dot in DOTS[node.tokens])
     else:
-        yield Text(f"{node.tokens:,}", node.centre + 0.35j * COUNT_SIZE, COUNT_SIZE, INK, True)
+        baseline = node.centre + _BASELINE * COUNT_SIZE * 1j
+        yield Text(f"{node.tokens:,}", baseline, COUNT_SIZE, INK, is_bold=True)
 
 
 def _texts(label: Label, colour: str, is_bold: bool = False) -> Iterator[Shape]:
     if label and label.is_crossed:
         yield Box(label.rect, Paint(PAPER, opacity=0.82), corner=3)
     for row, text in enumerate(label.lines):
-        y = label.rect.top + label.size * (LEADING * (row + 0.5) + 0.35)
+        y = label.rect.top + label.size * (LEADING * (row + 0.5) + _BASELINE)
         yield Text(text, complex(label.centre.real, y), label.size, colour, is_bold)
 
 
 def _arc(arc: DrawnArc) -> Iterator[Shape]:
+    """An arc's line and its head: none to read, a ring to inhibit, two arrows to reset, or one."""
     stroke = Paint(stroke=MUTED, width=1.1, dashes=_DASHES.get(arc.kind, ()))
     if arc.kind == "read":
         yield Line(arc.line, stroke)
@@ -182,6 +199,7 @@ def _arc(arc: DrawnArc) -> Iterator[Shape]:
     if arc.kind == "unless":
         yield Circle(tip - way * (_RING + 1), _RING, Paint(PAPER, MUTED, 1.1))
         return
-    for back in (0.5, _HEAD - 1) if arc.kind == "reset" else (0.5,):
-        corners = (0, complex(-_HEAD, _HALF_HEAD), complex(-_HEAD, -_HALF_HEAD))
-        yield Line([tip + way * (corner - back) for corner in corners], Paint(MUTED))
+    corners = (0, complex(-_HEAD, _HALF_HEAD), complex(-_HEAD, -_HALF_HEAD))
+    setbacks = [0.5, _HEAD - 1] if arc.kind == "reset" else [0.5]
+    for setback in setbacks:
+        yield Line([tip + way * (corner - setback) for corner in corners], Paint(MUTED))

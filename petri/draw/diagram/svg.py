@@ -1,4 +1,7 @@
-"""A picture as SVG. Its looks are attributes, so it needs no style sheet and obeys a page's."""
+"""A `Picture` as SVG, for files, pages and notebooks.
+
+Its looks are attributes, so it needs no style sheet, and obeys that of a page.
+"""
 
 from collections.abc import Iterator
 from html import escape
@@ -8,7 +11,7 @@ from petri.draw.diagram.shapes import FONTS, PAPER, Box, Circle, Group, Line, Pa
 
 
 def to_svg(picture: Picture, *, with_ids: bool = False) -> str:
-    """Ids are for a page's scripts. They would clash where one document shows several pictures."""
+    """An `<svg>` element. Ids are for a page's scripts: among several pictures they would clash."""
     bounds = picture.bounds
     view = " ".join(map(_number, (bounds.left, bounds.top, bounds.width, bounds.height)))
     lines = [
@@ -24,7 +27,10 @@ def to_svg(picture: Picture, *, with_ids: bool = False) -> str:
 
 
 def _group(group: Group, with_ids: bool) -> Iterator[str]:
-    yield f'<g class="{group.role}"' + (f' id="{group.id}">' if with_ids and group.id else ">")
+    if with_ids and group.id:
+        yield f'<g class="{group.role}" id="{group.id}">'
+    else:
+        yield f'<g class="{group.role}">'
     if group.title is not None:
         yield f"<title>{_text(group.title)}</title>"
     yield from map(_shape, group.shapes)
@@ -56,7 +62,9 @@ def _paint(paint: Paint) -> str:
         text += f' stroke="{paint.stroke}" stroke-width="{paint.width:g}"'
     if paint.dashes:
         text += f' stroke-dasharray="{" ".join(map(_number, paint.dashes))}"'
-    return text if paint.opacity == 1 else f'{text} opacity="{paint.opacity:g}"'
+    if paint.opacity != 1:
+        text += f' opacity="{paint.opacity:g}"'
+    return text
 
 
 def _numbers(**values: float) -> str:

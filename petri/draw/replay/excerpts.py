@@ -1,4 +1,4 @@
-"""A run, of which a window of events is kept."""
+"""Running a net and keeping only the events that fit into a replay, for `replay_page`."""
 
 import math
 from collections import deque
@@ -12,18 +12,22 @@ from petri.engine.simulation import Simulation
 from petri.errors import InputError
 from petri.net.checked import CheckedNet
 
-_PATIENCE = 50_000  # firings of a small net, after which it is taken never to die
+_MOST_FIRINGS = 50_000  # firings of a small net, after which it is taken never to die
 _SMALL_NET = 20  # transitions: the interpreter's time for a firing grows with their number
+_FIRINGS_PER_TOKEN = 4  # each token that a net starts with may be work to do
+_FIRINGS_BETWEEN_REPORTS = 256
 
 
 class _Enough(Exception):
-    pass
+    """Stops a run from within its trace."""
 
 
 class RunExcerpt:
     """The last `size` firings of a run, or with `start` the first ones from that time on.
 
-    `before` is what the net holds as the window opens, at the time `opens`.
+    Making one runs the net. `before` is what the net holds at the time `opens`, just before the
+    first of the `events`. The run was stopped early if it `is_endless`, or if it `is_cut_short`
+    because the excerpt was full.
     """
 
     def __init__(
@@ -39,9 +43,11 @@ class RunExcerpt:
         self.opens = start or 0.0
         self.firings = 0
         self.is_endless = self.is_cut_short = False
-        self._limits, self.size, self._start, self._progress = limits, size, start, progress
-        self._patience = max(size, patience_for(net))
-        self._time, self._since = 0.0, 0
+        self.size = size
+        self._limits, self._start, self._progress = limits, start, progress
+        self._most_firings = max(size, firings_until_endless(net))
+        # When the run last came nearer to its end.
+        self._last_time, self._fired_by_then = 0.0, 0
         self._simulation = simulation = Simulation(net, seed=seed)
         self.before = NetState(Recorder(simulation, self._keep).held.places)
         with suppress(_Enough):
@@ -61,26 +67,36 @@ class RunExcerpt:
             self.before.apply(event)
             return
         self.events.append(event)
-        self.firings += event.starts
+        if event.starts:
+            self.firings += 1
         while self.firings > self.size:
-            self.before.apply(oldest := self.events.popleft())
-            self.firings -= oldest.starts
+            oldest = self.events.popleft()
+            self.before.apply(oldest)
+            if oldest.starts:
+                self.firings -= 1
             self.opens = oldest.time
 
     def _watch(self, firing: Firing) -> None:
+        """After each firing, report progress, and stop a run that has given enough."""
         limits, fired = self._limits, self._simulation.firings
-        if self._progress and fired % 256 == 0:
+        if self._progress and fired % _FIRINGS_BETWEEN_REPORTS == 0:
             share = limits.share_done(firing.start, fired)
-            self._progress(*((share, 1) if share else (fired, None)))
-        if firing.start > self._time and (limits.until is not None or self._start is not None):
-            self._time, self._since = firing.start, fired  # the clock will bring the end
-        self.is_endless = limits.max_firings is None and fired - self._since > self._patience
+            if share:
+                self._progress(share, 1)
+            else:
+                self._progress(fired, None)
+        waits_for_a_time = limits.until is not None or self._start is not None
+        if waits_for_a_time and firing.start > self._last_time:
+            self._last_time, self._fired_by_then = firing.start, fired
+        fired_in_vain = fired - self._fired_by_then
+        self.is_endless = limits.max_firings is None and fired_in_vain > self._most_firings
         self.is_cut_short = self._start is not None and self.firings == self.size
         if self.is_endless or self.is_cut_short:
             raise _Enough
 
 
-def patience_for(net: CheckedNet) -> int:
-    """Each token that a net starts with may be work to do."""
-    tokens = min(sum(place.initial_count for place in net.places.values()), _PATIENCE)
-    return (_PATIENCE + 4 * tokens) // math.ceil((len(net.transitions) + 1) / _SMALL_NET)
+def firings_until_endless(net: CheckedNet) -> int:
+    """The number of firings after which a run with no limit is taken never to end."""
+    tokens = min(sum(place.initial_count for place in net.places.values()), _MOST_FIRINGS)
+    slowness = math.ceil((len(net.transitions) + 1) / _SMALL_NET)
+    return (_MOST_FIRINGS + _FIRINGS_PER_TOKEN * tokens) // slowness

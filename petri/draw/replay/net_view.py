@@ -1,4 +1,7 @@
-"""What the scripts of the replay and of the game are told about a net, its tokens and firings."""
+"""What the scripts of the replay and of the game are told about a net, its tokens and its firings.
+
+`web/net_view.js` shows it. In the JSON, the view's key is "stage", and that of token groups "lots".
+"""
 
 from pathlib import Path
 from typing import Any
@@ -19,11 +22,15 @@ _MOST_ELEMENTS = 30_000  # nodes and arcs
 
 
 class NetView:
-    """Places and transitions go by their numbers: `p0` and `t0` are their ids in the diagram."""
+    """A net's diagram and names as `data` for a page, and its tokens and firings in those terms.
+
+    Places and transitions go by their numbers: `p0` and `t0` are their ids in the diagram.
+    """
 
     def __init__(self, net: Net, compact: bool = False) -> None:
         diagram = diagram_of(net, {}, compact=compact)
-        if (size := len(diagram.nodes) + len(diagram.arcs)) > _MOST_ELEMENTS:
+        size = len(diagram.nodes) + len(diagram.arcs)
+        if size > _MOST_ELEMENTS:
             raise InputError(
                 f"the net has {size:,} nodes and arcs, and a page can move {_MOST_ELEMENTS:,}. "
                 "Use `petri draw` for a still picture."
@@ -48,8 +55,10 @@ class NetView:
 
     def group(self, group: TokenGroup) -> dict[str, Any]:
         values = [spelled(group.values[name]) for name in group.place.attributes]
-        late = {} if group.at is None else {"at": group.at}
-        return {"place": self.places[group.place.name], "values": values, **late}
+        data: dict[str, Any] = {"place": self.places[group.place.name], "values": values}
+        if group.at is not None:
+            data["at"] = group.at
+        return data
 
     def firing(self, firing: Firing) -> dict[str, Any]:
         return {

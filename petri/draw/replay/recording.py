@@ -1,4 +1,8 @@
-"""A listener that notes which tokens come and go, for replays, plots and the token game."""
+"""A listener that notes which tokens come and go, for replays, plots and the token game.
+
+The interpreter tells a `Recorder` of each start, delivery and end. It hands them on as `Event`s,
+which a `NetState` can apply without knowing the firing rule.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -30,7 +34,8 @@ class TokenGroup:
         if self.at is not None and place.order != "strict":
             return 1, self.at, self.arrival
         arrival = -self.arrival if place.order == "lifo" else self.arrival
-        return 0, self.values[place.by] if place.by else 0, arrival
+        rank = self.values[place.by] if place.by else 0
+        return 0, rank, arrival
 
 
 class Event(NamedTuple):
@@ -72,7 +77,9 @@ class Recorder(Listener):
         self._places = interpreter.net.places
         self._arrivals = count()
         self._plain = {
-            name: TokenGroup(p, {}, -1) for name, p in self._places.items() if p.is_plain
+            name: TokenGroup(place, {}, arrival=-1)
+            for name, place in self._places.items()
+            if place.is_plain
         }
         # The interpreter keeps the very dict that a token came with, and copies share theirs.
         self._groups: dict[int, TokenGroup] = {}
@@ -115,6 +122,7 @@ class Recorder(Listener):
         return groups
 
     def _taken(self, running: RunningFiring) -> Counter[TokenGroup]:
+        """What a firing takes from each group, by its arcs and its resets."""
         taken: Counter[TokenGroup] = Counter()
         for arc, tokens in zip(running.transition.inputs, running.selection, strict=True):
             if arc.consumes and arc.place in self._plain:
@@ -128,6 +136,7 @@ class Recorder(Listener):
         return taken
 
     def _group(self, place: CheckedPlace, values: Token) -> TokenGroup:
+        """The group that arriving tokens join: a new one, unless the place is plain."""
         if place.is_plain:
             return self._plain[place.name]
         group = self._groups[id(values)] = TokenGroup(place, values, next(self._arrivals))

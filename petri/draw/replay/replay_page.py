@@ -1,4 +1,8 @@
-"""A run as one HTML page that plays it back."""
+"""A run as one HTML page that plays it back: `save_replay`, and `petri replay`.
+
+It fills `web/replay.html` with a `NetView` and the events of a `RunExcerpt`. The number of firings
+that the page holds is its window.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,7 +44,8 @@ def save_replay(
     Of a net that seems never to die, and has no limit, it holds the first ones.
     """
     limits = Limits.checked(until, max_firings)
-    return write_replay(net, path, limits, seed, window, start, compact)[0]
+    run, _ = write_replay(net, path, limits, seed, window, start, compact)
+    return run
 
 
 def write_replay(
@@ -53,7 +58,7 @@ def write_replay(
     compact: bool,
     progress: Callable[[float, float | None], object] | None = None,
 ) -> tuple[Run, str | None]:
-    """The run, and what the page says of its window if that is not the whole run."""
+    """Write the page. Returns the run, and the page's notice if it shows only a part of that."""
     format_of(path, FORMATS)
     if not is_count(size, least=1):
         raise InputError(f"the window is a number of firings, 1 or more, not {brief(size)}.")
@@ -62,48 +67,49 @@ def write_replay(
     except ValueError as error:
         raise InputError(f"the start of the window {error}") from None
     rules, seed, view = checked(net), resolve_seed(seed), NetView(net, compact)
-    window = RunExcerpt(rules, limits, seed, size, start, progress)
-    notice = _notice(window)
-    is_over = not (window.is_endless or window.is_cut_short)
-    if window.is_endless:
-        window = RunExcerpt(rules, replace(limits, max_firings=size), seed, size)
-    run = window.run
+    excerpt = RunExcerpt(rules, limits, seed, size, start, progress)
+    notice = _notice(excerpt)
+    is_over = not (excerpt.is_endless or excerpt.is_cut_short)
+    if excerpt.is_endless:
+        excerpt = RunExcerpt(rules, replace(limits, max_firings=size), seed, size)
+    run = excerpt.run
     page = render_page(
         WEB / "replay.html",
         name=net.name,
         summary=ending(run) if is_over else seed_note(run.seed),
         notice=notice,
-        measures={n: spelled(v) for n, v in run.measures.items()},
+        measures={name: spelled(value) for name, value in run.measures.items()},
         stage=view.data,
-        replay=_replay_data(window, view),
+        replay=_replay_data(excerpt, view),
     )
     write_text(path, page)
     return run, notice
 
 
-def _notice(window: RunExcerpt) -> str | None:
-    run, shown = window.run, window.firings
-    if window.is_endless:
+def _notice(excerpt: RunExcerpt) -> str | None:
+    run, shown = excerpt.run, excerpt.firings
+    if excerpt.is_endless:
         return (
             f"The net was still alive after {run.firings - 1:,} firings, at time "
-            f"{run.end_time:.6g}, so this replay shows only the first {window.size:,}. "
+            f"{run.end_time:.6g}, so this replay shows only the first {excerpt.size:,}. "
             "To see more, give --max-firings, or --until if its clock moves."
         )
-    if shown == run.firings and not window.is_cut_short:
+    if shown == run.firings and not excerpt.is_cut_short:
         return None
-    span = f"from time {window.opens:.6g} to {run.end_time:.6g}"
-    if window.is_cut_short:
+    span = f"from time {excerpt.opens:.6g} to {run.end_time:.6g}"
+    if excerpt.is_cut_short:
         which = f"firings {run.firings - shown + 1:,} to {run.firings:,}"
     else:
         which = f"the last {shown:,} of {run.firings:,} firings"
     return f"This replay shows only {which}, {span}. Use --from and --window for others."
 
 
-def _replay_data(window: RunExcerpt, view: NetView) -> dict[str, Any]:
-    moved = dict.fromkeys(group for event in window.events for group, _ in event.changes)
+def _replay_data(excerpt: RunExcerpt, view: NetView) -> dict[str, Any]:
+    """What `web/timeline.js` plays: the state at the start, and each event after it."""
+    moved = dict.fromkeys(group for event in excerpt.events for group, _ in event.changes)
     held: dict[TokenGroup, int] = {}
     unlisted = []
-    for groups in window.before.places.values():
+    for groups in excerpt.before.places.values():
         idle = sorted((group for group in groups if group not in moved), key=TokenGroup.sort_key)
         omitted = set(idle[_MOST_IDLE_GROUPS:])
         held |= {group: count for group, count in groups.items() if group not in omitted}
@@ -111,17 +117,20 @@ def _replay_data(window: RunExcerpt, view: NetView) -> dict[str, Any]:
     # The page lists the groups of a place by number.
     in_order = sorted({**moved, **held}, key=lambda group: (group.place.name, group.sort_key()))
     numbers = {group: number for number, group in enumerate(in_order)}
-    firings = window.before.running | {e.number: e.firing for e in window.events if e.firing}
+    firings = dict(excerpt.before.running)
+    events = []
+    for event in excerpt.events:
+        if event.firing:
+            firings[event.number] = event.firing
+        changes = [(numbers[group], change) for group, change in event.changes]
+        events.append((event.time, event.number, int(event.starts), int(event.ends), changes))
     return {
-        "opens": window.opens,
-        "closes": window.run.end_time,
+        "opens": excerpt.opens,
+        "closes": excerpt.run.end_time,
         "lots": [view.group(group) for group in in_order],
         "held": [(numbers[group], count) for group, count in held.items()],
         "unlisted": unlisted,
         "firings": {number: view.firing(firing) for number, firing in firings.items()},
-        "running": list(window.before.running),
-        "events": [
-            (e.time, e.number, int(e.starts), int(e.ends), [(numbers[c], n) for c, n in e.changes])
-            for e in window.events
-        ],
+        "running": list(excerpt.before.running),
+        "events": events,
     }

@@ -1,4 +1,11 @@
-"""Where the things of a diagram go."""
+"""Where the elements of a diagram go. `arrange` takes one of two ways.
+
+- In layers: `reading_order` sorts the nodes, `layered` has Graphviz place them, `curves` routes the
+  arcs, and `folding` breaks a long diagram into rows.
+- Freely: `positions` gives the nodes their centres, and `free_routing` does the rest.
+
+Both find room for their texts through `label_placement`.
+"""
 
 from petri.draw.diagram.elements import Diagram
 from petri.draw.diagram.layout.folding import fold

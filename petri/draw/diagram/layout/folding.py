@@ -1,7 +1,11 @@
-"""A long, low diagram is broken into rows, as text is into lines."""
+"""A long, low diagram is broken into rows, as text is into lines.
+
+This is the last step of a layered layout. An arc that is cut runs back between the two rows.
+"""
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 from petri.draw.diagram.elements import Diagram, DrawnArc
 from petri.draw.diagram.geometry import Point, Rect, flattened, height_at, unit
@@ -11,56 +15,94 @@ _SHAPE = 1.7  # of the page that the diagram should fill: width by height
 _LEAST_GAIN = 1.25  # in scale, for which one more row is worth its detours
 _MOST_ROWS = 12
 _MOST_ARCS_CUT = 3
+_ARCS_WORTH_A_ROW = 5  # cutting so many is as bad as a cut that is a whole row's width off
 _LANE = 10.0
 _ROW_GAP = 18.0
 _CORNER = 9.0
 
 
+class _Row(NamedTuple):
+    """The part of the unfolded diagram between two cuts, and the room that it fills."""
+
+    left: float
+    right: float
+    content: Rect
+
+
+_Detours = dict[tuple[DrawnArc, float], list[Point]]
+"""For an arc and a cut, the way from the end of one row to the start of the next."""
+
+
 def fold(diagram: Diagram) -> None:
+    """Move the elements into the number of rows that fills a page best, which may be one."""
     bounds = diagram.bounds()
     if bounds.width <= _LEAST_WIDTH:
         return
     points = [Rect.at(point, 0, 0) for arc in diagram.arcs for point in arc.line]
-    things, gaps = diagram.solids() + points, _gaps(diagram)
+    things = diagram.solids() + points
 
-    def rows_of(cuts: list[float]) -> list[tuple[float, float, Rect]]:
-        return [
-            (left, right, Rect.around(r for r in things if left <= r.centre.real <= right))
-            for left, right in pairwise([bounds.left, *cuts, bounds.right])
-        ]
+    def rows_of(cuts: list[float]) -> list[_Row]:
+        rows = []
+        for left, right in pairwise([bounds.left, *cuts, bounds.right]):
+            content = Rect.around(rect for rect in things if left <= rect.centre.real <= right)
+            rows.append(_Row(left, right, content))
+        return rows
 
-    def extent(cuts: list[float]) -> float:
-        rows = rows_of(cuts)
-        height = sum(row.height + 2 * _ROW_GAP for _, _, row in rows)
-        width = max(right - left for left, right, _ in rows)
-        return max(width, _SHAPE * height) * math.pow(_LEAST_GAIN, math.sqrt(len(cuts)))
+    gaps = _gaps(diagram)
+    choices = [_choose_cuts(gaps, bounds, count) for count in range(1, _MOST_ROWS)]
+    cuts = min(choices, key=lambda cuts: _page_width(rows_of(cuts)))
 
-    cuts = min((_choose_cuts(gaps, bounds, rows) for rows in range(1, _MOST_ROWS)), key=extent)
     offsets, bottoms, y = [], [], 0.0
-    for left, right, row in rows_of(cuts):
-        offsets.append(complex(-left, y - row.top))
-        bottoms.append(y + row.height)
-        y += row.height + 2 * _ROW_GAP + _LANE * (len(_crossing(diagram, right)) - 1)
+    for row in rows_of(cuts):
+        offsets.append(complex(-row.left, y - row.content.top))
+        bottoms.append(y + row.content.height)
+        lanes = len(_crossing(diagram, row.right))
+        y += row.content.height + 2 * _ROW_GAP + _LANE * (lanes - 1)
+    detours: _Detours = {}
+    for number, cut in enumerate(cuts):
+        detours |= _detours_at(diagram, cut, offsets[number], offsets[number + 1], bottoms[number])
+    _move_into_rows(diagram, cuts, offsets, detours)
 
-    def offset(point: Point) -> Point:
-        return offsets[sum(cut < point.real for cut in cuts)]
 
+def _page_width(rows: list[_Row]) -> float:
+    """How wide a page these rows need, with a surcharge for the cuts."""
+    height = sum(row.content.height + 2 * _ROW_GAP for row in rows)
+    width = max(row.right - row.left for row in rows)
+    surcharge = math.pow(_LEAST_GAIN, math.sqrt(len(rows) - 1))
+    return max(width, _SHAPE * height) * surcharge
+
+
+def _detours_at(
+    diagram: Diagram, cut: float, upper_offset: Point, lower_offset: Point, upper_bottom: float
+) -> _Detours:
+    heights = {arc: height_at(arc.line, cut) for arc in _crossing(diagram, cut)}
     detours = {}
-    for row_number, cut in enumerate(cuts):
-        heights = {arc: height_at(arc.line, cut) for arc in _crossing(diagram, cut)}
-        # The highest arc takes the outermost turn and the lowest lane, so that none cross.
-        for lane, arc in enumerate(sorted(heights, key=heights.__getitem__, reverse=True)):
-            start, end = (complex(cut, heights[arc]) + o for o in offsets[row_number:][:2])
-            level = bottoms[row_number] + _ROW_GAP + _LANE * lane
-            far, near = start.real + _LANE * (lane + 1), -_LANE * (len(heights) - lane)
-            corners = [(far, start.imag), (far, level), (near, level), (near, end.imag)]
-            detours[arc, cut] = _rounded([start, *(complex(*c) for c in corners), end])
+    # The highest arc takes the outermost turn and the lowest lane, so that none cross.
+    for lane, arc in enumerate(sorted(heights, key=heights.__getitem__, reverse=True)):
+        at_cut = complex(cut, heights[arc])
+        start, end = at_cut + upper_offset, at_cut + lower_offset
+        level = upper_bottom + _ROW_GAP + _LANE * lane
+        right = start.real + _LANE * (lane + 1)
+        left = -_LANE * (len(heights) - lane)
+        corners = [(right, start.imag), (right, level), (left, level), (left, end.imag)]
+        detours[arc, cut] = _rounded([start, *(complex(x, y) for x, y in corners), end])
+    return detours
+
+
+def _move_into_rows(
+    diagram: Diagram, cuts: list[float], offsets: list[Point], detours: _Detours
+) -> None:
+    def offset(point: Point) -> Point:
+        row_number = sum(cut < point.real for cut in cuts)
+        return offsets[row_number]
+
     for arc in diagram.arcs:
         line = [arc.line[0] + offset(arc.line[0])]
         for a, b in pairwise(arc.line):
             way = 1 if a.real < b.real else -1
             for cut in cuts[::way]:
-                line += detours[arc, cut][::way] if (cut < a.real) != (cut < b.real) else []
+                if (cut < a.real) != (cut < b.real):
+                    line += detours[arc, cut][::way]
             line.append(b + offset(b))
         arc.line = line
     for label in diagram.labels():
@@ -77,18 +119,23 @@ def _gaps(diagram: Diagram) -> dict[float, int]:
     for solid in sorted(diagram.solids()):
         if reach is not None and solid.left - reach > _CORNER:
             middle = (solid.left + reach) / 2
-            if (count := len(_crossing(diagram, middle))) <= _MOST_ARCS_CUT:
+            count = len(_crossing(diagram, middle))
+            if count <= _MOST_ARCS_CUT:
                 gaps[middle] = count
         reach = solid.right if reach is None else max(reach, solid.right)
     return gaps
 
 
 def _choose_cuts(gaps: dict[float, int], bounds: Rect, rows: int) -> list[float]:
-    """Gaps near to where equal rows would end."""
-    row, cuts = bounds.width / rows, []
-    for ideal in (bounds.left + row * number for number in range(1, rows)):
+    """Gaps that few arcs cross, near to where equal rows would end."""
+    row_width = bounds.width / rows
+    cuts = []
+    for number in range(1, rows):
+        ideal = bounds.left + row_width * number
         costs = {
-            x: abs(x - ideal) / row + n / 5 for x, n in gaps.items() if abs(x - ideal) < row / 2
+            x: abs(x - ideal) / row_width + arcs / _ARCS_WORTH_A_ROW
+            for x, arcs in gaps.items()
+            if abs(x - ideal) < row_width / 2
         }
         if costs:
             cuts.append(min(costs, key=costs.__getitem__))
@@ -96,6 +143,7 @@ def _choose_cuts(gaps: dict[float, int], bounds: Rect, rows: int) -> list[float]
 
 
 def _crossing(diagram: Diagram, x: float) -> list[DrawnArc]:
+    """The arcs that have points on both sides of a vertical."""
     return [arc for arc in diagram.arcs if len({x < point.real for point in arc.line}) == 2]
 
 

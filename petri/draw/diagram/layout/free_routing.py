@@ -1,6 +1,7 @@
-"""Arcs, captions and frames for nodes that have their centres already."""
+"""Arcs, captions and frames for nodes to which `positions` has given their centres."""
 
 from collections import defaultdict
+from itertools import product
 
 from petri.draw.diagram.elements import Diagram, DrawnArc, DrawnNode
 from petri.draw.diagram.geometry import Point, Rect, dotted, flattened, unit
@@ -11,11 +12,13 @@ _MOST_TRACED = 600_000.0  # the total length of arcs up to which they dodge and 
 _BOW = 13.0  # between arcs that join the same two nodes
 _DETOURS = (0, 30, -30, 45, -45, 65, -65, 90, -90)
 _FRAME_MARGIN = 12.0
+_UPRIGHT_BIAS = 0.2  # a bar with diagonal arcs stays upright
 
 
 def route_freely(diagram: Diagram) -> None:
     _turn_bars(diagram)
-    is_traced = sum(abs(a.place.centre - a.transition.centre) for a in diagram.arcs) <= _MOST_TRACED
+    total_length = sum(abs(arc.place.centre - arc.transition.centre) for arc in diagram.arcs)
+    is_traced = total_length <= _MOST_TRACED
     _route(diagram, dodges=is_traced)
     if not _fit_frames(diagram, with_captions=False):
         diagram.drop_frames()
@@ -28,33 +31,27 @@ def route_freely(diagram: Diagram) -> None:
 
 def _turn_bars(diagram: Diagram) -> None:
     """A bar lies across its arcs."""
-    upright: dict[DrawnNode, float] = defaultdict(float)
+    steepness: dict[DrawnNode, float] = defaultdict(float)
     for arc in diagram.arcs:
         way = unit(arc.place.centre - arc.transition.centre)
-        upright[arc.transition] += abs(way.imag) - abs(way.real) - 0.2
-    for node, share in upright.items():
-        if share > 0 and node.kind != "part":
+        steepness[arc.transition] += abs(way.imag) - abs(way.real) - _UPRIGHT_BIAS
+    for node, total in steepness.items():
+        if total > 0 and node.kind != "part":
             node.width, node.height = node.height, node.width
 
 
 def _route(diagram: Diagram, dodges: bool) -> None:
     """Straight lines, bowed where they would hide one another or run through a node."""
-    nearby: dict[tuple[int, int], list[tuple[DrawnNode, Rect]]] = defaultdict(list)
-    for node in diagram.nodes if dodges else ():
-        rect = node.rect.grown(3)
-        left, top = _cell(complex(rect.left, rect.top))
-        right, bottom = _cell(complex(rect.right, rect.bottom))
-        for cell in ((x, y) for x in range(left, right + 1) for y in range(top, bottom + 1)):
-            nearby[cell].append((node, rect))
+    nearby = _nodes_by_cell(diagram) if dodges else {}
 
     def hits(line: list[Point], own: tuple[DrawnNode, DrawnNode]) -> int:
-        met = (
-            node
-            for point in dotted(line, _CELL / 4)
-            for node, rect in nearby.get(_cell(point), ())
-            if rect.holds(point)
-        )
-        return len(set(met).difference(own))
+        """How many other nodes a line runs through."""
+        met = set()
+        for point in dotted(line, _CELL / 4):
+            for node, rect in nearby.get(_cell(point), ()):
+                if rect.holds(point):
+                    met.add(node)
+        return len(met.difference(own))
 
     bundles: dict[tuple[DrawnNode, DrawnNode], list[DrawnArc]] = defaultdict(list)
     for arc in diagram.arcs:
@@ -71,7 +68,20 @@ def _route(diagram: Diagram, dodges: bool) -> None:
             arc.follow(line[::-1] if arc.kind == "put" else line)
 
 
+def _nodes_by_cell(diagram: Diagram) -> dict[tuple[int, int], list[tuple[DrawnNode, Rect]]]:
+    """The nodes that reach into each cell of a grid, with the room that arcs should leave them."""
+    nearby = defaultdict(list)
+    for node in diagram.nodes:
+        rect = node.rect.grown(3)
+        left, top = _cell(complex(rect.left, rect.top))
+        right, bottom = _cell(complex(rect.right, rect.bottom))
+        for cell in product(range(left, right + 1), range(top, bottom + 1)):
+            nearby[cell].append((node, rect))
+    return nearby
+
+
 def _bowed(a: Point, b: Point, bow: float) -> list[Point]:
+    """A curve between two points, whose middle lies `bow` to the side."""
     if not bow:
         return [a, b]
     aside = unit(b - a) * 1j * bow * 4 / 3
@@ -83,10 +93,14 @@ def _cell(point: Point) -> tuple[int, int]:
 
 
 def _fit_frames(diagram: Diagram, with_captions: bool) -> bool:
-    """Put each frame around its nodes. False if one of them then holds a stranger."""
+    """Put each frame around its nodes. False if one of them then holds another node."""
+    if not diagram.frames:
+        return True
     contents: dict[str | None, list[Rect]] = defaultdict(list)
-    for node in diagram.nodes if diagram.frames else ():
-        contents[node.part] += [node.rect, *(c.rect for c in node.captions if with_captions)]
+    for node in diagram.nodes:
+        contents[node.part].append(node.rect)
+        if with_captions:
+            contents[node.part] += [label.rect for label in node.captions]
     for frame in reversed(diagram.frames):
         left, top, right, bottom = Rect.around(contents[frame.name]).grown(_FRAME_MARGIN)
         title = frame.title
@@ -95,7 +109,12 @@ def _fit_frames(diagram: Diagram, with_captions: bool) -> bool:
         title.centre = complex(left + _FRAME_MARGIN + title.width / 2, top - title.height / 2 + 4)
         contents[frame.parent].append(frame.rect)
     return not any(
-        frame.rect.holds(node.centre) and not f"{node.part or ''}.".startswith(f"{frame.name}.")
+        frame.rect.holds(node.centre) and not _is_within(node, frame.name)
         for frame in diagram.frames
         for node in diagram.nodes
     )
+
+
+def _is_within(node: DrawnNode, part: str) -> bool:
+    """Whether a node belongs to a part, or to a part of that."""
+    return node.part is not None and f"{node.part}.".startswith(f"{part}.")

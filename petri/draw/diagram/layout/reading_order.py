@@ -1,4 +1,4 @@
-"""The order in which a reader meets the nodes, from left to right."""
+"""The order in which a reader meets the nodes, from left to right. `layered` keeps to it."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -24,38 +24,57 @@ def reading_order(diagram: Diagram) -> dict[DrawnNode, float]:
             before[head].append(tail)
 
     def is_resource(node: DrawnNode) -> bool:
+        """Whether it is a marked place to which its tokens come back."""
         return node.starts_marked and node in _depth_first(after[node], after)
 
-    def waits(transition: DrawnNode) -> int:
-        inputs = before[transition]
-        return sum(bool(onward[p]) and any(t is not transition for t in before[p]) for p in inputs)
-
+    # The flow of work does not lead on through a resource.
     onward = {node: [] if is_resource(node) else after[node] for node in diagram.nodes}
     transitions = [node for node in diagram.nodes if node.kind != "place"]
-    flow = _depth_first(sorted(transitions, key=waits), onward)
-    turn = {node: number for number, node in enumerate(flow)}
+    ranked = _along_the_flow(transitions, before, onward)
+    order = {transition: float(rank) for rank, transition in enumerate(ranked)}
+
+    def rank_of(place: DrawnNode) -> float:
+        """Half a step before or after one of its transitions."""
+        first = min(neighbours[place], key=order.__getitem__, default=None)
+        if first is None:
+            return 0
+        fillers, takers = before[place], after[place]
+        if first not in fillers:
+            is_beside_work = not onward[place] and any(onward[other] for other in before[first])
+            if is_beside_work and place.starts_marked and fillers:
+                return order[first] + 0.5
+            return order[first] - 0.5
+        if set(neighbours[place]) == {first} and first in takers:  # a loop at one transition
+            return order[first] - 0.5
+        emptied = min((order[taker] for taker in takers if taker is not first), default=len(order))
+        last_filled = max(order[filler] for filler in fillers if order[filler] < emptied)
+        return last_filled + 0.5
+
+    for node in diagram.nodes:
+        if node.kind == "place":
+            order[node] = rank_of(node)
+    return order
+
+
+def _along_the_flow(transitions: list[DrawnNode], before: Links, onward: Links) -> list[DrawnNode]:
+    """The transitions, sorted by the longest path on which work reaches each."""
+
+    def inputs_from_others(transition: DrawnNode) -> int:
+        """The flow starts at the transitions that wait least for the work of others."""
+        count = 0
+        for place in before[transition]:
+            if onward[place] and any(filler is not transition for filler in before[place]):
+                count += 1
+        return count
+
+    flow = _depth_first(sorted(transitions, key=inputs_from_others), onward)
+    position = {node: number for number, node in enumerate(flow)}
     depth = dict.fromkeys(flow, 0)
     for node in flow:
         for following in onward[node]:
-            if turn[following] > turn[node]:
+            if position[following] > position[node]:  # or it closes a cycle
                 depth[following] = max(depth[following], depth[node] + 1)
-    order = {node: float(n) for n, node in enumerate(sorted(transitions, key=depth.__getitem__))}
-
-    for place in (node for node in diagram.nodes if node.kind == "place"):
-        first = min(neighbours[place], key=order.__getitem__, default=None)
-        if first is None:
-            order[place] = 0
-        elif first not in before[place]:
-            is_beside_work = not onward[place] and any(onward[other] for other in before[first])
-            leads = not (is_beside_work and place.starts_marked and before[place])
-            order[place] = order[first] + (-0.5 if leads else 0.5)
-        elif set(neighbours[place]) == {first} and first in after[place]:
-            order[place] = order[first] - 0.5
-        else:
-            emptied = min((order[t] for t in after[place] if t is not first), default=len(order))
-            filled = (order[t] for t in before[place] if order[t] < emptied)
-            order[place] = max(filled) + 0.5
-    return order
+    return sorted(transitions, key=depth.__getitem__)
 
 
 def _depth_first(roots: list[DrawnNode], links: Links) -> list[DrawnNode]:
@@ -63,12 +82,17 @@ def _depth_first(roots: list[DrawnNode], links: Links) -> list[DrawnNode]:
     seen: set[DrawnNode] = set()
     finished: list[DrawnNode] = []
     for root in roots:
-        stack = [] if root in seen else [(root, iter(links[root]))]
+        if root in seen:
+            continue
         seen.add(root)
+        stack = [(root, iter(links[root]))]
         while stack:
-            if following := next((node for node in stack[-1][1] if node not in seen), None):
+            node, untried = stack[-1]
+            following = next((other for other in untried if other not in seen), None)
+            if following is None:
+                stack.pop()
+                finished.append(node)
+            else:
                 seen.add(following)
                 stack.append((following, iter(links[following])))
-            else:
-                finished.append(stack.pop()[0])
     return finished[::-1]

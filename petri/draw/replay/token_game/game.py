@@ -1,4 +1,4 @@
-"""Moves in a net, which can be undone."""
+"""Moves in a net, which can be undone, and the state after them as `web/play.js` shows it."""
 
 from collections import Counter, deque
 from heapq import nsmallest
@@ -15,12 +15,16 @@ MOST_LISTED = 50  # tokens, bindings and firings, unless the page asks for more
 
 
 class GameMove(NamedTuple):
+    """Fire one binding of a transition, advance the clock, or step as the firing rule would."""
+
     kind: Literal["fire", "advance", "step"]
     transition: str = ""
     binding: int = 0
 
 
 class Game:
+    """A simulation that is moved by hand. To undo a move, it makes the others again."""
+
     def __init__(self, net: Net, seed: int, compact: bool = False) -> None:
         self.view = NetView(net, compact)
         self._net, self._seed = net, seed
@@ -28,14 +32,15 @@ class Game:
         self._replay()
 
     def make(self, move: GameMove) -> bool:
-        """False if there was nothing to do."""
+        """Make a move. False if there was nothing to do."""
         self._fresh.clear()
         try:
             is_made = self._apply(move)
         except RunError:
             self._replay()  # the failed firing may have made draws, or moved the clock
             raise
-        self._moves += [move] * is_made
+        if is_made:
+            self._moves.append(move)
         return is_made
 
     def undo(self) -> None:
@@ -53,7 +58,8 @@ class Game:
     def state(self) -> dict[str, Any]:
         simulation, view = self._simulation, self.view
         running, places = self._held.running.values(), self._held.places.values()
-        priorities = {name: t.priority for name, t in self._net.transitions.items()}
+        ending_first = nsmallest(MOST_LISTED, running, key=lambda firing: firing.end)
+        priorities = {name: own.priority for name, own in self._net.transitions.items()}
         enabled = [name for name in priorities if self._is_enabled(name)]
         top = max((priorities[name] for name in enabled), default=0)
         return {
@@ -63,19 +69,18 @@ class Game:
             "moves": len(self._moves),
             "seed": None if simulation.seed is None else str(simulation.seed),
             "counts": list(simulation.marking.values()),
-            "late": [
-                sum(n for group, n in groups.items() if group.at is not None) for groups in places
-            ],
+            "late": [_late_tokens(groups) for groups in places],
             "enabled": [view.transitions[name] for name in enabled],
             "outranked": [view.transitions[name] for name in enabled if priorities[name] < top],
             "busy": Counter(view.transitions[firing.transition] for firing in running),
-            "running": [view.firing(f) for f in nsmallest(MOST_LISTED, running, lambda f: f.end)],
+            "running": [view.firing(firing) for firing in ending_first],
             "log": [self._event(event) for event in self._log],
             "fresh": len(self._fresh),
             "measures": [(name, spelled(value)) for name, value in simulation.measures.items()],
         }
 
     def place_detail(self, place: str, most: int) -> dict[str, Any]:
+        """Its first token groups, in the order of the place."""
         groups = self._held.places[place]
         first = nsmallest(most, groups, key=TokenGroup.sort_key)
         return {"lots": [self.view.group(group) | {"count": groups[group]} for group in first]}
@@ -107,17 +112,17 @@ class Game:
         self._fresh.append(event)
 
     def _apply(self, move: GameMove) -> bool:
-        simulation, before = self._simulation, self._simulation.next_time
-        if move.kind == "fire":
-            bindings = simulation.bindings(move.transition, limit=move.binding + 1)
-            if len(bindings) <= move.binding:
-                raise InputError(f"{move.transition!r} has no such binding now.")
-            simulation.fire(bindings[move.binding])
-        elif move.kind == "advance":
-            if not simulation.advance():
-                return False
-        elif simulation.step() is None and before is None:
-            return False
+        simulation = self._simulation
+        if move.kind == "advance":
+            return bool(simulation.advance())
+        if move.kind == "step":
+            is_token_due = simulation.next_time is not None
+            firing = simulation.step()
+            return firing is not None or is_token_due
+        bindings = simulation.bindings(move.transition, limit=move.binding + 1)
+        if len(bindings) <= move.binding:
+            raise InputError(f"{move.transition!r} has no such binding now.")
+        simulation.fire(bindings[move.binding])
         return True
 
     def _is_enabled(self, transition: str) -> bool:
@@ -127,10 +132,16 @@ class Game:
             return False
 
     def _event(self, event: Event) -> dict[str, Any]:
+        view = self.view
         return {
             "time": event.time,
-            "firing": event.firing and self.view.firing(event.firing),
+            "firing": view.firing(event.firing) if event.firing else None,
             "starts": event.starts,
             "ends": event.ends,
-            "moves": [(self.view.places[group.place.name], n) for group, n in event.changes],
+            "moves": [(view.places[group.place.name], change) for group, change in event.changes],
         }
+
+
+def _late_tokens(groups: dict[TokenGroup, int]) -> int:
+    """How many of a place's tokens are not available yet."""
+    return sum(count for group, count in groups.items() if group.at is not None)

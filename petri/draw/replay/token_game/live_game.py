@@ -1,9 +1,9 @@
-"""A game that follows its net file, and answers the requests of its page."""
+"""A `Game` that follows its net file, and answers the requests that `server` passes on."""
 
 import secrets
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
@@ -20,6 +20,7 @@ Loader = Callable[[], tuple[Net, list[Path]]]
 
 _MOST_PROBLEMS = 10
 _MOST_ASKED = 100_000
+_LONGEST_SOURCE_SHOWN = 200
 
 
 class PageRequest(BaseModel):
@@ -36,47 +37,58 @@ class PageRequest(BaseModel):
 
 
 class LiveGame:
-    """Its edition changes with the net, and its version with anything that the page shows."""
+    """A game that starts afresh when the net in its file changes.
+
+    Its edition changes with the net, and its version with anything that the page shows. By them it
+    knows what a page has seen.
+    """
 
     def __init__(self, load: Loader, seed: int, compact: bool = False) -> None:
         self._load, self._seed, self._compact = load, seed, compact
         self._lock = threading.Lock()
         self._net, self._files = load()
-        self._stamps = _stamps(self._files)
+        self._signatures = _signatures(self._files)
         self._game = Game(self._net, seed, compact)
         self._problems: list[dict[str, Any]] = []
         self._edition = self._version = secrets.token_hex(8)
 
     def answer(self, request: PageRequest) -> dict[str, Any]:
+        """Make the move, and give the state. A page that only watches gets nothing it has."""
         with self._lock:
-            if _stamps(self._stamps) != self._stamps:
+            if _signatures(self._signatures) != self._signatures:
                 self._reload()
             is_current = request.version == self._version
             if is_current and request.move == "watch":
                 return {}
             is_same_net = request.edition == self._edition
-            kind, name = self._selected(request.selected if is_same_net else "")
+            selected = request.selected if is_same_net else ""
+            place = _name_of(selected, "p", self._net.places)
+            transition = _name_of(selected, "t", self._net.transitions)
             failure = None
             try:
                 if is_current:  # a move in another marking would mean something else
-                    self._move(request, name if kind == "t" else None)
+                    self._move(request, transition)
             except PetriError as error:
                 failure = str(error)
-            details = {"p": self._game.place_detail, "t": self._game.transition_detail}
             return self._game.state() | {
                 "edition": self._edition,
                 "version": self._version,
                 "stage": None if is_same_net else self._game.view.data,
-                "detail": details[kind](name, request.most) | {"of": request.selected}
-                if name is not None
-                else None,
+                "detail": self._detail(request, place, transition),
                 "problems": self._problems,
                 "failure": failure,
             }
 
-    def _selected(self, node: str) -> tuple[str, str | None]:
-        names = list(self._net.places if node.startswith("p") else self._net.transitions)
-        return node[:1], names[int(node[1:])] if node and int(node[1:]) < len(names) else None
+    def _detail(
+        self, request: PageRequest, place: str | None, transition: str | None
+    ) -> dict[str, Any] | None:
+        if place is not None:
+            detail = self._game.place_detail(place, request.most)
+        elif transition is not None:
+            detail = self._game.transition_detail(transition, request.most)
+        else:
+            return None
+        return detail | {"of": request.selected}
 
     def _move(self, request: PageRequest, transition: str | None) -> None:
         game, binding = self._game, request.binding
@@ -87,9 +99,9 @@ class LiveGame:
                 game.restart()
             case "advance" | "step":
                 game.make(GameMove(request.move))
-            case "fire" if transition is not None and (
-                binding is not None or game.has_one_binding(transition)
-            ):
+            case "fire" if transition is not None:
+                if binding is None and not game.has_one_binding(transition):
+                    return  # the page lists the bindings to choose from
                 game.make(GameMove("fire", transition, binding or 0))
             case _:
                 return
@@ -97,7 +109,9 @@ class LiveGame:
 
     def _reload(self) -> None:
         """A net with a mistake leaves the game as it is, and so does one that has not changed."""
-        stamps = _stamps(self._stamps)  # first, so that a save during the reading is noticed
+        before = _signatures(
+            self._signatures
+        )  # first, so that a save during the reading is noticed
         self._version = secrets.token_hex(8)
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -109,25 +123,39 @@ class LiveGame:
         except InputError as error:
             self._problems = [_shown(problem) for problem in error.problems[:_MOST_PROBLEMS]]
             # The mend may be in a file that the net has only now named, or that is still missing.
-            files = [*self._files, *(Path(p.file) for p in error.problems if p.file)]
+            named = [Path(problem.file) for problem in error.problems if problem.file]
+            files = [*self._files, *named]
             watched = [*files, *(file.parent for file in files)]
-        self._stamps = {file: stamps.get(file, stamp) for file, stamp in _stamps(watched).items()}
+        now = _signatures(watched)
+        self._signatures = {file: before.get(file, now[file]) for file in now}
 
 
-def _stamps(files: Iterable[Path]) -> dict[Path, tuple[int, ...]]:
-    def stamp(file: Path) -> tuple[int, ...]:
+def _name_of(node_id: str, letter: str, names: Collection[str]) -> str | None:
+    """The name behind an id such as `p3`, if it begins with this letter and the net has it."""
+    if not node_id.startswith(letter):
+        return None
+    number = int(node_id.removeprefix(letter))
+    return list(names)[number] if number < len(names) else None
+
+
+def _signatures(files: Iterable[Path]) -> dict[Path, tuple[int, ...]]:
+    """For each file, what changes when it is saved. It is empty for a missing file."""
+
+    def signature(file: Path) -> tuple[int, ...]:
         try:
             status = file.stat()
         except (OSError, ValueError):
             return ()
         return status.st_mtime_ns, status.st_size, status.st_ino
 
-    return {file: stamp(file) for file in files}
+    return {file: signature(file) for file in files}
 
 
 def _shown(problem: Problem) -> dict[str, Any]:
+    """A problem for the page, with the line of the file that it is about."""
     source = None
     if problem.file and problem.line:
         with suppress(InputError, IndexError):
-            source = read_text(problem.file).split("\n")[problem.line - 1][:200]
+            lines = read_text(problem.file).split("\n")
+            source = lines[problem.line - 1][:_LONGEST_SOURCE_SHOWN]
     return {"text": str(problem), "line": problem.line, "source": source}

@@ -1,7 +1,8 @@
-"""The game's server. It listens on loopback, and answers only its own page."""
+"""The server that `petri play` starts. It listens on loopback, and answers only its own page."""
 
 import sys
 from http import HTTPStatus
+from http.client import HTTP_PORT
 from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
 from typing import Any
@@ -25,6 +26,8 @@ _HEADERS = {
 
 
 class GameServer(ThreadingTCPServer):
+    """Serves the page at `address`, and passes what it posts to `/game` on to a `LiveGame`."""
+
     daemon_threads = True
     allow_reuse_address = sys.platform != "win32"  # where it would let two servers share a port
 
@@ -38,7 +41,7 @@ class GameServer(ThreadingTCPServer):
             raise InputError(f"cannot use port {port}: {cause}. Give another, or none.") from None
         port = self.server_address[1]
         self.address = f"http://{_LOOPBACK}:{port}/"
-        ending = "" if port == 80 else f":{port}"
+        ending = "" if port == HTTP_PORT else f":{port}"  # as browsers write the Host header
         self.hosts = {f"{name}{ending}" for name in (_LOOPBACK, "localhost")}
 
     def handle_error(self, request: Any, client_address: Any) -> None:
@@ -72,9 +75,8 @@ class _Handler(BaseHTTPRequestHandler):
         except ValidationError:
             self._send(HTTPStatus.BAD_REQUEST, "This is no request of the game.")
             return
-        self._send(
-            HTTPStatus.OK, compact_json(self.server.live_game.answer(request)), "application/json"
-        )
+        answer = self.server.live_game.answer(request)
+        self._send(HTTPStatus.OK, compact_json(answer), "application/json")
 
     def log_message(self, format: str, *args: Any) -> None:
         """The page asks twice a second, which would flood the terminal."""
