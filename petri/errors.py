@@ -1,9 +1,13 @@
-"""The errors that the toolkit raises, and the checks and wording that they share."""
+"""The errors that the toolkit raises, and the checks and wording that their messages share.
+
+This is the lowest layer: every module may import it, and it imports none of them.
+"""
 
 import difflib
 import reprlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Integral
 from typing import TypeGuard
 
@@ -14,6 +18,7 @@ _MOST_PROBLEMS_SHOWN = 20
 _MOST_LINES_LISTED = 200
 _MOST_CHOICES_SHOWN = 12
 _MOST_NAMES_SHOWN = 4
+_LONGEST_WORD_COMPARED = 100
 _SECTIONS = {
     "places": "place",
     "transitions": "transition",
@@ -40,8 +45,10 @@ class Problem:
     line: int | None = None
 
     def __str__(self) -> str:
-        source = f"{self.file}:{self.line}" if self.file and self.line else self.file
-        return ": ".join(part for part in (source, describe_path(self.path), self.message) if part)
+        source = self.file
+        if self.file and self.line:
+            source = f"{self.file}:{self.line}"
+        return ": ".join(filter(None, (source, describe_path(self.path), self.message)))
 
 
 class InputError(PetriError):
@@ -53,11 +60,13 @@ class InputError(PetriError):
 
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
-        if hidden := self.problems[_MOST_PROBLEMS_SHOWN:]:
+        hidden = self.problems[_MOST_PROBLEMS_SHOWN:]
+        if hidden:
+            summary = f"... and {len(hidden)} more"
             numbers = [str(problem.line) for problem in hidden if problem.line]
-            more = ", ..." * (len(numbers) > _MOST_LINES_LISTED)
-            where = f", in line {', '.join(numbers[:_MOST_LINES_LISTED])}{more}" * bool(numbers)
-            lines.append(f"... and {len(hidden)} more{where}")
+            if numbers:
+                summary += f", in line {first_few(numbers, _MOST_LINES_LISTED)}"
+            lines.append(summary)
         return "\n".join(lines)
 
 
@@ -103,7 +112,9 @@ def suggest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """
     choices = list(known)
     by_lower_case = {choice.lower(): choice for choice in choices}
-    if nearest := difflib.get_close_matches(word.lower()[:100], by_lower_case, 1, likeness):
+    typed = word.lower()[:_LONGEST_WORD_COMPARED]
+    nearest = difflib.get_close_matches(typed, by_lower_case, n=1, cutoff=likeness)
+    if nearest:
         return f" Did you mean {by_lower_case[nearest[0]]!r}?"
     if 0 < len(choices) <= _MOST_CHOICES_SHOWN:
         return f" Choose from: {', '.join(choices)}."
@@ -118,6 +129,7 @@ def brief(value: object) -> str:
 
 
 def no_such(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the `known` ones of its kind."""
     return f"there is no {kind} {name!r}.{suggest(str(name), known)}"
 
 
@@ -127,17 +139,26 @@ def is_count(value: object, least: int = 0) -> TypeGuard[int]:
 
 
 def require_known(what: str, name: str, known: tuple[str, ...]) -> None:
+    """Refuse a choice, such as a back end or a method, that is not among the `known` ones."""
     if name not in known:
         raise InputError(f"unknown {what} {name!r}.{suggest(str(name), known)}")
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """`1 firing`, or `1,200 firings`."""
+    plural = "" if number == 1 else "s"
+    return f"{number:,} {noun}{plural}"
+
+
+def first_few(texts: Sequence[str], most: int) -> str:
+    """`a, b, c`, or `a, b, ...` if there are more than `most`."""
+    shown = ", ".join(texts[:most])
+    return f"{shown}, ..." if len(texts) > most else shown
 
 
 def listed(noun: str, names: Collection[str]) -> str:
     """`place 'a'`, or `9 places ('a', 'b', 'c', 'd', ...)`."""
-    shown = [brief(name) for name, _ in zip(names, range(_MOST_NAMES_SHOWN), strict=False)]
+    shown = [brief(name) for name in islice(names, _MOST_NAMES_SHOWN)]
     if len(names) == 1:
         return f"{noun} {shown[0]}"
     rest = ", ..." if len(names) > len(shown) else ""

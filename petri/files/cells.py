@@ -1,4 +1,8 @@
-"""A row of a table, and its cells as numbers and truth values."""
+"""A row of a table, and its cells as numbers and truth values.
+
+`tables.read_table` hands each `Row` to its caller's parser. Its methods run for every cell of a
+table, so they are hot paths.
+"""
 
 import math
 import re
@@ -15,7 +19,11 @@ _GROUPED = re.compile(
     r"((?!(?P=mark))[.,][0-9]+)?"
 )
 _UNIT_AT_THE_END = re.compile(r"(?<=[0-9]) ?[^\W\d_]+\.?$")
-_PLAIN_DIGITS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in b"0123456789+-.,"}
+_FULL_WIDTH_OFFSET = 0xFEE0  # from an ASCII character to its wide form in East Asian text
+_PLAIN_DIGITS = {code + _FULL_WIDTH_OFFSET: code for code in b"0123456789+-.,"}
+_PLAIN_DIGITS[ord("\N{MINUS SIGN}")] = ord("-")
+_OTHER_MARK = {".": ",", ",": "."}
+_MOST_PLAIN_DIGITS = 18
 _TRUTH = {
     **dict.fromkeys(("true", "yes", "y", "1", "wahr", "ja", "vrai", "是"), True),
     **dict.fromkeys(("false", "no", "n", "0", "falsch", "nein", "faux", "否"), False),
@@ -69,13 +77,15 @@ class Row:
         return bool(self.cells.get(column))
 
     def text(self, column: str) -> str:
-        if not (text := self.cells.get(column)):
+        text = self.cells.get(column)
+        if not text:
             raise CellError(f"{column} is empty.")
-        return str(text)
+        return str(text)  # plain text, even of a workbook's `Number`
 
     def number(self, column: str) -> float:
-        if self.text(column).lower() in ("inf", "-inf"):
-            return float(self.text(column))
+        text = self.text(column)
+        if text.lower() in ("inf", "-inf"):
+            return float(text)
         return float(self._decimal(column))
 
     def with_cell(self, column: str, text: str) -> "Row":
@@ -83,26 +93,31 @@ class Row:
         return Row(self.line, {**self.cells, column: text}, self.style, self.is_total)
 
     def integer(self, column: str) -> int:
+        cell = self.cells.get(column, "")
+        if cell.isdecimal() and len(cell) <= _MOST_PLAIN_DIGITS:  # as nearly all are
+            return int(cell)
         text = self.text(column)
-        if text.isdecimal() and len(text) < 19:  # hot path
-            return int(text)
         value = self._decimal(column)
         if value != value.to_integral_value():
             raise CellError(f"{column} must be a whole number, not {brief(text)}.")
         return int(value)
 
     def truth(self, column: str) -> bool:
-        if self.text(column).lower() not in _TRUTH:
-            raise CellError(f"{column} must be true or false, not {brief(self.text(column))}.")
-        return _TRUTH[self.text(column).lower()]
+        text = self.text(column)
+        if text.lower() not in _TRUTH:
+            raise CellError(f"{column} must be true or false, not {brief(text)}.")
+        return _TRUTH[text.lower()]
 
     def _decimal(self, column: str) -> Decimal:
-        if isinstance(cell := self.cells.get(column), Number):
+        """A cell's exact value, whichever marks it has for thousands and decimals."""
+        cell = self.cells.get(column)
+        if isinstance(cell, Number):
             return Decimal(repr(cell.value))
         text = self.text(column).translate(_PLAIN_DIGITS)
         if doubtful := _GROUPED_OR_DECIMAL.fullmatch(text):
-            if doubtful[1] != self.style.decimal_mark(column, text):
-                text = text.replace(doubtful[1], "")
+            mark = doubtful[1]
+            if mark != self.style.decimal_mark(column, text):
+                text = text.replace(mark, "")
         elif grouped := _GROUPED.fullmatch(text):
             text = text.replace(grouped["mark"], "")
         text = text.replace(",", ".")
@@ -121,8 +136,10 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
         if _GROUPED_OR_DECIMAL.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
-            marks.add({".": ",", ",": "."}.get(grouped["mark"], ""))
-            text = text.replace(grouped["mark"], "")
+            thousands_mark = grouped["mark"]
+            if thousands_mark in _OTHER_MARK:
+                marks.add(_OTHER_MARK[thousands_mark])
+            text = text.replace(thousands_mark, "")
         if _NUMBER.fullmatch(text.replace(",", ".")):
             marks.update(mark for mark in ".," if mark in text)
-    return marks - {""}
+    return marks

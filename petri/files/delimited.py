@@ -1,4 +1,7 @@
-"""Tables as text: CSV and its kin, in which no text becomes a formula."""
+"""Tables as text: CSV and its kin, in which no text becomes a formula.
+
+`tables.py` reads its rows from here, once for each separator that it tries, and writes through it.
+"""
 
 import csv
 import io
@@ -27,6 +30,7 @@ def trim(cell: str) -> str:
 
 
 def text_rows(text: str, separator: str, path: FilePath, strict: bool = True) -> Rows:
+    """Split a text into rows of trimmed cells. Unless `strict`, a bad quote just ends the rows."""
     if strict and '" ' in text:  # the csv module allows spaces before a quoted cell, but not after
         text = _without_padding(text, separator)
     is_plain = text.isascii() and not any(mark in text for mark in ("'", '="', "\x00"))
@@ -36,9 +40,11 @@ def text_rows(text: str, separator: str, path: FilePath, strict: bool = True) ->
     )
     line = 1
     try:
-        for raw in reader:
-            if any(raw) and any(cells := list(map(clean, raw))):
-                yield line, cells
+        for raw in reader:  # hot path
+            if any(raw):
+                cells = list(map(clean, raw))
+                if any(cells):
+                    yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
@@ -53,11 +59,15 @@ def _without_padding(text: str, separator: str) -> str:
 
 
 def _unprotected(cell: str) -> str:
+    """A cell's text, without the apostrophe or the `="..."` that kept it from being a formula."""
     cell = trim(cell)
     if cell.startswith("'") and _LIKE_A_FORMULA.match(cell):
         return cell[1:]
-    formula = cell.startswith("=") and _TEXT_FORMULA.fullmatch(cell)
-    return formula[1] if formula else cell
+    if cell.startswith("="):
+        formula = _TEXT_FORMULA.fullmatch(cell)
+        if formula:
+            return formula[1]
+    return cell
 
 
 def row_writer(stream: TextIO) -> Callable[[Iterable[object]], None]:

@@ -1,4 +1,7 @@
-"""YAML and JSON documents, whose mistakes are reported with their file and line."""
+"""YAML and JSON documents, whose mistakes are reported with their file and line.
+
+Net files and warehouse files are read and written here. The caller builds its model from the data.
+"""
 
 import json
 import warnings
@@ -63,6 +66,7 @@ def write_document(data: Mapping[str, Any], path: FilePath) -> None:
 def _located(
     problems: Sequence[Problem], path: FilePath, text: str, tree: YamlTree | None
 ) -> list[Problem]:
+    """The problems, each with the file and the line that its path leads to."""
     if tree is None and any(problem.path for problem in problems):
         # JSON is YAML too, and only the YAML parser knows lines.
         with suppress(InputError):
@@ -73,7 +77,9 @@ def _located(
 def _locate(problem: Problem, path: FilePath, tree: YamlTree | None) -> Problem:
     if problem.file:
         return problem
-    line = problem.line or (tree.line_of(problem.path) if tree else None)
+    line = problem.line
+    if not line and tree:
+        line = tree.line_of(problem.path)
     return replace(problem, file=str(path), line=line)
 
 
@@ -91,10 +97,19 @@ def _parse_json(text: str) -> Any:
         raise InputError(Problem(f"not valid JSON: {error.msg}.", line=error.lineno)) from None
     except (RecursionError, ValueError):
         raise InputError("not valid JSON: it nests too deeply or holds a huge number.") from None
+    _check_nesting(data)
+    return data
+
+
+def _check_nesting(data: Any) -> None:
     level = [data]
     for _ in range(MOST_NESTING + 1):
-        nests = (node for node in level if isinstance(node, dict | list))
-        level = [item for n in nests for item in (n.values() if isinstance(n, dict) else n)]
+        below: list[Any] = []
+        for value in level:
+            if isinstance(value, dict):
+                below += value.values()
+            elif isinstance(value, list):
+                below += value
+        level = below
     if level:
         raise InputError(f"nested more than {MOST_NESTING} levels deep.")
-    return data

@@ -1,4 +1,4 @@
-"""Telling a text's encoding from its bytes."""
+"""Telling a text's encoding from its bytes. `text.decode` asks for evidence, and then a guess."""
 
 import codecs
 import re
@@ -19,7 +19,10 @@ _SHORTEST_TELLTALE = 4  # bytes
 _WESTERN = re.compile(r"[\xc0-\xff\xa0\u2013-\u201e°µ²€£§«»]*")
 _CYRILLIC = re.compile(r"[\u0401-\u0457\xa0\u2013-\u201e№«»]*")
 _SAMPLE = 100_000  # bytes
-_FOREIGN_STRETCH = re.compile(rb"[\x80-\xff][^\n]{0,200}")
+_LONGEST_STRETCH, _MOST_STRETCHES = 200, 500
+_FOREIGN_STRETCH = re.compile(rb"[\x80-\xff][^\n]{0,%d}" % _LONGEST_STRETCH)
+_FIRST_LOWER_CASE_CYRILLIC = 0xE0  # in cp1251
+_LAST_KOREAN_LEAD_BYTE = 0xC8
 
 
 def evident_encoding(raw: bytes, stated: str | None, words: Iterable[str]) -> str | None:
@@ -53,11 +56,12 @@ def _as_utf8(raw: bytes) -> tuple[int, int]:
 
 
 def guessed_encoding(raw: bytes) -> str:
-    if len(raw) > _SAMPLE:
-        stretches = (found[0] for found in islice(_FOREIGN_STRETCH.finditer(raw), 500))
-        raw = raw[:_SAMPLE] if b"\x00" in raw[:_SAMPLE] else b"\n".join(map(_whole, stretches))
-    if b"\x00" not in raw and (usual := _usual_code_page(raw)):
-        return usual
+    """The likeliest encoding of a text that gives no evidence of one."""
+    raw = _sample(raw)
+    if b"\x00" not in raw:
+        usual = _usual_code_page(raw)
+        if usual:
+            return usual
 
     from charset_normalizer import from_bytes
 
@@ -73,6 +77,16 @@ def guessed_encoding(raw: bytes) -> str:
     return "cp1252" if western and not is_wide else best.encoding
 
 
+def _sample(raw: bytes) -> bytes:
+    """Enough of a text to guess from: of a long one, the stretches that are not ASCII."""
+    if len(raw) <= _SAMPLE:
+        return raw
+    if b"\x00" in raw[:_SAMPLE]:  # UTF-16 or UTF-32, which cannot be cut at any byte
+        return raw[:_SAMPLE]
+    stretches = islice(_FOREIGN_STRETCH.finditer(raw), _MOST_STRETCHES)
+    return b"\n".join(_whole(stretch[0]) for stretch in stretches)
+
+
 def _usual_code_page(raw: bytes) -> str | None:
     """A table has few words, and charset-normalizer needs many. Three scripts show their shape."""
     runs = re.findall(rb"[\x80-\xff]+", raw)
@@ -80,15 +94,19 @@ def _usual_code_page(raw: bytes) -> str | None:
     are_lone_letters = all(len(run) <= 2 for run in runs)
     if are_lone_letters and _WESTERN.fullmatch(foreign.decode("cp1252", "replace")):
         return "cp1252"
-    is_mostly_lower_case = 3 * sum(byte >= 0xE0 for byte in foreign) > 2 * len(foreign)
+    lower_case = sum(byte >= _FIRST_LOWER_CASE_CYRILLIC for byte in foreign)
+    is_mostly_lower_case = 3 * lower_case > 2 * len(foreign)
     if is_mostly_lower_case and _CYRILLIC.fullmatch(foreign.decode("cp1251", "replace")):
         return "cp1251"
     # Korean decodes as Chinese too, but its first bytes end where half of Chinese begins.
-    may_be_korean = len(set(foreign)) > 16 and max(foreign[::2]) <= 0xC8
+    may_be_korean = len(set(foreign)) > 16 and max(foreign[::2]) <= _LAST_KOREAN_LEAD_BYTE
     is_chinese = "\ufffd" not in raw.decode("gb2312", "replace") and not may_be_korean
     return "gb18030" if is_chinese else None
 
 
 def _whole(stretch: bytes) -> bytes:
     """A long stretch may end within a character, which would rule out the right encoding."""
-    return stretch if len(stretch) <= 200 else stretch.rstrip(bytes(range(0x30, 0x100)))
+    if len(stretch) <= _LONGEST_STRETCH:
+        return stretch
+    bytes_of_wide_characters = bytes(range(0x30, 0x100))
+    return stretch.rstrip(bytes_of_wide_characters)

@@ -1,4 +1,8 @@
-"""Finding a table's header among its first rows, and its columns under their many headings."""
+"""Finding a table's header among its first rows, and its columns under their many headings.
+
+A reader says in `Columns` what its kind of table holds. `tables.py` tries each of the first rows as
+a `Header`, and keeps the least doubtful.
+"""
 
 import re
 import unicodedata
@@ -7,8 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from petri.errors import brief, suggest
-from petri.files.cells import CellError, Fault
+from petri.errors import brief, first_few, suggest
 from petri.files.table_options import TableOptions
 from petri.files.text import FilePath, file_error
 
@@ -22,6 +25,8 @@ Wanted = tuple[Sequence[str], Sequence[str]]
 
 CellsAt = Callable[[int], Iterator[str]]
 """Gives the cells under the heading at a position, without the empty ones."""
+
+_NamesByHeading = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -51,14 +56,17 @@ class Columns:
         return name in self.synonyms or name in self.companions
 
     @cached_property
-    def by_folded_heading(self) -> list[dict[str, list[str]]]:
+    def by_folded_heading(self) -> list[_NamesByHeading]:
         """The columns under their own names, under their synonyms, and under the vague ones."""
-        ranks: list[dict[str, list[str]]] = [{}, {}, {}]
+        own: _NamesByHeading = {}
+        clear: _NamesByHeading = {}
+        vague: _NamesByHeading = {}
         for name, synonyms in self.synonyms.items():
-            ranks[0].setdefault(fold(name), []).append(name)
+            own.setdefault(fold(name), []).append(name)
             for synonym in synonyms:
-                ranks[2 if synonym in self.vague else 1].setdefault(fold(synonym), []).append(name)
-        return ranks
+                names = vague if synonym in self.vague else clear
+                names.setdefault(fold(synonym), []).append(name)
+        return [own, clear, vague]
 
 
 @lru_cache(maxsize=4096)
@@ -74,11 +82,13 @@ def fold_heading(heading: str) -> str:
 
 def _split_unit(heading: str) -> tuple[str, str]:
     found = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading))
-    return (found[1], found[2].strip().lower()) if found else (heading, "")
+    if not found:
+        return heading, ""
+    return found[1], found[2].strip().lower()
 
 
 class Header:
-    """A row, taken as the header."""
+    """A row, taken as the header: the `positions` of the columns it has, and those `missing`."""
 
     def __init__(self, line: int, cells: list[str], columns: Columns, options: TableOptions):
         self.line, self.cells = line, cells
@@ -131,30 +141,27 @@ class Header:
         self._excused.update(headings)
 
     def doubt(self) -> tuple[int, ...]:
-        """The least doubtful row is the header."""
+        """A sort key, by which the least doubtful row is the header.
+
+        Rows with every required column come first, and then those that name the most columns.
+        """
         found = len(self._found)
         if not self.missing:
             return 0, -found, self.line, -len(self.cells)
-        # A row of data may match a name by chance, so a lone match counts as none.
-        is_chance = found == 1 and len(self._required) > 2
-        return 1, 0 if is_chance else -found, -sum(map(bool, self.cells)), self.line
+        if found == 1 and len(self._required) > 2:
+            found = 0  # a row of data may match one name by chance
+        filled = sum(map(bool, self.cells))
+        return 1, -found, -filled, self.line
 
     def units(self) -> dict[str, str]:
+        """Each column's unit: that in its heading, else that which its cells show, else ""."""
         return {
             name: _split_unit(self.cells[at])[1] or self._units.get(name, "")
             for name, at in self.positions.items()
         }
 
-    def named(self, cells: list[str]) -> dict[str, str]:
-        if any(cells[len(self.cells) :]):
-            raise CellError(f"{len(cells)} cells stand under {len(self.cells)} headings.")
-        named = {name: cells[at] for name, at in self.positions.items() if at < len(cells)}
-        for name, cell in named.items():
-            if type(cell) is Fault:
-                raise CellError(f"{name} {cell}")
-        return named
-
     def check(self, path: FilePath) -> None:
+        """Refuse a header that will not do, and warn of what was assumed or is left unread."""
         mistake = self._unmet_option(path) or self._missing_column() or self._repeated_column()
         if mistake:
             raise file_error(path, mistake, self.line)
@@ -162,34 +169,51 @@ class Header:
             warnings.warn(f"{path}: {note}", stacklevel=2)
         unused = [cell for cell in self._unused() if cell not in self._excused]
         if unused:
+            note = f"{path}: passing over {_listed(unused)}."
             absent = " or ".join(repr(name) for name in self._optional if self.is_open(name))
-            hint = f" If one is meant as {absent}, say so with {self._option('NAME')}."
-            note = f"{path}: passing over {_listed(unused)}.{hint * bool(absent)}"
+            if absent:
+                note += f" If one is meant as {absent}, say so with {self._option('NAME')}."
             warnings.warn(note, stacklevel=2)
 
     def _find(self) -> dict[str, list[int]]:
-        """Where each column stands. A stated heading beats a name, which beats a synonym."""
-        stated, columns = self._options.columns, self._columns
-        cells = self.cells[:MOST_COLUMNS]
-        folded = [fold(cell) for cell in cells]
-        bare = [fold_heading(cell) for cell in cells]
-        given = [(name, text) for name, text in stated.items() if text and name in columns]
-        passes = [
-            *((cells, {text: [name]}) for name, text in given),
-            *((forms, {fold(text): [name]}) for forms in (folded, bare) for name, text in given),
-            (cells, {name: [name] for name in columns.synonyms}),
-            *((forms, names) for forms in (folded, bare) for names in columns.by_folded_heading),
-        ]
+        """Where each column stands. The first pass that finds a column settles it."""
         found: dict[str, list[int]] = {}
         taken: set[int] = set()
-        for forms, names in passes:
+        for headings, names_by_heading in self._passes():
             settled = set(found)
-            for position, form in enumerate(forms):
-                for name in names.get(form, ()) if form else ():
-                    if position not in taken and name not in settled and stated.get(name) != "":
+            for position, heading in enumerate(headings):
+                if not heading or position in taken:
+                    continue
+                for name in names_by_heading.get(heading, ()):
+                    if name not in settled and not self.is_declined(name):
                         found.setdefault(name, []).append(position)
                         taken.add(position)
+                        break
         return found
+
+    def _passes(self) -> Iterator[tuple[list[str], _NamesByHeading]]:
+        """The headings in some form, with the columns to seek among them, the surest first.
+
+        A heading that the user states beats a column's name, which beats a synonym.
+        """
+        columns = self._columns
+        exact = self.cells[:MOST_COLUMNS]
+        folded = [fold(cell) for cell in exact]
+        without_units = [fold_heading(cell) for cell in exact]
+        stated = {
+            name: heading
+            for name, heading in self._options.columns.items()
+            if heading and name in columns
+        }
+        for name, heading in stated.items():
+            yield exact, {heading: [name]}
+        for headings in (folded, without_units):
+            for name, heading in stated.items():
+                yield headings, {fold(heading): [name]}
+        yield exact, {name: [name] for name in columns.synonyms}
+        for headings in (folded, without_units):
+            for names_by_heading in columns.by_folded_heading:
+                yield headings, names_by_heading
 
     def _unused(self) -> list[str]:
         used = set(self.positions.values())
@@ -199,6 +223,7 @@ class Header:
         return self._options.spell("columns", f"{name}={heading}")
 
     def _unmet_option(self, path: FilePath) -> str | None:
+        """The mistake of stating a heading that is not there. If another one serves, only warn."""
         present = {fold(form) for cell in self.cells for form in (cell, _split_unit(cell)[0])}
         for name, heading in self._options.columns.items():
             if heading and name in self._columns and fold(heading) not in present:
@@ -214,13 +239,12 @@ class Header:
         if not self.missing:
             return None
         first, unused = self.missing[0], self._unused()
-        return (
-            f"the header has no column {', '.join(map(repr, self.missing))}. "
-            f"It needs: {', '.join(self._required)}."
-            + f" It has {_listed(unused)}." * bool(unused)
-            + f" If {first} has another heading, name it with {self._option(first)}."
-            + self._columns.advice.get(first, "")
-        )
+        message = f"the header has no column {', '.join(map(repr, self.missing))}."
+        message += f" It needs: {', '.join(self._required)}."
+        if unused:
+            message += f" It has {_listed(unused)}."
+        message += f" If {first} has another heading, name it with {self._option(first)}."
+        return message + self._columns.advice.get(first, "")
 
     def _repeated_column(self) -> str | None:
         for name, positions in self._found.items():
@@ -235,5 +259,4 @@ class Header:
 
 
 def _listed(headings: Iterable[str]) -> str:
-    shown = [brief(str(heading)) for heading in headings]
-    return ", ".join(shown[:_MOST_HEADINGS_SHOWN]) + ", ..." * (len(shown) > _MOST_HEADINGS_SHOWN)
+    return first_few([brief(str(heading)) for heading in headings], _MOST_HEADINGS_SHOWN)

@@ -1,4 +1,4 @@
-"""Standard JSON, which has no infinities and no NaN."""
+"""Writing standard JSON, which has no infinities and no NaN, for `--json`, traces and pages."""
 
 import json
 import math
@@ -24,8 +24,11 @@ def _dumps(data: Any, stand_in: Callable[[float], object], **layout: Any) -> str
 
 
 def _finite(data: Any, stand_in: Callable[[float], object]) -> Any:
+    """A copy of the data, in which `stand_in` replaces each number that is not finite."""
     if isinstance(data, Mapping):
         return {key: _finite(value, stand_in) for key, value in data.items()}
     if isinstance(data, list | tuple):
         return [_finite(value, stand_in) for value in data]
-    return stand_in(data) if isinstance(data, float) and not math.isfinite(data) else data
+    if isinstance(data, float) and not math.isfinite(data):
+        return stand_in(data)
+    return data

@@ -1,4 +1,7 @@
-"""The base of the frozen models that documents are read into."""
+"""The base of the frozen models that documents are read into, such as `Net` and `Warehouse`.
+
+Pydantic checks them. Its errors become the toolkit's `Problem`s here, in the user's terms.
+"""
 
 from collections.abc import Mapping
 from functools import cache
@@ -83,8 +86,10 @@ class Document(Record):
     def from_shorthand(cls, data: Any) -> Any:
         version = data.get("format", 1) if isinstance(data, Mapping) else 1
         if type(version) is not int or version != 1:
-            newer = " Upgrade petri-toolkit." if isinstance(version, int) and version > 1 else ""
-            raise invalid(f"this version reads format 1, not {brief(version)}.{newer}", "format")
+            message = f"this version reads format 1, not {brief(version)}."
+            if isinstance(version, int) and version > 1:
+                message += " Upgrade petri-toolkit."
+            raise invalid(message, "format")
         return data
 
     @model_validator(mode="wrap")
@@ -101,6 +106,7 @@ class Document(Record):
 
 
 def unknown_key_hint(key: str, known: list[str]) -> str:
+    """A sentence on how to mend a key, which may be a piece of a value that YAML split."""
     if key.count(")") > key.count("("):
         return " Inside { }, put quotes around an expression that holds a comma."
     if ":" in key:

@@ -1,4 +1,8 @@
-"""Dates with times, as spreadsheets and databases spell them."""
+"""Time stamps: dates with times, as spreadsheets and databases spell them.
+
+A table's reader parses each cell to a `Stamp`, lets `date_order_of` settle whether days or months
+come first in the file, and then asks each stamp for its `moment`.
+"""
 
 import re
 from collections.abc import Iterable
@@ -25,6 +29,7 @@ _CLOCK = (
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
 )
 _STAMPS = [re.compile(rf"{date}(([t_]|,? |(?<=\d{{8}})-){_CLOCK})?", re.ASCII) for date in _DATES]
+# With no date before it, a time needs its colon, and its hours may run on past 24.
 _TIME_OF_DAY = re.compile(
     _CLOCK.replace(":?)", ":)", 1).replace(r"<hour>\d\d?", r"<hour>\d{1,4}"), re.ASCII
 )
@@ -33,6 +38,8 @@ _PACKED = re.compile(
     r"((?P<hour>[01]\d|2[0-4])(?P<minute>[0-5]\d)(?P<seconds>[0-5]\d([.,]\d+)?)?)?(\.0+)?",
     re.ASCII,
 )
+
+_FIRST_SHORT_YEAR = 69  # as in POSIX, 69 is 1969 and 68 is 2068
 
 DAY_OF_BARE_TIMES = datetime(2000, 1, 1)
 
@@ -58,12 +65,13 @@ class Stamp:
 
     def readings(self) -> set[DateOrder]:
         """The orders of day and month under which this is a date."""
-        first, second = (int(self.parts.get(key) or 1) for key in ("first", "second"))
-        orders: dict[DateOrder, int] = {"dmy": second, "mdy": first}
-        return {order for order, month in orders.items() if month <= 12}
+        first, second = self._day_and_month_in_doubt()
+        months: dict[DateOrder, int] = {"dmy": second, "mdy": first}
+        return {order for order, month in months.items() if month <= 12}
 
     def is_ambiguous(self) -> bool:
-        first, second = (int(self.parts.get(key) or 1) for key in ("first", "second"))
+        """Whether its two readings give two dates, as those of 3/4/2026 do."""
+        first, second = self._day_and_month_in_doubt()
         return first != second and len(self.readings()) == 2
 
     def moment(self, order: DateOrder) -> datetime:
@@ -73,6 +81,10 @@ class Stamp:
             return midnight + self._since_midnight()
         except (ValueError, OverflowError) as error:
             raise CellError(f"{brief(self.text)} is no valid time stamp: {error}.") from None
+
+    def _day_and_month_in_doubt(self) -> tuple[int, int]:
+        """The 3 and the 4 of 3/4/2026. A spelling that leaves no doubt gives 1 and 1."""
+        return int(self.parts.get("first") or 1), int(self.parts.get("second") or 1)
 
     def _day(self, order: DateOrder) -> datetime:
         if not self.has_date:
@@ -85,7 +97,7 @@ class Stamp:
                 day, month = month, day
         year = int(parts["year"] or 0)
         if year < 100:
-            year += 2000 if year < 69 else 1900
+            year += 2000 if year < _FIRST_SHORT_YEAR else 1900
         return datetime(year, _month(month or ""), int(day or 0))
 
     def _since_midnight(self) -> timedelta:
@@ -133,7 +145,8 @@ def date_order_of(stamps: Iterable[Stamp]) -> DateOrder | None:
     """The one order that fits a file's stamps. `None` if both fit and they give other dates."""
     is_ambiguous = False
     for stamp in stamps:
-        if len(readings := stamp.readings()) == 1:
+        readings = stamp.readings()
+        if len(readings) == 1:
             return readings.pop()
         is_ambiguous = is_ambiguous or stamp.is_ambiguous()
     return None if is_ambiguous else "dmy"
@@ -148,8 +161,10 @@ def _month(text: str) -> int:
 
 
 def _zone(text: str | None) -> timezone | None:
-    if text is None or text.isalpha():
-        return UTC if text else None
+    if text is None:
+        return None
+    if text.isalpha():
+        return UTC
     digits = text[1:].replace(":", "")
     offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:] or 0))
     return timezone(-offset if text[0] == "-" else offset)

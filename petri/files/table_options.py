@@ -1,4 +1,4 @@
-"""What a user may say about a table, where the file leaves doubt."""
+"""What a user may say about a table, where the file leaves doubt. `read_table` takes it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,6 +8,8 @@ from petri.errors import InputError, brief
 
 @dataclass(frozen=True, kw_only=True)
 class TableOptions:
+    """A token file's options. A reader whose users give them in another way overrides `spell`."""
+
     columns: Mapping[str, str] = field(default_factory=dict)
     """The heading of each column that has an unusual one. An empty heading: there is none."""
     sheet: str | None = None
@@ -15,9 +17,7 @@ class TableOptions:
     decimal: str | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping) or not all(
-            isinstance(text, str) for pair in self.columns.items() for text in pair
-        ):
+        if not _maps_text_to_text(self.columns):
             raise InputError(f"columns must map names to headings, not {brief(self.columns)}.")
         if not isinstance(self.sheet, str | None):
             raise InputError(f"sheet must be a name in quotes, not {brief(self.sheet)}.")
@@ -35,3 +35,9 @@ class TableOptions:
             name, _, heading = value.partition("=")
             value = f'{{{name}: "{heading}"}}'
         return f"{option}: {value} beside 'file'"
+
+
+def _maps_text_to_text(value: object) -> bool:
+    if not isinstance(value, Mapping):
+        return False
+    return all(isinstance(key, str) and isinstance(item, str) for key, item in value.items())

@@ -1,4 +1,8 @@
-"""Tables as spreadsheets save them: the one reader behind tokens, requests, stock and schedules."""
+"""Tables as spreadsheets save them: the one reader behind tokens, requests, stock and schedules.
+
+`read_table` finds the header, under each separator or on each sheet, and hands the rows below it to
+the caller's parser. `write_table` and `write_records` write CSV, workbooks and JSON Lines.
+"""
 
 import io
 import warnings
@@ -9,7 +13,7 @@ from itertools import chain, islice
 from typing import TextIO, TypeVar
 
 from petri.errors import InputError, Problem, brief, counted, suggest
-from petri.files.cells import CellError, Row, Style, decimal_marks
+from petri.files.cells import CellError, Fault, Row, Style, decimal_marks
 from petri.files.delimited import MOST_LINES, SEPARATORS, Rows, row_writer, text_rows
 from petri.files.headers import MOST_TITLE_ROWS, Columns, Header, fold
 from petri.files.json_text import to_json
@@ -32,21 +36,28 @@ TABLE_FORMATS = ("csv", "xlsx")
 RECORD_FORMATS = ("csv", "jsonl", "xlsx")
 _LONGEST_HEAD = 200_000  # characters in which the header is sought
 _TOTALS = ("total", "totals", "grandtotal", "summe", "gesamt", "合计", "总计")
+_SAP_TOTALS = ("*", "**", "***")
 _MOST_REPEATS = 5  # of one message
 _MOST_SPANS_SHOWN = 30
 
 
 @dataclass(frozen=True)
 class _Table:
+    """One way to read a file: a header, and a function that gives all the rows afresh."""
+
     header: Header
     rows: Callable[[], Rows]
     usual_decimal: str = "."
     is_ruled: bool = False
+    is_sheet: bool = False
 
     def body(self) -> Rows:
-        header = self.header
-        rows = (row for row in self.rows() if row[0] > header.line and row[1] != header.cells)
-        return without_print(rows, header.cells) if self.is_ruled else rows
+        """The rows below the header, without its repeats on later pages."""
+        header_line, headings = self.header.line, self.header.cells
+        rows = (
+            (line, cells) for line, cells in self.rows() if line > header_line and cells != headings
+        )
+        return without_print(rows, headings) if self.is_ruled else rows
 
     def cells_at(self, position: int) -> Iterator[str]:
         for _, cells in self.body():
@@ -54,11 +65,28 @@ class _Table:
                 yield cells[position]
 
     def named(self, cells: list[str]) -> dict[str, str]:
-        # A bar within a cell would shift all the cells after it.
-        if self.is_ruled and len(cells) != len(self.header.cells):
-            found, expected = counted(len(cells) - 1, "separator"), len(self.header.cells) - 1
-            raise CellError(f"the row has {found}, but the header has {expected}.")
-        return self.header.named(cells)
+        """A row's cells by column name. This is a hot path."""
+        width = len(cells)
+        if width != len(self.header.cells):
+            self._check_width(cells)
+        named = {}
+        for name, position in self.header.positions.items():
+            if position < width:
+                named[name] = cells[position]
+        if self.is_sheet:
+            for name, cell in named.items():
+                if type(cell) is Fault:
+                    raise CellError(f"{name} {cell}")
+        return named
+
+    def _check_width(self, cells: list[str]) -> None:
+        """A row that is not as wide as the header may only lack cells, or add empty ones."""
+        headings = len(self.header.cells)
+        if self.is_ruled:  # a bar within a cell would shift all the cells after it
+            found = counted(len(cells) - 1, "separator")
+            raise CellError(f"the row has {found}, but the header has {headings - 1}.")
+        if any(cells[headings:]):
+            raise CellError(f"{len(cells)} cells stand under {headings} headings.")
 
 
 def read_table(
@@ -104,17 +132,20 @@ def read_table(
 
 
 def _is_total(cells: list[str]) -> bool:
-    """SAP marks its totals and subtotals with stars."""
-    first = next(filter(None, cells), "")
-    return fold(first) in _TOTALS or first in ("*", "**", "***")
+    """Whether a row's first text is a word for totals, or the stars by which SAP marks them."""
+    first = cells[0] or next(filter(None, cells), "")
+    return fold(first) in _TOTALS or first in _SAP_TOTALS
 
 
 def _is_caption(cells: list[str], header: Header) -> bool:
     """Whether a row of a framed table is one text that runs across its columns."""
-    return not header.cells[0] and len(cells) < len(header.cells) and sum(map(bool, cells)) == 1
+    has_frame = not header.cells[0]
+    filled = sum(map(bool, cells))
+    return has_frame and len(cells) < len(header.cells) and filled == 1
 
 
 def _open_table(path: FilePath, columns: Columns, options: TableOptions) -> _Table:
+    """Of all the ways to read a file, the one with the least doubtful header."""
     raw = read_bytes(path)
     if raw.startswith(OLD_OFFICE_MARK):
         what = "an old .xls workbook, or one with a password"
@@ -122,17 +153,19 @@ def _open_table(path: FilePath, columns: Columns, options: TableOptions) -> _Tab
     find = _in_workbook if raw.startswith(ZIP_MARK) else _in_text
     tables = find(raw, path, columns, options)
     if not tables:
-        raise file_error(path, f"the file is empty. It needs: {', '.join(columns.wanted(())[0])}.")
+        required, _ = columns.wanted(())
+        raise file_error(path, f"the file is empty. It needs: {', '.join(required)}.")
     return min(tables, key=lambda table: table.header.doubt())
 
 
-def _headers(rows: Rows, columns: Columns, options: TableOptions) -> list[Header]:
-    """The likeliest header, if there are any rows."""
-    headers = (Header(*row, columns, options) for row in islice(rows, MOST_TITLE_ROWS + 1))
-    return sorted(headers, key=Header.doubt)[:1]
+def _likeliest_header(rows: Rows, columns: Columns, options: TableOptions) -> Header | None:
+    first_rows = islice(rows, MOST_TITLE_ROWS + 1)
+    headers = (Header(line, cells, columns, options) for line, cells in first_rows)
+    return min(headers, key=Header.doubt, default=None)
 
 
 def _in_text(raw: bytes, path: FilePath, columns: Columns, options: TableOptions) -> list[_Table]:
+    """The text as a table under each separator."""
     words = chain(columns.words, *columns.synonyms.values())
     mend = f"name its encoding with {options.spell('encoding', 'NAME')}"
     text = decode(raw, path, options.encoding, words, mend)
@@ -145,36 +178,39 @@ def _in_text(raw: bytes, path: FilePath, columns: Columns, options: TableOptions
     for separator in SEPARATORS:
         source = with_plain_bars(text) if separator == BAR else text
         head_rows = partial(text_rows, source[:_LONGEST_HEAD], separator, path, strict=False)
-        for header in _headers(head_rows(), columns, options):
-            below = next((cells for line, cells in head_rows() if line > header.line), [])
-            # Files with semicolons come from places that write decimal commas.
-            usual_decimal = "," if separator == ";" else "."
-            rows = partial(text_rows, source, separator, path)
-            tables.append(
-                _Table(header, rows, usual_decimal, is_ruled(header.cells, below, separator))
-            )
+        header = _likeliest_header(head_rows(), columns, options)
+        if header is None:
+            continue
+        below = next((cells for line, cells in head_rows() if line > header.line), [])
+        # Files with semicolons come from places that write decimal commas.
+        usual_decimal = "," if separator == ";" else "."
+        rows = partial(text_rows, source, separator, path)
+        tables.append(_Table(header, rows, usual_decimal, is_ruled(header.cells, below, separator)))
     return tables
 
 
 def _in_workbook(
     raw: bytes, path: FilePath, columns: Columns, options: TableOptions
 ) -> list[_Table]:
+    """The one sheet that has the required columns, or if none has, all of them."""
     from petri.files.workbooks import Workbook
 
     book = Workbook(raw, path)
-    names = book.visible
-    if (sheet := options.sheet) is not None:
+    names, sheet = book.visible, options.sheet
+    if sheet is not None:
         names = [name for name in book.names if name.strip().lower() == sheet.strip().lower()]
         if not names:
             raise file_error(path, f"there is no sheet {brief(sheet)}.{suggest(sheet, book.names)}")
-    tables = {
-        name: _Table(header, partial(book.rows, name))
-        for name in names
-        for header in _headers(book.rows(name), columns, options)
-    }
+    tables = {}
+    for name in names:
+        header = _likeliest_header(book.rows(name), columns, options)
+        if header is not None:
+            tables[name] = _Table(header, partial(book.rows, name), is_sheet=True)
     fitting = [name for name, table in tables.items() if not table.header.missing]
-    fitting = [name for name in fitting if fold(name) == fold(columns.name)] or fitting
-    fitting = [n for n in fitting if columns.telling in tables[n].header.positions] or fitting
+    well_named = [name for name in fitting if fold(name) == fold(columns.name)]
+    fitting = well_named or fitting
+    telling = [name for name in fitting if columns.telling in tables[name].header.positions]
+    fitting = telling or fitting
     if len(fitting) > 1:
         raise file_error(
             path,
@@ -197,7 +233,7 @@ def _decimal_rule(table: _Table, options: TableOptions) -> Callable[[str, str], 
             return next(iter(marks))
         if not marks and table.usual_decimal in text:
             return table.usual_decimal
-        mark = text[-4]
+        mark = text[-4]  # three digits follow it
         option = options.spell("decimal", '"." or ","')
         raise CellError(
             f"{column} is {text!r}, where {mark!r} may mark thousands or decimals. "
@@ -208,6 +244,7 @@ def _decimal_rule(table: _Table, options: TableOptions) -> Callable[[str, str], 
 
 
 def _problems(mistakes: dict[str, list[int]], path: FilePath) -> list[Problem]:
+    """A problem for each message on each of its lines, or just one if it is on many."""
     problems = []
     for message, lines in mistakes.items():
         if len(lines) > _MOST_REPEATS:
@@ -222,15 +259,20 @@ def name_lines(lines: list[int]) -> str:
     >>> name_lines([4]), name_lines([2, 3, 4, 9])
     ('line 4', 'lines 2 to 4, 9')
     """
-    return f"line{'s' * (len(lines) > 1)} {_spans(lines)}"
+    noun = "lines" if len(lines) > 1 else "line"
+    return f"{noun} {_spans(lines)}"
 
 
 def _spans(lines: list[int]) -> str:
     present = set(lines)
     firsts = [line for line in lines if line - 1 not in present]
     lasts = [line for line in lines if line + 1 not in present]
-    spans = [f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True)]
-    return ", ".join(spans[:_MOST_SPANS_SHOWN]) + " and more" * (len(spans) > _MOST_SPANS_SHOWN)
+    spans = [
+        f"{first} to {last}" if first < last else str(first)
+        for first, last in zip(firsts, lasts, strict=True)
+    ]
+    shown = ", ".join(spans[:_MOST_SPANS_SHOWN])
+    return f"{shown} and more" if len(spans) > _MOST_SPANS_SHOWN else shown
 
 
 def write_table(
@@ -247,6 +289,7 @@ def write_table(
 
 
 def write_records(records: Sequence[Mapping[str, object]], path: FilePath) -> None:
+    """Write JSON Lines, or a table whose columns are the keys of the first record."""
     if format_of(path, RECORD_FORMATS) == "jsonl":
         with writing(path) as stream:
             stream.writelines(to_json(record) + "\n" for record in records)
@@ -256,7 +299,9 @@ def write_records(records: Sequence[Mapping[str, object]], path: FilePath) -> No
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    _write_rows(stream := io.StringIO(), header, rows)
+    """The text of the CSV file that `write_table` would write."""
+    stream = io.StringIO()
+    _write_rows(stream, header, rows)
     return stream.getvalue()
 
 

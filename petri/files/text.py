@@ -1,4 +1,7 @@
-"""Text in whatever encoding it was saved, and output that appears whole or not at all."""
+"""Text in whatever encoding it was saved, and output that appears whole or not at all.
+
+Every reader starts from `read_bytes`, and every output goes through `replacing`.
+"""
 
 import os
 import re
@@ -33,10 +36,14 @@ def file_error(path: FilePath, message: str, line: int | None = None) -> InputEr
 
 
 def read_bytes(path: FilePath, most: int = MOST_BYTES) -> bytes:
+    """A file's content, which may be no more than `most` bytes."""
     raw = bytearray()
     try:
         with Path(path).open("rb") as file:
-            while len(raw) <= most and (block := file.read(MEGABYTE)):  # a pipe states no size
+            while len(raw) <= most:  # in blocks, since a pipe states no size
+                block = file.read(MEGABYTE)
+                if not block:
+                    break
                 raw += block
     except (OSError, ValueError) as error:
         raise file_error(path, f"cannot read this file: {_reason(error)}.") from None
@@ -72,10 +79,12 @@ def decode(
     if not evident and not encoding.startswith("utf"):
         message = f"{path} is not UTF-8 and was read as {encoding}. If names look wrong, {mend}."
         warnings.warn(message, stacklevel=2)
-    return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # byte-order marks, DOS's end mark, padding
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_writable(path: FilePath) -> None:
+    """Refuse a path that cannot be written, and say why. It creates nothing."""
     file, reason = Path(path), None
     try:
         if not file.parent.is_dir():

@@ -1,4 +1,7 @@
-"""Writing an xlsx workbook, in which text stays text and numbers keep every digit."""
+"""Writing an xlsx workbook, in which text stays text and numbers keep every digit.
+
+`tables.write_table` imports this on first use, as openpyxl is slow to load.
+"""
 
 import errno
 import io
@@ -23,6 +26,7 @@ from petri.files.workbooks import MOST_ROWS
 _LONGEST_TEXT = 32_767
 _LONGEST_WHOLE_NUMBER = 10**15  # spreadsheets keep 15 digits
 _ROWS_MEASURED = 100
+_WIDEST_COLUMN, _COLUMN_PADDING = 40, 3  # characters
 
 
 def write_workbook(path: FilePath, name: str, rows: Sequence[Sequence[object]]) -> None:
@@ -39,15 +43,17 @@ def write_workbook(path: FilePath, name: str, rows: Sequence[Sequence[object]]) 
                 sheet._writer.close()
             code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
             raise OSError(code, os.strerror(code)) from None
-        book.save(stream := io.BytesIO())
+        stream = io.BytesIO()
+        book.save(stream)
         draft.write_bytes(stream.getvalue())
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     sheet.freeze_panes = "A2"
     for number, column in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True), start=1):
-        width = max(len(str(value)) for value in column)
-        sheet.column_dimensions[get_column_letter(number)].width = min(width, 40) + 3
+        longest = max(len(str(value)) for value in column)
+        width = min(longest, _WIDEST_COLUMN) + _COLUMN_PADDING
+        sheet.column_dimensions[get_column_letter(number)].width = width
     header = [_cell(sheet, heading) for heading in rows[0]]
     for cell in header:
         cell.font = Font(name="Calibri", size=11, bold=True)
@@ -73,6 +79,7 @@ def _check(rows: Sequence[Sequence[object]], path: FilePath) -> None:
 
 
 def _cell(sheet: Any, value: Any) -> Any:
+    """A value as it is if a spreadsheet holds it exactly, and else as text."""
     if isinstance(value, float) and math.isfinite(value):
         cell = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would drop the 17th digit
         cell.data_type = "n"

@@ -1,4 +1,7 @@
-"""Reading an xlsx workbook: each cell as the text that a CSV file would hold."""
+"""Reading an xlsx workbook: each cell as the text that a CSV file would hold.
+
+`tables.py` imports this on first use, and treats a sheet's rows like those of a text file.
+"""
 
 import io
 import math
@@ -41,6 +44,8 @@ _UNCOMPUTED = Fault(
 
 
 class Workbook:
+    """A workbook's sheets by name. Whatever is wrong with the file becomes an `InputError`."""
+
     def __init__(self, raw: bytes, path: FilePath) -> None:
         self._raw, self._path = raw, path
         with self._reading():
@@ -49,7 +54,9 @@ class Workbook:
             self._values = self._open(data_only=True)
             sheets = self._values.worksheets
         self.names: list[str] = [sheet.title for sheet in sheets]
-        self.visible: list[str] = [s.title for s in sheets if s.sheet_state == "visible"]
+        self.visible: list[str] = [
+            sheet.title for sheet in sheets if sheet.sheet_state == "visible"
+        ]
 
     def rows(self, name: str) -> Rows:
         rows = self._rows(name)
@@ -118,17 +125,19 @@ class _MergedCells:
     """A cell that is merged down several rows counts in each of them."""
 
     def __init__(self, markup: bytes) -> None:
-        self._starts: dict[int, list[tuple[int, int]]] = {}
-        self._open: dict[int, tuple[int, str]] = {}
+        self._starts: dict[int, list[tuple[int, int]]] = {}  # by first line: position, last line
+        self._open: dict[int, tuple[int, str]] = {}  # by position: last line, text
         for letters, first, last in _MERGED.findall(markup):
             position = column_index_from_string(letters.decode()) - 1
             self._starts.setdefault(int(first), []).append((position, int(last)))
 
     def fill(self, line: int, texts: list[str]) -> None:
-        self._open = {at: span for at, span in self._open.items() if line <= span[0]}
-        for position, (_, text) in self._open.items() if any(texts) else ():
-            texts += [""] * (position + 1 - len(texts))
-            texts[position] = text
+        """Write into a row the texts that reach down to it. Rows must come in order."""
+        self._open = {at: (last, text) for at, (last, text) in self._open.items() if line <= last}
+        if any(texts):
+            for position, (_, text) in self._open.items():
+                texts += [""] * (position + 1 - len(texts))
+                texts[position] = text
         for position, last in self._starts.get(line, ()):
             if position < len(texts):
                 self._open[position] = last, texts[position]
@@ -145,8 +154,10 @@ def _text_of(cell: Any) -> str:
         return ""
     if cell.data_type == "e":
         return Fault(f"holds the error {value}.")
-    if isinstance(value, str | bool):
-        return trim(value) if isinstance(value, str) else str(value).upper()
+    if isinstance(value, str):
+        return trim(value)
+    if isinstance(value, bool):
+        return str(value).upper()
     if isinstance(value, datetime):
         return _moment_shown(value, cell)
     if isinstance(value, date | time):
@@ -156,7 +167,8 @@ def _text_of(cell: Any) -> str:
         kind, value = Duration, value.total_seconds()
     if not math.isfinite(value):
         return str(value)
-    number = kind(_shown(int(value), cell.number_format) if value == int(value) else value)
+    is_whole = value == int(value)
+    number = kind(_shown(int(value), cell.number_format) if is_whole else value)
     number.value = value
     if kind is Number:
         number.unit, number.scale = _unit_shown(cell.number_format)
@@ -170,7 +182,8 @@ def _moment_shown(moment: datetime, cell: Any) -> str:
         first_day += timedelta(days=1)  # Excel counts a 29 February 1900, which never was
     days = (moment - first_day).days
     if 1 <= days < _MOST_DAYS_OF_A_CLOCK and _shows_time(cell.number_format):
-        return f"{24 * days + moment.hour}{moment.time().isoformat()[2:]}"
+        _, minutes_and_seconds = moment.time().isoformat().split(":", 1)
+        return f"{24 * days + moment.hour}:{minutes_and_seconds}"
     if moment.time() == time() and not _shows_time(cell.number_format):
         return str(moment.date())
     return str(moment)
@@ -204,7 +217,7 @@ def _shown(number: int, number_format: str) -> str:
     if not slots or number < 0:
         return str(number)
     digits = str(number).zfill(slots.count(None))
-    extra = len(digits) - slots.count(None)
+    extra = len(digits) - slots.count(None)  # these go into the first slot
     fillings = iter([digits[: extra + 1], *digits[extra + 1 :]])
     return "".join(next(fillings) if slot is None else slot for slot in slots).strip()
 

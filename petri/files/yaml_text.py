@@ -2,6 +2,7 @@
 
 Working on events gives each value its line, bounds nesting and aliases before they cost memory,
 keeps every key as text, and is many times faster than the library's round-trip loader.
+`documents.py` reads and writes files through it, and the commands the values of their options.
 """
 
 import io
@@ -17,13 +18,15 @@ from petri.errors import InputError, KeyPath, Problem
 
 MOST_NESTING = 50
 MOST_ALIASED_VALUES = 1_000_000
+_LONGEST_INLINE_MAPPING = 80  # characters
 _CHARACTERS_IN_A_VALUE = 10  # a long text counts as several: each alias of it may be parsed anew
 
 _WORDS: dict[str, Any] = {
     **dict.fromkeys(("", "~", "null", "Null", "NULL")),
     **dict.fromkeys(("true", "True", "TRUE"), True),
     **dict.fromkeys(("false", "False", "FALSE"), False),
-    **{f"{sign}.{word}": float(f"{sign}inf") for sign in ("", "+", "-") for word in ("inf", "Inf")},
+    **dict.fromkeys((".inf", ".Inf", "+.inf", "+.Inf"), math.inf),
+    **dict.fromkeys(("-.inf", "-.Inf"), -math.inf),
     **dict.fromkeys((".nan", ".NaN"), math.nan),
 }
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}(_[0-9]{3}){0,9}")
@@ -85,7 +88,8 @@ class YamlTree:
                 document = self._read(first, depth=0)
                 if document is not None and data is not None:
                     raise _error("a second document starts here. Keep one in each file.", first)
-                data = data if document is None else document
+                if document is not None:
+                    data = document
         return data
 
     def _read(self, event: Any, depth: int) -> Any:
@@ -97,10 +101,12 @@ class YamlTree:
         if event.tag and not (is_scalar and event.tag in _TEXT_TAGS):
             raise _error(f"the tag {event.tag!r} is not allowed: this file is plain data.", event)
         values_before = self._values
-        self._values += 1 + (len(event.value) // _CHARACTERS_IN_A_VALUE if is_scalar else 0)
+        self._values += 1
         value: Any
         if is_scalar:
-            value = event.value if event.style or event.tag else plain_value(event.value)
+            self._values += len(event.value) // _CHARACTERS_IN_A_VALUE
+            is_marked_as_text = event.style or event.tag
+            value = event.value if is_marked_as_text else plain_value(event.value)
         elif isinstance(event, events.SequenceStartEvent):
             value = self._read_list(depth + 1)
         else:
@@ -122,7 +128,9 @@ class YamlTree:
     def _read_list(self, depth: int) -> list[Any]:
         items: list[Any] = []
         lines = self._lines[id(items)] = {}
-        while not isinstance(event := next(self._events), events.SequenceEndEvent):
+        for event in self._events:
+            if isinstance(event, events.SequenceEndEvent):
+                break
             lines[len(items)] = event.start_mark.line + 1
             items.append(self._read(event, depth))
         return items
@@ -130,7 +138,9 @@ class YamlTree:
     def _read_mapping(self, depth: int) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         lines = self._lines[id(mapping)] = {}
-        while not isinstance(key := next(self._events), events.MappingEndEvent):
+        for key in self._events:
+            if isinstance(key, events.MappingEndEvent):
+                break
             if not isinstance(key, events.ScalarEvent):
                 raise _error("a key must be a name.", key)
             value = self._read(next(self._events), depth)
@@ -145,7 +155,9 @@ class YamlTree:
 
     def _merge(self, sources: Any, mapping: dict[str, Any], key: Any) -> None:
         self._merged.append(sources)
-        for source in sources if isinstance(sources, list) else [sources]:
+        if not isinstance(sources, list):
+            sources = [sources]
+        for source in sources:
             if not isinstance(source, dict):
                 raise _error("'<<' merges mappings only.", key)
             for name, value in source.items():
@@ -190,7 +202,8 @@ def _syntax_error(error: YAMLError, text: str) -> InputError:
     if error.context and error.context_mark and error.context_mark.line + 1 != line:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     hint = _QUOTING_HINT if "flow" in (error.context or "") else ""
-    if "\t" in "".join(text.split("\n")[line - 1 : line]):
+    bad_line = "".join(text.split("\n")[line - 1 : line])  # empty past the end of the text
+    if "\t" in bad_line:
         hint = " Indent with spaces, not tabs."
     elif "\N{NO-BREAK SPACE}" in text:
         hint += " The file holds no-break spaces, which YAML does not take for spaces."
@@ -232,7 +245,9 @@ def _is_flat(items: Any) -> bool:
 
 def _fits_a_line(mapping: Mapping[str, Any], in_list: bool) -> bool:
     is_flat = _is_flat(mapping.values())
-    return (is_flat and in_list) or ((is_flat or in_list) and len(repr(mapping)) <= 80)
+    if is_flat and in_list:
+        return True
+    return (is_flat or in_list) and len(repr(mapping)) <= _LONGEST_INLINE_MAPPING
 
 
 def _scalar_event(value: Any) -> Any:
