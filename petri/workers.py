@@ -1,4 +1,7 @@
-"""Independent tasks, spread over this machine's cores or over a Dask cluster."""
+"""Independent tasks, spread over this machine's cores or over a Dask cluster.
+
+Replications, batches and experiments hand their work to `Workers`, which knows nothing of nets.
+"""
 
 import os
 import warnings
@@ -18,8 +21,9 @@ _SECONDS_FOR_A_WORKER = 60
 def check_jobs(jobs: int | None) -> int:
     """The number of cores to use: all of them, unless `jobs` says otherwise."""
     if jobs is None:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
     if not is_count(jobs, least=1):
         raise InputError(f"jobs must be 1 or more, not {brief(jobs)}.")
     return int(jobs)
@@ -70,7 +74,8 @@ class Workers:
         for position, outcome in self._attempts(work, list(tasks)):
             early[position] = outcome
             while turn in early:
-                if isinstance(outcome := early.pop(turn), PetriError):
+                outcome = early.pop(turn)
+                if isinstance(outcome, PetriError):
                     raise outcome
                 yield outcome
                 turn += 1
@@ -89,6 +94,7 @@ class Workers:
 def _attempt(
     work: Callable[[Task], Outcome], numbered: tuple[int, Task]
 ) -> tuple[int, Outcome | PetriError]:
+    """Do one task. Its error is handed back as an outcome, so that it can be raised in its turn."""
     position, task = numbered
     try:
         return position, work(task)

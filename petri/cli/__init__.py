@@ -1,4 +1,9 @@
-"""The `petri` command."""
+"""The `petri` command, and what it shares with `asrs`.
+
+`app` builds a command from the modules in `commands`, and runs it under `signals` and
+`standard_streams`. Subcommands take their net from `net_input`, and print through `runs` and
+`support`.
+"""
 
 from importlib.metadata import entry_points
 

@@ -1,4 +1,7 @@
-"""A command made of subcommand modules. Only the one that is asked for is imported."""
+"""A command made of subcommand modules, for `petri` and `asrs` alike.
+
+Only the subcommand that is asked for is imported, so that a command starts quickly.
+"""
 
 import ast
 import pkgutil
@@ -20,16 +23,17 @@ BAD_INPUT = 2
 
 
 def modules_of(package: ModuleType) -> dict[str, str]:
+    """The full name of each module in a package, by its short name."""
     found = pkgutil.iter_modules(package.__path__)
     return {module.name: f"{package.__name__}.{module.name}" for module in found}
 
 
 def run_command(name: str, description: str, modules: Mapping[str, str]) -> None:
-    """Errors and warnings become plain lines on standard error."""
+    """Run the subcommand in `sys.argv`. Errors and warnings become lines on standard error."""
     asked = next((word for word in sys.argv[1:] if not word.startswith("-")), None)
     with ending_on_signals(), guarded_streams(), warnings.catch_warnings():
         app = build_app(description, modules, asked)
-        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
+        warnings.showwarning = _print_note
         try:
             app(prog_name=name)
         except PetriError as error:
@@ -38,6 +42,10 @@ def run_command(name: str, description: str, modules: Mapping[str, str]) -> None
         except MemoryError:
             print("out of memory. Give the run a lower limit, or less input.", file=sys.stderr)
             sys.exit(BAD_INPUT)
+
+
+def _print_note(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"note: {message}", file=sys.stderr)
 
 
 def build_app(description: str, modules: Mapping[str, str], asked: str | None) -> typer.Typer:
@@ -52,10 +60,11 @@ def build_app(description: str, modules: Mapping[str, str], asked: str | None) -
     )
     app.callback()(_options)
     for function, module_name in sorted(modules.items()):
-        if (name := function.replace("_", "-")) == asked:
+        name = function.replace("_", "-")
+        if name == asked:
             module = import_module(module_name)
             app.command(name, epilog=f"Example: {module.EXAMPLE}")(getattr(module, function))
-        else:
+        else:  # only for its line in the help
             app.command(name, help=_docstring(module_name, function))(lambda: None)
     return app
 
@@ -63,7 +72,8 @@ def build_app(description: str, modules: Mapping[str, str], asked: str | None) -
 def _docstring(module: str, function: str) -> str | None:
     """Read from the source, as importing every subcommand would take longer than the help may."""
     loader: Any = getattr(find_spec(module), "loader", None)
-    for node in ast.parse((loader and loader.get_source(module)) or "").body:
+    source = loader.get_source(module) if loader else None
+    for node in ast.parse(source or "").body:
         if isinstance(node, ast.FunctionDef) and node.name == function:
             return ast.get_docstring(node)
     return None

@@ -1,4 +1,4 @@
-"""The net that a command is given, with its `--set` options applied."""
+"""The net that a subcommand is given: its argument and options, and `open_net`, which reads it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,8 @@ from petri.formats.dialects import Dialect
 from petri.formats.nets import read_net
 from petri.net import pitfalls
 from petri.net.model import checked
+
+INFINITIES = ("inf", "-inf")  # as users type them. YAML would take them for text.
 
 NetFile = Annotated[
     Path, typer.Argument(metavar="NET", help="A net in YAML, JSON, PNML or TINA's .net.")
@@ -31,7 +33,10 @@ NetDialect = Annotated[
 def open_net(
     path: Path, settings: list[str] | None, *outputs: Path | None, dialect: Dialect | None
 ) -> petri.Net:
-    """No output may be the net's file, a file that it names, or another output."""
+    """Read a net, and apply its `--set` options.
+
+    None of the command's `outputs` may be the net's file, a file that it names, or another output.
+    """
     net, named_files = read_net(path, dialect=dialect)
     for output in outputs:
         protect_inputs(output, path, *named_files)
@@ -52,4 +57,6 @@ def _parse_setting(net: petri.Net, setting: str) -> tuple[str, Any]:
     name = name.strip()
     if isinstance(checked(net).parameters.get(name), str):
         return name, text
-    return name, float(text) if text.strip() in ("inf", "-inf") else YamlTree(text).data
+    if text.strip() in INFINITIES:
+        return name, float(text)
+    return name, YamlTree(text).data

@@ -1,4 +1,7 @@
-"""Runs, studies and comparisons, as text and as JSON."""
+"""What `petri simulate` prints of a run, a study or a comparison.
+
+The `*_data` functions give the object of `--json`, and the `print_*` functions the tables.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,7 @@ from petri.errors import brief, counted
 from petri.net.model import checked
 
 _MOST_TO_EXPLAIN = 20  # the interpreter may try every combination of tokens
+_LEAST_MARGIN = 1e-9  # a narrower interval is rounding error
 
 
 def run_data(run: petri.Run) -> dict[str, Any]:
@@ -23,14 +27,17 @@ def run_data(run: petri.Run) -> dict[str, Any]:
 
 
 def study_data(study: petri.Study) -> dict[str, Any]:
-    return _setting(study) | {"stopped": Counter(study.stopped)} | _figures(study)
+    return {**_setting(study), "stopped": Counter(study.stopped), **_figures(study)}
 
 
 def comparison_data(comparison: petri.Comparison) -> dict[str, Any]:
     scenarios = [
-        {"parameters": study.parameters, "stopped": Counter(study.stopped)}
-        | _figures(study)
-        | {"difference": _figures(difference)}
+        {
+            "parameters": study.parameters,
+            "stopped": Counter(study.stopped),
+            **_figures(study),
+            "difference": _figures(difference),
+        }
         for study, difference in zip(comparison.scenarios, comparison.differences, strict=True)
     ]
     return _setting(comparison.scenarios[0]) | {"scenarios": scenarios}
@@ -45,13 +52,16 @@ def _figures(study: petri.Study) -> dict[str, Any]:
 
 
 def _fields(result: object, *keys: str) -> dict[str, Any]:
-    def plain(value: Any) -> Any:
-        value = value._asdict() if isinstance(value, tuple) else value  # type: ignore[attr-defined]
-        return (
-            {key: plain(item) for key, item in value.items()} if isinstance(value, dict) else value
-        )
+    return {key: _as_plain_data(getattr(result, key)) for key in keys}
 
-    return {key: plain(getattr(result, key)) for key in keys}
+
+def _as_plain_data(value: Any) -> Any:
+    """Named tuples become dicts, at any depth. JSON would make lists of them."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _as_plain_data(item) for key, item in value.items()}
+    return value
 
 
 def print_run(net: petri.Net, run: petri.Run) -> None:
@@ -68,19 +78,24 @@ def print_run(net: petri.Net, run: petri.Run) -> None:
     _print_section("transition", transitions, SHOWN_TRANSITION_FIGURES, _number)
     if run.measures:
         print()
-        values = {name: "none" if v is None else f"{v:.10g}" for name, v in run.measures.items()}
-        print_table(["measure", "value"], values.items())
-    listed = sum(len(place.listed) for place in checked(net).places.values())
-    never_started = (run.firings, run.end_time, run.stopped) == (0, 0, "dead")
-    if never_started and listed <= _MOST_TO_EXPLAIN:
-        print()
-        simulation = petri.Simulation(net)
-        for name in list(net.transitions)[:_MOST_TO_EXPLAIN]:
-            print(f"{name} cannot fire: {simulation.why_not(name)}")
+        rows = ([name, _exact(value)] for name, value in run.measures.items())
+        print_table(["measure", "value"], rows)
+    if run.stopped == "dead" and run.firings == 0 and run.end_time == 0:
+        _print_why_nothing_fires(net)
     seed = "" if run.seed is None else f", with seed {run.seed}"
     print(f"\nRan in {run.run_seconds:.2g} s on the {run.backend} back end{seed}.")
     if run.compile_seconds:
         print(describe_compiling(run.compile_seconds))
+
+
+def _print_why_nothing_fires(net: petri.Net) -> None:
+    listed_tokens = sum(len(place.listed) for place in checked(net).places.values())
+    if listed_tokens > _MOST_TO_EXPLAIN:
+        return
+    print()
+    simulation = petri.Simulation(net)
+    for name in list(net.transitions)[:_MOST_TO_EXPLAIN]:
+        print(f"{name} cannot fire: {simulation.why_not(name)}")
 
 
 def print_study(net: petri.Net, study: petri.Study) -> None:
@@ -94,16 +109,25 @@ def print_study(net: petri.Net, study: petri.Study) -> None:
 
 
 def print_comparison(net: petri.Net, comparison: petri.Comparison) -> None:
+    """A table for each figure, in which each scenario is set against the first."""
     studies = comparison.scenarios
     _print_heading(net, studies)
-    figures = [_headline(study, studies) or _every_mean(study) for study in studies]
-    changes = [_headline(d, studies) or _every_mean(d) for d in comparison.differences]
+
+    def compared_figures(study: petri.Study) -> dict[str, petri.Estimate]:
+        return _headline(study, studies) or _every_mean(study)
+
+    figures = [compared_figures(study) for study in studies]
+    differences = [compared_figures(study) for study in comparison.differences]
     for name in figures[0]:
-        rows = [
-            [*map(brief, study.parameters.values()), _interval(own[name]), *_change(change[name])]
-            for study, own, change in zip(studies, figures, changes, strict=True)
-        ]
-        rows[0][-2:] = "", ""
+        rows = []
+        for number, study in enumerate(studies):
+            row = [*map(brief, study.parameters.values()), _interval(figures[number][name])]
+            if number == 0:
+                row += ["", ""]
+            else:
+                difference = differences[number][name]
+                row += [_interval(difference), _verdict(difference)]
+            rows.append(row)
         print()
         print_table([*studies[0].parameters, name, "less the first", "verdict"], rows, names=())
 
@@ -128,17 +152,22 @@ def describe_compiling(seconds: float) -> str:
 def _headline(study: petri.Study, all_studies: Sequence[petri.Study]) -> dict[str, petri.Estimate]:
     """The measures, and the end time unless a limit set it."""
     is_fixed = all(stopped == "until" for one in all_studies for stopped in one.stopped)
-    return ({} if is_fixed else {"end_time": study.end_time}) | study.measures
+    if is_fixed:
+        return study.measures
+    return {"end_time": study.end_time, **study.measures}
 
 
 def _every_mean(study: petri.Study) -> dict[str, petri.Estimate]:
     means = {f"{name}.mean": place.mean for name, place in study.places.items()}
-    return means | {f"{name}.throughput": t.throughput for name, t in study.transitions.items()}
+    for name, transition in study.transitions.items():
+        means[f"{name}.throughput"] = transition.throughput
+    return means
 
 
 def _print_section(
     kind: str, statistics: Mapping[str, object], keys: Sequence[str], show: Callable[[Any], str]
 ) -> None:
+    """A table with a row for each place or transition, and a column for each of the `keys`."""
     if not statistics:
         return
     header = [kind, *(key.replace("_", " ") for key in keys)]
@@ -153,27 +182,47 @@ def _number(value: float | None) -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
+def _exact(value: float | None) -> str:
+    return "none" if value is None else f"{value:.10g}"
+
+
 def _bounds(figure: petri.Estimate) -> list[str]:
-    return [_rounded(value, figure) for value in figure[:3]]
+    margin = _margin(figure)
+    return [_rounded(value, margin) for value in (figure.mean, figure.low, figure.high)]
 
 
-def _rounded(value: float | None, figure: petri.Estimate) -> str:
-    """To the second digit of the interval's half-width: further ones are noise."""
-    margin = (figure.high or 0) - (figure.mean or 0) if figure.high is not None else 0
-    if value is None or not 1e-9 < margin < math.inf:
+def _margin(figure: petri.Estimate) -> float:
+    """The half-width of a figure's interval, or 0 if it has none."""
+    if figure.mean is None or figure.high is None or figure.high == figure.mean:
+        return 0.0
+    return figure.high - figure.mean
+
+
+def _rounded(value: float | None, margin: float) -> str:
+    """A value to the second digit of its margin: further ones are noise."""
+    if value is None or not _LEAST_MARGIN < margin < math.inf:
         return _number(value)
-    return f"{value:,.{max(0, 1 - math.floor(math.log10(margin)))}f}"
+    first_digit = math.floor(math.log10(margin))  # as a power of ten
+    decimals = max(0, 1 - first_digit)
+    return f"{value:,.{decimals}f}"
 
 
 def _interval(figure: petri.Estimate) -> str:
-    mean = _rounded(figure.mean, figure)
-    if figure.mean is None or figure.high in (None, figure.mean):
+    margin = _margin(figure)
+    mean = _rounded(figure.mean, margin)
+    if margin == 0:
         return mean
-    return f"{mean} \N{PLUS-MINUS SIGN} {_rounded((figure.high or 0) - figure.mean, figure)}"
+    return f"{mean} \N{PLUS-MINUS SIGN} {_rounded(margin, margin)}"
 
 
-def _change(figure: petri.Estimate) -> tuple[str, str]:
-    verdict = ""
-    if figure.low is not None and figure.high is not None:
-        verdict = "higher" if figure.low > 0 else "lower" if figure.high < 0 else "unclear"
-    return _interval(figure), "same" if figure.low == figure.high == 0 else verdict
+def _verdict(difference: petri.Estimate) -> str:
+    """On which side of zero the interval of a difference lies."""
+    if difference.low is None or difference.high is None:
+        return ""
+    if difference.low == difference.high == 0:
+        return "same"
+    if difference.low > 0:
+        return "higher"
+    if difference.high < 0:
+        return "lower"
+    return "unclear"

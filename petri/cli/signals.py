@@ -19,7 +19,9 @@ class _Terminated(KeyboardInterrupt):
     """Whatever cleans up or keeps results after Ctrl-C does so after this too."""
 
 
-class _Listener:
+class _SignalHandler:
+    """Raises `_Terminated` in the main thread, and remembers which signal it `received`."""
+
     def __init__(self) -> None:
         self.received: int | None = None
         self._raised_at = -math.inf
@@ -49,19 +51,19 @@ def ending_on_signals() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():  # no other can have handlers
         yield
         return
-    listener = _Listener()
+    handler = _SignalHandler()
     # A signal that is ignored, as under `nohup`, stays so.
     numbers = [number for number in _ENDINGS if signal.getsignal(number) is signal.SIG_DFL]
     try:
-        sys.unraisablehook = listener.on_lost_exception
+        sys.unraisablehook = handler.on_lost_exception
         for number in numbers:
-            signal.signal(number, listener.on_signal)
+            signal.signal(number, handler.on_signal)
         yield
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     finally:
         for number in numbers:
             signal.signal(number, signal.SIG_DFL)
-        sys.unraisablehook = listener.earlier_hook
-        if listener.received:
-            sys.exit(128 + listener.received)
+        sys.unraisablehook = handler.earlier_hook
+        if handler.received:
+            sys.exit(128 + handler.received)

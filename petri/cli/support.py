@@ -58,12 +58,14 @@ def _progress_lines(title: str) -> Callable[..., None]:
 
 
 def protect_inputs(output: Path | None, *inputs: Path | None) -> None:
+    """Refuse an output that would overwrite one of the inputs."""
     for path in inputs:
         if output and path and _is_same_file(output, path):
             raise file_error(output, "this is also an input. Write to another file.")
 
 
 def keep_apart(*outputs: Path | None) -> None:
+    """Refuse two outputs that are one file."""
     for first, second in combinations(filter(None, outputs), 2):
         if os.path.realpath(first) == os.path.realpath(second) or _is_same_file(first, second):
             raise file_error(second, "another output is written there too. Name two files.")
@@ -114,7 +116,11 @@ def print_table(
     """Aligned columns that are never wrapped or cut. Those in `names` are aligned left."""
     lines = [header, *rows]
     widths = [max(cell_len(line[column]) for line in lines) for column in range(len(header))]
-    for line in (header, ["-" * width for width in widths], *lines[1:]):
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = (c + gaps[i] if i in names else gaps[i] + c for i, c in enumerate(line))
+    rule = ["-" * width for width in widths]
+    lines.insert(1, rule)
+    for line in lines:
+        cells = []
+        for column, (cell, width) in enumerate(zip(line, widths, strict=True)):
+            padding = " " * (width - cell_len(cell))
+            cells.append(cell + padding if column in names else padding + cell)
         print("  ".join(cells).rstrip())

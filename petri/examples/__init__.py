@@ -1,4 +1,7 @@
-"""Small nets that ship with the toolkit. A file's first comment line describes it."""
+"""Small nets that ship with the toolkit, for `load_example` and `petri example`.
+
+Each is a YAML file in this folder, whose first comment line describes it.
+"""
 
 from pathlib import Path
 
@@ -25,5 +28,9 @@ def describe_example(file: Path) -> str:
 
 
 def load_example(name: str) -> Net:
-    """One of the nets that `petri example` lists."""
+    """One of the nets that `petri example` lists, by its name.
+
+    >>> list(load_example("mmc-queue").transitions)
+    ['arrive', 'serve']
+    """
     return load_net(example_file(name))

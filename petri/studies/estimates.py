@@ -1,4 +1,7 @@
-"""Means over replications, with Student-t confidence intervals."""
+"""Means over replications, with Student-t confidence intervals.
+
+A `Study` gives each figure as an `Estimate`. `Precision` tells `replications.py` when to stop.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +35,7 @@ def check_share(name: str, value: object, example: float) -> float:
 
 
 def estimate(values: ArrayLike, confidence: float = 0.95) -> Estimate:
-    """From independent observations. NaN stands for none."""
+    """The mean of independent observations, with its interval. NaN stands for no observation."""
     import numpy as np
 
     observed = np.asarray(values, float)
@@ -51,6 +54,7 @@ def estimate(values: ArrayLike, confidence: float = 0.95) -> Estimate:
 
 
 def half_width(variance: float, count: int, confidence: float) -> float:
+    """How far the interval of a mean of `count` observations reaches to either side."""
     from scipy.special import stdtrit
 
     return float(stdtrit(count - 1, (1 + confidence) / 2)) * math.sqrt(variance / count)
@@ -67,17 +71,23 @@ class Precision:
 
     def add(self, row: Sequence[float]) -> None:
         for column, (count, mean, squares) in self._moments.items():
-            if not math.isnan(value := row[column]):
-                moved = mean + (value - mean) / (count + 1)
-                self._moments[column] = count + 1, moved, squares + (value - mean) * (value - moved)
+            value = row[column]
+            if math.isnan(value):
+                continue
+            new_mean = mean + (value - mean) / (count + 1)
+            new_squares = squares + (value - mean) * (value - new_mean)
+            self._moments[column] = count + 1, new_mean, new_squares
 
     def excess(self) -> float:
         """The widest interval over its target. It is met at 1 or less."""
-        return max(self._excess(share, *self._moments[c]) for c, share in self._targets.items())
+        return max(map(self._excess, self._targets))
 
-    def _excess(self, share: float, count: int, mean: float, squares: float) -> float:
+    def _excess(self, column: int) -> float:
+        count, mean, squares = self._moments[column]
         if count < FEWEST_FOR_PRECISION or not math.isfinite(squares):
             return math.inf
         margin = half_width(squares / (count - 1), count, self._confidence)
-        allowed = share * abs(mean)
-        return margin / allowed if allowed else math.inf if margin else 0.0
+        allowed = self._targets[column] * abs(mean)
+        if allowed == 0:
+            return math.inf if margin else 0.0
+        return margin / allowed

@@ -1,4 +1,8 @@
-"""Replications of a net or of its scenarios: a fixed number, or until a precision is reached."""
+"""Replications of a net or of its scenarios: a fixed number, or until a precision is reached.
+
+`replicate` and `compare` check what is asked for, have `runner.py` make the runs, and gather them
+into a `Study` for each scenario.
+"""
 
 import math
 import warnings
@@ -16,18 +20,30 @@ from petri.net import pitfalls
 from petri.net.model import Net, checked
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, check_share
-from petri.studies.runner import Outcome, Runner
-from petri.studies.study import END_TIME, LEADING_COLUMNS, Comparison, Figure, Study, figures_of
+from petri.studies.runner import Replication, Runner
+from petri.studies.study import (
+    END_TIME,
+    LEADING_COLUMNS,
+    Comparison,
+    Figure,
+    Study,
+    column_label,
+    figures_of,
+)
 
 USUAL_REPLICATIONS = 30
 MOST_FOR_PRECISION = 10_000
 MOST_SCENARIOS = 10_000
 _MOST_IN_A_ROUND = 50_000
+_MOST_EXCESS_BELIEVED = 5  # an early interval says little about the replications still needed
+_SPARE = 1.1  # so that one more round is likely to be the last
 
 Scenario = Mapping[str, Any]
 
 
-class Options(TypedDict, total=False):
+class StudyOptions(TypedDict, total=False):
+    """The keyword arguments of `replicate` and `compare`."""
+
     until: float | None
     max_firings: int | None
     warmup: float
@@ -40,7 +56,7 @@ class Options(TypedDict, total=False):
     progress: Callable[[int, int], object] | None
 
 
-def replicate(net: Net, replications: int | None = None, **options: Unpack[Options]) -> Study:
+def replicate(net: Net, replications: int | None = None, **options: Unpack[StudyOptions]) -> Study:
     """Run a net `replications` times (default 30), each time with another seed.
 
     `until`, `max_firings`, `warmup` and `backend` are those of `simulate`. One `seed` gives one
@@ -58,13 +74,13 @@ def compare(
     net: Net,
     scenarios: Mapping[str, Iterable[Any]] | Iterable[Scenario],
     replications: int | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[StudyOptions],
 ) -> Comparison:
     """Replicate several scenarios on the same seeds. It takes the options of `replicate`.
 
     `scenarios` is a list of parameter settings, or a grid: the values of each parameter.
     """
-    return Comparison(_study(net, _listed(scenarios), replications, **options))
+    return Comparison(_study(net, _scenario_list(scenarios), replications, **options))
 
 
 def least_table_size(
@@ -74,10 +90,11 @@ def least_table_size(
     each = _most_replications(replications, net, has_precision)
     if has_precision:
         each = FEWEST_FOR_PRECISION
-    return each * len(_listed(grid)), len(LEADING_COLUMNS) + len(figures_of(net)) + len(grid)
+    return each * len(_scenario_list(grid)), len(LEADING_COLUMNS) + len(figures_of(net)) + len(grid)
 
 
-def _listed(scenarios: Any) -> list[Scenario]:
+def _scenario_list(scenarios: Any) -> list[Scenario]:
+    """The scenarios one by one. A grid gives every combination of its values."""
     if isinstance(scenarios, Mapping):
         for name, values in scenarios.items():
             if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
@@ -103,9 +120,10 @@ class _Series:
     backend: Backend = "auto"
     cut_off: list[tuple[str, ...]] = field(default_factory=list)  # of each run that died early
 
-    def add(self, outcome: Outcome | RunError, seed: int) -> None:
+    def add(self, outcome: Replication | RunError, seed: int) -> None:
         if isinstance(outcome, RunError):
-            where = [f"replication {len(self.stopped) + 1} (seed {seed})", *_named(self.parameters)]
+            number = len(self.stopped) + 1
+            where = [f"replication {number} (seed {seed})", *_as_settings(self.parameters)]
             raise RunError(f"{', '.join(where)}: {outcome}") from outcome.__cause__
         self.values.extend(outcome.values)
         self.stopped.append(outcome.stopped)
@@ -139,25 +157,23 @@ def _study(
     confidence, figures = check_share("confidence", confidence, 0.95), figures_of(net)
     targets = None if precision is None else _targets(precision, figures)
     most = _most_replications(replications, net, targets is not None)
-    nets = [_changed(net, scenario) for scenario in scenarios]
+    nets = [_net_of_scenario(net, scenario) for scenario in scenarios]
     varied = dict.fromkeys(name for scenario in scenarios for name in scenario)
-    series = [
-        _Series(
-            {name: checked(changed).parameters[name] for name in varied},
-            Precision(targets, confidence) if targets else None,
-        )
-        for changed in nets
-    ]
+    series = []
+    for scenario_net in nets:
+        parameters = {name: checked(scenario_net).parameters[name] for name in varied}
+        series.append(_Series(parameters, Precision(targets, confidence) if targets else None))
     _warn_before_runs(nets)
     compiled_before = seconds_compiling()
     with Runner(nets, limits, backend, jobs, cluster) as runner:
-        precise = _fill(series, runner, seed, most, progress)
+        precise = _run_in_rounds(series, runner, seed, most, progress)
     compile_seconds = seconds_compiling() - compiled_before
     if precise is False:
         warnings.warn(f"the precision was not reached in {most:,} replications.", stacklevel=3)
     seeds, studies = replication_seeds(seed, len(series[0].stopped)), []
     for one in series:
-        columns = dict(zip(figures, np.reshape(one.values, (len(seeds), -1)).T, strict=True))
+        rows = np.reshape(one.values, (len(seeds), len(figures)))
+        columns = dict(zip(figures, rows.T, strict=True))
         studies.append(
             Study(
                 seed=seed,
@@ -171,11 +187,16 @@ def _study(
                 compile_seconds=compile_seconds,
             )
         )
-    if early := sum(int((s._columns[END_TIME] < limits.warmup).sum()) for s in studies):
-        message = f"{early:,} run(s) ended during the warm-up, and observed nothing."
-        warnings.warn(message, stacklevel=3)
+    _warn_of_ends_in_warmup(studies, limits.warmup)
     _warn_of_early_deaths(series)
     return studies
+
+
+def _warn_of_ends_in_warmup(studies: list[Study], warmup: float) -> None:
+    early = sum(int((study._columns[END_TIME] < warmup).sum()) for study in studies)
+    if early:
+        message = f"{early:,} run(s) ended during the warm-up, and observed nothing."
+        warnings.warn(message, stacklevel=4)
 
 
 def _warn_before_runs(nets: list[Net]) -> None:
@@ -193,16 +214,20 @@ def _warn_of_early_deaths(series: list[_Series]) -> None:
     pitfalls.warn(pitfalls.early_death(event, running), stacklevel=4)
 
 
-def _fill(
+def _run_in_rounds(
     series: list[_Series],
     runner: Runner,
     seed: int,
     most: int,
     progress: Callable[[int, int], object] | None,
 ) -> bool | None:
-    """Run in rounds. The precision is tested after each replication, so rounds decide nothing."""
+    """Add replications to each series. Returns whether the precision, if any, was reached.
+
+    It is tested after each replication, so the size of the rounds changes no result.
+    """
     precisions = [one.precision for one in series if one.precision]
-    done, expected = 0, min(most, FEWEST_FOR_PRECISION) if precisions else most
+    done = 0
+    expected = min(most, FEWEST_FOR_PRECISION) if precisions else most
     while done < most:
         size = min(max(expected - done, runner.jobs), most - done, _MOST_IN_A_ROUND)
         seeds = replication_seeds(seed, size, first=done)
@@ -217,13 +242,16 @@ def _fill(
             if excess <= 1:
                 return True
         if precisions:  # an interval narrows with the root of the count
-            expected = math.ceil(min(most, 1.1 * done * min(excess, 5) ** 2))
+            needed = _SPARE * done * min(excess, _MOST_EXCESS_BELIEVED) ** 2
+            expected = math.ceil(min(most, needed))
     return False if precisions else None
 
 
 def _most_replications(given: object, net: Net, has_precision: bool) -> int:
     if given is None:
-        return MOST_FOR_PRECISION if has_precision else USUAL_REPLICATIONS if net.is_random else 1
+        if has_precision:
+            return MOST_FOR_PRECISION
+        return USUAL_REPLICATIONS if net.is_random else 1
     least = FEWEST_FOR_PRECISION if has_precision else 1
     if not is_count(given, least):
         reason = " to reach a precision" if has_precision else ""
@@ -233,8 +261,12 @@ def _most_replications(given: object, net: Net, has_precision: bool) -> int:
 
 def _targets(precision: float | Mapping[str, float], figures: list[Figure]) -> dict[int, float]:
     """The share that is asked for, by column."""
-    measures = {name: n for n, (section, name, _) in enumerate(figures) if section == "measures"}
-    columns = {".".join(filter(None, figure[1:])): n for n, figure in enumerate(figures)} | measures
+    columns, measures = {}, {}
+    for column, (section, name, statistic) in enumerate(figures):
+        columns[column_label(name, statistic)] = column
+        if section == "measures":
+            measures[name] = column
+    columns |= measures  # a measure wins over another figure of its name
     if not isinstance(precision, Mapping):
         precision = dict.fromkeys(measures, check_share("precision", precision, 0.05))
     if not precision:
@@ -248,13 +280,13 @@ def _targets(precision: float | Mapping[str, float], figures: list[Figure]) -> d
     return {columns[key]: check_share("precision", share, 0.05) for key, share in precision.items()}
 
 
-def _changed(net: Net, scenario: Scenario) -> Net:
+def _net_of_scenario(net: Net, scenario: Scenario) -> Net:
     try:
         return net.with_parameters(scenario) if scenario else net
     except InputError as error:
-        note = f" (in the scenario {', '.join(_named(scenario))})"
+        note = f" (in the scenario {', '.join(_as_settings(scenario))})"
         raise InputError(*(replace(p, message=p.message + note) for p in error.problems)) from None
 
 
-def _named(scenario: Scenario) -> list[str]:
+def _as_settings(scenario: Scenario) -> list[str]:
     return [f"{name}={brief(value)}" for name, value in scenario.items()]

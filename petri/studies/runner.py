@@ -1,4 +1,8 @@
-"""Running replications wherever they finish soonest. The choice changes no result."""
+"""Running replications wherever they finish soonest. The choice changes no result.
+
+`replications.py` asks for the runs of some seeds. A `Runner` times a short trial, and then picks
+the back end, and one core, threads, processes or a cluster.
+"""
 
 import math
 from collections.abc import Generator, Iterator, Sequence
@@ -15,23 +19,25 @@ from petri.studies.study import values_of
 from petri.workers import Workers
 
 # Rough figures in seconds. A poor one costs time only.
-_TO_FORECAST = 0.02
-_AROUND_A_RUN = 2e-4
-_OF_AN_UNKNOWN_RUN = 1.0
+_TRIAL_SECONDS = 0.02
+_OVERHEAD_SECONDS = 2e-4
+_UNKNOWN_RUN_SECONDS = 1.0
 _WORTH_PROCESSES = 2.0
 _RUN_WORTH_A_THREAD = 1e-3  # a shorter one is mostly Python, in which threads take turns
 _LONGEST_TASK = 1.0
 _TASKS_FOR_A_WORKER = 8
 
 
-class Outcome(NamedTuple):
+class Replication(NamedTuple):
+    """What a study keeps of one run. `values` are its figures, in the order of `figures_of`."""
+
     values: list[float]
     stopped: Stopped
     backend: Backend
     cut_off: tuple[str, ...]  # the transitions that were still running when it died
 
 
-class _Task(NamedTuple):
+class _RunsForAWorker(NamedTuple):
     limits: Limits
     transitions: list[str]
     runs: list[tuple[CompiledNet, int]]
@@ -64,16 +70,20 @@ class Runner:
     def __exit__(self, *_: object) -> None:
         self._exit.close()
 
-    def outcomes(self, seeds: Sequence[int]) -> Iterator[Outcome | RunError]:
+    def outcomes(self, seeds: Sequence[int]) -> Iterator[Replication | RunError]:
         """For each seed in turn, the run of each net."""
         seconds = self._plan(len(seeds) * len(self._nets), seeds[0])
         runs = [(compiled, seed) for seed in seeds for compiled in self._compiled]
         workers = self._choose_workers(seconds, len(runs))
-        size = min(len(runs) / (workers.jobs * _TASKS_FOR_A_WORKER), _LONGEST_TASK / seconds)
-        step, names = math.ceil(size), list(self._nets[0].transitions)
-        tasks = [_Task(self._limits, names, runs[i : i + step]) for i in range(0, len(runs), step)]
+        even_share = len(runs) / (workers.jobs * _TASKS_FOR_A_WORKER)
+        runs_per_task = math.ceil(min(even_share, _LONGEST_TASK / seconds))
+        transitions = list(self._nets[0].transitions)
+        tasks = [
+            _RunsForAWorker(self._limits, transitions, runs[first : first + runs_per_task])
+            for first in range(0, len(runs), runs_per_task)
+        ]
 
-        def each() -> Generator[Outcome | RunError, None, None]:
+        def each() -> Generator[Replication | RunError, None, None]:
             for finished in workers.in_order(_perform, tasks):
                 yield from finished
 
@@ -90,7 +100,7 @@ class Runner:
             self._seconds = self._forecast(seed)
         if self._backend == "auto":
             backends = Backends(checked(self._nets[0]), "auto")
-            saving = runs * (self._seconds - _AROUND_A_RUN)
+            saving = runs * (self._seconds - _OVERHEAD_SECONDS)
             if backends.goes_native("advance", 0.0, saving, is_sure=True):
                 self._backend = "native"
                 self._compiled = [CompiledNet(net, "native") for net in self._nets]
@@ -105,12 +115,12 @@ class Runner:
                 most = firings if limits.max_firings is None else min(firings, limits.max_firings)
                 run = self._compiled[0].run(until=limits.until, max_firings=most, seed=seed)
                 if run.stopped != "max_firings" or most == limits.max_firings:
-                    return _AROUND_A_RUN + run.run_seconds
-                if run.run_seconds > _TO_FORECAST:
+                    return _OVERHEAD_SECONDS + run.run_seconds
+                if run.run_seconds > _TRIAL_SECONDS:
                     share = limits.share_done(run.end_time, run.firings)
-                    return run.run_seconds / share if share else _OF_AN_UNKNOWN_RUN
+                    return run.run_seconds / share if share else _UNKNOWN_RUN_SECONDS
                 firings *= 4
-        return _AROUND_A_RUN
+        return _OVERHEAD_SECONDS
 
     def _choose_workers(self, seconds: float, runs: int) -> Workers:
         if self._is_remote:
@@ -120,14 +130,14 @@ class Runner:
         return self._workers if seconds * runs > _WORTH_PROCESSES else Workers(1)
 
 
-def _perform(task: _Task) -> list[Outcome | RunError]:
+def _perform(task: _RunsForAWorker) -> list[Replication | RunError]:
     """An error is handed back in its turn: the study may be precise enough before it."""
-    outcomes: list[Outcome | RunError] = []
+    outcomes: list[Replication | RunError] = []
     for compiled, seed in task.runs:
         try:
             run = compiled.run(**vars(task.limits), seed=seed)
         except RunError as error:
             return [*outcomes, error]
         values = values_of(run, task.transitions)
-        outcomes.append(Outcome(values, run.stopped, run.backend, cut_off_by_death(run)))
+        outcomes.append(Replication(values, run.stopped, run.backend, cut_off_by_death(run)))
     return outcomes

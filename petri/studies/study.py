@@ -1,4 +1,8 @@
-"""What replications give back."""
+"""What `replicate` and `compare` give back: a `Study`, or a `Comparison` of several.
+
+A study keeps a column for each figure, with an item for each replication, and computes its
+estimates from them on first use.
+"""
 
 from __future__ import annotations
 
@@ -32,12 +36,18 @@ LEADING_COLUMNS = ("replication", "seed", "stopped")
 
 
 def figures_of(net: Net) -> list[Figure]:
+    """The columns that a study of this net has."""
     return [
         END_TIME,
         *(("measures", name, "") for name in net.measures),
         *(("places", name, key) for name in net.places for key in PLACE_FIGURES),
         *(("transitions", name, key) for name in net.transitions for key in TRANSITION_FIGURES),
     ]
+
+
+def column_label(name: str, statistic: str) -> str:
+    """What users call a figure: `wait`, or `queue.mean`."""
+    return f"{name}.{statistic}" if statistic else name
 
 
 def values_of(run: Run, transitions: Iterable[str]) -> list[float]:
@@ -110,9 +120,11 @@ class Study:
         leading = np.arange(1, self.replications + 1), np.array(self.seeds), np.array(self.stopped)
         columns: dict[str, Any] = dict(zip(LEADING_COLUMNS, leading, strict=True))
         for (section, name, statistic), values in self._columns.items():
-            label = f"{name}.{statistic}" if statistic else name
+            label = column_label(name, statistic)
             join_columns(columns, section.removesuffix("s"), {label: values.copy()})
-        changes = {k: to_array([value] * self.replications) for k, value in self.parameters.items()}
+        changes = {
+            name: to_array([value] * self.replications) for name, value in self.parameters.items()
+        }
         return join_columns(columns, "parameter", changes)
 
     def records(self) -> Records:

@@ -1,4 +1,7 @@
-"""`petri analyze`"""
+"""`petri analyze`: explores a net's markings, and prints the verdicts and the answers asked for.
+
+`petri.analysis` does the work, and its `reports` word the findings.
+"""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -54,7 +57,9 @@ def analyze(
                 net,
                 max_states=max_states,
                 backend=backend,
-                progress=lambda n, edges: show(n, max_states, reports.size(n, edges)),
+                progress=lambda states, edges: show(
+                    states, max_states, reports.size(states, edges)
+                ),
             )
         answers: dict[str, dict[str, Answer]] = {
             "reach": {condition: found.reach(condition) for condition in reach or ()},
@@ -96,8 +101,8 @@ def _print_bounds(rows: list[tuple[str, str]]) -> None:
 
 def _print_incidence(net: Net) -> None:
     print()
-    rows = (
-        [place, *("varies" if entry is None else str(entry) for entry in row)]
-        for place, row in zip(net.places, incidence_matrix(net), strict=True)
-    )
+    rows = []
+    for place, changes in zip(net.places, incidence_matrix(net), strict=True):
+        cells = ["varies" if change is None else str(change) for change in changes]
+        rows.append([place, *cells])
     print_table(["incidence", *net.transitions], rows)

@@ -1,4 +1,4 @@
-"""`petri check`"""
+"""`petri check`: reads a net without running it, warns of likely mistakes, and counts its parts."""
 
 from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, print_json

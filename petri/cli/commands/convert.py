@@ -1,4 +1,4 @@
-"""`petri convert`"""
+"""`petri convert`: reads a net in any known format, and saves it in that of the output's name."""
 
 from pathlib import Path
 from typing import Annotated

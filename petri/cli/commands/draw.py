@@ -1,4 +1,4 @@
-"""`petri draw`"""
+"""`petri draw`: writes a still picture through `draw_net`, after a run if an option needs one."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +14,8 @@ from petri.draw.run_text import ending
 from petri.errors import InputError
 
 EXAMPLE = "petri draw press.yaml -o press.svg"
+
+_MOST_DIGITS = 18
 
 
 def draw(
@@ -45,8 +47,9 @@ def draw(
     check_output(output, FORMATS)
     counts = dict(map(_parse_count, marking)) if marking else None
     run = None
+    has_run_option = warmup or any(option is not None for option in (until, max_firings, seed))
     with about(net_file):
-        if runs or warmup or (until, max_firings, seed) != (None, None, None):
+        if runs or has_run_option:
             run = petri.simulate(
                 net, until=until, max_firings=max_firings, warmup=warmup, seed=seed
             )
@@ -58,6 +61,6 @@ def draw(
 
 def _parse_count(text: str) -> tuple[str, int]:
     place, equals, count = text.rpartition("=")
-    if not (equals and count.strip().isdecimal() and len(count) < 19):
+    if not (equals and count.strip().isdecimal() and len(count) <= _MOST_DIGITS):
         raise InputError(f"--marking {text}: write it as PLACE=N, with a whole number from 0.")
     return place.strip(), int(count)

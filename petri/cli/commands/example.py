@@ -1,4 +1,4 @@
-"""`petri example`"""
+"""`petri example`: lists the nets in `petri.examples`, or prints or saves one to start from."""
 
 from pathlib import Path
 from typing import Annotated
@@ -24,12 +24,7 @@ def example(
     if name is None:
         if output:
             raise InputError("name the example to save. 'petri example' lists them.")
-        descriptions = {name: describe_example(file) for name, file in example_files().items()}
-        if as_json:
-            print_json({"examples": descriptions})
-        else:
-            print_table(["example", "what it shows"], descriptions.items(), names=(0, 1))
-            print(f"\nSave one with: {EXAMPLE}")
+        _list_examples(as_json)
         return
     text = example_file(name).read_text(encoding="utf-8")
     if output:
@@ -40,5 +35,16 @@ def example(
         write_text(output, text)
     if as_json:
         print_json({"name": name, "text": text})
+    elif output:
+        print(f"Wrote {output}.")
     else:
-        print(f"Wrote {output}.\n" if output else text, end="")
+        print(text, end="")
+
+
+def _list_examples(as_json: bool) -> None:
+    descriptions = {name: describe_example(file) for name, file in example_files().items()}
+    if as_json:
+        print_json({"examples": descriptions})
+    else:
+        print_table(["example", "what it shows"], descriptions.items(), names=(0, 1))
+        print(f"\nSave one with: {EXAMPLE}")

@@ -1,4 +1,4 @@
-"""`petri play`"""
+"""`petri play`: serves the token game of `petri.draw.replay.token_game` until Ctrl-C."""
 
 import threading
 import warnings
@@ -37,7 +37,7 @@ def play(
 
     def load() -> tuple[petri.Net, list[Path]]:
         with warnings.catch_warnings(action="ignore"):  # `open_net` gives them
-            named_files = read_net(net_file, dialect=dialect)[1]
+            _, named_files = read_net(net_file, dialect=dialect)
         return open_net(net_file, settings, dialect=dialect), [net_file, *named_files]
 
     seed = resolve_seed(seed)

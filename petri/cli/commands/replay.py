@@ -1,4 +1,4 @@
-"""`petri replay`"""
+"""`petri replay`: writes the page that `save_replay` does, and says if it holds only a part."""
 
 import warnings
 from pathlib import Path
@@ -43,4 +43,5 @@ def replay(
         run, notice = write_replay(net, output, limits, seed, window, start, compact, progress)
     if notice:
         warnings.warn(notice, stacklevel=1)
-    print(f"Wrote {output}{'' if run.seed is None else f', with seed {run.seed}'}.")
+    with_seed = "" if run.seed is None else f", with seed {run.seed}"
+    print(f"Wrote {output}{with_seed}.")

@@ -1,4 +1,4 @@
-"""`petri schema`"""
+"""`petri schema`: prints `net_schema`, with which an editor completes and checks net files."""
 
 import petri
 from petri.cli.support import print_json

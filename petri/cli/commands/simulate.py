@@ -1,8 +1,11 @@
-"""`petri simulate`"""
+"""`petri simulate`: one run with an optional trace, or replications of one or more scenarios.
+
+It reads the options, calls `simulate` or `compare`, and has `petri.cli.runs` print the result.
+"""
 
 import sys
 import warnings
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,7 +14,7 @@ import typer
 
 import petri
 from petri.cli import runs
-from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
+from petri.cli.net_input import INFINITIES, NetDialect, NetFile, Settings, open_net
 from petri.cli.options import MaxFirings, Seed, Until, Warmup
 from petri.cli.support import (
     AsJson,
@@ -31,7 +34,7 @@ from petri.formats.traces import TimeUnit
 from petri.net.model import checked
 
 if TYPE_CHECKING:  # it would bring in the compiler, which `--help` does not need
-    from petri.studies.replications import Options
+    from petri.studies.replications import StudyOptions
 
 EXAMPLE = "petri simulate queue.yaml --until 10000 --warmup 500 --replications 30"
 
@@ -87,42 +90,53 @@ def simulate(
     net = open_net(net_file, settings, trace, output, dialect=dialect)
     limits: dict[str, Any] = {"until": until, "max_firings": max_firings, "warmup": warmup}
     if not is_study:
-        log = trace and petri.trace_writer(
-            net, trace, case=case, time_unit=time_unit, origin=origin
-        )
-        with about(net_file), log or nullcontext(False) as listener:
+        log: AbstractContextManager[Any] = nullcontext(False)
+        if trace:
+            log = petri.trace_writer(net, trace, case=case, time_unit=time_unit, origin=origin)
+        with about(net_file), log as listener:
             run = petri.simulate(net, seed=seed, backend=backend, trace=listener, **limits)
         if run.end_time < warmup:
             warnings.warn("the run ended during the warm-up, and observed nothing.", stacklevel=1)
-        return print_json(runs.run_data(run)) if as_json else runs.print_run(net, run)
+        if as_json:
+            print_json(runs.run_data(run))
+        else:
+            runs.print_run(net, run)
+        return
 
     check_output(output, RECORD_FORMATS)
-    options: Options = {
+    options: StudyOptions = {
         "seed": seed,
         "backend": backend,
         "confidence": confidence,
         "jobs": jobs,
         "cluster": cluster,
     }
-    options["precision"] = _parse_precision(net, precision) if precision else None
-    with about(net_file), progress_bar("replications") as options["progress"]:
+    if precision:
+        options["precision"] = _parse_precision(net, precision)
+    with about(net_file), progress_bar("replications") as progress:
         from petri.studies.replications import least_table_size
 
+        options["progress"] = progress
         grid = _parse_grid(net, vary or [])
         check_table_size(output, *least_table_size(net, grid, replications, bool(precision)))
         result = petri.compare(net, grid, replications, **options, **limits)
-    if seconds := result.scenarios[0].compile_seconds:  # a seed repeats the standard output
-        print(runs.describe_compiling(seconds), file=sys.stderr)
+    compile_seconds = result.scenarios[0].compile_seconds
+    if compile_seconds:  # not on standard output, which is the same for every run of a seed
+        print(runs.describe_compiling(compile_seconds), file=sys.stderr)
     if output:
         write_records(result.records(), output)
-    if vary:
-        data, show = runs.comparison_data, runs.print_comparison
-        return print_json(data(result)) if as_json else show(net, result)
-    study = result.scenarios[0]
-    return print_json(runs.study_data(study)) if as_json else runs.print_study(net, study)
+    if vary and as_json:
+        print_json(runs.comparison_data(result))
+    elif vary:
+        runs.print_comparison(net, result)
+    elif as_json:
+        print_json(runs.study_data(result.scenarios[0]))
+    else:
+        runs.print_study(net, result.scenarios[0])
 
 
 def _parse_precision(net: petri.Net, texts: list[str]) -> dict[str, Any]:
+    """The share that `--precision` asks of each figure. One without a name is for all measures."""
     shares: dict[str, Any] = {}
     # Named shares come last, so that they override a general one.
     for text in sorted(texts, key=lambda text: "=" in text):
@@ -135,6 +149,7 @@ def _parse_precision(net: petri.Net, texts: list[str]) -> dict[str, Any]:
 
 
 def _parse_grid(net: petri.Net, texts: list[str]) -> dict[str, list[Any]]:
+    """The values that `--vary` gives each parameter."""
     grid: dict[str, list[Any]] = {}
     for text in texts:
         name, _, values = (part.strip() for part in text.partition("="))
@@ -144,9 +159,8 @@ def _parse_grid(net: petri.Net, texts: list[str]) -> dict[str, list[Any]]:
             grid[name] = [value.strip() for value in values.split(",")]
             continue
         try:
-            grid[name] = [
-                float(v) if v in ("inf", "-inf") else v for v in YamlTree(f"[{values}]").data
-            ]
+            parsed = YamlTree(f"[{values}]").data
         except InputError as error:
             raise InputError(f"--vary {text}: {error}") from None
+        grid[name] = [float(value) if value in INFINITIES else value for value in parsed]
     return grid

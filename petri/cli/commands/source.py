@@ -1,4 +1,4 @@
-"""`petri source`"""
+"""`petri source`: prints the module that the compiler generates for a net, and runs nothing."""
 
 from typing import Annotated, Literal
 
