@@ -36,7 +36,14 @@ def real_week(folder: Path) -> None:
         target = verdict("30 s and 1 GB", run.seconds <= 30 and run.megabytes <= 1000)
         cost = rounded(run.seconds), f"{run.megabytes:.0f}"
         rows.append([policy, *cells, f"{found['dual_share']:.1%}", *cost, target])
-    header = ["policy", "busy time, h", "mean wait, s", "95% wait, s", "relocations", "dual commands"]
+    header = [
+        "policy",
+        "busy time, h",
+        "mean wait, s",
+        "95% wait, s",
+        "relocations",
+        "dual commands",
+    ]
     print_markdown([*header, "seconds", "MB", "target"], rows)
 
 

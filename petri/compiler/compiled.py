@@ -136,6 +136,8 @@ def simulate(
     compiled = CompiledNet(net, backend)
     pitfalls.warn(pitfalls.before_run(checked(net)), stacklevel=2)
     run = compiled.run(until=until, max_firings=max_firings, warmup=warmup, seed=seed, trace=trace)
+    firings = {name: own.firings or 0 for name, own in run.transitions.items()}
+    pitfalls.warn(pitfalls.after_run(checked(net), firings), stacklevel=2)
     death = f"the run died at time {run.end_time:.10g}"
     pitfalls.warn(pitfalls.early_death(death, cut_off_by_death(run)), stacklevel=2)
     return run

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.distributions import draw_exponential
 from petri.net.expressions import Attribute, Call, Choice, Expression, Variable, draw_of
 
 _CLOCK = "the clock"
@@ -23,10 +24,29 @@ def stale_rates(net: CheckedNet) -> Iterator[tuple[CheckedTransition, str]]:
     for transition in net.transitions:
         if transition.is_instant or not _is_source(net, transition, givers):
             continue
-        for rate in _rates(transition):
-            if origin := _changing_origin(transition, rate, givers):
-                yield transition, origin
-                break
+        origins = (_changing_origin(transition, rate, givers) for rate in _rates(transition))
+        origin = next(filter(None, origins), None) or _switch(transition, givers)
+        if origin:
+            yield transition, origin
+
+
+def is_exponential_draw(node: Expression) -> bool:
+    draw = draw_of(node)
+    return draw is not None and draw.function is draw_exponential
+
+
+def _switch(
+    transition: CheckedTransition, givers: dict[str, list[CheckedTransition]]
+) -> str | None:
+    """The place that decides which of several sources makes the next gap, if there is one."""
+    if not is_exponential_draw(transition.duration.expression):
+        return None
+    sources = (giver for place in transition.takes for giver in givers[place])
+    if not any(other is not transition and other.takes == transition.takes for other in sources):
+        return None
+    tested = [place for place in transition.needs if place not in transition.takes]
+    tested += [arc.place for arc in transition.inhibitors]
+    return next((f"the place {place!r}" for place in tested if givers[place]), None)
 
 
 def _is_source(
@@ -45,13 +65,16 @@ def _is_source(
 
 
 def _rates(transition: CheckedTransition) -> Iterator[Expression]:
-    """The parts of a duration that scale it. What is only added to it, such as a pause, is none."""
+    """The parts of a duration that scale it. What is only added to it, such as a pause, is none.
+
+    Other draws than the exponential one are seldom the gaps of arrivals, so they do not count.
+    """
 
     def draws(expression: Expression) -> list[Expression]:
-        return [node for node in transition.nodes_behind([expression]) if draw_of(node)]
+        return [node for node in transition.nodes_behind([expression]) if is_exponential_draw(node)]
 
     for node in transition.nodes_behind([transition.duration.expression]):
-        if draw_of(node):
+        if is_exponential_draw(node):
             yield from node.operands
         elif isinstance(node, Call) and node.operator.name == "*":
             left, right = node.operands

@@ -6,6 +6,7 @@
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal, Self
 
 from petri.errors import KeyPath
@@ -184,6 +185,16 @@ class Choice(Expression):
         condition, then, otherwise = self.operands
         chosen = then if condition.evaluate(scope) else otherwise
         return chosen.evaluate(scope)
+
+
+def conjuncts(expression: Expression) -> list[Expression]:
+    """The `and` parts of an expression, from left to right. `a < b < c` has two."""
+    if isinstance(expression, Logical) and expression.word == "and":
+        return [part for operand in expression.operands for part in conjuncts(operand)]
+    if isinstance(expression, Comparison) and len(expression.symbols) > 1:
+        links = zip(expression.symbols, pairwise(expression.operands), strict=True)
+        return [Comparison("bool", (symbol,), operands=pair) for symbol, pair in links]
+    return [expression]
 
 
 def draw_of(node: Expression) -> Operator | None:

@@ -75,6 +75,9 @@ def build_modules(given: Any, build: Callable[[Any], Net]) -> FrozenDict[str, Ne
 
 
 def _within_module(name: str, problem: Problem) -> Problem:
+    if problem.message.startswith("unknown name"):
+        hint = "A module sees only its own parameters, to which each part can give values."
+        problem = replace(problem, message=f"{problem.message} {hint}")
     if problem.file:  # the module has a file of its own
         return problem
     return replace(problem, path=("modules", name, *problem.path))

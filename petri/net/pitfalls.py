@@ -7,14 +7,15 @@ and `clock_rates.py` hold the two longer searches.
 
 import warnings
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from petri.errors import ModelWarning, brief, counted, listed
 from petri.net.checked import CheckedNet, CheckedTransition
-from petri.net.clock_rates import stale_rates
-from petri.net.rivals import sure_losers
+from petri.net.clock_rates import is_exponential_draw, stale_rates
+from petri.net.rivals import Conflict, asks_more, starved_in_run, sure_losers
 
 _MOST_OF_A_KIND = 3
+_NO_RACE = "Durations do not race: a firing takes its tokens at its start."
 _MEND_SINK = "Let it put a token, in a place such as 'done'."
 
 
@@ -47,6 +48,18 @@ def endless_sources(net: CheckedNet) -> list[str]:
     if len(sources) > 1:
         subject = f"each of {subject}"
     return [f"{subject} takes no token, so once enabled it fires without end."]
+
+
+def after_run(net: CheckedNet, firings: Mapping[str, float]) -> list[str]:
+    """What the number of each transition's firings gives away."""
+    messages = [
+        f"transition {loser.name!r} did not fire: {winner.name!r} is declared first, and took the "
+        f"token of {place!r} each time. {_NO_RACE} For a breakdown or a limit on waiting, let the "
+        "time pass on a token of its own, and give the transition that takes both a higher "
+        f"'priority'. If {loser.name!r} is only a fallback, give it a lower one."
+        for loser, winner, place in starved_in_run(net, firings)
+    ]
+    return _first_few(messages)
 
 
 def early_death(event: str, running: Collection[str]) -> list[str]:
@@ -99,18 +112,40 @@ def _sources_for_each_slot(net: CheckedNet) -> list[str]:
 
 def _losing_rivals(net: CheckedNet) -> list[str]:
     messages = []
-    for loser, winner, place in sure_losers(net):
+    for conflict in sure_losers(net):
+        loser, winner, place = conflict
         reason = "is declared first"
         if winner.priority > loser.priority:
             reason = "has a higher priority"
-        mend = "To choose at random, give both a 'weight' and the same priority."
-        if not (winner.is_instant or loser.is_instant):
-            mend = f"Durations do not race: a firing takes its tokens at its start. {mend}"
         messages.append(
-            f"transition {loser.name!r} can never fire: whenever it is enabled, so is "
-            f"{winner.name!r}, which {reason} and takes the token of {place!r}. {mend}"
+            f"transition {loser.name!r} can never fire in a run: whenever it is enabled, so is "
+            f"{winner.name!r}, which {reason} and takes the token of {place!r}. "
+            + " ".join(_mends_for(conflict))
         )
     return messages
+
+
+def _mends_for(conflict: Conflict) -> Iterator[str]:
+    """What the author may have meant by a conflict, and how to say it."""
+    loser, winner, place = conflict
+    are_timed = not (winner.is_instant or loser.is_instant)
+    if are_timed:
+        yield _NO_RACE
+    if asks_more(loser, winner):
+        yield f"To let {loser.name!r} go first when it can, give it a higher 'priority'."
+        return
+    yield "To choose at random, give both a 'weight' and the same priority."
+    if _is_exponential(winner) and _is_exponential(loser):
+        yield (
+            "For a race at the rates a and b, those are the weights, and both last "
+            "exponential(1 / (a + b))."
+        )
+    if are_timed and winner.gives_back(place) and loser.gives_back(place):
+        yield "If they are independent, give each a place of its own."
+
+
+def _is_exponential(transition: CheckedTransition) -> bool:
+    return is_exponential_draw(transition.duration.expression)
 
 
 def _stale_rates(net: CheckedNet) -> list[str]:

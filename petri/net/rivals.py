@@ -1,17 +1,20 @@
 """Finds the transitions that always lose a conflict, for the warnings in `pitfalls.py`.
 
 A transition never fires if a rival is enabled whenever it is, and the firing rule always prefers
-that rival. What is found here is certain. Not every transition that never fires is found.
+that rival. What `sure_losers` finds is certain, though it does not find every such transition.
+`starved_in_run` adds those that lost every conflict of one run.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from petri.net.arcs import NOTHING, Inhibitor
 from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.expressions import COMPARISONS, Comparison, Constant, Expression, conjuncts
 
 _MOST_RIVALS_TRIED = 50  # for each place, so that a large net is checked in linear time
+_FEWEST_LOSSES = 20  # fewer may be chance
 
 
 class Conflict(NamedTuple):
@@ -38,15 +41,46 @@ def sure_losers(net: CheckedNet) -> Iterator[Conflict]:
     for transition in net.transitions:
         if transition.weight is not None:
             first_weighted.setdefault(transition.priority, positions[transition.name])
-        rivals = ((place, rival) for place in transition.needs for rival in earlier[place])
-        for place, rival in rivals:
+        for place, rival in _rivals_of(transition, earlier):
             if is_preferred(rival, transition) and _is_enabled_with(rival, transition, lasting):
                 yield Conflict(transition, rival, place)
                 break
         if transition.takes:
             rarest = min(transition.takes, key=users.__getitem__)
-            if len(earlier[rarest]) < _MOST_RIVALS_TRIED:
-                earlier[rarest].append(transition)
+            earlier[rarest].append(transition)
+
+
+def starved_in_run(net: CheckedNet, firings: Mapping[str, float]) -> Iterator[Conflict]:
+    """Each timed transition that did not fire, though a rival took its token again and again.
+
+    That is how a duration that was meant as a timer, such as a time to failure, shows. A lower
+    priority or a weight says that the author knows of the conflict.
+    """
+    busy: dict[str, list[CheckedTransition]] = defaultdict(list)
+    for transition in net.transitions:
+        if firings[transition.name] >= _FEWEST_LOSSES:
+            for place in transition.takes:
+                busy[place].append(transition)
+        if firings[transition.name] or transition.is_instant or transition.weight is not None:
+            continue
+        for place, rival in _rivals_of(transition, busy):
+            is_equal = rival.priority == transition.priority
+            if is_equal and asks_more(rival, transition):
+                yield Conflict(transition, rival, place)
+                break
+
+
+def asks_more(transition: CheckedTransition, rival: CheckedTransition) -> bool:
+    """Whether the rival is enabled whenever the transition is, but not the other way round."""
+    return _is_enabled_with(rival, transition, {}) and not _is_enabled_with(transition, rival, {})
+
+
+def _rivals_of(
+    transition: CheckedTransition, by_place: Mapping[str, list[CheckedTransition]]
+) -> Iterator[tuple[str, CheckedTransition]]:
+    for place in transition.needs:
+        for rival in by_place.get(place, [])[:_MOST_RIVALS_TRIED]:
+            yield place, rival
 
 
 def _lasting_tokens(net: CheckedNet) -> dict[str, int]:
@@ -75,7 +109,22 @@ def _is_enabled_with(
         return False  # the same words could be about other tokens
     if rival.guard is None:
         return True
-    return transition.guard is not None and transition.guard.expression == rival.guard.expression
+    known = conjuncts(transition.guard.expression) if transition.guard else []
+    return all(
+        any(_implies(fact, part) for fact in known) for part in conjuncts(rival.guard.expression)
+    )
+
+
+def _implies(fact: Expression, condition: Expression) -> bool:
+    """Whether they are the same, or the fact is a tighter bound, as `n > 8` is for `n > 2`."""
+    match fact, condition:
+        case (
+            Comparison(symbols=(own_symbol,), operands=(own_value, Constant(value=own_bound))),
+            Comparison(symbols=(symbol,), operands=(value, Constant(value=bound))),
+        ) if own_value == value and own_bound != bound:
+            points_the_same_way = own_symbol == "==" or own_symbol[0] == symbol[0] != "!"
+            return points_the_same_way and COMPARISONS[symbol](own_bound, bound)
+    return fact == condition
 
 
 def _blocks_sooner(arc: Inhibitor, other: Inhibitor) -> bool:

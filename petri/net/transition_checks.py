@@ -31,7 +31,10 @@ from petri.net.values import ScalarType, Value
 MOST_NAMED_TOKENS = 100
 
 _TIMES_NOT_KNOWN_YET = {
-    "start": "'start' is not known yet: a guard sees only the bound tokens and the parameters.",
+    "start": (
+        "'start' is not known yet: a guard sees only the bound tokens and the parameters. To stop "
+        "at a time, put the token back only until then, as in 'when: end < 480'."
+    ),
     "end": "'end' is known only in 'put' and in measures.",
     "duration": "'duration' is known only in 'put' and in measures.",
 }

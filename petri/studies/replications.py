@@ -188,6 +188,7 @@ def _study(
             )
         )
     _warn_of_ends_in_warmup(studies, limits.warmup)
+    _warn_after_runs(nets[0], studies)
     _warn_of_early_deaths(series)
     return studies
 
@@ -205,6 +206,15 @@ def _warn_before_runs(nets: list[Net]) -> None:
         if messages := pitfalls.before_run(checked(net)):
             pitfalls.warn(messages, stacklevel=4)
             return
+
+
+def _warn_after_runs(net: Net, studies: list[Study]) -> None:
+    """A transition counts as idle only if it is so in every run of every scenario."""
+    most_firings = {
+        name: max(study._columns["transitions", name, "firings"].max() for study in studies)
+        for name in net.transitions
+    }
+    pitfalls.warn(pitfalls.after_run(checked(net), most_firings), stacklevel=4)
 
 
 def _warn_of_early_deaths(series: list[_Series]) -> None:

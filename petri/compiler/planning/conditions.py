@@ -15,27 +15,16 @@ that does not speculate.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import TypeVar
 
 from petri.compiler.planning.plan import TOKEN, Inhibition, Lookup, View
 from petri.net.arcs import Inhibitor
-from petri.net.expressions import Comparison, Expression, Formula, Logical, may_be_nan
+from petri.net.expressions import Comparison, Expression, Formula, conjuncts, may_be_nan
 
 Part = TypeVar("Part")
 
 FRONT = ""
 """The owner of an expression about tokens at the front of strict places."""
-
-
-def conjuncts(expression: Expression) -> list[Expression]:
-    """The `and` parts of an expression, from left to right. `a < b < c` has two."""
-    if isinstance(expression, Logical) and expression.word == "and":
-        return [part for operand in expression.operands for part in conjuncts(operand)]
-    if isinstance(expression, Comparison) and len(expression.symbols) > 1:
-        links = zip(expression.symbols, pairwise(expression.operands), strict=True)
-        return [Comparison("bool", (symbol,), operands=pair) for symbol, pair in links]
-    return [expression]
 
 
 def split_at_barrier(

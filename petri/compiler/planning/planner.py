@@ -9,7 +9,6 @@ from dataclasses import replace
 from petri.compiler.planning.conditions import (
     FRONT,
     ConditionSorter,
-    conjuncts,
     connected,
     split_at_barrier,
 )
@@ -28,7 +27,7 @@ from petri.compiler.planning.plan import (
 from petri.compiler.planning.trials import find_trials, inhibitor_trials
 from petri.errors import BackendError
 from petri.net.checked import CheckedNet, CheckedTransition
-from petri.net.expressions import Expression
+from petri.net.expressions import Expression, conjuncts
 
 # Each of these nests generated code one level deeper, and Python allows 20 nested loops.
 MOST_JOINED_ARCS = 15

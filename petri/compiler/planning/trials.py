@@ -7,9 +7,9 @@ gathers the trials. If one fails, the run starts again on a plan that does not s
 
 from collections.abc import Iterator, Sequence
 
-from petri.compiler.planning.conditions import ConditionSorter, conjuncts, needs_trial
+from petri.compiler.planning.conditions import ConditionSorter, needs_trial
 from petri.compiler.planning.plan import TOKEN, Inhibition
-from petri.net.expressions import Comparison, Expression, Logical, may_be_nan
+from petri.net.expressions import Comparison, Expression, Logical, conjuncts, may_be_nan
 from petri.net.operators import NUMBER, apply
 
 

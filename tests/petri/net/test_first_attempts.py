@@ -51,6 +51,14 @@ LAST_STAGE = """
     places: {guests: {tokens: [{at: 0}, {at: 2}]}}
     transitions: {stay: {take: guests, duration: 10}}
 """
+BREAKDOWN = """
+    places: {raw: {tokens: 1000}, up: {tokens: 1}, down: {}, done: {}}
+    transitions:
+      work: {take: [raw, up], duration: 2, put: [up, done]}
+      fail: {take: up, duration: exponential(100), put: down}
+      repair: {take: down, duration: 10, put: up}
+"""
+JOB = "take: {from: jobs, as: j}, guard:"
 UNFINISHED = """
     places: {idle: {tokens: 1}, done: {}}
     transitions: {make: {take: idle, duration: 10, put: [idle, done]}}
@@ -78,7 +86,7 @@ def notes(text):
     ("text", "words"),
     [
         (SOURCE, "'arrive' takes no token, so it runs once for each free slot of 'queue', up to 5"),
-        (RACE, "'lose' can never fire: whenever it is enabled, so is 'finish'"),
+        (RACE, "'lose' can never fire in a run: whenever it is enabled, so is 'finish'"),
         (BY_HOUR, "'arrive' reads its rate from the clock at the start of each gap"),
         (LAST_STAGE, "still running"),
     ],
@@ -173,6 +181,13 @@ def test_kinds_of_source(arrive, at_once):
         ("take: p, put: small", "take: p, put: {to: small, count: 2}", "b"),
         ("take: {from: jobs, as: j}", "take: {from: jobs, as: k}, guard: k.n > 1", "b"),
         ("take: {from: jobs, as: j}, guard: j.n > 1",) * 2 + ("b",),
+        (f"{JOB} j.n > 2", f"{JOB} j.n > 8", "b"),
+        (f"{JOB} j.n <= 2", f"{JOB} j.n == 1", "b"),
+        (f"{JOB} j.n > 2", f"{JOB} j.n > 2 and j.n < 5", "b"),
+        (f"{JOB} j.n > 8", f"{JOB} j.n > 2", None),
+        (f"{JOB} j.n > 2", f"{JOB} j.n >= 2", None),
+        (f"{JOB} j.n > 2", f"{JOB} j.n < 8", None),
+        (f"{JOB} j.n != 2", f"{JOB} j.n != 1", None),
         ("take: [p, q]", "take: p", None),
         ("take: p, weight: 1", "take: p, weight: 3", None),
         ("take: p, unless: q", "take: p", None),
@@ -191,6 +206,66 @@ def test_kinds_of_rival(first, second, loser):
         transitions: {{a: {{{first}}}, b: {{{second}}}}}
     """)
     assert [conflict.loser.name for conflict in sure_losers(checked(net))] == [loser] * bool(loser)
+
+
+@pytest.mark.parametrize(
+    ("second", "advice", "wrong_advice"),
+    [
+        ("take: [p, q], duration: 1", "give it a higher 'priority'", "weight"),
+        ("take: p, duration: exponential(5), put: q", "those are the weights", "of its own"),
+        ("take: p, duration: 5, put: p", "a place of its own", "those are the weights"),
+        ("take: p", "give both a 'weight'", "race"),
+    ],
+)
+def test_the_mend_fits_the_conflict(second, advice, wrong_advice):
+    found = notes(f"""
+        places: {{p: {{tokens: 1}}, q: {{}}}}
+        transitions: {{a: {{take: p, duration: exponential(3), put: p}}, b: {{{second}}}}}
+    """)
+    assert advice in found
+    assert wrong_advice not in found
+
+
+def test_a_timer_that_never_gets_its_token_is_named_after_the_run(on_net):
+    words = ("--until", 1000, "--seed", 1)
+    for more in [(), ("--replications", 2)]:
+        assert "'fail' did not fire: 'work'" in on_net("simulate", BREAKDOWN, *words, *more).err
+    fallback = BREAKDOWN.replace("put: down", "put: down, priority: -1")
+    assert on_net("simulate", fallback, *words).err == ""
+
+
+def test_the_pattern_for_a_breakdown_gives_the_expected_repairs(on_net):
+    net = """
+        places: {up: {tokens: 1}, sound: {tokens: 1}, worn: {}}
+        transitions:
+          work: {take: up, duration: 2, put: up}
+          wear: {take: sound, duration: exponential(100), put: worn}
+          repair: {take: [worn, up], duration: 10, priority: 1, put: [sound, up]}
+    """
+    result = on_net("simulate", net, "--until", 111_000, "--seed", 1, "--json")
+    # A cycle is 100 to the failure, 1 to the end of the part, and 10 of repair.
+    assert (firings(result)["repair"], result.err) == (pytest.approx(1000, rel=0.1), "")
+
+
+def test_two_sources_that_take_turns_by_day_and_night():
+    net = """
+        places: {street: {tokens: 1}, night: {tokens: 1}, day: {}}
+        transitions:
+          slow: {take: street, read: night, duration: exponential(300), put: street}
+          fast: {take: street, unless: night, duration: exponential(2), put: street}
+          dawn: {take: night, put: day}
+          dusk: {take: day, duration: 60, put: night}
+    """
+    assert "'slow' reads its rate from the place 'night'" in notes(net)
+
+
+def test_a_module_is_told_that_it_cannot_see_the_outer_parameters():
+    with pytest.raises(petri.InputError, match="A module sees only its own parameters"):
+        net_of("""
+            parameters: {mins: 2}
+            modules: {m: {places: {p: {}}, transitions: {go: {take: p, duration: mins}}}}
+            places: {}
+        """)
 
 
 def test_a_transition_that_is_said_never_to_fire_never_does():
@@ -225,6 +300,7 @@ def test_a_net_without_time_is_warned_of_only_when_it_runs(on_net):
         ("duration: 24 - start % 24", None),
         ("duration: 'rate[floor(start / 8) % 3]'", None),
         ("duration: exponential(1)", None),
+        ("duration: 'uniform(2, 3) * (2 if start % 24 < 8 else 1)'", None),
     ],
 )
 def test_kinds_of_rate(keys, origin):
@@ -306,6 +382,7 @@ def test_a_run_that_compiles_says_so_and_the_next_does_not(on_net):
         ("take: fuel, duration: 'rate[start // 60]'", "floor(a / b)", "or //"),
         ("take: fuel, duration: 'rate[start // 60 % 2]'", "floor()", "//"),
         ("take: CAR, duration: 'rate[car.need / 60]'", "Use //", "whole of it"),
+        ("take: fuel, guard: start < 480", "'when: end < 480'", "unknown"),
         ("take: fuel, guard: count(cars) < 2", "'read' or 'unless' arc", "round"),
         ("take: fuel, guard: size('cars') < 2", "'read' or 'unless' arc", "sin"),
         ("take: cars, guard: cars.need < 2", "{from: cars, as: NAME}", "no token"),
