@@ -1,4 +1,7 @@
-"""A command with its bins settled, ready for a net to time."""
+"""A command with its bins settled, ready for a net to time.
+
+An aisle of the `inventory` makes a `Task` of its jobs, and `nets.execution` a `Command` of that.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,6 +19,8 @@ class Visit(NamedTuple):
 
 
 class Relocation(NamedTuple):
+    """Moving a load that stands in the way to another bin."""
+
     source: Bin
     target: Bin
     kg: float
@@ -40,5 +45,7 @@ class Task(NamedTuple):
 
 
 def sides_of(visits: Sequence[Visit]) -> tuple[list[Visit], list[Visit]]:
+    """The storages, and the retrievals."""
     storages = [visit for visit in visits if visit.request.type == "storage"]
-    return storages, [visit for visit in visits if visit.request.type == "retrieval"]
+    retrievals = [visit for visit in visits if visit.request.type == "retrieval"]
+    return storages, retrievals

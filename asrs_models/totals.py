@@ -1,13 +1,11 @@
-"""The figures of a schedule, and the objectives among them."""
+"""The figures of a schedule, and the objectives among them.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+`nets.execution` fills them in from a run of the net. `Result`, `Trial` and `Operation` add to them.
+"""
+
+from dataclasses import dataclass
 
 from asrs_models.choices import Objective
-from asrs_models.requests import Request
-from asrs_models.schedules import Command, requests_of, seconds_late
-
-_ROUNDING = 1e-9  # seconds past a due time that a sum of legs may be off by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +23,7 @@ class Energy:
 
 @dataclass(frozen=True, kw_only=True)
 class Totals:
-    """Times are in seconds."""
+    """What a schedule takes, over all cranes. Times are in seconds."""
 
     total_time: float
     """The busy time of all cranes."""
@@ -42,15 +40,11 @@ class Totals:
     """How many requests."""
 
     def value(self, objective: Objective) -> float:
+        """The figure that an objective minimises. `energy` is kWh, or else the paper's index."""
+        if objective == "time":
+            return self.total_time
+        if objective == "makespan":
+            return self.makespan
         if objective == "energy":
             return self.energy.kwh if self.energy else self.energy_cost
-        return {"time": self.total_time, "makespan": self.makespan}.get(objective, self.tardiness)
-
-
-def with_late(totals: Totals, commands: Sequence[Command], requests: Iterable[Request]) -> Totals:
-    """The totals of these commands, with their late requests counted."""
-    if not totals.tardiness:
-        return totals
-    served = zip(commands, requests_of(commands, requests, must_serve_all=False), strict=True)
-    seconds = (seconds_late(command, request) for command, own in served for request in own)
-    return replace(totals, late=sum(past_due > _ROUNDING for past_due in seconds))
+        return self.tardiness

@@ -12,6 +12,8 @@ from asrs_models.tasks import Visit, sides_of
 
 
 class SkuChoice(NamedTuple):
+    """What the retrievals of one sku may choose from."""
+
     wanted: int
     """The retrievals that name only this sku."""
     bins: set[Bin]
@@ -21,12 +23,14 @@ class SkuChoice(NamedTuple):
 
     @property
     def is_forced(self) -> bool:
+        """Whether they must take all of these loads."""
         return not self.coming and len(self.bins) == self.wanted
 
 
 def sku_choices(
     visits: Sequence[Visit], stock: Sequence[Load], pick: Pick
 ) -> dict[str | None, SkuChoice]:
+    """The choice for each sku that a retrieval among a schedule's `visits` names without a bin."""
     storages, retrievals = sides_of(visits)
     named = {visit.request.bin for visit in retrievals}
     brought = Counter(visit.request.sku for visit in storages)
@@ -40,12 +44,21 @@ def sku_choices(
             loads[load.sku].append(load)
     choices = {}
     for sku, bins in taken.items():
-        choices[sku] = SkuChoice(len(bins), {load.bin for load in loads[sku]}, brought[sku])
+        any_load = SkuChoice(len(bins), {load.bin for load in loads[sku]}, brought[sku])
         if pick == "oldest":
-            ages = [math.inf if load.age is None else load.age for load in loads[sku]]
-            youngest = min(sorted(ages, reverse=True)[: len(bins)], default=0.0)
-            oldest = {x.bin for x, age in zip(loads[sku], ages, strict=True) if age >= youngest}
-            short = max(0, len(bins) - len(oldest))
-            if sum(bin_ not in oldest for bin_ in bins) <= short:  # the schedule keeps to the rule
-                choices[sku] = SkuChoice(len(bins), oldest, min(short, brought[sku]))
+            choices[sku] = _among_the_oldest(loads[sku], bins, brought[sku]) or any_load
+        else:
+            choices[sku] = any_load
     return choices
+
+
+def _among_the_oldest(loads: Sequence[Load], taken: list[Bin], brought: int) -> SkuChoice | None:
+    """The choice that the rule `oldest` leaves, or `None` if the schedule did not keep to it."""
+    wanted = len(taken)
+    ages = [math.inf if load.age is None else load.age for load in loads]
+    youngest = min(sorted(ages, reverse=True)[:wanted], default=0.0)
+    oldest = {load.bin for load, age in zip(loads, ages, strict=True) if age >= youngest}
+    shortfall = max(0, wanted - len(oldest))
+    if sum(bin_ not in oldest for bin_ in taken) > shortfall:
+        return None
+    return SkuChoice(wanted, oldest, min(shortfall, brought))

@@ -1,4 +1,4 @@
-"""A lower bound on one crane's tardiness."""
+"""A lower bound on one crane's tardiness, which `lower_bound` adds up over the cranes."""
 
 import heapq
 import math
@@ -9,20 +9,26 @@ import numpy as np
 from asrs_models.costs import Costs
 from asrs_models.dispatching.command_costs import CommandCosts
 from asrs_models.tasks import Visit, sides_of
+from optimizers.arrays import Floats
 
 
 def least_tardiness(visits: Sequence[Visit], costs: Costs) -> float:
+    """The storages and the retrievals are bounded apart, as if the crane served only that kind."""
     storages, retrievals = sides_of([visit for visit in visits if visit.request.due is not None])
-    estimates = CommandCosts(costs, storages, retrievals)
-    total = 0.0
-    for side, seconds in ((storages, estimates.to_store()), (retrievals, estimates.singles()[1])):
-        releases = np.array([visit.request.release for visit in side])
-        dues = np.array([visit.request.due for visit in side], float)
-        alone = np.maximum(0.0, releases + seconds - dues).sum()
-        # Each needs a command of its own. No order gives the k-th end sooner than this one.
-        ends = _shortest_remaining_first(zip(releases.tolist(), seconds.tolist(), strict=True))
-        total += float(max(alone, np.maximum(0.0, ends - np.sort(dues)).sum()))
-    return total
+    command_costs = CommandCosts(costs, storages, retrievals)
+    _, retrieving = command_costs.singles()
+    return _of_one_kind(storages, command_costs.to_store()) + _of_one_kind(retrievals, retrieving)
+
+
+def _of_one_kind(visits: Sequence[Visit], seconds: Floats) -> float:
+    """`seconds` is the least that each takes, from the start of its command until it is done."""
+    releases = np.array([visit.request.release for visit in visits])
+    dues = np.array([visit.request.due for visit in visits], float)
+    if_each_were_alone = np.maximum(0.0, releases + seconds - dues).sum()
+    # Each needs a command of its own. No order gives the k-th end sooner than this one.
+    ends = _shortest_remaining_first(zip(releases.tolist(), seconds.tolist(), strict=True))
+    if_in_turn = np.maximum(0.0, ends - np.sort(dues)).sum()
+    return float(max(if_each_were_alone, if_in_turn))
 
 
 def _shortest_remaining_first(jobs: Iterable[tuple[float, float]]) -> list[float]:
@@ -30,7 +36,8 @@ def _shortest_remaining_first(jobs: Iterable[tuple[float, float]]) -> list[float
     ends: list[float] = []
     remaining: list[float] = []
     now = 0.0
-    for release, seconds in (*sorted(jobs), (math.inf, 0.0)):
+    closing = (math.inf, 0.0)  # a last arrival, before which all that remains is finished
+    for release, seconds in (*sorted(jobs), closing):
         while remaining and now + remaining[0] <= release:
             now += heapq.heappop(remaining)
             ends.append(now)

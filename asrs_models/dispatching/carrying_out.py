@@ -1,4 +1,8 @@
-"""Turning a policy or a plan into tasks that the stock allows."""
+"""Carrying out all the jobs of an aisle, by a dispatching policy or by a solver's plan.
+
+Either way the aisle's loads move as they go, and out come tasks that the stock allows. The tasks of
+all aisles together are a candidate schedule of `evaluation.request_batch`.
+"""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable
@@ -8,120 +12,151 @@ import numpy as np
 from asrs_models.costs import Costs
 from asrs_models.dispatching.dispatcher import Dispatcher, DispatchRules
 from asrs_models.inventory.aisle import Aisle
-from asrs_models.inventory.jobs import Job
+from asrs_models.inventory.jobs import Job, JobPair
 from asrs_models.tasks import Task
-
-JobPair = tuple[Job | None, Job | None]
 
 _MOST_RETRIED = 50  # of the commands that wait for a free bin, each time that one is freed
 
+_Attempt = tuple[JobPair, bool]
+"""A command to try, and whether it would rather wait than cause a relocation."""
 
-def dispatch(aisle: Aisle, rules: DispatchRules) -> list[Task]:
+
+def run_policy(aisle: Aisle, rules: DispatchRules) -> list[Task]:
     """Whenever the crane is free, a policy chooses among the jobs that are released."""
-    clock = Costs(aisle.costs.warehouse)
-    coming = deque(sorted(aisle.jobs, key=lambda job: job.request.release))
-    dispatcher, now = Dispatcher(aisle, rules), 0.0
+    in_seconds = Costs(aisle.costs.warehouse)
+    coming = deque(aisle.jobs_by_release())
+    dispatcher = Dispatcher(aisle, rules)
+    now = 0.0
     schedule: list[Task] = []
     while True:
         while coming and coming[0].request.release <= now:
             dispatcher.add(coming.popleft())
-        if tasks := dispatcher.dispatch():
-            schedule += tasks
-            if coming:
-                now += sum(_seconds(task, clock) for task in tasks)
-        elif coming:
-            now = coming[0].request.release
+        tasks = dispatcher.dispatch()
+        schedule += tasks
+        if not coming:  # the time no longer matters
+            if not tasks:
+                return schedule
+        elif tasks:
+            now += sum(_seconds(task, in_seconds) for task in tasks)
         else:
-            return schedule
+            now = coming[0].request.release
 
 
-def _seconds(task: Task, clock: Costs) -> float:
-    storage, retrieval, move = task.storage, task.retrieval, task.relocation
-    bins = [storage and storage.bin, *(move[:2] if move else ()), retrieval and retrieval.bin]
-    path = np.array([clock.station, *(bin_[1:3] for bin_ in bins if bin_), clock.station])
-    seconds = clock.travel(tuple(path[:-1].T), tuple(path[1:].T)).sum()
-    seconds += sum(clock.fork(visit.request.type, visit.bin.depth) for visit in task.visits)
+def _seconds(task: Task, costs: Costs) -> float:
+    """How long a task takes, to know which jobs are released by its end."""
+    move = task.relocation
+    bins = []
+    if task.storage:
+        bins.append(task.storage.bin)
     if move:
-        pick_up = clock.fork("retrieval", move.source.depth)
-        seconds += pick_up + clock.fork("storage", move.target.depth)
-        seconds -= clock.warehouse.crane.handling_time
+        bins += [move.source, move.target]
+    if task.retrieval:
+        bins.append(task.retrieval.bin)
+    lanes = [(bin_.column, bin_.tier) for bin_ in bins]
+    columns, tiers = np.array([costs.station, *lanes, costs.station]).T
+    seconds = costs.travel((columns[:-1], tiers[:-1]), (columns[1:], tiers[1:])).sum()
+    seconds += sum(costs.fork(visit.request.type, visit.bin.depth) for visit in task.visits)
+    if move:
+        pick_up = costs.fork("retrieval", move.source.depth)
+        seconds += pick_up + costs.fork("storage", move.target.depth)
+        seconds -= costs.warehouse.crane.handling_time  # one load is moved, so it counts once
     return float(seconds)
 
 
-def follow(aisle: Aisle, plan: Iterable[JobPair], keep_order: bool) -> list[Task]:
+def run_plan(aisle: Aisle, plan: Iterable[JobPair], keep_order: bool) -> list[Task]:
     """Run a plan's commands. One that the stock does not allow yet waits until it does.
 
     Unless the order must be kept, a command also waits if that saves a relocation.
     """
-    follower = _Follower(aisle)
+    runner = _PlanRunner(aisle)
     for pair in plan:
-        follower.offer(pair, is_patient=not keep_order)
+        runner.attempt(pair, avoids_relocations=not keep_order)
     # What is left waits in a circle. Accept relocations, and then break up dual commands.
-    for splits in (False, True):
-        while follower.retry(splits):
-            pass
-    return follower.schedule
+    while runner.retry(may_split=False):
+        pass
+    while runner.retry(may_split=True):
+        pass
+    return runner.schedule
 
 
-class _Follower:
+class _PlanRunner:
+    """Serves commands as they become possible, and remembers what each of the others waits for."""
+
     def __init__(self, aisle: Aisle) -> None:
         self.schedule: list[Task] = []
         self._aisle = aisle
         self._waiting: dict[JobPair, None] = {}
-        self._waiting_for: defaultdict[Job, list[tuple[JobPair, bool]]] = defaultdict(list)
-        self._waiting_for_room: deque[tuple[JobPair, bool]] = deque()
+        self._waiting_for: defaultdict[Job, list[_Attempt]] = defaultdict(list)
+        self._waiting_for_room: deque[_Attempt] = deque()
 
-    def offer(self, first: JobPair, is_patient: bool) -> None:
-        offers = deque([(first, is_patient)])
-        self._waiting[first] = None
-        while offers:
-            pair, is_patient = offer = offers.popleft()
+    def attempt(self, command: JobPair, avoids_relocations: bool) -> None:
+        """Serve this command if it is possible, and then all that waited for it."""
+        self._waiting[command] = None
+        attempts = deque([(command, avoids_relocations)])
+        while attempts:
+            attempt = attempts.popleft()
+            pair, _ = attempt
             if pair not in self._waiting:
                 continue
-            if awaited := self._awaited(pair, is_patient):
-                self._waiting_for[awaited].append(offer)
+            awaited = self._awaited(*attempt)
+            if awaited:
+                self._waiting_for[awaited].append(attempt)
             elif not self._has_room(pair):
-                self._waiting_for_room.append(offer)
+                self._waiting_for_room.append(attempt)
             else:
-                offers += self._serve(pair, is_patient)
+                attempts += self._serve(*attempt)
 
-    def retry(self, splits: bool) -> bool:
-        """Offer all that waits again, with no patience. True if anything could be done."""
+    def retry(self, may_split: bool) -> bool:
+        """Attempt all that waits again, accepting relocations. True if anything could be done."""
         before = len(self.schedule)
         for pair in list(self._waiting):
             if pair in self._waiting:
-                self.offer(pair, is_patient=False)
-            halves = (None, pair[1]), (pair[0], None)
-            if splits and all(pair) and pair in self._waiting and any(map(self._is_ready, halves)):
-                del self._waiting[pair]
-                for half in halves:
-                    self.offer(half, is_patient=False)
+                self.attempt(pair, avoids_relocations=False)
+            if may_split and pair in self._waiting:
+                self._split_if_a_half_is_ready(pair)
         return len(self.schedule) > before
 
-    def _serve(self, pair: JobPair, is_patient: bool) -> list[tuple[JobPair, bool]]:
-        """Returns the commands that may now be possible."""
-        del self._waiting[pair]
-        self.schedule += self._aisle.serve(*pair)
-        offers = [o for job in pair if job and job.done for o in self._waiting_for.pop(job, ())]
-        if (retrieval := pair[1]) and not retrieval.done:
-            self._waiting[None, retrieval] = None
-            offers.append(((None, retrieval), is_patient))
-        elif retrieval and not pair[0]:  # there is one more free bin
-            count = min(len(self._waiting_for_room), _MOST_RETRIED)
-            offers += [self._waiting_for_room.popleft() for _ in range(count)]
-        return offers
+    def _split_if_a_half_is_ready(self, pair: JobPair) -> None:
+        storage, retrieval = pair
+        halves = (None, retrieval), (storage, None)
+        if storage and retrieval and any(map(self._is_ready, halves)):
+            del self._waiting[pair]
+            for half in halves:
+                self.attempt(half, avoids_relocations=False)
 
-    def _awaited(self, pair: JobPair, is_patient: bool) -> Job | None:
+    def _serve(self, pair: JobPair, avoids_relocations: bool) -> list[_Attempt]:
+        """Returns the commands that may now be possible."""
+        storage, retrieval = pair
+        del self._waiting[pair]
+        self.schedule += self._aisle.serve(storage, retrieval)
+        attempts: list[_Attempt] = []
         for job in pair:
-            if job:
-                for other in (job.after, self._aisle.better_after(job) if is_patient else None):
-                    if other and not other.done and other is not pair[0]:
-                        return other
+            if job and job.done:
+                attempts += self._waiting_for.pop(job, ())
+        if retrieval and not retrieval.done:  # the storage ruled it out, so it goes alone
+            self._waiting[None, retrieval] = None
+            attempts.append(((None, retrieval), avoids_relocations))
+        elif retrieval and not storage:  # there is one more free bin
+            count = min(len(self._waiting_for_room), _MOST_RETRIED)
+            attempts += [self._waiting_for_room.popleft() for _ in range(count)]
+        return attempts
+
+    def _awaited(self, pair: JobPair, avoids_relocations: bool) -> Job | None:
+        """A job that should go before this command. Its own storage goes first anyway."""
+        storage, _ = pair
+        for job in filter(None, pair):
+            earlier = [job.after]
+            if avoids_relocations:
+                earlier.append(self._aisle.better_after(job))
+            for other in earlier:
+                if other and not other.done and other is not storage:
+                    return other
         return None
 
     def _has_room(self, pair: JobPair) -> bool:
-        first = pair[0] or pair[1]
+        storage, retrieval = pair
+        first = storage or retrieval
         return first is not None and not self._aisle.why_not(first)
 
     def _is_ready(self, pair: JobPair) -> bool:
-        return not self._awaited(pair, is_patient=False) and self._has_room(pair)
+        return not self._awaited(pair, avoids_relocations=False) and self._has_room(pair)

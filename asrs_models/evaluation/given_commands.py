@@ -1,4 +1,7 @@
-"""One command of a given schedule: carried out if it can be, and else refused with the reason."""
+"""One command of a given schedule: carried out if it can be, and else refused with the reason.
+
+`given_schedule` calls `run_step` for each, and adds the command's position to a refusal.
+"""
 
 from collections.abc import Sequence
 
@@ -30,11 +33,14 @@ def run_step(
 
 
 def _aisle_of(step: Step, requests: Sequence[Request], warehouse: Warehouse) -> int | None:
+    """The one aisle of all the bins that a step and its requests name, if they name any."""
     given = [step.storage_bin, step.retrieval_bin, step.relocation_from, step.relocation_to]
     for bin_ in filter(None, given):
-        if mistake := bin_mistake(bin_, warehouse.limits()):
+        mistake = bin_mistake(bin_, warehouse.limits())
+        if mistake:
             raise Impossible(mistake)
-    aisles = sorted({Bin(*b).aisle for b in (*given, *(r.bin for r in requests)) if b})
+    bins = given + [request.bin for request in requests]
+    aisles = sorted({Bin(*bin_).aisle for bin_ in bins if bin_})
     if len(aisles) > 1:
         raise Impossible(f"it spans aisles {aisles[0]} and {aisles[1]}, but a crane stays in one.")
     if (step.relocation_from is None) != (step.relocation_to is None):
@@ -71,15 +77,19 @@ def _run_stocked(
         unit = _require_movable(aisle, step.relocation_from, step.relocation_to)
         return [Task(relocation=aisle.move(unit, step.relocation_to))]
     jobs: dict[str, Job] = {}
-    # The retrieval's load may settle the aisle, but may also be the load that is being stored.
+    # The retrieval goes first, as its load may settle the aisle. But that may also be the load that
+    # is being stored, so in a dual command it gets a second try after the storage.
     for request in (*reversed(requests), *requests[1:]):
-        if request.type not in jobs and (job := _bind(inventory, step, request, number, jobs)):
-            jobs[request.type], number = job, job.unit.aisle
+        if request.type in jobs:
+            continue
+        job = _allocate(inventory, step, request, number, jobs.get("storage"))
+        if job:
+            jobs[request.type] = job
+            number = job.unit.aisle
     for request in requests:
         if request.type not in jobs:
-            raise Impossible(
-                f"{request}: {inventory.why_not_allocated(request, _bin_for(step, request))}"
-            )
+            reason = inventory.why_not_allocated(request, _bin_for(step, request))
+            raise Impossible(f"{request}: {reason}")
     assert number is not None
     return _serve(
         inventory.stocked[number], step, jobs.get("storage"), jobs.get("retrieval"), may_relocate
@@ -90,24 +100,22 @@ def _bin_for(step: Step, request: Request) -> Bin | None:
     return step.storage_bin if request.type == "storage" else step.retrieval_bin
 
 
-def _bind(
+def _allocate(
     inventory: StockedInventory,
     step: Step,
     request: Request,
     aisle: int | None,
-    others: dict[str, Job],
+    storage: Job | None,
 ) -> Job | None:
+    """A retrieval with a bin in the schedule gets the load that is there, after `storage`."""
     bin_ = _bin_for(step, request)
     if request.type == "storage":
         _require_named_bin(request, bin_)
     if request.type == "storage" or bin_ is None:
         return inventory.try_to_allocate(request, bin_, aisle)
-    storage = others.get("storage")
-    unit = (
-        storage.unit
-        if storage and storage.bin == bin_
-        else inventory.stocked[bin_.aisle].racks.held.get(bin_)
-    )
+    unit = inventory.stocked[bin_.aisle].racks.held.get(bin_)
+    if storage and storage.bin == bin_:
+        unit = storage.unit
     if unit is None:
         return None
     if unit.named_bin != request.bin:  # the load that it names may have been moved
@@ -130,11 +138,13 @@ def _serve(
         raise Impossible(f"{storage.request}: a load stands in front of bin {storage.bin}.")
     first = storage or retrieval
     assert first is not None
-    if reason := aisle.why_not(first):
+    reason = aisle.why_not(first)
+    if reason:
         raise Impossible(f"{first.request}: {reason}")
     if retrieval is None or may_relocate:
         tasks = aisle.serve(storage, retrieval)
     else:
+        # The halves are served apart, with the step's own relocation between, and then joined.
         tasks = aisle.serve(storage, None) if storage else [Task()]
         relocation = _make_way(aisle, step, retrieval)
         taken = aisle.serve(None, retrieval)[-1]
@@ -150,7 +160,9 @@ def _serve(
 
 
 def _make_way(aisle: StockedAisle, step: Step, retrieval: Job) -> Relocation | None:
-    blocking = next((unit.bin for unit in aisle.in_the_way(retrieval)), None)
+    """Do the step's relocation, which must move the load that blocks the retrieval, if any."""
+    blockers = aisle.in_the_way(retrieval)
+    blocking = blockers[0].bin if blockers else None
     if blocking and step.relocation_from != blocking:
         raise Impossible(f"{retrieval.request}: the load in bin {blocking} stands in the way.")
     if not (step.relocation_from and step.relocation_to):

@@ -1,12 +1,16 @@
-"""Running a schedule that a user gives, if the stock allows it."""
+"""`evaluate` and `crane_net`: running a schedule that a user gives, if the stock allows it.
+
+Here the schedule takes a solver's place. `given_commands` carries out each of its commands.
+"""
 
 import warnings
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from asrs_models.choices import Objective, Pick
 from asrs_models.evaluation.given_commands import Impossible, run_step
 from asrs_models.evaluation.request_batch import Candidate, RequestBatch
-from asrs_models.evaluation.schedule_result import Result
+from asrs_models.evaluation.schedule_result import Result, result_of
 from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
 from asrs_models.nets.execution import net_of
 from asrs_models.requests import Request, Unserved
@@ -32,7 +36,7 @@ def evaluate(
     Bins that it leaves open are chosen. If it names no bins at all, blocking loads are relocated.
     """
     batch = RequestBatch(requests, warehouse, stock, objective, pick)
-    return batch.judge("given", _replay(batch, schedule))
+    return result_of(batch, _carry_out(batch, schedule), "given")
 
 
 def crane_net(
@@ -44,28 +48,27 @@ def crane_net(
 ) -> Net:
     """The net with a token for each command: the paper's, if its assumptions hold."""
     batch = RequestBatch(requests, warehouse, stock, "time", "oldest")
-    return net_of(_replay(batch, schedule).schedule, batch.warehouse)
+    return net_of(_carry_out(batch, schedule).schedule, batch.warehouse)
 
 
-def _replay(batch: RequestBatch, schedule: Schedule) -> Candidate:
+def _carry_out(batch: RequestBatch, schedule: Schedule) -> Candidate:
     steps = as_steps(schedule)
     served = requests_of(steps, batch.requests, must_serve_all=batch.stock is None)
-    is_complete = any(
-        step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps
-    )
-    named = {r.bin for r in batch.requests if r.bin and r.type == "retrieval"}
+    names_bins = any(step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps)
+    retrievals = (request for request in batch.requests if request.type == "retrieval")
+    named = {request.bin for request in retrievals if request.bin}
     inventory = new_inventory(batch.costs, batch.stock, AllocationPolicy(batch.pick, named))
     tasks: list[Task] = []
     for position, (step, requests) in enumerate(zip(steps, served, strict=True)):
         try:
-            tasks += run_step(inventory, step, requests, may_relocate=not is_complete)
+            tasks += run_step(inventory, step, requests, may_relocate=not names_bins)
         except Impossible as reason:
             raise InputError(Problem(str(reason), ("commands", position))) from None
     unserved = _left_unserved(batch, inventory, served)
-    if not is_complete and (added := sum(task.relocation is not None for task in tasks)):
-        warnings.warn(
-            f"the schedule needs {counted(added, 'relocation')}, now added.", stacklevel=3
-        )
+    relocations = sum(task.relocation is not None for task in tasks)
+    if relocations and not names_bins:
+        needed = counted(relocations, "relocation")
+        warnings.warn(f"the schedule needs {needed}, now added.", stacklevel=3)
     return Candidate(_with_release_of_what_follows(tasks), inventory, unserved)
 
 
@@ -73,17 +76,17 @@ def _left_unserved(
     batch: RequestBatch, inventory: Inventory, served: Iterable[Sequence[Request]]
 ) -> list[Unserved]:
     """A schedule may leave out what FCFS cannot serve, and what is impossible once it has run."""
-    done = {(request.type, request.id) for requests in served for request in requests}
-    if len(done) == len(batch.requests):
+    accounted = {(request.type, request.id) for request in chain.from_iterable(served)}
+    if len(accounted) == len(batch.requests):
         return []
-    excused = [request for request in batch.fcfs.unserved if (request.type, request.id) not in done]
-    done.update((request.type, request.id) for request in excused)
-    jobs = [
-        job for r in batch.requests if (r.type, r.id) not in done for job in inventory.allocate(r)
-    ]
-    if possible := [
-        job.request for job in jobs if not inventory.aisles[job.unit.aisle].why_not(job)
-    ]:
+    excused = [left for left in batch.fcfs.unserved if (left.type, left.id) not in accounted]
+    accounted.update((left.type, left.id) for left in excused)
+    jobs = []
+    for request in batch.requests:
+        if (request.type, request.id) not in accounted:
+            jobs += inventory.allocate(request)
+    possible = [job.request for job in jobs if not inventory.aisles[job.unit.aisle].why_not(job)]
+    if possible:
         raise InputError(left_out(possible))
     return excused + inventory.unserved()
 

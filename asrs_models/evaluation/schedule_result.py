@@ -1,15 +1,23 @@
-"""What planning gives back."""
+"""What `solve` and `evaluate` return: a schedule as the net ran it, beside FCFS and a lower bound.
 
+The reports and the command line read a `Result`, and nothing that came before it.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from asrs_models.choices import Objective
+from asrs_models.evaluation.request_batch import Candidate, RequestBatch
+from asrs_models.notebook_hook import notebook_views
 from asrs_models.requests import Request, Unserved
 from asrs_models.schedules import Command, Pair
 from asrs_models.stock import Load
 from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
+
+_ROUNDING = 1e-11  # sums of the same legs in another order differ by less than this share
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,11 +59,48 @@ class Result(Totals):
     _requests: Sequence[Request] = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
-        from asrs_models.reports.notebooks import cell_html
-
-        return cell_html(self)
+        return str(notebook_views().cell_html(self))
 
     @property
     def schedule(self) -> list[Pair]:
         """The ids alone. `commands` also keep the bins that were chosen."""
         return [(c.storage, c.retrieval) for c in self.commands if c.storage or c.retrieval]
+
+
+def result_of(
+    batch: RequestBatch,
+    candidate: Candidate,
+    method: str,
+    *,
+    is_proven: bool = False,
+    seed: int | None = None,
+    searches: Sequence[Convergence] = (),
+) -> Result:
+    """A schedule that `is_proven` optimal is its own lower bound."""
+    totals, commands = candidate.execution
+    value = totals.value(batch.objective)
+    least, bound_is_optimum = value, False
+    if not is_proven:
+        bound = batch.lower_bound(candidate)
+        least, bound_is_optimum = bound.value(), bound.is_optimum()
+        if batch.objective == "energy" and not totals.energy:  # from seconds to the index of Eq. 4
+            least *= math.prod(factor for _, factor in batch.warehouse.cost_index)
+    is_reached = math.isclose(value, least, rel_tol=_ROUNDING, abs_tol=1e-9)
+    is_optimal = is_reached and not candidate.unserved  # another order might serve more
+    return Result(
+        **vars(totals),
+        method=method,
+        objective=batch.objective,
+        lower_bound=value if is_reached else least,
+        optimal=is_optimal,
+        bound_is_optimum=is_optimal or bound_is_optimum,
+        fcfs=batch.fcfs.execution.totals,
+        seed=seed,
+        epoch=batch.requests[0].epoch,
+        searches=tuple(searches),
+        unserved=tuple(candidate.unserved),
+        commands=commands,
+        stock=candidate.inventory.stock(),
+        _warehouse=batch.warehouse,
+        _requests=batch.requests,
+    )

@@ -1,4 +1,7 @@
-"""Several methods on the same requests."""
+"""`compare`: several methods on the same requests.
+
+Each run is a call of `solve`, perhaps in another process, of which a `Trial` keeps the figures.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +12,7 @@ from typing import Any, get_args
 from asrs_models.choices import Method, Objective, Pick
 from asrs_models.evaluation.request_batch import RequestBatch
 from asrs_models.requests import Request
-from asrs_models.solvers.scheduling import solve
+from asrs_models.solvers.scheduling import METHODS, solve
 from asrs_models.stock import Load
 from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
@@ -31,7 +34,6 @@ DEFAULT_METHODS: tuple[Method, ...] = (
     "local-search",
     "auto",
 )
-_WITHOUT_CHANCE = ("fcfs", "nearest", "exact", "milp")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,7 @@ class Trial(Totals):
 
 
 def run_trial(method: Method, seed: int, *given: Any, **options: Any) -> Trial:
+    """`given` and `options` are the other arguments of `solve`."""
     began = perf_counter()
     result = solve(*given, method=method, seed=seed, **options)
     if any(search.interrupted for search in result.searches):
@@ -95,11 +98,10 @@ def compare(
     Stop(iterations=iterations, time_limit=time_limit)  # refuses bad limits before any work starts
     batch = RequestBatch(requests, warehouse, stock, objective, pick)
     seeds = replication_seeds(resolve_seed(seed), runs)
-    tasks = [
-        (method, seed)
-        for method in dict.fromkeys(methods)
-        for seed in seeds[: 1 if method in _WITHOUT_CHANCE else runs]
-    ]
+    tasks = []
+    for method in dict.fromkeys(methods):
+        own_seeds = seeds if METHODS[method].uses_chance else seeds[:1]
+        tasks += [(method, own) for own in own_seeds]
     options = {
         "objective": objective,
         "pick": pick,

@@ -1,4 +1,8 @@
-"""One crane's aisle: which jobs it can do now, and the tasks that do them."""
+"""One crane's aisle: which jobs it can do now, and the tasks that do them.
+
+`allocation` adds the jobs. A dispatcher, a solver's plan or a given schedule then calls `serve`,
+which settles the open bins and the relocations, and hands `Task`s on to the net.
+"""
 
 import math
 
@@ -31,6 +35,9 @@ class Aisle:
     def add(self, job: Job) -> None:
         self.jobs.append(job)
 
+    def jobs_by_release(self) -> list[Job]:
+        return sorted(self.jobs, key=lambda job: job.request.release)
+
     def why_not(self, job: Job) -> str | None:
         """Why a job cannot be done now, or `None` if it can."""
         return None
@@ -44,16 +51,21 @@ class Aisle:
 
     def serve(self, storage: Job | None, retrieval: Job | None) -> list[Task]:
         """Do jobs that can be done. If the storage rules out the retrieval, that is left undone."""
-        visits = []
-        for job in (storage, retrieval):
-            visits.append(_finish(job, job.bin) if job and job.bin else None)
-        return [Task(visits[0], visits[1], None, _release(storage, retrieval))]
+        stored = retrieved = None
+        if storage and storage.bin:
+            stored = _finish(storage, storage.bin)
+        if retrieval and retrieval.bin:
+            retrieved = _finish(retrieval, retrieval.bin)
+        return [Task(stored, retrieved, None, _release(storage, retrieval))]
 
 
 class StockedAisle(Aisle):
+    """An aisle whose loads are known, so that a job may have to wait, or to move another load."""
+
     def __init__(self, number: int, costs: Costs, blocking_penalty: float) -> None:
         super().__init__(costs)
         self.racks = Racks(number, costs, blocking_penalty)
+        # The jobs that are not done, as ordered sets.
         self._retrievals: dict[Job, None] = {}
         self._storages: dict[Job, None] = {}
 
@@ -67,7 +79,8 @@ class StockedAisle(Aisle):
 
     def add(self, job: Job) -> None:
         super().add(job)
-        (self._storages if job.is_storage else self._retrievals)[job] = None
+        waiting = self._storages if job.is_storage else self._retrievals
+        waiting[job] = None
         if job.bin:
             if job.is_storage:
                 self.racks.reserved.setdefault(job.bin, []).append(job)
@@ -79,11 +92,12 @@ class StockedAisle(Aisle):
 
     def work_with(self, kind: RequestType) -> float:
         """Roughly the single commands' worth of work that would wait, with one more request."""
-        counts = (
-            len(self._storages) + (kind == "storage"),
-            len(self._retrievals) + (kind != "storage"),
-        )
-        return max(counts) + _SECOND_HALF * min(counts)
+        storages, retrievals = len(self._storages), len(self._retrievals)
+        if kind == "storage":
+            storages += 1
+        else:
+            retrievals += 1
+        return max(storages, retrievals) + _SECOND_HALF * min(storages, retrievals)
 
     def why_not(self, job: Job) -> str | None:
         racks, bin_ = self.racks, job.bin
@@ -96,11 +110,16 @@ class StockedAisle(Aisle):
         if job.is_storage and not racks.free:
             return "the aisle has no free bin."
         if job.is_storage and racks.free == 1:
-            for other in self._retrievals:
-                # A load at the back is blocked already, or would be by this one.
-                if other.bin and other.bin.depth == 2 and not self.why_not(other):
-                    return f"{other.request} needs the last free bin, to get at its load."
-            for other in () if job.unit.retrieval else self._storages:
+            return self._why_keep_the_last_bin(job)
+        return None
+
+    def _why_keep_the_last_bin(self, storage: Job) -> str | None:
+        for other in self._retrievals:
+            # A load at the back is blocked already, or would be by this one.
+            if other.bin and other.bin.depth == 2 and not self.why_not(other):
+                return f"{other.request} needs the last free bin, to get at its load."
+        if not storage.unit.retrieval:
+            for other in self._storages:
                 if other.unit.retrieval and not self.why_not(other):
                     return f"{other.request} needs the last free bin, for a load that is wanted."
         return None
@@ -115,7 +134,10 @@ class StockedAisle(Aisle):
         if job.is_storage:  # it would close the lane on what is still to do at the back
             back = bin_.at_depth(2)
             behind = racks.held.get(back)
-            return behind.retrieval if behind else next(iter(racks.reserved.get(back, ())), None)
+            if behind:
+                return behind.retrieval
+            if racks.reserved.get(back):
+                return racks.reserved[back][0]
         return None
 
     def is_blocked(self, job: Job) -> bool:
@@ -123,13 +145,12 @@ class StockedAisle(Aisle):
 
     def in_the_way(self, job: Job) -> list[UnitLoad]:
         """The loads to move first. A storage's own bin may hold one that we put there."""
-        if (bin_ := job.bin) is None:
+        bin_ = job.bin
+        if bin_ is None:
             return []
-        units = (
-            self.racks.in_front_of(bin_),
-            self.racks.held.get(bin_) if job.is_storage else None,
-        )
-        return [unit for unit in units if unit]
+        front = self.racks.in_front_of(bin_)
+        occupant = self.racks.held.get(bin_) if job.is_storage else None
+        return [unit for unit in (front, occupant) if unit]
 
     def serve(self, storage: Job | None, retrieval: Job | None) -> list[Task]:
         moves: list[Relocation] = []
@@ -141,7 +162,8 @@ class StockedAisle(Aisle):
             stored = self._store(storage, retrieval, moves)
         if retrieval and not self.why_not(retrieval):
             blockers = self.in_the_way(retrieval)
-            if blockers and (not storage or self._near(blockers[0])):
+            # Halfway through a dual command there is room for one relocation, and no more.
+            if blockers and (not storage or self._free_bin_near(blockers[0])):
                 *earlier, relocation = self._move_aside(blockers[0])
                 moves += earlier
             if relocation or not blockers:
@@ -157,29 +179,40 @@ class StockedAisle(Aisle):
         return Relocation(source, target, unit.kg)
 
     def _store(self, storage: Job, retrieval: Job | None, moves: list[Relocation]) -> Visit:
-        if bin_ := storage.bin:
+        """An open storage gets a bin on the way to the retrieval. `moves` gains what that takes."""
+        bin_ = storage.bin
+        if bin_:
             self.racks.reserved[bin_].remove(storage)
         else:
-            end = retrieval.bin[1:3] if retrieval and retrieval.bin else self.costs.station
-            while (bin_ := self.racks.open_bin(end)) is None:
+            end = self.costs.station
+            if retrieval and retrieval.bin:
+                end = retrieval.bin.column, retrieval.bin.tier
+            bin_ = self.racks.open_bin(end)
+            while bin_ is None:
                 moves.append(self._close_a_gap(avoid=None))
+                bin_ = self.racks.open_bin(end)
         self.racks.put(storage.unit, bin_)
         del self._storages[storage]
         return _finish(storage, bin_)
 
-    def _near(self, unit: UnitLoad) -> Bin | None:
+    def _free_bin_near(self, unit: UnitLoad) -> Bin | None:
         assert unit.bin is not None
-        return self.racks.open_bin(unit.bin[1:3], unit.bin[1:3], avoid=unit.bin)
+        here = unit.bin.column, unit.bin.tier
+        return self.racks.open_bin(here, here, avoid=unit.bin)
 
     def _move_aside(self, unit: UnitLoad) -> list[Relocation]:
+        """The last relocation is this load's. Any before it make a bin reachable."""
         moves = []
-        while (target := self._near(unit)) is None:
+        target = self._free_bin_near(unit)
+        while target is None:
             moves.append(self._close_a_gap(avoid=unit.bin))
+            target = self._free_bin_near(unit)
         return [*moves, self.move(unit, target)]
 
     def _close_a_gap(self, avoid: Bin | None) -> Relocation:
         """The only free bins lie behind front loads, so push one of those to the back."""
-        front = next(gap for gap in self.racks.gaps if avoid is None or gap[:3] != avoid[:3])
+        avoided_front = avoid.at_depth(1) if avoid else None
+        front = next(gap for gap in self.racks.gaps if gap != avoided_front)
         return self.move(self.racks.held[front], front.at_depth(2))
 
 

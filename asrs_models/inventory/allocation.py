@@ -1,9 +1,13 @@
-"""The sorting layer: each request gets its load and its crane, once the stock allows it."""
+"""Allocation: each request gets its load and its crane, once the stock allows it.
+
+This is the paper's sorting layer. A batch, a given schedule or a simulation passes its requests to
+`Inventory.allocate`. They come out as `Job`s in the aisles, from which commands are then formed.
+"""
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Container, Iterator, Sequence
-from itertools import islice
+from collections.abc import Container, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from asrs_models.bins import Bin
@@ -12,13 +16,16 @@ from asrs_models.costs import Costs
 from asrs_models.inventory.aisle import Aisle, StockedAisle
 from asrs_models.inventory.jobs import Job, UnitLoad
 from asrs_models.inventory.picking import Picker
-from asrs_models.requests import Request, Unserved
+from asrs_models.requests import Request, RequestType, Unserved
 from asrs_models.stock import Load
 from petri import InputError
 from petri.errors import brief
 
 MOST_STOCKED_BINS = 20_000_000
 MOST_STOCKED_AISLES = 10_000
+
+_Awaited = Bin | str | None
+"""A certain bin, a load of some sku, or any free bin."""
 
 
 class AllocationPolicy(NamedTuple):
@@ -45,20 +52,30 @@ class Inventory:
     def allocate(self, request: Request) -> list[Job]:
         """The jobs that this request starts: its own, and those that waited for it."""
         assert request.bin is not None
-        if request.bin.aisle not in self.aisles:
-            self.aisles[request.bin.aisle] = Aisle(self.costs)
-        return [self._start(Job(request, self._unit(request.bin.aisle, request, request.bin)))]
+        aisle = request.bin.aisle
+        if aisle not in self.aisles:
+            self.aisles[aisle] = Aisle(self.costs)
+        unit = self._unit(aisle, request, request.bin)
+        return [self._start(Job(request, unit))]
+
+    def aisles_with_jobs(self) -> dict[int, Aisle]:
+        """In order of their numbers."""
+        return {number: aisle for number, aisle in sorted(self.aisles.items()) if aisle.jobs}
+
+    def undone_jobs(self) -> list[Job]:
+        return [job for aisle in self.aisles.values() for job in aisle.jobs if not job.done]
 
     def unserved(self) -> list[Unserved]:
         """What is not done, when the cranes can do no more."""
-        return [
-            Unserved(job.request.type, job.request.id, reason)
-            for aisle in self.aisles.values()
-            for job in aisle.jobs
-            if not job.done and (reason := aisle.why_not(job))
-        ]
+        unserved = []
+        for job in self.undone_jobs():
+            reason = self.aisles[job.unit.aisle].why_not(job)
+            if reason:
+                unserved.append(Unserved(job.request.type, job.request.id, reason))
+        return unserved
 
     def stock(self) -> tuple[Load, ...] | None:
+        """What the racks hold now, if that is known."""
         return None
 
     def _unit(self, aisle: int, load: Request | Load, named_bin: Bin | None) -> UnitLoad:
@@ -71,6 +88,8 @@ class Inventory:
 
 
 class StockedInventory(Inventory):
+    """All aisles with their loads. A request that the stock does not allow yet has to wait."""
+
     def __init__(self, costs: Costs, stock: Sequence[Load], policy: AllocationPolicy) -> None:
         super().__init__(costs)
         warehouse = costs.warehouse
@@ -91,37 +110,46 @@ class StockedInventory(Inventory):
         """The free bins of each aisle, once all jobs so far are done."""
         self._units: list[UnitLoad] = []
         self._last_at: dict[Bin, UnitLoad] = {}
-        self._backlog: defaultdict[tuple[str, object], deque[Request]] = defaultdict(deque)
+        """The latest load that requests know by each bin."""
+        self._backlog: defaultdict[tuple[str, _Awaited], deque[Request]] = defaultdict(deque)
+        """The requests that wait, by their type and what they wait for."""
         for load in stock:
             since = -math.inf if load.age is None else -load.age
             unit = self._enter(load.bin.aisle, load, load.bin, since)
             self.stocked[unit.aisle].racks.put(unit, load.bin)
 
     def allocate(self, request: Request) -> list[Job]:
-        if (job := self.try_to_allocate(request)) is None:
-            self._backlog[request.type, self._awaited(request)].append(request)
+        first = self.try_to_allocate(request)
+        if first is None:
+            self._backlog[request.type, _awaited_by(request)].append(request)
             return []
-        jobs = [job]
+        jobs = [first]
         for job in jobs:  # the list grows as one job lets another start
             unit = job.unit
-            kind = "retrieval" if job.is_storage else "storage"
-            for awaited in (unit.named_bin, unit.sku if job.is_storage else None):
-                jobs += self._wake(kind, awaited)
+            if job.is_storage:  # it brings a load, which may be wanted by its bin or by its sku
+                jobs += self._from_backlog("retrieval", unit.named_bin)
+                jobs += self._from_backlog("retrieval", unit.sku)
+            else:  # it empties a bin, which may be wanted by name or as any free bin
+                jobs += self._from_backlog("storage", unit.named_bin)
+                jobs += self._from_backlog("storage", None)
         return jobs
 
     def try_to_allocate(
         self, request: Request, bin_: Bin | None = None, aisle: int | None = None
     ) -> Job | None:
         """Tie a request to a load, if the stock allows. A schedule may fix its bin or its aisle."""
-        if bin_ and (known := self._last_at.get(bin_)) and known.bin not in (None, bin_):
+        if bin_ and bin_ in self._last_at and self._last_at[bin_].bin not in (None, bin_):
             del self._last_at[bin_]  # the schedule has moved that load, and gives its bin anew
         bin_ = bin_ or request.bin
         if request.type == "storage":
-            return self._bind_storage(request, bin_, aisle)
+            return self._allocate_storage(request, bin_, aisle)
         unit = self._unit_at(bin_) if bin_ else self._picker.pick(request.sku, aisle)
-        return self.claim(request, unit) if unit and _has_sku(unit, request.sku) else None
+        if unit is None or not _has_sku(unit, request.sku):
+            return None
+        return self.claim(request, unit)
 
     def claim(self, request: Request, unit: UnitLoad) -> Job:
+        """Give a retrieval this very load."""
         unit.retrieval = Job(request, unit, after=unit.storage)
         self._room[unit.aisle] += 1
         return self._start(unit.retrieval)
@@ -132,39 +160,45 @@ class StockedInventory(Inventory):
             return f"bin {bin_} is full." if bin_ else "no bin is free."
         if bin_ is None:
             return f"no load of sku {brief(request.sku)} is left."
-        if unit := self._unit_at(bin_):
+        unit = self._unit_at(bin_)
+        if unit:
             return f"bin {bin_} holds sku {brief(unit.sku)}, not {brief(request.sku)}."
         return f"bin {bin_} is empty."
 
     def unserved(self) -> list[Unserved]:
-        waiting = (request for requests in self._backlog.values() for request in requests)
-        return [
-            Unserved(r.type, r.id, self.why_not_allocated(r)) for r in waiting
-        ] + super().unserved()
+        never_allocated = [
+            Unserved(request.type, request.id, self.why_not_allocated(request))
+            for request in chain.from_iterable(self._backlog.values())
+        ]
+        return never_allocated + super().unserved()
 
     def stock(self) -> tuple[Load, ...]:
         """Ages are those at the last release."""
-        jobs = (job for aisle in self.stocked.values() for job in aisle.jobs)
+        jobs = chain.from_iterable(aisle.jobs for aisle in self.stocked.values())
         now = max((job.request.release for job in jobs), default=0.0)
-        ages = ((unit, now - unit.since) for unit in self._units)
-        return tuple(
-            Load(
-                **unit.bin._asdict(),
-                sku=unit.sku,
-                weight=unit.weight,
-                age=age if age < math.inf else None,
-            )
-            for unit, age in ages
-            if unit.bin
-        )
+        loads = []
+        for unit in self._units:
+            if unit.bin:
+                age = None if unit.since == -math.inf else now - unit.since
+                loads.append(Load(**unit.bin._asdict(), sku=unit.sku, weight=unit.weight, age=age))
+        return tuple(loads)
 
-    def _bind_storage(self, request: Request, bin_: Bin | None, aisle: int | None) -> Job | None:
-        before = self._last_at.get(bin_) if bin_ else None
-        aisle = bin_.aisle if bin_ else aisle or self._aisle_to_store_in()
-        if (before and not before.retrieval) or (bin_ is None and self._room[aisle] <= 0):
-            return None
+    def _allocate_storage(
+        self, request: Request, bin_: Bin | None, aisle: int | None
+    ) -> Job | None:
+        emptying = None
+        if bin_:
+            aisle = bin_.aisle
+            if bin_ in self._last_at:
+                emptying = self._last_at[bin_].retrieval
+                if emptying is None:  # the bin stays full
+                    return None
+        else:
+            aisle = aisle or self._aisle_to_store_in()
+            if self._room[aisle] <= 0:
+                return None
         unit = self._enter(aisle, request, bin_, since=request.release)
-        unit.storage = Job(request, unit, after=before.retrieval if before else None)
+        unit.storage = Job(request, unit, after=emptying)
         return self._start(unit.storage)
 
     def _aisle_to_store_in(self) -> int:
@@ -192,17 +226,25 @@ class StockedInventory(Inventory):
         unit = self._last_at.get(bin_)
         return None if unit is None or unit.retrieval else unit
 
-    def _awaited(self, request: Request) -> object:
-        return request.bin or (request.sku if request.type == "retrieval" else None)
-
-    def _wake(self, kind: str, awaited: object) -> Iterator[Job]:
-        waiting = self._backlog.get((kind, awaited), deque())
+    def _from_backlog(self, kind: RequestType, awaited: _Awaited) -> list[Job]:
+        """The job of the first request that waited for this and can now start, if there is one."""
+        waiting = self._backlog.get((kind, awaited))
+        if not waiting:
+            return []
         # Those that wait for one bin may want different skus. All others want the same thing.
-        for request in list(waiting if isinstance(awaited, Bin) else islice(waiting, 1)):
-            if job := self.try_to_allocate(request):
+        worth_trying = list(waiting) if isinstance(awaited, Bin) else [waiting[0]]
+        for request in worth_trying:
+            job = self.try_to_allocate(request)
+            if job:
                 waiting.remove(request)
-                yield job
-                return
+                return [job]
+        return []
+
+
+def _awaited_by(request: Request) -> _Awaited:
+    if request.type == "retrieval":
+        return request.bin or request.sku
+    return request.bin
 
 
 def _has_sku(unit: UnitLoad, sku: str | None) -> bool:

@@ -1,4 +1,7 @@
-"""Choosing among free bins: the one that lies most nearly on the crane's way."""
+"""Choosing among free bins: the one that lies most nearly on the crane's way.
+
+`Racks` keeps the prices up to date. `CommandCosts` and the lower bound choose by them too.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +13,10 @@ _CELLS_AT_A_TIME = 2**20
 
 
 class FreeBins:
-    """For each lane of an aisle, the depth that a load would go to and a price for using it."""
+    """For each lane of an aisle, the depth that a load would go to and a price for using it.
+
+    Both arrays are indexed by side, column and tier, from 0.
+    """
 
     def __init__(self, costs: Costs) -> None:
         rack = costs.warehouse.rack
@@ -25,20 +31,21 @@ class FreeBins:
     def best(self, ends: Floats, start: Point | None = None) -> NDArray[np.int64] | None:
         """The side, column, tier and depth to stop at, on the way from `start` to each end.
 
-        `start` is the station by default. The result is `None` if no lane takes a load.
+        `start` is the station by default. The result is `None` if no lane takes a load. This is
+        hot: it runs for each open storage and each relocation.
         """
-        lowest = np.minimum(*self.price)
-        if lowest.min() == np.inf:
+        cheaper_side = np.minimum(*self.price)
+        if cheaper_side.min() == np.inf:
             return None
         costs = self._costs
         there = self._from_station if start is None else costs.travel(start, self._grid, self._kg)
-        lowest += there
-        step = _CELLS_AT_A_TIME // lowest.size + 1
+        until_stored = cheaper_side + there
+        ends_at_a_time = _CELLS_AT_A_TIME // until_stored.size + 1
         picks = []
-        for first in range(0, len(ends), step):
-            columns, tiers = ends[first : first + step].T[:, :, None, None]
-            whole_way = lowest + costs.travel(self._grid, (columns, tiers))
+        for first in range(0, len(ends), ends_at_a_time):
+            columns, tiers = ends[first : first + ends_at_a_time].T[:, :, None, None]
+            whole_way = until_stored + costs.travel(self._grid, (columns, tiers))
             picks.append(whole_way.reshape(len(columns), -1).argmin(axis=1))
-        column, tier = np.divmod(np.concatenate(picks), lowest.shape[1])
+        column, tier = np.divmod(np.concatenate(picks), until_stored.shape[1])
         side = self.price[:, column, tier].argmin(axis=0)
         return np.column_stack([side, column + 1, tier + 1, self.depth[side, column, tier]])

@@ -1,4 +1,7 @@
-"""Loads as they move about, and requests once they are tied to a load and a crane."""
+"""Loads as they move about, and requests once they are tied to a load and a crane.
+
+`allocation` makes both, and the `Aisle` changes them as it carries commands out.
+"""
 
 from __future__ import annotations
 
@@ -23,12 +26,15 @@ class UnitLoad:
     since: float = -math.inf
     """When it came: the release of its storage."""
     bin: Bin | None = None
+    """Where it stands now, if it is in the racks."""
     storage: Job | None = None
     retrieval: Job | None = None
 
 
 @dataclass(eq=False, slots=True)
 class Job:
+    """A request that has its load, and so its crane."""
+
     request: Request
     unit: UnitLoad
     after: Job | None = None
@@ -47,3 +53,7 @@ class Job:
     def bin(self) -> Bin | None:
         """Where the crane must go, if that is settled."""
         return self.unit.bin or self.unit.named_bin
+
+
+JobPair = tuple[Job | None, Job | None]
+"""The storage and the retrieval of one command. A single command lacks one."""

@@ -1,9 +1,9 @@
-"""Choosing the load for a retrieval that names only its sku."""
+"""Choosing the load for a retrieval that names only its sku. `allocation` asks for it."""
 
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Mapping
 from itertools import count
 
 import numpy as np
@@ -14,10 +14,13 @@ from asrs_models.costs import Costs
 from asrs_models.inventory.aisle import StockedAisle
 from asrs_models.inventory.jobs import UnitLoad
 
-Entry = tuple[float, int, UnitLoad]
+_Entry = tuple[float, int, UnitLoad]
+"""Of a heap, oldest first: when the load came, a serial number that breaks ties, and the load."""
 
 
 class Picker:
+    """Knows the loads of each sku that no retrieval has claimed."""
+
     def __init__(
         self, pick: Pick, aisles: Mapping[int, StockedAisle], costs: Costs, named: Container[Bin]
     ) -> None:
@@ -26,26 +29,33 @@ class Picker:
         self._pick = pick
         self._aisles = aisles
         self._costs = costs
-        self._by_age: defaultdict[str | None, dict[int, list[Entry]]] = defaultdict(dict)
+        self._by_age: defaultdict[str | None, dict[int, list[_Entry]]] = defaultdict(dict)
         """For each sku and aisle, a heap. A load that is claimed leaves it lazily."""
         self._serials = count()
 
     def add(self, unit: UnitLoad) -> None:
         heap = self._by_age[unit.sku].setdefault(unit.aisle, [])
-        heapq.heappush(
-            heap,
-            (math.inf if unit.named_bin in self._named else unit.since, next(self._serials), unit),
-        )
+        since = math.inf if unit.named_bin in self._named else unit.since
+        heapq.heappush(heap, (since, next(self._serials), unit))
 
     def pick(self, sku: str | None, aisle: int | None) -> UnitLoad | None:
         """A load that no retrieval has claimed, in one aisle or in any. It may be on its way in."""
         heaps = [heap for number, heap in self._by_age[sku].items() if aisle in (None, number)]
-        if self._pick == "nearest" and (nearest := self._nearest(heaps)):
-            return nearest
-        oldest = min(self._oldest_of_each(heaps), key=self._rank, default=None)
-        return oldest[2] if oldest else None
+        if self._pick == "nearest":
+            return self._nearest(heaps) or self._oldest(heaps)
+        return self._oldest(heaps)
 
-    def _rank(self, entry: Entry) -> tuple[bool, float, float, int]:
+    def _oldest(self, heaps: list[list[_Entry]]) -> UnitLoad | None:
+        for heap in heaps:
+            while heap and _is_claimed(heap[0]):
+                heapq.heappop(heap)
+        oldest_of_each = [heap[0] for heap in heaps if heap]
+        if not oldest_of_each:
+            return None
+        _, _, unit = min(oldest_of_each, key=self._rank)
+        return unit
+
+    def _rank(self, entry: _Entry) -> tuple[bool, float, float, int]:
         """Of loads that are equally old, that of the crane with the least work goes first."""
         since, serial, unit = entry
         work = self._aisles[unit.aisle].work_with("retrieval")
@@ -58,22 +68,15 @@ class Picker:
             return False
         return aisle.racks.in_front_of(unit.bin) is not None
 
-    def _oldest_of_each(self, heaps: list[list[Entry]]) -> Iterator[Entry]:
-        for heap in heaps:
-            while heap and heap[0][2].retrieval:
-                heapq.heappop(heap)
-            yield from heap[:1]
-
-    def _nearest(self, heaps: list[list[Entry]]) -> UnitLoad | None:
+    def _nearest(self, heaps: list[list[_Entry]]) -> UnitLoad | None:
         """The cheapest to fetch, with the relocation of a front load that nobody is fetching."""
+        placed = []
         for heap in heaps:
-            heap[:] = sorted(entry for entry in heap if not entry[2].retrieval)
-        placed = [
-            (unit, unit.bin)
-            for heap in heaps
-            for since, _, unit in heap
-            if unit.bin and since < math.inf and not self._is_unreachable(unit)
-        ]
+            heap[:] = sorted(entry for entry in heap if not _is_claimed(entry))
+            for since, _, unit in heap:
+                is_named = since == math.inf
+                if unit.bin and not is_named and not self._is_unreachable(unit):
+                    placed.append((unit, unit.bin))
         if not placed:
             return None
         costs = self._costs
@@ -87,7 +90,14 @@ class Picker:
                 break
             unit, bin_ = placed[index]
             front = self._aisles[unit.aisle].racks.in_front_of(bin_)
-            total = trips[index] + (costs.relocation if front and not front.retrieval else 0.0)
+            total = trips[index]
+            if front and not front.retrieval:
+                total += costs.relocation
             if total < least:
                 best, least = unit, total
         return best
+
+
+def _is_claimed(entry: _Entry) -> bool:
+    _, _, unit = entry
+    return unit.retrieval is not None

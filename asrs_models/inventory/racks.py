@@ -1,4 +1,7 @@
-"""The two racks of one aisle: which load is where, and where another could go."""
+"""The two racks of one aisle: which load is where, and where another could go.
+
+A `StockedAisle` puts loads in and takes them out. Each change reprices its lane in `FreeBins`.
+"""
 
 import numpy as np
 
@@ -41,6 +44,7 @@ class Racks:
         return [bin_.at_depth(depth) for depth in range(1, self._depth + 1)]
 
     def free_outside(self, bin_: Bin) -> int:
+        """How many bins are free in the other lanes."""
         return self.free - sum(other not in self.held for other in self.lane(bin_))
 
     def in_front_of(self, bin_: Bin) -> UnitLoad | None:
@@ -48,12 +52,14 @@ class Racks:
 
     def put(self, unit: UnitLoad, bin_: Bin) -> None:
         assert bin_ not in self.held
-        unit.bin, self.held[bin_] = bin_, unit
+        unit.bin = bin_
+        self.held[bin_] = unit
         self.reprice(bin_)
 
     def take(self, unit: UnitLoad) -> Bin:
         assert unit.bin is not None
-        bin_, unit.bin = unit.bin, None
+        bin_ = unit.bin
+        unit.bin = None
         del self.held[bin_]
         self.reprice(bin_)
         return bin_
@@ -63,7 +69,7 @@ class Racks:
     ) -> Bin | None:
         """The best free bin on the way from `start` to `end`, outside the lane of `avoid`."""
         if avoid:
-            self.free_bins.price[self.index(avoid)] = np.inf
+            self.free_bins.price[self._index(avoid)] = np.inf
         best = self.free_bins.best(np.array([end], float), start)
         if avoid:
             self.reprice(avoid)
@@ -72,27 +78,27 @@ class Racks:
         side, column, tier, depth = best[0].tolist()
         return Bin(self._first_rack + side, column, tier, depth)
 
-    def index(self, bin_: Bin) -> tuple[int, int, int]:
-        return bin_.rack - self._first_rack, bin_.column - 1, bin_.tier - 1
-
     def reprice(self, bin_: Bin) -> None:
         """Call this whenever a lane's loads, or the requests for them, change."""
-        lane = self.lane(bin_)
-        front, behind = lane[0], self.held.get(lane[-1])
+        lane, index = self.lane(bin_), self._index(bin_)
+        front, back_load = lane[0], self.held.get(lane[-1])
         self.gaps.pop(front, None)
-        depth, penalty = self._depth, 0.0
-        if front in self.held:
-            depth, penalty = 0, np.inf
-            if behind is None:
+        if front in self.held:  # the lane takes no load
+            if back_load is None:
                 self.gaps[front] = None
-        elif behind:
-            depth, penalty = (
-                1,
-                _TO_BLOCK_A_RETRIEVAL if behind.retrieval else self._blocking_penalty,
-            )
+            self.free_bins.depth[index] = 0
+            self.free_bins.price[index] = np.inf
+            return
+
+        depth, penalty = self._depth, 0.0
+        if back_load:
+            depth = 1
+            penalty = _TO_BLOCK_A_RETRIEVAL if back_load.retrieval else self._blocking_penalty
         if any(self.reserved.get(other) for other in lane):
             penalty += _TO_BLOCK_A_STORAGE
-        index = self.index(bin_)
         self.free_bins.depth[index] = depth
-        price = self._forks[depth] + penalty * self._relocation if depth else np.inf
-        self.free_bins.price[index] = price
+        self.free_bins.price[index] = self._forks[depth] + penalty * self._relocation
+
+    def _index(self, bin_: Bin) -> tuple[int, int, int]:
+        """Of its lane, in the arrays of `FreeBins`."""
+        return bin_.rack - self._first_rack, bin_.column - 1, bin_.tier - 1

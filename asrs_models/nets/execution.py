@@ -1,4 +1,7 @@
-"""Running a schedule through a net, which is where every time and cost comes from."""
+"""Running a schedule through a net, which is where all its times and costs come from.
+
+`Task`s go in as tokens, and `Command`s and `Totals` come out, for a `Result` or an `Operation`.
+"""
 
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
@@ -7,23 +10,28 @@ from typing import NamedTuple
 
 import petri
 from asrs_models.nets.paper import fits_paper_net, paper_net
-from asrs_models.nets.whole_warehouse import aisles_net
+from asrs_models.nets.whole_warehouse import warehouse_net
 from asrs_models.schedules import Command, seconds_late
 from asrs_models.tasks import Task
 from asrs_models.totals import Energy, Totals
 from asrs_models.warehouse import Warehouse
 
-_VALUES = ("t1", "ts", "t2", "tr", "t3", "relocation_time", "kwh")
+_VALUES = ("t1", "ts", "t2", "tr", "t3", "relocation_time", "kwh")  # of T2, that a command keeps
+_ROUNDING = 1e-9  # seconds past a due time that a sum of legs may be off by
 
 
 class Execution(NamedTuple):
+    """A schedule as the net ran it."""
+
     totals: Totals
     commands: tuple[Command, ...]
 
 
 def net_of(schedule: Sequence[Task], warehouse: Warehouse) -> petri.Net:
     """The paper's net where its assumptions hold, and else that of a whole warehouse."""
-    return (paper_net if fits_paper_net(schedule, warehouse) else aisles_net)(schedule, warehouse)
+    if fits_paper_net(schedule, warehouse):
+        return paper_net(schedule, warehouse)
+    return warehouse_net(schedule, warehouse)
 
 
 def execute(schedule: Sequence[Task], warehouse: Warehouse) -> Execution:
@@ -44,13 +52,15 @@ class CommandLog:
         self._expected: defaultdict[int, deque[Task]] = defaultdict(deque)
 
     def expect(self, task: Task) -> None:
+        """Announce a task before it runs. Each crane's must come in running order."""
         self._expected[task.a_bin.aisle].append(task)
 
     def note(self, firing: petri.Firing) -> None:
         if firing.transition != "T2":
             return
         crane = int(firing.tokens["task"]["crane"])
-        storage, retrieval, move, _ = task = self._expected[crane].popleft()
+        task = self._expected[crane].popleft()
+        storage, retrieval, move = task.storage, task.retrieval, task.relocation
         self.tasks.append(task)
         self.commands.append(
             Command(
@@ -69,17 +79,22 @@ class CommandLog:
 
     def totals(self, measures: Mapping[str, float | None]) -> Totals:
         sums = {name: value or 0.0 for name, value in measures.items()}
-        energy = Energy(**{f.name: sums[f.name] for f in fields(Energy)}) if "kwh" in sums else None
+        energy = None
+        if "kwh" in sums:
+            energy = Energy(**{field.name: sums[field.name] for field in fields(Energy)})
+        tardiness_by_command, late = [], 0
+        for task, command in zip(self.tasks, self.commands, strict=True):
+            past_due = [seconds_late(command, visit.request) for visit in task.visits]
+            tardiness_by_command.append(sum(past_due))
+            if any(past_due):
+                late += sum(seconds > _ROUNDING for seconds in past_due)
         return Totals(
             total_time=sums["total_time"],
             makespan=max((command.end for command in self.commands), default=0.0),
-            tardiness=sum(map(_tardiness, self.tasks, self.commands), 0.0),
+            tardiness=sum(tardiness_by_command, 0.0),
+            late=late,
             energy_cost=sums["energy_cost"],
             energy=energy,
             relocations=sum(task.relocation is not None for task in self.tasks),
             served=sum(len(task.visits) for task in self.tasks),
         )
-
-
-def _tardiness(task: Task, command: Command) -> float:
-    return sum(seconds_late(command, visit.request) for visit in task.visits)

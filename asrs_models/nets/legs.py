@@ -1,4 +1,8 @@
-"""A command's legs as expressions of a net: their seconds, and their energy."""
+"""A command's legs as expressions of a net: their seconds, and their energy.
+
+This is the crane's physics for `whole_warehouse` and `sequencing`. The same stands over arrays in
+`costs.py`, and at constant speed in the `paper`'s net.
+"""
 
 from typing import NamedTuple
 
@@ -32,6 +36,7 @@ def declare_paper_parameters(net: petri.NetBuilder, warehouse: Warehouse) -> Non
 
 
 def declare_parameters(net: petri.NetBuilder, warehouse: Warehouse) -> None:
+    """Each key of the crane and of the energy model becomes a parameter of the same name."""
     declare_paper_parameters(net, warehouse)
     for name, value in warehouse.station:
         net.parameter(f"station_{name}", value)
@@ -43,7 +48,7 @@ def declare_parameters(net: petri.NetBuilder, warehouse: Warehouse) -> None:
 
 
 def fork_seconds(depth: str, kind: str) -> str:
-    """Depth 0 stands for the missing half of a single command."""
+    """Handling one load. Depth 0 stands for the missing half of a single command."""
     reach = f"2 * bin_depth / speed_z * (1 if {depth} == 1 else 2 * deep_{kind}_factor)"
     return f"(0 if {depth} == 0 else {reach} + handling_time)"
 
@@ -65,10 +70,11 @@ class Legs:
             self._let(f"x{name}", along)
             self._let(f"y{name}", up)
             along, up = f"x{name}", f"y{name}"
-        self._let(f"t{name}", f"max({self._axis(along, 'x')}, {self._axis(f'abs({up})', 'y')})")
+        travelling, lifting = self._axis(along, "x"), self._axis(f"abs({up})", "y")
+        self._let(f"t{name}", f"max({travelling}, {lifting})")
         self._loads[name] = kg
 
-    def last(self, net: petri.NetBuilder, seconds: str, with_energy: bool = True) -> None:
+    def finish(self, net: petri.NetBuilder, seconds: str, with_energy: bool = True) -> None:
         """Set the duration, and declare the measures."""
         self._transition.duration(seconds)
         net.measure("total_time", self._transition, sum="duration")

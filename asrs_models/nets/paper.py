@@ -1,4 +1,7 @@
-"""The net of the paper's section 4.6. Equation numbers are the paper's."""
+"""The net of the paper's section 4.6. Equation numbers are the paper's.
+
+`execution` times a schedule in it wherever the paper's assumptions hold.
+"""
 
 from collections.abc import Iterable
 
@@ -12,7 +15,8 @@ _COORDINATES = ("column", "tier", "depth")
 _TASK: dict[str, type] = {
     "storage": str,
     "retrieval": str,
-    **{f"{side}_{name}": int for side in ("s", "r") for name in _COORDINATES},
+    **{f"s_{name}": int for name in _COORDINATES},
+    **{f"r_{name}": int for name in _COORDINATES},
 }
 
 

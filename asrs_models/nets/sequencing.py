@@ -1,7 +1,11 @@
-"""The net that the paper's searches order: the k-th storage goes with the k-th retrieval."""
+"""The net that the paper's searches order: the k-th storage goes with the k-th retrieval.
+
+`solvers.net_search` makes one for each aisle. The schedule that it finds is timed by `execution`.
+"""
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import petri
 from asrs_models.nets.legs import STATION, Legs, Position, declare_parameters, fork_seconds
@@ -21,7 +25,7 @@ _REQUEST: dict[str, type] = {
 
 
 def sequencing_net(
-    sides: Sequence[Sequence[Visit]], warehouse: Warehouse, objective: str
+    storages: Sequence[Visit], retrievals: Sequence[Visit], warehouse: Warehouse, objective: str
 ) -> petri.Net:
     """One aisle's storages and retrievals. Blanks fill up the shorter side, for single commands.
 
@@ -29,9 +33,9 @@ def sequencing_net(
     """
     net = petri.NetBuilder("crane sequencing")
     declare_parameters(net, warehouse)
-    size = max(map(len, sides))
-    for place, visits in zip(PLACES, sides, strict=True):
-        tokens = (_token(n, visits[n] if n < len(visits) else None, warehouse) for n in range(size))
+    numbers = range(max(len(storages), len(retrievals)))
+    for place, visits in zip(PLACES, (storages, retrievals), strict=True):
+        tokens = (_token(n, visit, warehouse) for n, visit in zip_longest(numbers, visits))
         net.place(place, attributes=_REQUEST, tokens=tokens, order="strict")
     crane = net.place("Crane", tokens=1)
     cycle = net.transition("cycle").take(PLACES[0], "s").take(PLACES[1], "r").take(crane).put(crane)
@@ -42,16 +46,24 @@ def sequencing_net(
     legs.travel("2", s, r)
     legs.travel("3", r, STATION, "r.kg")
     cycle.let(ts=fork_seconds("s.depth", "storage"), tr=fork_seconds("r.depth", "retrieval"))
-    legs.last(net, "t1 + ts + t2 + tr + t3", with_energy=objective == "energy")
+    legs.finish(net, "t1 + ts + t2 + tr + t3", with_energy=objective == "energy")
     if objective == "tardiness":
         net.measure("tardiness", cycle, sum="max(0, start + t1 + ts - s.due) + max(0, end - r.due)")
     return net.build()
 
 
 def _token(number: int, visit: Visit | None, warehouse: Warehouse) -> dict[str, float]:
-    values = (warehouse.station.column, warehouse.station.tier, 0, 0.0, math.inf, 0.0)
-    if visit:
-        request = visit.request
-        due = math.inf if request.due is None else request.due
-        values = (*visit.bin[1:], visit.kg, due, request.release)
-    return dict(zip((*_REQUEST, "at"), (number, *values), strict=True))
+    if visit is None:  # a blank lies at the station, and is never late
+        station = warehouse.station
+        blank = {"depth": 0, "kg": 0.0, "due": math.inf, "at": 0.0}
+        return {"number": number, "column": station.column, "tier": station.tier, **blank}
+    request = visit.request
+    return {
+        "number": number,
+        "column": visit.bin.column,
+        "tier": visit.bin.tier,
+        "depth": visit.bin.depth,
+        "kg": visit.kg,
+        "due": math.inf if request.due is None else request.due,
+        "at": request.release,
+    }

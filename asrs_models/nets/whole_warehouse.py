@@ -1,9 +1,13 @@
-"""The net of a whole warehouse: the paper's net behind its sorting layer, with a crane an aisle."""
+"""The net of a whole warehouse: the paper's net behind its sorting layer, with a crane an aisle.
+
+`execution` runs it with a schedule as its tokens. The simulation puts tokens in as it runs.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import petri
+from asrs_models.bins import Bin
 from asrs_models.nets.legs import STATION, Legs, Position, declare_parameters, fork_seconds
 from asrs_models.tasks import Task
 from asrs_models.warehouse import Warehouse
@@ -16,9 +20,13 @@ _TASK: dict[str, type] = {
     "storage": str,
     "retrieval": str,
     "turn": int,
-    **{f"{side}_{name}": kind for side in "sr" for name, kind in _AT_A_BIN.items()},
+    **{f"s_{name}": kind for name, kind in _AT_A_BIN.items()},
+    **{f"r_{name}": kind for name, kind in _AT_A_BIN.items()},
 }
-_RELOCATION: dict[str, type] = {"m_from": int, **{f"m_{n}": kind for n, kind in _AT_A_BIN.items()}}
+_RELOCATION: dict[str, type] = {
+    "m_from": int,  # the depth that the load is taken from
+    **{f"m_{name}": kind for name, kind in _AT_A_BIN.items()},
+}
 
 
 class TaskTokens:
@@ -31,29 +39,46 @@ class TaskTokens:
 
     def __call__(self, task: Task) -> dict[str, str | float]:
         storage, retrieval, move = task.storage, task.retrieval, task.relocation
-        # A missing half has depth 0, and lies where the crane already is.
-        s = (*storage.bin[1:], storage.kg) if storage else (*self._station, 0, 0.0)
-        r = (*(move.source[1:3] if move else s[:2]), 0, 0.0)
+        a_bin = task.a_bin
+        self._turns[a_bin.aisle] += 1
+        # A missing stop has depth 0, and lies where the crane already is.
+        s = _stop(storage.bin, storage.kg) if storage else (*self._station, 0, 0.0)
         if retrieval:
-            r = (*retrieval.bin[1:], retrieval.kg)
-        self._turns[task.a_bin.aisle] += 1
-        ids = (visit.request.id if visit else "" for visit in (storage, retrieval))
-        token = dict(zip(_TASK, (*ids, self._turns[task.a_bin.aisle], *s, *r), strict=True))
+            r = _stop(retrieval.bin, retrieval.kg)
+        elif move:
+            r = (move.source.column, move.source.tier, 0, 0.0)
+        else:
+            r = (*s[:2], 0, 0.0)
+        storage_id = storage.request.id if storage else ""
+        retrieval_id = retrieval.request.id if retrieval else ""
+        values = (storage_id, retrieval_id, self._turns[a_bin.aisle], *s, *r)
+        token: dict[str, str | float] = {"rack": a_bin.rack}
+        token.update(zip(_TASK, values, strict=True))
         if self._relocates:
-            m = (move.source.depth, *move.target[1:], move.kg) if move else (0, *r[:2], 0, 0.0)
-            token.update(zip(_RELOCATION, m, strict=True))
-        return {"rack": task.a_bin.rack, **token}
+            m = _stop(move.target, move.kg) if move else (*r[:2], 0, 0.0)
+            m_from = move.source.depth if move else 0
+            token.update(zip(_RELOCATION, (m_from, *m), strict=True))
+        return token
 
 
-def aisles_net(schedule: Sequence[Task], warehouse: Warehouse) -> petri.Net:
+def _stop(bin_: Bin, kg: float) -> tuple[float, float, int, float]:
+    """The values of `_AT_A_BIN`."""
+    return bin_.column, bin_.tier, bin_.depth, kg
+
+
+def warehouse_net(schedule: Sequence[Task], warehouse: Warehouse) -> petri.Net:
     """The net with a schedule as its tokens."""
     relocates = any(task.relocation for task in schedule)
-    token = TaskTokens(warehouse, relocates)
-    tokens = (
-        {**token(task), **({"at": task.release} if task.release else {})} for task in schedule
-    )
+    token_of = TaskTokens(warehouse, relocates)
+
+    def released(task: Task) -> dict[str, str | float]:
+        token = token_of(task)
+        if task.release:
+            token["at"] = task.release
+        return token
+
     cranes = sorted({task.a_bin.aisle for task in schedule})
-    return _declare(warehouse, cranes, relocates, tokens).build()
+    return _declare(warehouse, cranes, relocates, map(released, schedule)).build()
 
 
 def operation_net(releases: Iterable[float], warehouse: Warehouse, relocates: bool) -> petri.Net:
@@ -73,7 +98,7 @@ def _declare(
 ) -> petri.NetBuilder:
     net = petri.NetBuilder("warehouse")
     declare_parameters(net, warehouse)
-    attributes = {**_TASK, **(_RELOCATION if relocates else {})}
+    attributes = _TASK | _RELOCATION if relocates else _TASK
     commands = net.place(COMMANDS, attributes={"rack": int, **attributes}, tokens=tokens)
     queued = net.place("Crane_task", attributes={"crane": int, **attributes})
     idle = ({"id": crane, "turn": 1} for crane in cranes)
@@ -109,7 +134,9 @@ def _time_the_cycle(
     cycle.let(
         ts=fork_seconds("task.s_depth", "storage"), tr=fork_seconds("task.r_depth", "retrieval")
     )
+    seconds = "t1 + ts + t2 + tr + t3"
     if relocates:
+        seconds = "t1 + ts + t2 + relocation_time + tr + t3"
         # The crane comes back to the lane if it has a load to retrieve there.
         cycle.let(
             last_column=f"{r.column} if task.r_depth > 0 else {m.column}",
@@ -118,13 +145,11 @@ def _time_the_cycle(
         lane, r = r, Position("last_column", "last_tier")
         legs.travel("m1", lane, m, "task.m_kg")
         legs.travel("m2", m, r)
-        pick, put = (
-            fork_seconds("task.m_from", "retrieval"),
-            fork_seconds("task.m_depth", "storage"),
-        )
+        pick = fork_seconds("task.m_from", "retrieval")
+        put = fork_seconds("task.m_depth", "storage")
         # One load is moved, so the handling time counts once.
         cycle.let(
             relocation_time=f"{pick} + tm1 + {put} + tm2 - handling_time if task.m_from > 0 else 0"
         )
     legs.travel("3", r, STATION, "task.r_kg")
-    legs.last(net, f"t1 + ts + t2{' + relocation_time' * relocates} + tr + t3")
+    legs.finish(net, seconds)

@@ -13,7 +13,10 @@ from asrs_models.totals import Totals
 from petri.errors import counted
 
 if TYPE_CHECKING:
-    from asrs_models import Operation, OperationStudy, Result, Trial
+    from asrs_models.evaluation.schedule_result import Result
+    from asrs_models.experiments.comparison import Trial
+    from asrs_models.simulation.replications import OperationStudy
+    from asrs_models.simulation.service_levels import Operation
 
 _MOST_NAMED_CRANES = 3
 _WITHOUT_END = "If requests go on coming like this, the queue grows without end."

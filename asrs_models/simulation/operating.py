@@ -1,4 +1,8 @@
-"""Running the warehouse net while a dispatcher feeds it commands."""
+"""`simulate`: running the warehouse net while dispatchers feed it commands.
+
+The net keeps the clock. Each request that arrives in it is allocated, and each crane that is idle
+gets a command from its `Dispatcher`. `service_levels` turns the log into an `Operation`.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -53,14 +57,12 @@ def simulate(
         raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
     loads = checked_stock(stock, warehouse)
     arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
-    inventory = new_inventory(
-        Costs(warehouse), loads, AllocationPolicy(pick, blocking_penalty=_BLOCKING_PENALTY)
-    )
+    allocation = AllocationPolicy(pick, blocking_penalty=_BLOCKING_PENALTY)
+    inventory = new_inventory(Costs(warehouse), loads, allocation)
     # Of those that arrive together, those that name a bin get their loads first.
     in_turn = sorted(arrivals, key=lambda request: request.rack is None)
-    log, measures = _operate(
-        in_turn, inventory, DispatchRules(policy, block, max_overtake), loads is not None
-    )
+    rules = DispatchRules(policy, block, max_overtake)
+    log, measures = _operate(in_turn, inventory, rules, has_stock=loads is not None)
     return summarize(policy, arrivals, inventory, log, measures)
 
 
@@ -70,27 +72,34 @@ def _operate(
     warehouse = inventory.costs.warehouse
     releases = (request.release for request in requests)
     net = petri.Simulation(operation_net(releases, warehouse, relocates=has_stock))
-    token, log = TaskTokens(warehouse, relocates=has_stock), CommandLog()
+    token_of = TaskTokens(warehouse, relocates=has_stock)
+    log = CommandLog()
     dispatchers: dict[int, Dispatcher] = {}
+
+    def arrive(request: Request) -> None:
+        for job in inventory.allocate(request):
+            aisle = job.unit.aisle
+            if aisle not in dispatchers:
+                dispatchers[aisle] = Dispatcher(inventory.aisles[aisle], rules)
+            dispatchers[aisle].add(job)
 
     def fire_all() -> None:
         while bindings := net.bindings(limit=1):
             firing = net.fire(bindings[0])
             log.note(firing)
             if firing.transition == "arrive":
-                for job in inventory.allocate(requests[int(firing.tokens["request"]["number"])]):
-                    aisle = job.unit.aisle
-                    if aisle not in dispatchers:
-                        dispatchers[aisle] = Dispatcher(inventory.aisles[aisle], rules)
-                    dispatchers[aisle].add(job)
+                number = int(firing.tokens["request"]["number"])
+                arrive(requests[number])
 
     while True:
         fire_all()
         for idle in net.tokens(CRANES):
             dispatcher = dispatchers.get(int(idle["id"]))
-            for task in dispatcher.dispatch() if dispatcher else ():
+            if dispatcher is None:  # no job has come to its aisle yet
+                continue
+            for task in dispatcher.dispatch():
                 log.expect(task)
-                net.put(COMMANDS, token(task))
+                net.put(COMMANDS, token_of(task))
                 fire_all()
         if not net.advance():
             return log, net.measures

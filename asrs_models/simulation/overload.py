@@ -1,7 +1,7 @@
 """Whether a crane keeps up with its requests: the work offered against the time available.
 
-`figures` applies this rule to each crane of a run. The work is the busy time that the requests took
-under the run's policy, so dual commands and relocations count as they happened.
+`service_levels` applies this rule to each crane of a run. The work is the busy time that the
+requests took under the run's policy, so dual commands and relocations count as they happened.
 """
 
 import math

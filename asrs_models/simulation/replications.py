@@ -13,6 +13,7 @@ import numpy as np
 
 from asrs_models.choices import Pick, Policy
 from asrs_models.instances import generate_arrivals
+from asrs_models.notebook_hook import notebook_views
 from asrs_models.simulation.operating import WORTH_PROCESSES, simulate
 from asrs_models.simulation.service_levels import Operation
 from asrs_models.stock import Load, checked_stock
@@ -73,9 +74,7 @@ class OperationStudy:
     """By policy: the run of `seed`, with its commands."""
 
     def _repr_html_(self) -> str:
-        from asrs_models.reports.notebooks import study_html
-
-        return study_html(self)
+        return str(notebook_views().study_html(self))
 
 
 class _Replication(NamedTuple):
@@ -132,13 +131,16 @@ def replicate(
         jobs = 1
 
     seeds = (seed, *replication_seeds(seed, replications - 1))
-    tasks = [(number, own, policy) for number, own in enumerate(seeds, 1) for policy in names]
+    tasks = []
+    for number, run_seed in enumerate(seeds, start=1):
+        tasks += [(number, run_seed, policy) for policy in names]
     options = {"stock": loads, "pick": pick, "block": block, "max_overtake": max_overtake}
     work = partial(_run, arrivals, warehouse, options)
     runs: dict[Policy, list[_Replication]] = {policy: [] for policy in names}
     with Workers(jobs) as workers:
         for position, run in enumerate(workers.in_order(work, tasks)):
-            runs[names[position % len(names)]].append(run)
+            _, _, policy = tasks[position]
+            runs[policy].append(run)
             if progress:
                 progress(position + 1, len(tasks))
     return _summarize(runs, seeds, confidence)
@@ -167,9 +169,8 @@ def _run(
             "Give more hours or higher rates."
         )
     operation = simulate(requests, warehouse, policy=policy, **options)
-    return _Replication(
-        _figures_of(operation), operation.overloaded, operation if number == 1 else None
-    )
+    kept = operation if number == 1 else None
+    return _Replication(_figures_of(operation), operation.overloaded, kept)
 
 
 def _figures_of(operation: Operation) -> dict[str, float]:

@@ -1,4 +1,7 @@
-"""The figures of a period of operation, for each crane and for all."""
+"""What `simulate` returns: the figures of a period of operation, for each crane and for all.
+
+`operating` hands over its log of commands, and the reports read the `Operation`.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -10,12 +13,13 @@ import numpy as np
 from asrs_models.choices import Policy
 from asrs_models.inventory.allocation import Inventory
 from asrs_models.nets.execution import CommandLog
+from asrs_models.notebook_hook import notebook_views
 from asrs_models.requests import Request, Unserved
 from asrs_models.schedules import Command
 from asrs_models.simulation.overload import Done, Span, is_overloaded, offered_load
 from asrs_models.stock import Load
-from asrs_models.totals import Totals, with_late
-from asrs_models.warehouse import Warehouse
+from asrs_models.totals import Energy, Totals
+from asrs_models.warehouse import EnergyModel, Warehouse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +40,8 @@ class Service:
 
 @dataclass(frozen=True, kw_only=True)
 class CraneService(Service):
+    """One crane's part of an `Operation`."""
+
     crane: int
     total_time: float
     relocations: int
@@ -67,9 +73,7 @@ class Operation(Service, Totals):
     _requests: Sequence[Request] = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
-        from asrs_models.reports.notebooks import cell_html
-
-        return cell_html(self)
+        return str(notebook_views().cell_html(self))
 
 
 def summarize(
@@ -80,7 +84,7 @@ def summarize(
     measures: Mapping[str, float | None],
 ) -> Operation:
     warehouse = inventory.costs.warehouse
-    totals = with_late(log.totals(measures), log.commands, requests)
+    totals = log.totals(measures)
     releases = [request.release for request in requests]
     span = Span(min(releases), max(releases))
     period = max(0.0, totals.makespan - span.first)
@@ -90,33 +94,27 @@ def summarize(
     for task, command in done:
         by_crane[command.crane].append((task, command))
 
-    def idle_kwh(seconds: float) -> float:
-        return model.standby_kw * seconds / 3600 if model else 0.0
-
     def crane_service(crane: int) -> CraneService:
-        commands = [command for _, command in by_crane[crane]]
+        own = by_crane[crane]
+        commands = [command for _, command in own]
         busy = sum((command.end - command.start for command in commands), 0.0)
+        kwh = None
+        if model:
+            kwh = sum(command.kwh or 0.0 for command in commands) + _idle_kwh(model, period - busy)
         return CraneService(
-            **vars(_service(by_crane[crane], period, cranes=1)),
+            **vars(_service(own, period, cranes=1)),
             crane=crane,
             total_time=busy,
             relocations=sum(command.relocation_to is not None for command in commands),
             energy_cost=totals.energy_cost * busy / (totals.total_time or 1.0),
-            kwh=sum(c.kwh or 0.0 for c in commands) + idle_kwh(period - busy) if model else None,
-            offered_load=offered_load(by_crane[crane], span),
-            overloaded=is_overloaded(by_crane[crane], span),
+            kwh=kwh,
+            offered_load=offered_load(own, span),
+            overloaded=is_overloaded(own, span),
         )
 
-    if model and (energy := totals.energy):
-        idle = idle_kwh(warehouse.aisles * period - totals.total_time)
-        energy = replace(
-            energy,
-            kwh=energy.kwh + idle,
-            standby_kwh=energy.standby_kwh + idle,
-            co2e_kg=energy.co2e_kg + idle * model.co2e_per_kwh,
-            cost=energy.cost + idle * model.price_per_kwh,
-        )
-        totals = replace(totals, energy=energy)
+    if model and totals.energy:
+        idle_seconds = warehouse.aisles * period - totals.total_time
+        totals = replace(totals, energy=_with_standby(totals.energy, model, idle_seconds))
     cranes = tuple(map(crane_service, range(1, warehouse.aisles + 1)))
     busiest = max(cranes, key=lambda crane: crane.total_time)
     return Operation(
@@ -135,16 +133,44 @@ def summarize(
     )
 
 
+def _idle_kwh(model: EnergyModel, seconds: float) -> float:
+    return model.standby_kw * seconds / 3600
+
+
+def _with_standby(energy: Energy, model: EnergyModel, idle_seconds: float) -> Energy:
+    """The net counts standby only while a crane is busy."""
+    idle = _idle_kwh(model, idle_seconds)
+    return replace(
+        energy,
+        kwh=energy.kwh + idle,
+        standby_kwh=energy.standby_kwh + idle,
+        co2e_kg=energy.co2e_kg + idle * model.co2e_per_kwh,
+        cost=energy.cost + idle * model.price_per_kwh,
+    )
+
+
 def _service(done: Done, period: float, cranes: int) -> Service:
-    waits = [command.start - v.request.release for task, command in done for v in task.visits]
-    sizes = [len(task.visits) for task, _ in done if task.visits]
+    waits: list[float] = []
+    for task, command in done:
+        waits += [command.start - visit.request.release for visit in task.visits]
+    if not waits:
+        return Service(
+            served=0,
+            throughput=0.0,
+            mean_wait=0.0,
+            p95_wait=0.0,
+            longest_wait=0.0,
+            utilization=0.0,
+            dual_share=0.0,
+        )
+    requests_by_command = [len(task.visits) for task, _ in done if task.visits]
     busy = sum(command.end - command.start for _, command in done)
     return Service(
         served=len(waits),
-        throughput=3600 * len(waits) / period if waits else 0.0,
-        mean_wait=float(np.mean(waits or [0])),
-        p95_wait=float(np.percentile(waits or [0], 95)),
-        longest_wait=max(waits, default=0.0),
-        utilization=busy / (cranes * period) if waits else 0.0,
-        dual_share=sizes.count(2) / len(sizes) if sizes else 0.0,
+        throughput=3600 * len(waits) / period,
+        mean_wait=float(np.mean(waits)),
+        p95_wait=float(np.percentile(waits, 95)),
+        longest_wait=max(waits),
+        utilization=busy / (cranes * period),
+        dual_share=requests_by_command.count(2) / len(requests_by_command),
     )

@@ -1,6 +1,8 @@
-"""A window of one crane's commands as tables of seconds, for searches over their order."""
+"""Consecutive commands of one crane as tables of seconds, for searches over their order.
 
-import math
+`exhaustive` takes a whole aisle as one window, and `annealing` cuts a long plan into several.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +10,12 @@ from numpy.typing import NDArray
 
 from asrs_models.dispatching.command_costs import NONE
 from asrs_models.dispatching.dual_commands import AislePlan
-from asrs_models.solvers.aisle_problem import AisleProblem
+from asrs_models.inventory.jobs import Job
+from asrs_models.solvers.aisle_problem import AisleProblem, due_times
 from optimizers.arrays import Floats
+
+STORAGE, RETRIEVAL = 0, 1
+"""The two sides of a command, as rows of `release` and `due`."""
 
 
 class WindowTiming(NamedTuple):
@@ -23,57 +29,48 @@ class CommandWindow:
 
     def __init__(self, problem: AisleProblem, plan: AislePlan, stored_before: int = 0) -> None:
         """`stored_before` is by how many the aisle's loads have grown when the window begins."""
-        self._ids = [
-            [*(pair[side] for pair in plan if pair[side] != NONE), NONE] for side in (0, 1)
-        ]
-        local = [{index: i for i, index in enumerate(ids[:-1])} for ids in self._ids]
-        self.plan: AislePlan = [(local[0].get(s, NONE), local[1].get(r, NONE)) for s, r in plan]
-        storages = [problem.storages[s] for s in self._ids[0][:-1]]
-        retrievals = [problem.retrievals[r] for r in self._ids[1][:-1]]
+        rows = [s for s, _ in plan if s != NONE]
+        columns = [r for _, r in plan if r != NONE]
+        storages = [problem.storages[s] for s in rows]
+        retrievals = [problem.retrievals[r] for r in columns]
         self.shape = len(storages), len(retrievals)
+        self._in_aisle = [*rows, NONE], [*columns, NONE]
+        own_row = {s: row for row, s in enumerate(rows)}
+        own_column = {r: column for column, r in enumerate(columns)}
+        self.plan: AislePlan = [(own_row.get(s, NONE), own_column.get(r, NONE)) for s, r in plan]
+
         # With few free bins, an open storage cannot count on the best one for its partner.
-        has_choice = problem.aisle.free_count - stored_before > 2 * len(storages)
-        estimates = problem.estimates(storages, retrievals, has_choice)
-        self.seconds: Floats = np.ascontiguousarray(estimates.whole())
-        self.stored: Floats = estimates.legs()[0].copy()
+        free_count = problem.aisle.free_count - stored_before
+        has_choice = free_count > 2 * len(storages)
+        command_costs = problem.command_costs(storages, retrievals, has_choice)
+        until_stored, _ = command_costs.legs()
+        self.seconds: Floats = np.ascontiguousarray(command_costs.whole())
+        self.stored: Floats = until_stored.copy()
         """From the start of a command until its load is in the bin."""
+
         size = max(self.shape) + 1
         self.release, self.due = np.zeros((2, size)), np.full((2, size), np.inf)
-        for side, jobs in enumerate((storages, retrievals)):
+        numbers = {}
+        for side, jobs in ((STORAGE, storages), (RETRIEVAL, retrievals)):
             self.release[side, : len(jobs)] = [job.request.release for job in jobs]
-            dues = (job.request.due for job in jobs)
-            self.due[side, : len(jobs)] = [math.inf if due is None else due for due in dues]
-
-        # Jobs are numbered 2i and 2j + 1. Only what the plan already honours is made a rule.
-        numbers = {
-            job: 2 * i + side
-            for side, jobs in enumerate((storages, retrievals))
-            for i, job in enumerate(jobs)
-        }
-        self.after: NDArray[np.int64] = np.full((2 * size, 2), NONE)
-        """The jobs that must be done before each."""
-        done = set()
-        for job in (job for pair in problem.jobs(plan) for job in pair if job):
-            for slot, first in enumerate((job.after, problem.aisle.better_after(job))):
-                if first and first in done:
-                    self.after[numbers[job], slot] = numbers[first]
-            done.add(job)
-
-        growth = np.cumsum([(s != NONE) - (r != NONE) for s, r in plan])
-        needed = max(grown + (r != NONE) for grown, (_, r) in zip(growth, plan, strict=True))
-        self.room = int(max(min(problem.aisle.free_count - stored_before, size), needed))
+            self.due[side, : len(jobs)] = due_times(jobs)
+            numbers.update({job: job_number(side, index) for index, job in enumerate(jobs)})
+        self.after = _predecessors(problem, plan, numbers, 2 * size)
+        """By `job_number`, the two jobs that must be done before each, or `NONE`."""
+        self.room = int(max(min(free_count, size), _peak_growth(plan)))
         """By how many the loads may grow at any moment."""
 
     def in_aisle(self, plan: AislePlan) -> AislePlan:
         """A plan of this window, with the aisle's indexes."""
-        return [(self._ids[0][s], self._ids[1][r]) for s, r in plan]
+        rows, columns = self._in_aisle
+        return [(rows[s], columns[r]) for s, r in plan]
 
     def step(self, free: float, s: int, r: int) -> tuple[float, float]:
         """The end and the tardiness of a command, for a crane that is free at this time."""
-        start = max(free, self.release[0, s], self.release[1, r])
+        start = max(free, self.release[STORAGE, s], self.release[RETRIEVAL, r])
         end = start + self.seconds[s, r]
         stored = start + self.stored[s, r]
-        return end, max(0.0, stored - self.due[0, s]) + max(0.0, end - self.due[1, r])
+        return end, max(0.0, stored - self.due[STORAGE, s]) + max(0.0, end - self.due[RETRIEVAL, r])
 
     def timing(self, plan: AislePlan, free: float) -> WindowTiming:
         tardiness = 0.0
@@ -81,3 +78,40 @@ class CommandWindow:
             free, late = self.step(free, s, r)
             tardiness += late
         return WindowTiming(free, tardiness, sum(self.seconds[pair] for pair in plan))
+
+
+def job_number(side: int, index: int) -> int:
+    """One numbering for both sides: storages are even, and retrievals odd."""
+    return 2 * index + side
+
+
+def growth(plan: AislePlan) -> int:
+    """How many more loads the racks hold after these commands."""
+    return sum(s != NONE for s, _ in plan) - sum(r != NONE for _, r in plan)
+
+
+def _peak_growth(plan: AislePlan) -> int:
+    """The most that the loads have grown at any moment. A command stores before it retrieves."""
+    grown = peak = 0
+    for s, r in plan:
+        if s != NONE:
+            grown += 1
+        peak = max(peak, grown)
+        if r != NONE:
+            grown -= 1
+    return peak
+
+
+def _predecessors(
+    problem: AisleProblem, plan: AislePlan, numbers: dict[Job, int], count: int
+) -> NDArray[np.int64]:
+    """Only what the plan already honours is made a rule, so that the plan itself is feasible."""
+    after = np.full((count, 2), NONE)
+    done = set()
+    for pair in problem.jobs(plan):
+        for job in filter(None, pair):
+            for slot, first in enumerate((job.after, problem.aisle.better_after(job))):
+                if first and first in done:
+                    after[numbers[job], slot] = numbers[first]
+            done.add(job)
+    return after

@@ -13,7 +13,7 @@ import asrs_models as asrs
 import petri
 from asrs_models.bounds import lower_bound
 from asrs_models.costs import Costs
-from asrs_models.solvers import scheduling
+from asrs_models.solvers import exact
 from tests.asrs_models.inventory.test_stock import fetch, store
 from tests.support.stock_checker import command_seconds
 
@@ -237,7 +237,7 @@ def test_a_command_cannot_span_two_aisles():
 def test_a_batch_too_large_for_one_assignment_is_split_and_says_so(monkeypatch):
     requests = some_requests(asrs.Warehouse(), 50, 61, seed=1)
     whole = asrs.solve(requests)
-    monkeypatch.setattr(scheduling, "MOST_CELLS", 20**2)
+    monkeypatch.setattr(exact, "MOST_CELLS", 20**2)
     with pytest.warns(UserWarning, match="split by release time"):
         split = asrs.solve(requests)
     assert (split.optimal, split.lower_bound) == (False, pytest.approx(whole.total_time))

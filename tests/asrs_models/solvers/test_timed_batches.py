@@ -74,7 +74,7 @@ def test_the_best_known_values(name, objective):
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_long_schedules_are_searched_in_stretches_and_repeat(objective, monkeypatch):
     monkeypatch.setattr(annealing, "_LONGEST_WINDOW", 15)
-    monkeypatch.setattr("asrs_models.solvers.scheduling.DEFAULT_MOVES", 300_000)
+    monkeypatch.setattr("asrs_models.solvers.annealing.DEFAULT_MOVES", 300_000)
     warehouse = asrs.Warehouse(aisles=2)
     requests = timed(150, 1, warehouse)
     result, again = (asrs.solve(requests, warehouse, objective=objective, seed=4) for _ in "12")
