@@ -16,6 +16,8 @@ Method = Literal[
     "iwoa-dp",
     "local-search",
 ]
+"""Each has its row in `solvers.scheduling.METHODS`."""
+
 Objective = Literal["time", "energy", "makespan", "tardiness"]
 Policy = Literal["fcfs", "nearest", "reoptimize"]
 Pick = Literal["oldest", "nearest"]

@@ -1,4 +1,7 @@
-"""Requests to try things on: the paper's own, and random ones as in its section 5.2."""
+"""Requests to try things on: the paper's own, and random ones as in its section 5.2.
+
+They take the place of a requests file, in `asrs demo`, the experiments and the simulation.
+"""
 
 import math
 import random
@@ -37,17 +40,18 @@ def generate_requests(
         raise InputError(f"pairs must be at most {MOST_GENERATED:,}, not {pairs:,}.")
     limits = as_warehouse(warehouse).limits()
     bins, rng = range(math.prod(limits.values())), random.Random(seed)
-    drawn = (
-        rng.sample(bins, 2 * pairs) if 2 * pairs <= len(bins) else rng.choices(bins, k=2 * pairs)
-    )
-    return [
-        Request(
-            type="storage" if position < pairs else "retrieval",
-            id=str(position % pairs + 1),
-            **_coordinates(number, limits),
-        )
-        for position, number in enumerate(drawn)
-    ]
+    if 2 * pairs <= len(bins):
+        drawn = rng.sample(bins, 2 * pairs)
+    else:
+        drawn = rng.choices(bins, k=2 * pairs)
+
+    def at_bins(kind: RequestType, bin_numbers: list[int]) -> list[Request]:
+        return [
+            Request(type=kind, id=str(position), **_coordinates(number, limits))
+            for position, number in enumerate(bin_numbers, start=1)
+        ]
+
+    return at_bins("storage", drawn[:pairs]) + at_bins("retrieval", drawn[pairs:])
 
 
 def generate_arrivals(
@@ -65,7 +69,12 @@ def generate_arrivals(
     proportions of the stock.
     """
     rates: dict[RequestType, float] = {"storage": storage_rate, "retrieval": retrieval_rate}
-    for name, value in {**{f"the {k} rate": v for k, v in rates.items()}, "hours": hours}.items():
+    amounts = {
+        "the storage rate": storage_rate,
+        "the retrieval rate": retrieval_rate,
+        "hours": hours,
+    }
+    for name, value in amounts.items():
         if not is_amount(value):
             raise InputError(f"{name} must be a number from 0 on, not {brief(value)}.")
     if sum(rates.values()) * hours > MOST_GENERATED:
@@ -73,20 +82,22 @@ def generate_arrivals(
     skus = None if stock is None else [load.sku for load in stock if load.sku]
     if skus == []:
         raise InputError("the stock names no sku, so there is none to ask for.")
-    limits, requests = as_warehouse(warehouse).limits(), []
+    limits = as_warehouse(warehouse).limits()
+    bins = math.prod(limits.values())
+    requests = []
     for kind, rate in rates.items():
         rng, hour = random.Random(f"{seed} {kind}"), 0.0
         for number in count(1):
             hour += rng.expovariate(rate) if rate else math.inf
             if hour >= hours:
                 break
-            what: dict[str, Any] = {"sku": rng.choice(skus)} if skus else {}
-            what = what or _coordinates(rng.randrange(math.prod(limits.values())), limits)
+            what = {"sku": rng.choice(skus)} if skus else _coordinates(rng.randrange(bins), limits)
             requests.append(Request(type=kind, id=str(number), release=3600 * hour, **what))
     return sorted(requests, key=lambda request: request.release)
 
 
 def _coordinates(number: int, limits: dict[str, int]) -> dict[str, Any]:
+    """The rack, column, tier and depth of the bin with this number, which counts from 0."""
     coordinates = {}
     for name, most in limits.items():
         number, index = divmod(number, most)

@@ -1,4 +1,4 @@
-"""The `asrs` command."""
+"""The `asrs` command. A subcommand reads its `inputs`, calls the library, and prints the result."""
 
 from asrs_models.cli import commands
 from petri.cli.app import modules_of, run_command

@@ -43,7 +43,8 @@ def _print_cranes(operation: Operation, marks: Illustrative) -> None:
         print(f"\n{operation.late:,} late, with {operation.tardiness:,.1f} s of tardiness.")
     if energy:
         co2e = marks.mark(f"{energy.co2e_kg:,.1f} kg CO2e", "co2e_kg")
-        print(f"\n{co2e}, costing {marks.mark(f'{energy.cost:,.2f}', 'cost')}.")
+        cost = marks.mark(f"{energy.cost:,.2f}", "cost")
+        print(f"\n{co2e}, costing {cost}.")
     print_unserved(operation.unserved)
 
 
@@ -85,16 +86,19 @@ def print_study(study: OperationStudy) -> None:
     print_alerts(alerts.of_study(study))
     print(f"{studies.scope(study)}.\n")
     table = studies.comparison(study)
-    means = ([row.label, *(cell.text for cell in row.cells)] for row in table.rows)
-    print_table(["", *table.columns], ([text.translate(_PLAIN) for text in row] for row in means))
-    changes = [
-        [text.translate(_PLAIN) for text in (row.label, *(cell.note for cell in row.cells[1:]))]
-        for row in table.rows
-        if any(cell.note not in ("", OVERLOADED) for cell in row.cells)
-    ]
+    means, changes = [], []
+    for row in table.rows:
+        means.append(_in_plain_characters(row.label, *(cell.text for cell in row.cells)))
+        if any(cell.note not in ("", OVERLOADED) for cell in row.cells):
+            changes.append(_in_plain_characters(row.label, *(cell.note for cell in row.cells[1:])))
+    print_table(["", *table.columns], means)
     if changes:
         print(f"\nChange against {study.baseline}, on the same arrivals\n")
         print_table(["", *table.columns[1:]], changes)
         print_notes("A change that is smaller than its ± may be chance.")
     marks = illustrative_in(study.first_run.values())
     print_notes(*studies.cautions(study), *marks.notes(), _WAIT)
+
+
+def _in_plain_characters(*texts: str) -> list[str]:
+    return [text.translate(_PLAIN) for text in texts]

@@ -38,27 +38,27 @@ _WIDTH = 100
 
 def present(
     result: Result,
-    requests: Sequence[Request],
     output: Path | None,
     stock_output: Path | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
+    """How `solve`, `evaluate` and `demo` end: write the files, print the result, and warn."""
     written = save(result.commands, result.stock, output, stock_output, report)
-    marks = illustrative(result._warehouse, requests, [result])
+    marks = illustrative(result._warehouse, result._requests, [result])
     if as_json:
         print_json(as_data(result, without=("stock",)) | {"illustrative": marks.keys})
     else:
         print_alerts(alerts.of_result(result))
         _print_commands(result)
-        _print_summary(result, requests, marks)
+        _print_summary(result, marks)
         print_unserved(result.unserved)
         print(written, end="")
     sys.stdout.flush()
     if result.unserved:
         warnings.warn(f"{counted(len(result.unserved), 'request')} cannot be served.", stacklevel=1)
-    if result.stock is None and (note := _shared_bins_note(requests)):
-        warnings.warn(note, stacklevel=1)
+    if result.stock is None:
+        _warn_of_shared_bins(result._requests)
 
 
 def save(
@@ -74,15 +74,16 @@ def save(
     if stock_output:
         asrs_models.save_stock(stock or (), stock_output)
     names = " and ".join(str(path) for path in (output, stock_output, report) if path)
-    return names and f"\nWrote {names}.\n"
+    return f"\nWrote {names}.\n" if names else ""
 
 
 def as_data(value: Any, without: Sequence[str] = ()) -> Any:
+    """A value as JSON can hold it, less its private fields and those that it is `without`."""
     if isinstance(value, Command):
         return {key: getattr(value, key) for key in COMMAND_KEYS}
     if is_dataclass(value):
         names = (field.name for field in fields(value) if field.name not in without)
-        return {name: as_data(getattr(value, name)) for name in names if name[0] != "_"}
+        return {name: as_data(getattr(value, name)) for name in names if not name.startswith("_")}
     if isinstance(value, Estimate):
         return value._asdict()
     if isinstance(value, Mapping):
@@ -151,19 +152,27 @@ def _print_commands(result: Result) -> None:
     header = ["#", *names, *times]
     if result.relocations:
         header.append("relocation")
-    header = [{"relocation_time": "tm"}.get(name, name.replace("_", " ")) for name in header]
+    header = ["tm" if name == "relocation_time" else name.replace("_", " ") for name in header]
     numbers = range(len(commands))
-    if is_long := len(commands) > _MOST_ROWS:
+    is_long = len(commands) > _MOST_ROWS
+    if is_long:
         rows = [*map(row, numbers[:_ROWS_AT_EACH_END]), ["..."] * len(header)]
         rows += map(row, numbers[-_ROWS_AT_EACH_END:])
     else:
         rows = list(map(row, numbers))
-    print_table(header, rows, names=(*range(1, len(names) + 1), len(names) + len(times) + 1))
-    print(_LEGEND + "\ntm: relocate a blocking load." * bool(result.relocations))
-    print("Use -o or --json for all the commands.\n" if is_long else "")
+    name_columns = range(1, len(names) + 1)
+    relocation_column = 1 + len(names) + len(times)
+    print_table(header, rows, names=(*name_columns, relocation_column))
+    print(_LEGEND)
+    if result.relocations:
+        print("tm: relocate a blocking load.")
+    if is_long:
+        print("Use -o or --json for all the commands.")
+    print()
 
 
-def _print_summary(result: Result, requests: Sequence[Request], marks: Illustrative) -> None:
+def _print_summary(result: Result, marks: Illustrative) -> None:
+    requests = result._requests
     lines = {"Method": method_and_commands(result), "Busy time": f"{seconds(result.total_time)} s"}
     fcfs, objective = result.fcfs, objective_name(result.objective, result)
     is_timed = has_releases(requests) or has_dues(requests)
@@ -174,7 +183,8 @@ def _print_summary(result: Result, requests: Sequence[Request], marks: Illustrat
         lines["Tardiness"] = f"{seconds(result.tardiness)} s (FCFS: {seconds(fcfs.tardiness)} s)"
     if result.epoch:
         lines["Time 0"] = result.epoch.isoformat(" ")
-    if energy := result.energy:
+    energy = result.energy
+    if energy:
         parts = {
             "kwh": f"{energy.kwh:,.4f} kWh",
             "co2e_kg": f"{energy.co2e_kg:,.3f} kg CO2e",
@@ -208,7 +218,8 @@ def _saving(result: Result) -> str:
     if is_same(fcfs, value):
         return "no saving"
     saved = fcfs - value
-    change = f"{'saves' if saved > 0 else 'loses'} {amount(abs(saved), result.objective, result)}"
+    verb = "saves" if saved > 0 else "loses"
+    change = f"{verb} {amount(abs(saved), result.objective, result)}"
     whole = amount(fcfs, result.objective, result)
     return f"{change}, {abs(saved / fcfs):.1%} of its {whole}" if fcfs else change
 
@@ -227,16 +238,18 @@ def _verdict(result: Result) -> str:
     return f"not proven: {gap:.2%} above a lower bound of {bound}"
 
 
-def _shared_bins_note(requests: Sequence[Request]) -> str | None:
+def _warn_of_shared_bins(requests: Sequence[Request]) -> None:
     """The paper's own instance names one bin twice, so this is worth a note but no refusal."""
     by_bin = defaultdict(list)
     for request in requests:
         by_bin[request.bin].append(f"{request.type} {request.id}")
     shared = [names for names in by_bin.values() if len(names) > 1]
     if not shared:
-        return None
-    more = f", one of {len(shared):,} that are named more than once" if shared[1:] else ""
-    return (
-        f"{' and '.join(shared[0][:2])} name the same bin{more}. "
-        "Without --stock, the schedule does not track which bins are full."
+        return
+    first, second, *_ = shared[0]
+    more = f", one of {len(shared):,} that are named more than once" if len(shared) > 1 else ""
+    warnings.warn(
+        f"{first} and {second} name the same bin{more}. "
+        "Without --stock, the schedule does not track which bins are full.",
+        stacklevel=1,
     )

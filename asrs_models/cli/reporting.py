@@ -1,4 +1,4 @@
-"""The `--report` option."""
+"""The `--report` option. It loads `reports.page` only when a report is asked for."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The paper's box plots (Figures 13 to 15), and convergence plots."""
+"""The paper's box plots (Figures 13 to 15) and convergence plots, from our `paper_runs`."""
 
 from pathlib import Path
 
@@ -56,7 +56,8 @@ def _convergence(figure: Figure, methods: dict[str, list[ExperimentRun]]) -> Non
     for method, (colour, dashes) in _STYLES.items():
         runs = methods[method]
         # The history has one point an iteration, so a curve starts with its first population.
-        first, last = max(run.history[0][0] for run in runs), max(run.evaluations for run in runs)
+        first = max(run.history[0][0] for run in runs)
+        last = max(run.evaluations for run in runs)
         spent = np.geomspace(first, last, 200).round()
         gaps = np.mean([_gaps_after(run, spent) for run in runs], axis=0)
         on_top = 3 if method == "random" else 2  # the others start along the same curve
@@ -69,8 +70,10 @@ def _convergence(figure: Figure, methods: dict[str, list[ExperimentRun]]) -> Non
 
 
 def _gaps_after(run: ExperimentRun, spent: np.ndarray) -> np.ndarray:
+    """How far the run's best was above the optimum, after each of these numbers of evaluations."""
     evaluations, best = np.array(run.history).T
-    gaps: np.ndarray = best[np.searchsorted(evaluations, spent, side="right") - 1] / run.optimum - 1
+    latest = np.searchsorted(evaluations, spent, side="right") - 1
+    gaps: np.ndarray = best[latest] / run.optimum - 1
     return gaps
 
 

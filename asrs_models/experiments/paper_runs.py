@@ -1,9 +1,13 @@
-"""The runs of the paper's section 5. Each is kept in a file of its own as soon as it ends."""
+"""The runs of the paper's section 5. Each is kept in a file of its own as soon as it ends.
+
+`asrs experiment` does those that are missing, and gives all to `paper_tables` and `paper_figures`.
+"""
 
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,11 +37,14 @@ METHODS: tuple[Method, ...] = (
 TABLE_2 = 0
 """The number of the paper's own instance. The random ones count from 1."""
 
+_TABLE_2_PAIRS = 15
 _FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Design:
+    """So many random instances of each size, in pairs of requests. The defaults are the paper's."""
+
     sizes: Sequence[int] = (50, 100, 150)
     instances: int = 10
     iterations: int = 500
@@ -57,6 +64,8 @@ class RunKey(NamedTuple):
 
 @dataclass(frozen=True)
 class ExperimentRun:
+    """One method on one instance. The fields are the keys of its stored file."""
+
     energy_cost: float
     total_time: float
     optimum: float
@@ -77,11 +86,12 @@ def run_experiment(
     design: Design, folder: Path, workers: Workers, progress: Callable[[int, int], None]
 ) -> tuple[Runs, int]:
     """Do the runs that the folder lacks. Returns them all, and how many were already there."""
-    instances = [(15, TABLE_2)]
-    instances += [(size, n + 1) for size in design.sizes for n in range(design.instances)]
-    keys = [RunKey(*instance, method) for instance in instances for method in METHODS]
+    keys = [RunKey(_TABLE_2_PAIRS, TABLE_2, method) for method in METHODS]
+    numbers = range(1, design.instances + 1)
+    keys += map(RunKey._make, product(design.sizes, numbers, METHODS))
     _claim_folder(folder, design)
-    runs = {key: run for key in keys if (run := _read(_path(folder, key)))}
+    stored = {key: _read(_path(folder, key)) for key in keys}
+    runs = {key: run for key, run in stored.items() if run}
     missing = [key for key in keys if key not in runs]
     if missing:
         with workers:
@@ -94,7 +104,8 @@ def run_experiment(
 
 def _run(design: Design, key: RunKey) -> ExperimentRun:
     warm_up()
-    instance_seed, search_seed = np.random.SeedSequence([design.seed, *key[:2]]).generate_state(2)
+    seeds = np.random.SeedSequence([design.seed, key.pairs, key.instance])
+    instance_seed, search_seed = seeds.generate_state(2)
     if key.instance == TABLE_2:
         requests = paper_requests()
     else:

@@ -1,4 +1,4 @@
-"""The paper's Tables 4 to 6 from our runs, with the paper's own figures beside them."""
+"""The paper's Tables 4 to 6 from our `paper_runs`, with the paper's own figures beside them."""
 
 import csv
 from collections.abc import Sequence
@@ -30,6 +30,7 @@ def every_run(runs: Runs) -> Rows:
 
 
 def table_4(runs: Runs) -> Rows:
+    """Each method on the paper's own instance."""
     printed = {row["method"]: row for row in _printed("table4-results.csv")}
     return [
         {
@@ -43,6 +44,7 @@ def table_4(runs: Runs) -> Rows:
 
 
 def table_5(runs: Runs) -> Rows:
+    """The means over the random instances, for each size and method."""
     printed = {(int(row["pairs"]), row["method"]): row for row in _printed("table5-averages.csv")}
     table = []
     for (pairs, method), keys in by_group(runs).items():
@@ -78,9 +80,12 @@ def table_6(runs: Runs) -> Rows:
 
 def holm(p_values: Sequence[float]) -> list[float]:
     """Holm's step-down correction, which bounds the chance of any false finding."""
-    adjusted, least = [1.0] * len(p_values), 0.0
-    for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        least = max(least, min(1.0, (len(p_values) - rank) * p_values[index]))
+    count = len(p_values)
+    smallest_first = sorted(range(count), key=lambda index: p_values[index])
+    adjusted, least = [1.0] * count, 0.0
+    for rank, index in enumerate(smallest_first):
+        scaled = min(1.0, (count - rank) * p_values[index])
+        least = max(least, scaled)
         adjusted[index] = least
     return adjusted
 

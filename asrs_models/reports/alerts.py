@@ -130,7 +130,7 @@ def _overloaded_cranes(operation: Operation) -> str:
     loads = {crane.crane: crane.offered_load or 0 for crane in operation.cranes if crane.overloaded}
     if len(loads) <= _MOST_NAMED_CRANES:
         return listed([f"{load:.0%} at crane {crane}" for crane, load in loads.items()])
-    worst = max(loads, key=loads.__getitem__)
+    worst = max(loads, key=lambda crane: loads[crane])
     return f"too much at {len(loads):,} cranes, up to {loads[worst]:.0%} at crane {worst}"
 
 
@@ -139,10 +139,11 @@ def of_study(study: OperationStudy) -> list[Headline]:
         return []
     loads = {name: own["offered_load"].mean or 0 for name, own in study.estimates.items()}
     under = listed([name for name, is_overloaded in study.overloaded.items() if is_overloaded])
+    offered = listed([f"{load:.0%} under {name}" for name, load in loads.items()])
     detail = (
         f"This holds under {under}, in at least half of the runs. {_WITHOUT_END} "
         f"{_GO_BY_THROUGHPUT} Work offered to the busiest crane, against the time available: "
-        f"{listed([f'{load:.0%} under {name}' for name, load in loads.items()])}."
+        f"{offered}."
     )
     return [Headline("Overloaded", f"{max(loads.values()):.0%} load", detail, "alert")]
 

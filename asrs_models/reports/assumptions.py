@@ -1,4 +1,4 @@
-"""What the figures of a report rest on."""
+"""What the figures of a report rest on, in the sentences with which `page` ends it."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,6 +17,7 @@ _POLICIES = {
 
 
 def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> dict[str, str]:
+    """A few sentences under each heading. `options` are those of the run that its outcome lacks."""
     first = outcomes[0]
     storages = sum(request.type == "storage" for request in first._requests)
     retrievals = len(first._requests) - storages
@@ -34,12 +35,13 @@ def assumptions(outcomes: Sequence[Outcome], options: Mapping[str, object]) -> d
             "First come, first served: the oldest storage is paired with the oldest retrieval."
         )
     else:
-        policies = dict.fromkeys(o.policy for o in outcomes if not isinstance(o, Result))
+        policies = dict.fromkeys(run.policy for run in outcomes if not isinstance(run, Result))
         facts["Policies"] = " ".join(_POLICIES[policy] for policy in policies)
         facts["Dispatching"] = _dispatching(options)
     facts["Stock"] = _stock(first, options)
     facts |= _layout(first._warehouse) | _energy(first)
-    if notes := illustrative_in(outcomes).notes():
+    notes = illustrative_in(outcomes).notes()
+    if notes:
         facts["Illustrative"] = " ".join(notes)
     return facts | {"Terms": _terms(first)}
 
@@ -48,7 +50,8 @@ def _dispatching(options: Mapping[str, object]) -> str:
     text = "A policy sees only the requests that have arrived, and never waits for a partner."
     if "block" in options:
         text += f" It chooses among the {options['block']:,} oldest of each kind."
-    if (seconds := options.get("max_overtake", math.inf)) != math.inf:
+    seconds = options.get("max_overtake", math.inf)
+    if seconds != math.inf:
         text += f" No request overtakes one that is more than {seconds:,g} s older."
     if "replications" in options:
         return (
@@ -71,7 +74,8 @@ def _layout(warehouse: Warehouse) -> dict[str, str]:
     rack, size, crane, station = warehouse.rack, warehouse.bin, warehouse.crane, warehouse.station
 
     def axis(speed: float, rate: float | None) -> str:
-        return f"{speed:g} m/s ({f'{rate:g} m/s²' if rate else 'reached at once'})"
+        acceleration = f"{rate:g} m/s²" if rate else "reached at once"
+        return f"{speed:g} m/s ({acceleration})"
 
     fork = f"{crane.speed_z:g} m/s, and {crane.handling_time:g} s of handling for each load."
     if rack.depth > 1:

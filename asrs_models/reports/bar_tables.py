@@ -1,7 +1,8 @@
-"""The figures of a report, side by side."""
+"""The tables of a page or a notebook cell: figures side by side, each with a bar for its size."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from asrs_models.evaluation.schedule_result import Result
@@ -13,11 +14,17 @@ from asrs_models.simulation.service_levels import Operation
 from asrs_models.totals import Totals
 
 Spell = Callable[[float], str]
+"""Writes a figure with its unit."""
 
 OVERLOADED = "overloaded"
 """Stands in place of a change in waiting, which under overload depends on the run's length."""
 
 _count: Spell = "{:,}".format
+_ENERGY_ROWS: tuple[tuple[str, str, Spell], ...] = (
+    ("Energy", "kwh", kwh),
+    ("CO₂e", "co2e_kg", wording.kg),
+    ("Energy bill", "cost", quantity),
+)
 
 
 class BarCell(NamedTuple):
@@ -42,12 +49,19 @@ class BarTable(NamedTuple):
 def _compared(label: str, values: Sequence[float], spell: Spell, is_cost: bool = True) -> BarRow:
     """Of a cost, where less is better, each value comes with its change against the first."""
     base, most = values[0], max(values) or 1
-    cells = [BarCell(spell(value), value / most) for value in values]
-    for number, value in enumerate(values):
-        if number and is_cost:
-            tone = "plain" if wording.is_same(base, value) else "good" if value < base else "bad"
-            cells[number] = cells[number]._replace(note=wording.change(base, value), tone=tone)
+    cells = []
+    for column, value in enumerate(values):
+        cell = BarCell(spell(value), value / most)
+        if is_cost and column > 0:
+            cell = cell._replace(note=wording.change(base, value), tone=_tone(base, value))
+        cells.append(cell)
     return BarRow(label, cells)
+
+
+def _tone(base: float, cost: float) -> str:
+    if wording.is_same(base, cost):
+        return "plain"
+    return "good" if cost < base else "bad"
 
 
 def against_the_bound(result: Result) -> BarTable:
@@ -76,14 +90,15 @@ def compared(shown: Mapping[str, Outcome]) -> Mapping[str, Totals]:
 
 def comparison(shown: Mapping[str, Outcome]) -> BarTable:
     def row(label: str, name: str, spell: Spell, is_cost: bool = True) -> BarRow:
-        return _compared(label, [getattr(t, name) for t in totals], spell, is_cost)
+        return _compared(label, [getattr(column, name) for column in totals], spell, is_cost)
 
     columns, marks = compared(shown), illustrative_in(shown.values())
     totals, rows = list(columns.values()), []
     if has_dues(next(iter(shown.values()))._requests):
         rows += [row("Late requests", "late", _count), row("Tardiness", "tardiness", duration)]
     rows.append(row("Busy time", "total_time", duration))
-    if operations := [outcome for outcome in shown.values() if isinstance(outcome, Operation)]:
+    operations = [outcome for outcome in shown.values() if isinstance(outcome, Operation)]
+    if operations:
         rows += [
             row("Throughput", "throughput", "{:,.1f} an hour".format, is_cost=False),
             _unless_overloaded(row("Mean wait", "mean_wait", duration), operations),
@@ -95,21 +110,16 @@ def comparison(shown: Mapping[str, Outcome]) -> BarTable:
         ]
     else:
         rows.append(row("Makespan", "makespan", duration))
-    if any(t.relocations for t in totals):
+    if any(column.relocations for column in totals):
         rows.append(row("Relocations", "relocations", _count))
-    if energies := [t.energy for t in totals if t.energy]:
-        rows += [
-            _compared(marks.mark("Energy"), [e.kwh for e in energies], kwh),
-            _compared(marks.mark("CO₂e", "co2e_kg"), [e.co2e_kg for e in energies], _kg),
-            _compared(marks.mark("Energy bill", "cost"), [e.cost for e in energies], quantity),
-        ]
+    energies = [column.energy for column in totals if column.energy]
+    if energies:
+        for label, name, spell in _ENERGY_ROWS:
+            values = [getattr(energy, name) for energy in energies]
+            rows.append(_compared(marks.mark(label, name), values, spell))
     else:
         rows.append(row("Cost index Z", "energy_cost", wording.index))
     return BarTable(list(columns), rows)
-
-
-def _kg(value: float) -> str:
-    return f"{quantity(value)} kg"
 
 
 def _unless_overloaded(waits: BarRow, operations: Sequence[Operation]) -> BarRow:
@@ -127,12 +137,13 @@ def _unless_overloaded(waits: BarRow, operations: Sequence[Operation]) -> BarRow
 
 def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> BarTable:
     """A column for each whole. A part below 0 is a share of those above, and does not add to it."""
-    most = max(abs(value) for column in parts.values() for value in column.values()) or 1
+    values = chain.from_iterable(column.values() for column in parts.values())
+    most = max(map(abs, values)) or 1
 
     def cell(column: Mapping[str, float], label: str) -> BarCell:
         whole = sum(value for value in column.values() if value > 0) or 1
         size = abs(column[label])
-        sign = wording.MINUS * (column[label] < 0)
+        sign = wording.MINUS if column[label] < 0 else ""
         return BarCell(sign + spell(size), size / most, sign + percent(size / whole))
 
     labels = next(iter(parts.values()))
@@ -147,30 +158,35 @@ def _shares(parts: Mapping[str, Mapping[str, float]], spell: Spell) -> BarTable:
 
 
 def time_breakdown(outcomes: Mapping[str, Outcome]) -> BarTable:
-    parts = {name: _by_activity(o, o.total_time) for name, o in outcomes.items()}
+    parts = {name: _by_activity(run, run.total_time) for name, run in outcomes.items()}
     longest = max(outcome.total_time for outcome in outcomes.values())
     return _shares(parts, partial(duration, beside=longest))
 
 
 def energy_breakdown(outcomes: Mapping[str, Outcome]) -> BarTable:
-    parts = {
-        name: {
-            "Travel": energy.travel_kwh,
-            "Hoist": energy.hoist_kwh,
-            "Standby": energy.standby_kwh,
-            "Recovered": -energy.recovered_kwh,
-        }
-        for name, totals in compared(outcomes).items()
-        if (energy := totals.energy)
-    }
+    """In kWh by what they are spent on, or with no energy model the cost index by activity."""
+    parts = {}
+    for name, totals in compared(outcomes).items():
+        if totals.energy:
+            parts[name] = {
+                "Travel": totals.energy.travel_kwh,
+                "Hoist": totals.energy.hoist_kwh,
+                "Standby": totals.energy.standby_kwh,
+                "Recovered": -totals.energy.recovered_kwh,
+            }
     if parts:
         return _shares(parts, kwh)
-    return _shares({n: _by_activity(o, o.energy_cost) for n, o in outcomes.items()}, wording.index)
+    parts = {name: _by_activity(run, run.energy_cost) for name, run in outcomes.items()}
+    return _shares(parts, wording.index)
 
 
 def _by_activity(outcome: Outcome, whole: float) -> dict[str, float]:
+    """Share a whole out among the activities, by their seconds."""
     each_second = whole / (outcome.total_time or 1)
-    return {ACTIVITIES[a].label: s * each_second for a, s in seconds_by_activity(outcome).items()}
+    return {
+        ACTIVITIES[activity].label: seconds * each_second
+        for activity, seconds in seconds_by_activity(outcome).items()
+    }
 
 
 def cranes(operation: Operation) -> BarTable:

@@ -1,13 +1,16 @@
-"""The data from which a report's scripts draw. It goes in columns, which keeps the file small."""
+"""The data from which a report's scripts draw. It goes in columns, which keeps the file small.
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+`page` writes it into the HTML as JSON, and the scripts in `web` read it.
+"""
+
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import UTC
 from typing import Any
 
 import numpy as np
 
 from asrs_models.costs import Costs
-from asrs_models.evaluation.schedule_result import Result
+from asrs_models.evaluation.schedule_result import Convergence, Result
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, illustrative_in
 from asrs_models.reports.wording import objective_name
 from asrs_models.requests import Request
@@ -61,15 +64,25 @@ def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, l
     commands, costs = outcome.commands, Costs(outcome._warehouse)
 
     def hop(command: Command) -> float:
+        """The seconds for which a relocated load travels."""
         source, target = command.relocation_from, command.relocation_to
-        return float(costs.travel(source[1:3], target[1:3])) if source and target else 0.0
+        if not (source and target):
+            return 0.0
+        return float(costs.travel((source.column, source.tier), (target.column, target.tier)))
 
-    times = {name: [getattr(command, name) for command in commands] for name in _TIMES}
+    def values_of(name: str) -> list[Any]:
+        return [getattr(command, name) for command in commands]
+
+    times = {name: values_of(name) for name in _TIMES}
     times |= {"hop": list(map(hop, commands)), "late": _lateness(outcome)}
-    columns = {name: [round(100 * time) for time in column] for name, column in times.items()}
-    columns["crane"] = [command.crane for command in commands]
-    for names, numbers in (("storage", "retrieval"), ids), (_BINS, bins):
-        columns |= {name: [numbers[getattr(c, name)] for c in commands] for name in names}
+    columns = {}
+    for name, column in times.items():
+        columns[name] = [round(100 * time) for time in column]
+    columns["crane"] = values_of("crane")
+    for name in ("storage", "retrieval"):
+        columns[name] = [ids[request_id] for request_id in values_of(name)]
+    for name in _BINS:
+        columns[name] = [bins[bin_] for bin_ in values_of(name)]
     return {name: column for name, column in columns.items() if any(column)}
 
 
@@ -87,17 +100,17 @@ def _lateness(outcome: Outcome) -> list[float]:
 
 def _waiting(outcome: Outcome, opens: float, closes: float) -> list[int]:
     """The most requests that wait at once, in each of some equal spans. The unserved never do."""
-    waits = [
-        (request.release, command.start)
-        for command, requests in _served_by(outcome)
-        for request in requests
-    ]
+    waits = []
+    for command, requests in _served_by(outcome):
+        waits += [(request.release, command.start) for request in requests]
     come, go = np.sort(np.reshape(waits, (-1, 2)), axis=0).T
     edges = np.linspace(opens, closes, _MOST_POINTS, endpoint=False)
+    # Within a span, the queue is longest at its start or just after an arrival.
     moments = np.concatenate([edges, come])
     counts = np.searchsorted(come, moments, "right") - np.searchsorted(go, moments, "right")
+    spans = np.searchsorted(edges, moments, "right") - 1
     most = np.zeros(_MOST_POINTS, int)
-    np.maximum.at(most, np.searchsorted(edges, moments, "right") - 1, counts)
+    np.maximum.at(most, spans, counts)
     return list(map(int, most))
 
 
@@ -107,28 +120,29 @@ def convergence_label(result: Result) -> str:
         return f"{name} (s)"
     if not result.energy:
         return name
-    return (
-        f"{name} (kWh, illustrative)"
-        if illustrative_in([result]).covers("kwh")
-        else f"{name} (kWh)"
-    )
+    if illustrative_in([result]).covers("kwh"):
+        return f"{name} (kWh, illustrative)"
+    return f"{name} (kWh)"
 
 
 def _convergence(result: Result) -> dict[str, Any] | None:
     searches = [search for search in result.searches if search.history]
     if not searches:
         return None
-
-    def thinned(history: Sequence[tuple[int, float]]) -> list[tuple[int, float]]:
-        return [*history[:: len(history) // _MOST_POINTS + 1], history[-1]]
-
+    levels = {}
     # With more cranes, these two are sums, and no yardstick for one crane's search.
-    levels = {"FCFS": result.fcfs.value(result.objective), "Lower bound": result.lower_bound}
+    if len({command.crane for command in result.commands}) == 1:
+        levels = {"FCFS": result.fcfs.value(result.objective), "Lower bound": result.lower_bound}
     return {
         "label": convergence_label(result),
-        "levels": levels if len({command.crane for command in result.commands}) == 1 else {},
-        "searches": [
-            {"crane": s.crane, "points": [*thinned(s.history), (s.evaluations, s.history[-1][1])]}
-            for s in searches
-        ],
+        "levels": levels,
+        "searches": [{"crane": search.crane, "points": _points(search)} for search in searches],
     }
+
+
+def _points(search: Convergence) -> list[tuple[int, float]]:
+    """The history, thinned out, and carried on to the last evaluation."""
+    stride = len(search.history) // _MOST_POINTS + 1
+    last = search.history[-1]
+    _, best = last
+    return [*search.history[::stride], last, (search.evaluations, best)]

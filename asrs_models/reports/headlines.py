@@ -1,4 +1,4 @@
-"""What a report says first."""
+"""What a page or a notebook cell says first: any `alerts`, the saving, the gap, and cautions."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -19,7 +19,8 @@ def of_result(result: Result) -> list[Headline]:
     if result.objective == "energy":
         marks = illustrative_in([result])
         figures = [figure._replace(title=marks.mark(figure.title)) for figure in figures]
-    if late := alerts.of_result(result):
+    late = alerts.of_result(result)
+    if late:
         return late + [_without_praise(figure) for figure in figures]
     return figures
 
@@ -31,10 +32,8 @@ def _without_praise(headline: Headline) -> Headline:
 def _saving(result: Result) -> Headline:
     name = wording.objective_name(result.objective, result)
     fcfs, value = result.fcfs.value(result.objective), result.value(result.objective)
-    before, difference = (
-        wording.objective_amount(amount, result.objective, result)
-        for amount in (fcfs, abs(fcfs - value))
-    )
+    before = wording.objective_amount(fcfs, result.objective, result)
+    difference = wording.objective_amount(abs(fcfs - value), result.objective, result)
     if is_same(fcfs, value):
         detail = f"First come, first served has the same {name}: {before}."
         return Headline("Saving against FCFS", "None", detail)
@@ -51,10 +50,8 @@ def _gap(result: Result) -> Headline:
         detail = f"Proven optimal for {name}: no schedule has a lower value."
         return Headline(title, "0%", detail, "good")
     value, bound = result.value(result.objective), result.lower_bound
-    least, gap = (
-        wording.objective_amount(amount, result.objective, result)
-        for amount in (bound, value - bound)
-    )
+    least = wording.objective_amount(bound, result.objective, result)
+    gap = wording.objective_amount(value - bound, result.objective, result)
     if value == bound:
         detail = f"No schedule of the requests that are served has a lower {name}."
     elif result.bound_is_optimum:
@@ -75,20 +72,21 @@ def of_operations(operations: Mapping[str, Operation]) -> list[Headline]:
     urgent = alerts.of_operations(operations)
     if not others:
         return urgent + _service(first)
-    figures = [_best("busy time", operations, lambda o: o.total_time, duration)]
+    figures = [_best("busy time", operations, lambda run: run.total_time, duration)]
     if first.energy:
-        energy = _best("energy", operations, lambda o: o.value("energy"), wording.kwh)
+        energy = _best("energy", operations, lambda run: run.value("energy"), wording.kwh)
         detail = illustrative_in(operations.values()).mark(energy.detail.removesuffix("."))
         figures.append(energy._replace(detail=f"{detail}."))
     if any(operation.overloaded for operation in operations.values()):
         return [*urgent, _throughput(operations), *figures]
-    return [*urgent, *figures, _best("mean wait", operations, lambda o: o.mean_wait, duration)]
+    return [*urgent, *figures, _best("mean wait", operations, lambda run: run.mean_wait, duration)]
 
 
 def _throughput(operations: Mapping[str, Operation]) -> Headline:
     """For an overloaded warehouse, whose requests therefore come over some time."""
     rates = {label: operation.throughput for label, operation in operations.items()}
-    base, best = next(iter(rates)), max(rates, key=rates.__getitem__)
+    base = next(iter(rates))
+    best = max(rates, key=lambda label: rates[label])
     releases = [request.release for request in operations[base]._requests]
     arrivals = 3600 * len(releases) / (max(releases) - min(releases))
     detail = f"Requests served an hour with the policy {best}"
@@ -103,8 +101,10 @@ def _best(
     figure: Callable[[Operation], float],
     spell: Callable[[float], str],
 ) -> Headline:
+    """The policy with the least of a figure, against the first."""
     values = {label: figure(operation) for label, operation in operations.items()}
-    base, best = next(iter(values)), min(values, key=values.__getitem__)
+    base = next(iter(values))
+    best = min(values, key=lambda label: values[label])
     title = f"Saving in {name} against {wording.policy_name(base)}"
     if is_same(values[base], values[best]):
         return Headline(title, "None", f"No policy is below {base}, with {spell(values[base])}.")
@@ -127,7 +127,7 @@ def cautions(outcomes: Sequence[Outcome]) -> list[str]:
     """What a reader must know before trusting the headlines."""
     first, notes = outcomes[0], []
     counts = sorted({len(outcome.unserved) for outcome in outcomes})
-    if counts[1:]:
+    if len(counts) > 1:
         notes.append(
             f"The policies leave from {counts[0]:,} to {counts[-1]:,} requests unserved, "
             "so their figures are not for quite the same work."

@@ -16,6 +16,8 @@ _CO2E, _PRICE, _LOAD = "energy.co2e_per_kwh", "energy.price_per_kwh", "energy.lo
 
 
 class Illustrative(NamedTuple):
+    """The values that are not the user's own, of those behind some energy figures."""
+
     keys: tuple[str, ...]
     """Of the warehouse file, such as `energy.crane_mass`."""
     preset: str
@@ -53,13 +55,15 @@ def illustrative(
     if warehouse.energy is None:
         return Illustrative((), warehouse.preset)
     preset = PRESETS[warehouse.preset]
-    candidates = {"bin": preset.get("bin", {}), "crane": preset.get("crane", {})}
-    keys = [
-        f"{section}.{name}"
-        for section, names in {**candidates, "energy": dict(warehouse.energy)}.items()
-        for name in names
-        if name not in getattr(warehouse, section).model_fields_set
-    ]
+    candidates = {
+        "bin": preset.get("bin", {}),
+        "crane": preset.get("crane", {}),
+        "energy": dict(warehouse.energy),
+    }
+    keys = []
+    for section, names in candidates.items():
+        given = getattr(warehouse, section).model_fields_set
+        keys += [f"{section}.{name}" for name in names if name not in given]
     all_are_weighed = all(request.weight is not None for request in requests)
     if _LOAD in keys and all_are_weighed and not any(run.relocations for run in totals):
         keys.remove(_LOAD)

@@ -1,4 +1,4 @@
-"""How schedules and periods of operation show themselves in Jupyter."""
+"""How schedules and periods of operation show themselves in Jupyter, through `notebook_hook`."""
 
 import re
 from base64 import b64encode
@@ -53,10 +53,11 @@ def _picture(outcome: Outcome) -> str:
 
     commands = outcome.commands[:_MOST_COMMANDS]
     cranes = sorted({command.crane for command in commands})
-    heights = [3.2, min(1.2 + 0.2 * len(cranes), 5)]
+    heights = [3.2, min(1.2 + 0.2 * len(cranes), 5)]  # inches, of the rack and of the Gantt chart
     figure = Figure(figsize=(8, sum(heights) + 1), layout="constrained")
     rack, gantt = figure.subplots(2, height_ratios=heights)
-    draw_rack([c for c in commands if c.crane == cranes[0]], outcome._warehouse, rack)
+    of_first_crane = [command for command in commands if command.crane == cranes[0]]
+    draw_rack(of_first_crane, outcome._warehouse, rack)
     draw_gantt(commands, gantt)
     title = f"Paths of crane {cranes[0]}"
     if len(commands) < len(outcome.commands):

@@ -1,4 +1,7 @@
-"""What can be shown: a schedule, or periods of operation. And the legs of their commands."""
+"""What the reports show: an outcome is a `Result` or an `Operation`.
+
+The page and the plots both break its commands down here, into legs that each have an activity.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -12,7 +15,7 @@ from petri.draw.plots import COLOURS
 from petri.errors import InputError, brief
 
 Outcome = Result | Operation
-Spot = tuple[float, float]
+_Lane = tuple[float, float]
 """A column and a tier."""
 
 
@@ -56,12 +59,15 @@ def legs(command: Command) -> Iterator[tuple[str, float]]:
     yield "out" if command.retrieval_bin else "empty", command.t3
 
 
-def route(command: Command, station: Station) -> Iterator[tuple[str, Spot, Spot]]:
+def route(command: Command, station: Station) -> Iterator[tuple[str, _Lane, _Lane]]:
     """The activity, the start and the end of each journey, in running order."""
     here = home = station.column, station.tier
-    stops = [("in", command.storage_bin), ("empty", command.relocation_from)]
-    stops += [("relocate", command.relocation_to)]
-    stops += [("relocate" if command.relocation_to else "empty", command.retrieval_bin)]
+    stops = [
+        ("in", command.storage_bin),
+        ("empty", command.relocation_from),
+        ("relocate", command.relocation_to),
+        ("relocate" if command.relocation_to else "empty", command.retrieval_bin),
+    ]
     for activity, stop in stops:
         if stop:
             yield activity, here, (stop.column, stop.tier)

@@ -1,4 +1,7 @@
-"""A report as one HTML file."""
+"""A report as one HTML file, for `save_report` and `--report`.
+
+This gathers the headlines, tables, assumptions and chart data, and fills in `web/report.html`.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -56,21 +59,23 @@ def write_report(
         outcomes, of_study = subject, {}
     shown: Mapping[str, Outcome]
     if len(outcomes) == 1 and isinstance(outcomes[0], Result):
-        shown, own = {"This schedule": outcomes[0]}, _of_result(outcomes[0])
+        shown = {"This schedule": outcomes[0]}
+        of_kind = _of_result(outcomes[0])
     else:
         shown = operations = _by_policy(outcomes)
-        own = _of_operations(operations)
+        of_kind = _of_operations(operations)
     first, marks = outcomes[0], illustrative_in(outcomes)
-    top = {
+    defaults = {
         "size": size_of(first),
         "cautions": [*notes, *headlines.cautions(outcomes)],
         "comparison": bar_tables.comparison(shown),
         "first_run": None,
     }
     times = bar_tables.time_breakdown(shown)
+    labels = {row.label for row in times.rows}
     page = render_page(
         WEB / "report.html",
-        **(top | own | of_study),
+        **(defaults | of_kind | of_study),
         title=title,
         times=times,
         energy=bar_tables.energy_breakdown(shown),
@@ -81,7 +86,7 @@ def write_report(
         unserved={name: outcome.unserved for name, outcome in shown.items() if outcome.unserved},
         most_unserved=_MOST_UNSERVED,
         assumptions=assumptions(outcomes, options),
-        activities=[a for a in ACTIVITIES.values() if a.label in (r.label for r in times.rows)],
+        activities=[activity for activity in ACTIVITIES.values() if activity.label in labels],
         charts=chart_data(shown),
         version=version("petri-toolkit"),
     )
@@ -99,16 +104,18 @@ def _by_policy(outcomes: Sequence[Outcome]) -> dict[str, Operation]:
     if not operations or len(operations) < len(outcomes):
         raise InputError("a report is on one schedule, or on one or more results of simulate().")
     first = operations[0]
-    if any((o._requests, o._warehouse) != (first._requests, first._warehouse) for o in operations):
+    inputs = first._requests, first._warehouse
+    if any((run._requests, run._warehouse) != inputs for run in operations):
         raise InputError(
             "a report compares policies on the same requests in the same warehouse. "
             "Write a report for each."
         )
     named, seen = {}, Counter[str]()
-    for operation in sorted(operations, key=lambda o: o.policy != "fcfs"):
-        seen[operation.policy] += 1
-        turn = seen[operation.policy]
-        named[operation.policy + f" ({turn})" * (turn > 1)] = operation
+    for operation in sorted(operations, key=lambda run: run.policy != "fcfs"):
+        policy = operation.policy
+        seen[policy] += 1
+        label = policy if seen[policy] == 1 else f"{policy} ({seen[policy]})"
+        named[label] = operation
     return named
 
 
@@ -137,12 +144,17 @@ def _of_study(study: OperationStudy) -> dict[str, Any]:
 
 
 def _of_operations(operations: Mapping[str, Operation]) -> dict[str, Any]:
-    ranks = [(len(o.unserved), o.total_time) for o in operations.values()]
+    """The charts open on the policy that serves most, in the least busy time."""
+    ranks = [(len(run.unserved), run.total_time) for run in operations.values()]
+    period = max(run.period for run in operations.values())
+    cranes = {
+        name: bar_tables.cranes(run) for name, run in operations.items() if len(run.cranes) > 1
+    }
     return {
         "kind": "Warehouse simulation",
-        "scope": f"over {duration(max(o.period for o in operations.values()))}",
+        "scope": f"over {duration(period)}",
         "headlines": headlines.of_operations(operations),
         "bound": None,
-        "cranes": {name: bar_tables.cranes(o) for name, o in operations.items() if o.cranes[1:]},
+        "cranes": cranes,
         "chosen": ranks.index(min(ranks)),
     }

@@ -1,4 +1,7 @@
-"""Plots of schedules. Each draws on the matplotlib axes that it is given, or on new ones."""
+"""Plots of schedules, for users' own figures and for `notebooks`.
+
+Each draws on the matplotlib axes that it is given, or on new ones.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 
 _MOST_SOLID_PATHS = 30
 _MOST_NAMED_CRANES = 24
+_HALF_A_BAR = 0.35  # of a row's height
 
 
 def plot_rack(result: Outcome, ax: Axes | None = None, *, crane: int | None = None) -> Axes:
@@ -37,19 +41,22 @@ def plot_rack(result: Outcome, ax: Axes | None = None, *, crane: int | None = No
 def plot_schedule(result: Outcome, ax: Axes | None = None) -> Axes:
     """A Gantt chart of the legs, with a row for each crane. Beyond two hours, time is in hours."""
     commands = as_outcome(result).commands
-    ax = ax or _axes_of_height(min(1.8 + 0.35 * len({c.crane for c in commands}), 10))
+    cranes = len({command.crane for command in commands})
+    ax = ax or _axes_of_height(inches=min(1.8 + 0.35 * cranes, 10))
     draw_gantt(commands, ax)
     return ax
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """The best value that each crane's search had found, by the schedules that it had tried."""
-    searches = [s for s in getattr(as_outcome(result), "searches", ()) if s.history]
+    all_searches = getattr(as_outcome(result), "searches", ())  # an `Operation` has none
+    searches = [search for search in all_searches if search.history]
     if not searches:
         raise InputError("no search ran for this result. Solve with a method such as 'ga'.")
     ax = ax or _axes_of_height(3.5)
     for number, search in enumerate(searches):
-        spent, best = zip(*search.history, (search.evaluations, search.history[-1][1]), strict=True)
+        _, final = search.history[-1]
+        spent, best = zip(*search.history, (search.evaluations, final), strict=True)
         colour = COLOURS[number % len(COLOURS)]
         ax.step(spent, best, where="post", color=colour, label=f"crane {search.crane}")
     ax.set(xlabel="schedules tried", ylabel=convergence_label(result))
@@ -75,15 +82,17 @@ def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> No
             look: dict[str, Any] = {"color": colour, "linestyle": "--" if key == "empty" else "-"}
             ax.add_collection(LineCollection(journeys[key], lw=1, alpha=opacity, **look))
             ax.plot([], [], label=label, **look)  # the legend's lines do not fade
-    stops = {
-        ("store", "s"): {c.storage_bin[1:3] for c in commands if c.storage_bin},
-        ("retrieve", "o"): {c.retrieval_bin[1:3] for c in commands if c.retrieval_bin},
-    }
-    for (key, marker), spots in stops.items():
-        if spots:
+    stops = (
+        ("store", "s", [command.storage_bin for command in commands]),
+        ("retrieve", "o", [command.retrieval_bin for command in commands]),
+    )
+    for key, marker, bins in stops:
+        lanes = {(bin_.column, bin_.tier) for bin_ in bins if bin_}
+        if lanes:
             label, colour = ACTIVITIES[key]
             size = 6 if opacity == 1 else 3
-            ax.plot(*zip(*spots, strict=True), marker, color=colour, ms=size, label=label)
+            columns, tiers = zip(*lanes, strict=True)
+            ax.plot(columns, tiers, marker, color=colour, ms=size, label=label)
     ax.plot(station.column, station.tier, "D", color="black", label="Station")
     ax.set(xlabel="column", ylabel="tier")
     for axis in ax.xaxis, ax.yaxis:
@@ -95,11 +104,12 @@ def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> No
 def draw_gantt(commands: Sequence[Command], ax: Axes) -> None:
     from matplotlib.collections import PolyCollection
 
-    rows = {crane: row for row, crane in enumerate(sorted({c.crane for c in commands}))}
+    cranes = sorted({command.crane for command in commands})
+    rows = {crane: row for row, crane in enumerate(cranes)}
     unit = 3600 if any(command.end >= MOST_SECONDS for command in commands) else 1
     bars = defaultdict(list)
     for command in commands:
-        low, high = rows[command.crane] - 0.35, rows[command.crane] + 0.35
+        low, high = rows[command.crane] - _HALF_A_BAR, rows[command.crane] + _HALF_A_BAR
         end = command.start / unit
         for activity, seconds in legs(command):
             start, end = end, end + seconds / unit
@@ -110,7 +120,8 @@ def draw_gantt(commands: Sequence[Command], ax: Axes) -> None:
             ax.add_collection(PolyCollection(bars[key], fc=colour, linewidths=0, label=label))
     ax.margins(x=0)
     ax.autoscale_view()
-    named = list(rows)[:: len(rows) // _MOST_NAMED_CRANES + 1]
+    stride = len(cranes) // _MOST_NAMED_CRANES + 1
+    named = cranes[::stride]
     ax.set_yticks([rows[crane] for crane in named], [f"crane {crane}" for crane in named])
     ax.set(xlabel="time (s)" if unit == 1 else "time (h)", ylim=(max(len(rows), 1) - 0.5, -0.5))
     if commands:

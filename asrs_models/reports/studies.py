@@ -1,4 +1,7 @@
-"""The headlines and the table of replicated operation, in which each figure has its interval."""
+"""The headlines and the table of an `OperationStudy`, in which each figure has its interval.
+
+The page, the notebook view and the terminal all show these.
+"""
 
 import math
 from typing import NamedTuple
@@ -58,7 +61,9 @@ def cautions(study: OperationStudy) -> list[str]:
 def headlines(study: OperationStudy) -> list[Headline]:
     is_overloaded = any(study.overloaded.values())
     if not study.differences:
-        names = ["throughput", "utilization"] + ["mean_wait"] * (not is_overloaded)
+        names = ["throughput", "utilization"]
+        if not is_overloaded:
+            names.append("mean_wait")
         return [*alerts.of_study(study), *(_mean(study, name) for name in names)]
     names = ["total_time"]
     if "kwh" in study.estimates[study.baseline]:
@@ -76,11 +81,14 @@ def _mean(study: OperationStudy, name: str) -> Headline:
 def _best(study: OperationStudy, name: str) -> Headline:
     """The policy that gains most on the baseline. A gain that chance explains is not claimed."""
     figure, base = _FIGURES[name], study.baseline
-    gains = {p: figure.better * (own[name].mean or 0) for p, own in study.differences.items()}
-    best = max(gains, key=gains.__getitem__)
+    gains = {
+        policy: figure.better * (own[name].mean or 0) for policy, own in study.differences.items()
+    }
+    best = max(gains, key=lambda policy: gains[policy])
     kind = "Gain" if figure.better > 0 else "Saving"
     title = f"{kind} in {figure.label.lower()} against {policy_name(base)}"
-    before, after = (_spelled(study.estimates[p][name], figure.unit) for p in (base, best))
+    before = _spelled(study.estimates[base][name], figure.unit)
+    after = _spelled(study.estimates[best][name], figure.unit)
     if name == "kwh":
         before = illustrative_in(study.first_run.values()).mark(before)
     if gains[best] <= 0:
@@ -97,29 +105,26 @@ def comparison(study: OperationStudy) -> BarTable:
     """A column for each policy. A cell's note is its paired change against the baseline."""
     marks = illustrative_in(study.first_run.values())
     has_energy = "kwh" in study.estimates[study.baseline]
+    left_out = ("energy_cost",) if has_energy else _ENERGY
     rows = []
     for name, figure in _FIGURES.items():
-        if name in (["energy_cost"] if has_energy else _ENERGY):
+        if name in left_out:
             continue
         most = max(own[name].mean or 0 for own in study.estimates.values())
         if not most and name in ("unserved", "relocations"):
             continue
-        cells = [
-            BarCell(
-                _spelled(own[name], figure.unit, beside=most),
-                (own[name].mean or 0) / (most or 1),
-                *_change(study, policy, name),
-            )
-            for policy, own in study.estimates.items()
-        ]
-        rows.append(
-            BarRow(marks.mark(figure.label, name) if name in _ENERGY else figure.label, cells)
-        )
+        cells = []
+        for policy, own in study.estimates.items():
+            text = _spelled(own[name], figure.unit, beside=most)
+            bar = (own[name].mean or 0) / (most or 1)
+            note, tone = _change(study, policy, name)
+            cells.append(BarCell(text, bar, note, tone))
+        label = marks.mark(figure.label, name) if name in _ENERGY else figure.label
+        rows.append(BarRow(label, cells))
     if any(study.overloaded_runs.values()):
         runs, counts = study.replications, study.overloaded_runs.values()
-        rows.append(
-            BarRow("Overloaded runs", [BarCell(f"{n:,} of {runs:,}", n / runs) for n in counts])
-        )
+        cells = [BarCell(f"{count:,} of {runs:,}", count / runs) for count in counts]
+        rows.append(BarRow("Overloaded runs", cells))
     return BarTable(list(study.estimates), rows)
 
 

@@ -1,4 +1,4 @@
-"""Figures in words and units."""
+"""Figures in words and units, as the page, the notebook views and the terminal write them."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,8 @@ from asrs_models.totals import Totals
 from petri.errors import counted
 
 MOST_SECONDS = 7200
+"""From here on, a time is written in hours."""
+_LEAST_SHARE = 0.0005  # that shows in a percentage with one decimal
 MINUS = "\N{MINUS SIGN}"
 
 
@@ -40,11 +42,16 @@ def duration(seconds: float, beside: float = 0.0) -> str:
 def quantity(value: float) -> str:
     """Four significant digits, or all of the whole number."""
     decimals = 3 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{value or 0:,.{min(max(decimals, 0), 6)}f}"
+    decimals = min(max(decimals, 0), 6)
+    return f"{value or 0:,.{decimals}f}"
 
 
 def kwh(value: float) -> str:
     return f"{quantity(value)} kWh"
+
+
+def kg(value: float) -> str:
+    return f"{quantity(value)} kg"
 
 
 def index(value: float) -> str:
@@ -53,7 +60,7 @@ def index(value: float) -> str:
 
 def percent(share: float) -> str:
     """A share that is not 0 never reads as 0."""
-    return "<0.1%" if 0 < share < 0.0005 else f"{share:,.1%}"
+    return "<0.1%" if 0 < share < _LEAST_SHARE else f"{share:,.1%}"
 
 
 def is_same(one: float, other: float) -> bool:
@@ -66,7 +73,8 @@ def change(before: float, after: float) -> str:
     if not before:
         return "from 0"
     share = after / before - 1
-    return f"{share:+,.{1 if abs(share) >= 0.0005 else 3}%}".replace("-", MINUS)
+    decimals = 1 if abs(share) >= _LEAST_SHARE else 3
+    return f"{share:+,.{decimals}%}".replace("-", MINUS)
 
 
 def objective_name(objective: Objective, totals: Totals) -> str:
@@ -82,10 +90,10 @@ def objective_amount(value: float, objective: Objective, totals: Totals) -> str:
 
 
 def method_and_commands(result: Result) -> str:
-    sizes = [(c.storage is not None) + (c.retrieval is not None) for c in result.commands]
+    missing_halves = [(c.storage, c.retrieval).count(None) for c in result.commands]
     counts = {
-        "dual command": sizes.count(2),
-        "single command": sizes.count(1),
+        "dual command": missing_halves.count(0),
+        "single command": missing_halves.count(1),
         "relocation": result.relocations,
     }
     parts = [result.method, *(counted(count, noun) for noun, count in counts.items() if count)]

@@ -17,7 +17,7 @@ from petri import InputError
 MOST_CELLS = 5_000**2
 """Of one assignment. Its matrix then takes 200 MB."""
 
-_MOST_SETS_FOR_AUTO = 2 * 2**exhaustive.MOST_REQUESTS  # exhaustion heeds no time limit
+_MOST_SETS_FOR_AUTO: int = 2 * 2**exhaustive.MOST_REQUESTS  # exhaustion heeds no time limit
 
 
 def by_assignment(problem: BatchProblem) -> SolverOutput:
@@ -57,7 +57,7 @@ def is_quick_to_exhaust(problem: BatchProblem) -> bool:
     sizes = [aisle.size for aisle in problem.aisles.values()]
     if max(sizes, default=0) > exhaustive.MOST_REQUESTS:
         return False
-    sets_of_jobs: int = sum(2**size for size in sizes)
+    sets_of_jobs = sum(2**size for size in sizes)
     return sets_of_jobs <= _MOST_SETS_FOR_AUTO
 
 

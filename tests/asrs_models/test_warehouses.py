@@ -161,7 +161,7 @@ def some_requests(warehouse, storages, retrievals, seed):
 
 
 @pytest.mark.parametrize("warehouse", WAREHOUSES)
-def test_the_planners_costs_are_those_of_the_net(warehouse):
+def test_the_solvers_costs_are_those_of_the_net(warehouse):
     costs, kg = Costs(warehouse, in_kwh=True), warehouse.energy.load_mass
     for command in asrs.solve(asrs.generate_requests(9, warehouse, seed=1), warehouse).commands:
         if command.storage and command.retrieval:

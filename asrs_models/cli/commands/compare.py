@@ -1,4 +1,4 @@
-"""`asrs compare`"""
+"""`asrs compare`: the trials of `asrs_models.compare`, summed up in a row for each method."""
 
 from pathlib import Path
 from statistics import fmean
@@ -91,8 +91,7 @@ def compare(
         )
     rows = [as_data(trial, without=("history",)) for trial in trials]
     if output:
-        flat = ({"kwh": None, **row, **(row["energy"] or {})} for row in rows)
-        write_table(output, _COLUMNS, ([row[name] for name in _COLUMNS] for row in flat), "runs")
+        write_table(output, _COLUMNS, map(_cells, rows), "runs")
     marks = illustrative(warehouse, requests, trials)
     if as_json:
         data = {"objective": objective, "seed": seed, "trials": rows, "illustrative": marks.keys}
@@ -100,9 +99,17 @@ def compare(
     else:
         print_alerts(alerts.of_trials(trials, objective))
         _print_trials(trials, objective, has_dues(requests), marks)
-        print(f"Seed {seed}." + f" Wrote {output}." * bool(output))
+        written = f" Wrote {output}." if output else ""
+        print(f"Seed {seed}.{written}")
         if (objective == "energy" or output) and marks.covers("kwh"):
             print_notes(*marks.notes())
+
+
+def _cells(trial: dict[str, Any]) -> list[Any]:
+    """The row of the output file for a trial's data."""
+    kwh = trial["energy"]["kwh"] if trial["energy"] else None
+    values = trial | {"kwh": kwh}
+    return [values[name] for name in _COLUMNS]
 
 
 def _print_trials(

@@ -1,4 +1,4 @@
-"""`asrs demo`"""
+"""`asrs demo`: `solve` on the paper's own requests, for a first look with no files."""
 
 import asrs_models
 from asrs_models.cli import inputs
@@ -25,4 +25,4 @@ def demo(
     report_on([result], report, "Table 2 of Hsu, Wang and Dang (2022)")
     if not as_json:
         print("Table 2 of Hsu, Wang and Dang (2022): 15 storages and 15 retrievals, one crane.\n")
-    present(result, requests, output, None, report, as_json)
+    present(result, output, None, report, as_json)

@@ -1,4 +1,4 @@
-"""`asrs evaluate`"""
+"""`asrs evaluate`: a user's schedule through `asrs_models.evaluate`, shown as `solve` shows."""
 
 from pathlib import Path
 from typing import Annotated
@@ -42,4 +42,4 @@ def evaluate(
             requests, schedule, warehouse, stock=stock, objective=objective, pick=pick
         )
     report_on([result], report, requests_file, pick=pick)
-    present(result, requests, output, stock_output, report, as_json)
+    present(result, output, stock_output, report, as_json)

@@ -1,4 +1,4 @@
-"""`asrs experiment`"""
+"""`asrs experiment`: the paper's runs, tables and figures, from `asrs_models.experiments`."""
 
 import sys
 from pathlib import Path
@@ -43,11 +43,14 @@ def experiment(
     """Redo the paper's Tables 4 to 6 and Figures 13 to 15. Run it again to resume."""
     from asrs_models.experiments import paper_figures, paper_runs, paper_tables
 
-    given = {"sizes": sizes and _sizes(sizes), "instances": instances, "iterations": iterations}
-    settings: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
-    design = paper_runs.Design(
-        **{**(_QUICK if quick else {}), **settings, "seed": resolve_seed(seed)}
-    )
+    settings: dict[str, Any] = dict(_QUICK) if quick else {}
+    if sizes is not None:
+        settings["sizes"] = _sizes(sizes)
+    if instances is not None:
+        settings["instances"] = instances
+    if iterations is not None:
+        settings["iterations"] = iterations
+    design = paper_runs.Design(**settings, seed=resolve_seed(seed))
     folder = folder or Path("experiment-quick" if quick else "experiment")
     try:
         with progress_bar("Running") as show:
@@ -82,19 +85,19 @@ def _sizes(given: list[str]) -> tuple[int, ...]:
     return tuple(dict.fromkeys(map(int, words)))
 
 
+def _formatted(value: object, spec: str) -> str:
+    return "" if value is None else format(value, spec)
+
+
 def _print_tables(results: dict[str, list[dict[str, Any]]]) -> None:
     def show(title: str, table: str, **columns: tuple[str, str]) -> None:
+        """Each of the `columns` is a key of the table, with its heading and its format."""
+        header = [heading for heading, _ in columns.values()]
+        rows = []
+        for row in results[table]:
+            rows.append([_formatted(row[key], spec) for key, (_, spec) in columns.items()])
         print(f"{title}\n")
-        cells = (
-            [
-                "" if row[key] is None else format(row[key], spec)
-                for key, (_, spec) in columns.items()
-            ]
-            for row in results[table]
-        )
-        print_table(
-            [name for name, _ in columns.values()], cells, names=[list(columns).index("method")]
-        )
+        print_table(header, rows, names=[header.index("method")])
         print()
 
     method, z, seconds = ("method", ""), ("Z", ".3e"), ("seconds", ".2f")

@@ -1,4 +1,4 @@
-"""`asrs generate`"""
+"""`asrs generate`: a file of `asrs_models.generate_requests`."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`asrs net`"""
+"""`asrs net`: `asrs_models.crane_net` as a net file."""
 
 import sys
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`asrs simulate`"""
+"""`asrs simulate`: `asrs_models.simulate` for each policy, or `replicate` for many runs."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from asrs_models import Operation, OperationStudy
 
 EXAMPLE = "asrs simulate --storage-rate 30 --retrieval-rate 30 --hours 48 --seed 1"
+
+_USUAL_HOURS = 24.0
 
 
 def _rate(kind: str) -> Any:
@@ -96,7 +98,9 @@ def simulate(
         "max_overtake": max_overtake,
     }
     seed = resolve_seed(seed) if has_rates else None
-    arrivals = storage_rate or 0.0, retrieval_rate or 0.0, 24.0 if hours is None else hours
+    if hours is None:
+        hours = _USUAL_HOURS
+    arrivals = storage_rate or 0.0, retrieval_rate or 0.0, hours
     if replications is not None:
         with progress_bar("Simulating") as show:
             study = asrs_models.replicate(
@@ -129,7 +133,8 @@ def simulate(
         from asrs_models.cli.operations import print_operations
 
         print_alerts(alerts.of_operations(operations))
-        print(counted(len(requests), "request") + ("." if seed is None else f", from seed {seed}."))
+        origin = "" if seed is None else f", from seed {seed}"
+        print(f"{counted(len(requests), 'request')}{origin}.")
         print_operations(list(operations.values()), notes)
         print(written, end="")
 

@@ -1,4 +1,4 @@
-"""`asrs solve`"""
+"""`asrs solve`: from the files to `asrs_models.solve`, and its result to the terminal."""
 
 import asrs_models
 from asrs_models.cli import inputs
@@ -47,4 +47,4 @@ def solve(
             seed=seed,
         )
     report_on([result], report, requests_file, pick=pick)
-    present(result, requests, output, stock_output, report, as_json)
+    present(result, output, stock_output, report, as_json)

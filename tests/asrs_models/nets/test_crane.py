@@ -3,6 +3,7 @@
 import csv
 from dataclasses import replace
 from itertools import permutations
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ import asrs_models as asrs
 import optimizers
 import petri
 from asrs_models.bounds import lower_bound
+from asrs_models.choices import Method
+from asrs_models.solvers.scheduling import METHODS
 from tests.support import DATA
 
 TABLE_3 = list(csv.DictReader((DATA / "table3-schedules.csv").read_text().splitlines()))
@@ -156,3 +159,14 @@ def test_a_schedule_of_ids_saves_and_loads(tmp_path):
 def test_assignment():
     assert optimizers.assign([[1, 2, 9], [1, 9, 9], [9, 1, 2]]) == [1, 0, 2]
     assert optimizers.assign([[3, 1, 2]]) == [1]
+
+
+def test_each_method_that_users_can_name_has_a_row_in_the_table():
+    assert list(METHODS) == list(get_args(Method))
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
+def test_a_row_says_truly_whether_its_method_uses_chance(method):
+    requests = asrs.generate_requests(2, seed=1)
+    result = asrs.solve(requests, method=method, iterations=1, seed=7)
+    assert (result.method, result.seed == 7) == (method, METHODS[method].uses_chance)

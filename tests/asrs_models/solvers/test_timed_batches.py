@@ -197,3 +197,10 @@ def test_zones_times_of_day_and_a_stated_date_order(tmp_path):
 def test_unclear_times_are_refused(tmp_path, times, message):
     with pytest.raises(petri.InputError, match=message):
         read(tmp_path, *times)
+
+
+@pytest.mark.parametrize("method", ["auto", "local-search"])
+def test_a_solvers_warning_points_at_the_call_of_solve(method):
+    with pytest.warns(UserWarning, match="the annealer has no iterations") as caught:
+        asrs.solve(timed(14, 1), method=method, objective="makespan", iterations=1, time_limit=1e-6)
+    assert [warning.filename for warning in caught] == [__file__]
