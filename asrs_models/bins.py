@@ -1,4 +1,4 @@
-"""The address of a bin."""
+"""The address of a bin, which requests, loads and commands all use."""
 
 from typing import NamedTuple
 

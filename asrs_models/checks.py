@@ -1,4 +1,4 @@
-"""The checks that requests and stock share."""
+"""The checks that `requests` and `stock` share. A "mistake" is a message, or `None` for none."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -21,7 +21,8 @@ def checked_list(
     items, problems = list(given), []
     for number, item in enumerate(items, start=1):
         where = f"{noun} {number}"
-        if found := mistake(item, where):
+        found = mistake(item, where)
+        if found:
             problems.append(f"{where}: {found}")
     if problems:
         raise InputError(*problems)
@@ -29,11 +30,14 @@ def checked_list(
 
 
 def bin_mistake(coordinates: Sequence[object], limits: Mapping[str, int]) -> str | None:
-    outside = {
-        name: f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to {most}"
-        for (name, most), value in zip(limits.items(), coordinates, strict=True)
-        if not (type(value) is int or isinstance(value, Integral)) or not 1 <= int(value) <= most
-    }
+    outside = {}
+    for (name, most), value in zip(limits.items(), coordinates, strict=True):
+        # This is hot, and testing for the plain type is far quicker than for the abstract one.
+        if (type(value) is int or isinstance(value, Integral)) and 1 <= int(value) <= most:
+            continue
+        outside[name] = (
+            f"{name} {brief(value)} is outside the warehouse, whose {name}s run from 1 to {most}"
+        )
     if not outside:
         return None
     key = "aisles" if "rack" in outside else "rack"
@@ -49,4 +53,5 @@ def load_mistake(sku: object, weight: object) -> str | None:
 
 
 def is_amount(value: object, most: float = math.inf) -> bool:
+    """Whether it is a number from 0 up to, but not including, `most`."""
     return (type(value) is float or isinstance(value, Real)) and 0 <= float(value) < most

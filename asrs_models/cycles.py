@@ -1,4 +1,8 @@
-"""A crane's mean cycle times and throughput, by the two rules that planners use."""
+"""`cycle_times`: a crane's mean cycle times and throughput, by the two rules that planners use.
+
+It needs only a warehouse. FEM's travel is timed by the net, Bozer and White's is their closed form,
+and both get the fork's time from `costs`.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -58,6 +62,8 @@ def cycle_times(warehouse: Warehouse | None = None) -> CycleTimes:
 
 
 def _fem(warehouse: Warehouse) -> tuple[float, float]:
+    """The travel of a single and of a dual command, to the rule's test points P1 and P2."""
+
     def visit(kind: RequestType, along: float, up: float) -> Visit:
         # The test points lie between bins, which the net of a whole warehouse allows.
         column: Any = _test_point(along, warehouse.rack.columns, warehouse.station.column)
@@ -86,9 +92,10 @@ def _test_point(share: float, bins: int, station: float) -> float:
 
 
 def _bozer_white(warehouse: Warehouse) -> tuple[float, float]:
+    """The mean travel of a single and of a dual command."""
     rack, size, crane = warehouse.rack, warehouse.bin, warehouse.crane
-    shorter, longer = sorted(
-        (rack.columns * size.width / crane.speed_x, rack.tiers * size.height / crane.speed_y)
-    )
+    to_the_far_end = rack.columns * size.width / crane.speed_x
+    to_the_top = rack.tiers * size.height / crane.speed_y
+    shorter, longer = sorted((to_the_far_end, to_the_top))
     shape = shorter / longer
     return longer * (1 + shape**2 / 3), longer * (4 / 3 + shape**2 / 2 - shape**3 / 30)

@@ -1,4 +1,7 @@
-"""Warehouses to start from. But for the paper's, the values are illustrative: no data sheet's."""
+"""Warehouses to start from, whose values `warehouse` fills in for the keys that are left out.
+
+But for the paper's, the values are illustrative: they are from no data sheet.
+"""
 
 PRESETS: dict[str, dict[str, dict[str, float]]] = {
     "paper": {},

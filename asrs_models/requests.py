@@ -1,4 +1,7 @@
-"""Requests to store or retrieve a load, and their checks."""
+"""Requests to store or retrieve a load, and their checks.
+
+They come from `files`, from `instances` or from a user's code, and go on to `inventory.allocation`.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -82,10 +85,12 @@ class RequestChecker:
         if first != where:
             return f"the id {request.id!r} is repeated: {first} has a {request.type} with it."
         for name in ("release", "due"):
-            time = getattr(request, name)
-            # A request may be overdue before the first is released.
-            size = abs(time) if name == "due" and isinstance(time, int | float) else time
-            if not is_amount(size, _LATEST) and (time is not None or name == "release"):
+            time = size = getattr(request, name)
+            if name == "due" and time is None:
+                continue
+            if name == "due" and isinstance(time, int | float):
+                size = abs(time)  # a request may be overdue before the first is released
+            if not is_amount(size, _LATEST):
                 return f"{name} must be a number of seconds from 0 to 1e12, not {brief(time)}."
         return self._bin_mistake(request) or load_mistake(request.sku, request.weight)
 
@@ -103,11 +108,13 @@ class RequestChecker:
 def checked_requests(
     given: Iterable[Request], warehouse: Warehouse, has_stock: bool
 ) -> list[Request]:
+    """The requests as a list, if they can be scheduled. With no stock, each must name its bin."""
     requests = checked_list(given, "request", "load_requests", RequestChecker(warehouse).mistake)
     if not requests:
         raise InputError("there are no requests.")
-    if not has_stock and (unplaced := [request for request in requests if request.rack is None]):
-        others = f", like {len(unplaced) - 1:,} more" if unplaced[1:] else ""
+    unplaced = [request for request in requests if request.rack is None]
+    if unplaced and not has_stock:
+        others = f", like {len(unplaced) - 1:,} more" if len(unplaced) > 1 else ""
         raise InputError(
             f"{unplaced[0]} names no bin{others}. To have bins chosen, give the stock (--stock). "
             "A stock file with no rows stands for empty racks."

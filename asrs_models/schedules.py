@@ -1,4 +1,7 @@
-"""Schedules: the commands of the cranes, each crane's in running order."""
+"""Schedules as users see them: the commands of the cranes, each crane's in running order.
+
+A `Step` goes into `evaluate`, and a `Command` comes out of the net. Between them lies the `Task`.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -59,24 +62,25 @@ def seconds_late(command: Command, request: Request) -> float:
 
 
 def as_steps(schedule: Any) -> list[Step]:
-    def step(item: Any) -> Step:
-        if isinstance(item, str):
-            raise TypeError
-        if isinstance(item, Step):
-            plain = {
-                name: value for name, value in vars(item).items() if type(value) in (tuple, list)
-            }
-            bins: dict[str, Any] = {name: Bin(*value) for name, value in plain.items()}
-            return replace(item, **bins) if bins else item
-        storage, retrieval = (None if name is None else str(name) for name in item)
-        return Step(storage=storage, retrieval=retrieval)
-
+    """A user's schedule of pairs or of steps, with each bin made a `Bin`."""
     try:
-        return list(map(step, schedule))
+        return list(map(_as_step, schedule))
     except (TypeError, ValueError):
         raise InputError(
             f"a schedule is a list of (storage id, retrieval id), not {brief(schedule)}."
         ) from None
+
+
+def _as_step(item: Any) -> Step:
+    if isinstance(item, str):  # two letters would pass for a pair
+        raise TypeError
+    if isinstance(item, Step):
+        bins: dict[str, Any] = {
+            name: Bin(*value) for name, value in vars(item).items() if type(value) in (tuple, list)
+        }
+        return replace(item, **bins) if bins else item
+    storage, retrieval = (None if name is None else str(name) for name in item)
+    return Step(storage=storage, retrieval=retrieval)
 
 
 def requests_of(
@@ -90,16 +94,20 @@ def requests_of(
     for position, step in enumerate(steps):
         named = {"storage": step.storage, "retrieval": step.retrieval}
         keys = [(kind, name) for kind, name in named.items() if name is not None]
-        messages = [] if keys or step.relocation_to else ["it names no storage and no retrieval."]
+        messages = []
+        if not keys and not step.relocation_to:
+            messages.append("it names no storage and no retrieval.")
         for kind, name in keys:
             if (kind, name) not in by_id:
                 messages.append(f"there is no {kind} {brief(name)}.")
-            elif (first := served.setdefault((kind, name), position)) != position:
+                continue
+            first = served.setdefault((kind, name), position)
+            if first != position:
                 messages.append(f"{kind} {brief(name)} is already in command {first + 1}.")
         problems += [Problem(message, ("commands", position)) for message in messages]
         found.append([by_id[key] for key in keys if key in by_id])
-    if must_serve_all and (left := [by_id[key] for key in by_id if key not in served]):
-        problems.append(left_out(left))
+    if must_serve_all and len(served) < len(by_id):
+        problems.append(left_out([by_id[key] for key in by_id if key not in served]))
     if problems:
         raise InputError(*problems)
     return found

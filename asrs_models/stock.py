@@ -1,4 +1,7 @@
-"""The loads that stand in the racks."""
+"""The loads that stand in the racks, as a user gives them and gets them back.
+
+While commands run, the `inventory` follows each as a `UnitLoad`.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -38,7 +41,8 @@ class LoadChecker:
     def mistake(self, load: Load, where: str) -> str | None:
         if not isinstance(load, Load):
             return f"must be a Load, not {brief(load)}."
-        if mistake := bin_mistake(load.bin, self._limits) or load_mistake(load.sku, load.weight):
+        mistake = bin_mistake(load.bin, self._limits) or load_mistake(load.sku, load.weight)
+        if mistake:
             return mistake
         if load.age is not None and not is_amount(load.age):
             return f"age must be a number of seconds from 0 on, not {brief(load.age)}."

@@ -1,4 +1,7 @@
-"""The warehouse file. Its defaults are the values of the paper's section 5.1."""
+"""The warehouse file. Its defaults are the values of the paper's section 5.1.
+
+Each section is a class, and each key a field. `nets.legs` and `costs` turn them into physics.
+"""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

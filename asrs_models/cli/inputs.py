@@ -40,7 +40,7 @@ ScheduleOutput = Annotated[
 ]
 MethodOption = Annotated[Method, typer.Option(help="auto is exact where the problem allows it.")]
 ObjectiveOption = Annotated[
-    Objective, typer.Option(help="time is busy seconds; energy is kWh, or the paper's index.")
+    Objective, typer.Option(help="time is busy time; energy is kWh, or the paper's index.")
 ]
 PickOption = Annotated[Pick, typer.Option(help="The load for a retrieval that names only a sku.")]
 TimeLimit = Annotated[

@@ -1,4 +1,7 @@
-"""The options that say how tables are spelled, declared once for all subcommands."""
+"""The options that say how tables are spelled, declared once for all subcommands.
+
+`reads_tables` adds the flags, and `inputs.Files` passes their values on to the readers in `files`.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -7,11 +10,11 @@ from typing import Annotated, Any
 
 import typer
 
-from asrs_models.files.options import Options, Spelling
+from asrs_models.files.spelling import ReadOptions, Spelling
 from asrs_models.files.vocabulary import HEADINGS, TYPE_WORDS
 from petri import InputError
 
-Spellings = Mapping[str, Options]
+Spellings = Mapping[str, ReadOptions]
 """The options for each of the tables: requests, stock and schedule."""
 
 _FLAGS = {
@@ -59,7 +62,8 @@ def _spellings(given: Mapping[str, list[str]]) -> Spellings:
             only, text = _split_table(value)
             if only is None and name == "sheet":
                 only = "requests"
-            for table in [only] if only else HEADINGS:
+            tables = [only] if only else list(HEADINGS)
+            for table in tables:
                 _add(spellings[table], name, text)
     for table, options in spellings.items():
         Spelling.of(table, options)  # a mistake is named even if no such table is read

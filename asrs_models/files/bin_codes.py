@@ -1,4 +1,7 @@
-"""A bin as one code, such as 01-039-12-1 or STC03-B-012-06-D2."""
+"""A bin as one code, such as 01-039-12-1 or STC03-B-012-06-D2.
+
+`bin_columns` and `schedule_file` read codes through `BinCodes`, in the usual form or by a pattern.
+"""
 
 import re
 import unicodedata
@@ -12,7 +15,9 @@ from petri.files.cells import CellError, Row
 PARTS = ("rack", "aisle", "side", "column", "tier", "depth")
 
 _LONGEST_CODE = 60
+_LONGEST_PATTERN = 200
 _MOST_WILDCARDS = 3
+_WILDCARDS = {"*": ".*", "?": "."}
 _EXAMPLE = "{aisle}-{side}-{column}-{tier}-{depth}"
 _OTHER_FORMS = f"State another form as in --bin-pattern '{_EXAMPLE}'."
 _PIECE = re.compile(r"\{(\w+)(?::0?([1-9])d?)?\}|(.)", re.DOTALL)
@@ -52,9 +57,15 @@ class BinCodes:
         return f"Codes are read as {self._form}. {_OTHER_FORMS}"
 
     def _parts(self, code: str) -> dict[str, str]:
-        code = code if code.isascii() else unicodedata.normalize("NFKC", code).translate(_DASHES)
-        found = len(code) <= _LONGEST_CODE and self._expression.fullmatch(code)
-        return {name: text for name, text in found.groupdict().items() if text} if found else {}
+        """The text of each part that a code has. Empty if the code does not fit."""
+        if not code.isascii():
+            code = unicodedata.normalize("NFKC", code).translate(_DASHES)
+        if len(code) > _LONGEST_CODE:
+            return {}
+        found = self._expression.fullmatch(code)
+        if not found:
+            return {}
+        return {name: text for name, text in found.groupdict().items() if text}
 
 
 def pattern_for_path(code: str) -> str | None:
@@ -63,7 +74,8 @@ def pattern_for_path(code: str) -> str | None:
     found = _USUAL.fullmatch(end)
     if not slash or not found:
         return None
-    parts = found[2].join(f"{{{name}}}" for name in Bin._fields if found[name])
+    separator = found[2]
+    parts = separator.join(f"{{{name}}}" for name in Bin._fields if found[name])
     return f"To read the end of {brief(code)} as the bin, give --bin-pattern '*/{parts}'."
 
 
@@ -101,8 +113,10 @@ def bin_of(parts: Mapping[str, int]) -> Bin:
 
 
 def _compile(pattern: str) -> re.Pattern[str]:
-    if not isinstance(pattern, str) or len(pattern) > 200 or pattern.count("*") > _MOST_WILDCARDS:
-        limits = f"200 characters and {_MOST_WILDCARDS} stars"
+    """A user's pattern as a regular expression, with a group for each part of the bin."""
+    is_short = isinstance(pattern, str) and len(pattern) <= _LONGEST_PATTERN
+    if not is_short or pattern.count("*") > _MOST_WILDCARDS:
+        limits = f"{_LONGEST_PATTERN} characters and {_MOST_WILDCARDS} stars"
         raise InputError(f"a bin pattern is text of at most {limits}, not {brief(pattern)}.")
     pieces = _PIECE.findall(pattern)
     names = [name for name, _, _ in pieces if name]
@@ -117,7 +131,7 @@ def _compile(pattern: str) -> re.Pattern[str]:
     expression, is_open_ended = "", False
     for name, width, sign in pieces:
         if sign:
-            expression += {"*": ".*", "?": "."}.get(sign) or re.escape(sign)
+            expression += _WILDCARDS.get(sign) or re.escape(sign)
         elif width:
             expression += rf"(?P<{name}>\w{{{width}}})"
         else:

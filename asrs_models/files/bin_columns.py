@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from asrs_models.bins import Bin
 from asrs_models.checks import bin_mistake
 from asrs_models.files.bin_codes import PARTS, BinCodes, bin_of, part_number
-from asrs_models.files.options import Spelling
+from asrs_models.files.spelling import Spelling
 from asrs_models.units import LENGTH
 from asrs_models.warehouse import Warehouse
 from petri.files.cells import CellError, Row
@@ -13,6 +13,8 @@ from petri.files.headers import Wanted
 
 
 class BinColumns:
+    """Chooses those columns for the requests or the stock, and reads each row's bin from them."""
+
     def __init__(self, warehouse: Warehouse, spelling: Spelling) -> None:
         is_deep = warehouse.rack.depth > 1
         self.coordinates = Bin._fields if is_deep else Bin._fields[:-1]
@@ -37,7 +39,8 @@ class BinColumns:
         columns = row.style.columns
         if "column" not in columns:
             found = self.codes.read(row, code_column)
-            if found and (mistake := bin_mistake(found, self._limits)):
+            mistake = bin_mistake(found, self._limits) if found else None
+            if mistake:
                 raise CellError(f"{mistake} {self.codes.advice()}")
             return found
         parts = {name: _coordinate(row, name) for name in PARTS if row.has(name)}
@@ -45,7 +48,8 @@ class BinColumns:
             return None
         for name in self.coordinates:
             if name not in parts and not (name == "rack" and "side" in parts):
-                raise CellError(f"{name if name in columns else 'side'} is empty.")
+                empty = name if name in columns else "side"  # which stands in for the rack
+                raise CellError(f"{empty} is empty.")
         return bin_of(parts)
 
 

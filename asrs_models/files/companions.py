@@ -82,7 +82,8 @@ def _pair(header: Header, cells_at: CellsAt, name: str) -> None:
     if name not in header.positions or header.is_declined(companion):
         return
     main, *rivals = header.candidates(name)
-    if stated := header.candidates(companion):
+    stated = header.candidates(companion)
+    if stated:
         header.assign(companion, _nearest_after(main, stated))
     elif len(rivals) > 1:
         return
@@ -167,7 +168,8 @@ def _find_unit(
     main = header.positions[name]
     subjects = (name, fold_heading(header.cells[main]))
     own = [subject + word for subject in subjects for word in vocabulary.UNIT_WORDS]
-    if named := header.candidates(companion) or _headed(header, own) or headed:
+    named = header.candidates(companion) or _headed(header, own) or headed
+    if named:
         header.assign(companion, _nearest_after(main, named))
         return
     plain = _headed(header, vocabulary.UNIT_WORDS)

@@ -1,6 +1,6 @@
 """Which day a time of day belongs to, in a file that gives no dates.
 
-All times here count from the midnight before the file's first day.
+`times` asks here. All times count from the midnight before the file's first day.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The table of requests."""
+"""The table of requests: `load_requests` makes a `Request` of each row, for `solve` to begin at."""
 
 import warnings
 from collections.abc import Collection, Iterable, Sequence
@@ -12,8 +12,8 @@ from asrs_models.files import companions
 from asrs_models.files.bin_codes import pattern_for_path
 from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import Weights, read_sku
-from asrs_models.files.options import Options, Spelling
 from asrs_models.files.request_ids import RequestIds
+from asrs_models.files.spelling import ReadOptions, Spelling
 from asrs_models.files.time_cells import read_time
 from asrs_models.files.times import RowTimes, in_seconds
 from asrs_models.files.vocabulary import (
@@ -39,7 +39,7 @@ _ONE_END = "one of source and target must be a bin, and the other not."
 
 
 def load_requests(
-    path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[Options]
+    path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[ReadOptions]
 ) -> list[Request]:
     """Read requests from CSV, TSV or xlsx, and check that their bins lie in the warehouse.
 
@@ -67,12 +67,13 @@ def load_requests(
     reader.ids.note(path)
     reader.weights.note(path)
     seconds, epoch = in_seconds([times for _, times in rows], spelling, path)
-    return [
-        request
-        if (request.release, request.due, None) == (release, due, epoch)
-        else replace(request, release=release, due=due, epoch=epoch)
-        for (request, _), (release, due) in zip(rows, seconds, strict=True)
-    ]
+    requests = []
+    for (request, _), (release, due) in zip(rows, seconds, strict=True):
+        # Most files give plain seconds, and copying each request would be slow.
+        if epoch or (request.release, request.due) != (release, due):
+            request = replace(request, release=release, due=due, epoch=epoch)
+        requests.append(request)
+    return requests
 
 
 class _RequestReader:
@@ -107,23 +108,27 @@ class _RequestReader:
             self.moves.append(row.line)
             return None
         times = RowTimes(row.line, read_time(row, "release"), read_time(row, "due"))
-        release, due = (time if isinstance(time, float) else None for time in times[1:])
+        release = times.release if isinstance(times.release, float) else None
+        due = times.due if isinstance(times.due, float) else None
         kind = self._type_of(row)
         found = self._bins.read(row, "bin" if "bin" in row.style.columns else _ENDS[kind])
         if row.is_total and found is None and not row.has("type"):
             raise CellError("this is a row of totals.")
+        coordinates = found._asdict() if found else {}
         request = Request(
             type=kind,
             id=self.ids.read(row, kind),
-            **(found._asdict() if found else {}),
+            **coordinates,
             release=release or 0.0,
             due=due,
             sku=read_sku(row),
             weight=self.weights.read(row),
         )
-        if mistake := self._checker.mistake(request, f"line {row.line}"):
-            hint = " To number the rows instead, give --column id= with no heading."
-            raise CellError(mistake + hint * mistake.startswith("the id"))
+        mistake = self._checker.mistake(request, f"line {row.line}")
+        if mistake:
+            if mistake.startswith("the id"):
+                mistake += " To number the rows instead, give --column id= with no heading."
+            raise CellError(mistake)
         return request, times
 
     def _wanted(self, found: Collection[str]) -> Wanted:
@@ -134,9 +139,12 @@ class _RequestReader:
         optional = [*optional, "id", *_DETAILS]
         if self._spelling.only_type:
             # Something must be required, or any row would pass for the header.
-            needed = required or [next((n for n in ("sku", "id") if n in found), "bin")]
+            stand_ins = [name for name in ("sku", "id") if name in found]
+            needed = required or stand_ins[:1] or ["bin"]
             rest = [name for name in optional if name not in needed]
-            return needed, [*rest, "type"] if "type" in found else rest
+            if "type" in found:
+                rest.append("type")
+            return needed, rest
         if has_both_ends and "type" not in found:
             return required, optional
         return ["type", *required], optional
@@ -161,7 +169,8 @@ class _RequestReader:
         return True
 
     def _type_of(self, row: Row) -> RequestType:
-        if only := self._spelling.only_type:
+        only = self._spelling.only_type
+        if only:
             word = row.cells.get("type", "")
             if self._spelling.type_of(word) not in (None, only):
                 raise CellError(
@@ -172,16 +181,20 @@ class _RequestReader:
         if "type" not in row.style.columns:
             return self._type_by_ends(row)
         word = row.text("type")
-        if kind := self._spelling.type_of(word):
+        kind = self._spelling.type_of(word)
+        if kind:
             return kind
-        hint = " Numeric codes differ from system to system, so they are not guessed."
+        hint = ""
+        if word.isdigit():
+            hint = " Numeric codes differ from system to system, so they are not guessed."
         raise CellError(
-            f"type must be 'storage' or 'retrieval', not {brief(word)}.{hint * word.isdigit()} "
+            f"type must be 'storage' or 'retrieval', not {brief(word)}.{hint} "
             "Say what it means with --type storage=CODE or --type retrieval=CODE."
         )
 
     def _type_by_ends(self, row: Row) -> RequestType:
-        if kinds := self._ends_with_bins(row):
+        kinds = self._ends_with_bins(row)
+        if kinds:
             return kinds[0]
         patterns = (pattern_for_path(row.cells.get(end, "")) for end in _ENDS.values())
         advice = next(

@@ -48,7 +48,8 @@ class RequestIds:
             self._uses[kind, name] += 1
             if self._uses[kind, name] == 1:
                 break
-            name = self._renamed[row.line] = f"{name}#{self._uses[kind, name]}"
+            name = f"{name}#{self._uses[kind, name]}"
+            self._renamed[row.line] = name
         return name
 
     def note(self, path: FilePath) -> None:

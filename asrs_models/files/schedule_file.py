@@ -1,4 +1,4 @@
-"""The table of a schedule."""
+"""The table of a schedule: `Step`s come in for `evaluate`, and a result's `Command`s go out."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ from typing import Unpack
 
 from asrs_models.bins import Bin
 from asrs_models.files.bin_codes import BinCodes
-from asrs_models.files.options import Options, Spelling
+from asrs_models.files.spelling import ReadOptions, Spelling
 from asrs_models.files.vocabulary import HEADINGS
 from asrs_models.schedules import Command, Schedule, Step, as_steps
 from petri import InputError
@@ -24,7 +24,7 @@ _TIMES = ("start", "end", "t1", "ts", "t2", "tr", "t3", "relocation_time")
 COMMAND_KEYS = ("crane", *_IDS, *_TIMES, "kwh", *_BINS)
 
 
-def load_schedule(path: FilePath, **options: Unpack[Options]) -> list[Step]:
+def load_schedule(path: FilePath, **options: Unpack[ReadOptions]) -> list[Step]:
     """Read a schedule. A single command leaves one of its two ids empty.
 
     The options are those of `load_requests`.
@@ -33,7 +33,7 @@ def load_schedule(path: FilePath, **options: Unpack[Options]) -> list[Step]:
 
 
 @contextmanager
-def schedule_from(path: FilePath, **options: Unpack[Options]) -> Iterator[list[Step]]:
+def schedule_from(path: FilePath, **options: Unpack[ReadOptions]) -> Iterator[list[Step]]:
     """Give a file's schedule, and add the file and line to the errors of its commands."""
     by_line = _steps_by_line(path, options)
     lines = list(by_line)
@@ -41,9 +41,10 @@ def schedule_from(path: FilePath, **options: Unpack[Options]) -> Iterator[list[S
     def located(problem: Problem) -> Problem:
         if problem.path[:1] != ("commands",):
             return problem
-        position = problem.path[1:]
-        line = lines[int(position[0])] if position else None
-        return replace(problem, path=problem.path if position else (), file=str(path), line=line)
+        if len(problem.path) == 1:  # about the schedule as a whole
+            return replace(problem, path=(), file=str(path), line=None)
+        position = int(problem.path[1])
+        return replace(problem, file=str(path), line=lines[position])
 
     try:
         yield list(by_line.values())
@@ -51,7 +52,7 @@ def schedule_from(path: FilePath, **options: Unpack[Options]) -> Iterator[list[S
         raise InputError(*map(located, error.problems)) from None
 
 
-def _steps_by_line(path: FilePath, options: Options) -> dict[int, Step]:
+def _steps_by_line(path: FilePath, options: ReadOptions) -> dict[int, Step]:
     spelling = Spelling.of("schedule", options)
     ours, theirs = BinCodes(None), BinCodes(spelling.bin_pattern)
 

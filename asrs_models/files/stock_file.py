@@ -1,4 +1,4 @@
-"""The table of the stock."""
+"""The table of the stock: `load_stock` makes a `Load` of each row, to fill the racks with."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -9,7 +9,7 @@ from asrs_models.files import companions
 from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import Weights, read_sku
 from asrs_models.files.empty_bins import EmptyBins
-from asrs_models.files.options import MixedLoads, Options, Spelling
+from asrs_models.files.spelling import MixedLoads, ReadOptions, Spelling
 from asrs_models.files.time_cells import Time, read_age, read_stamp
 from asrs_models.files.times import as_ages
 from asrs_models.files.vocabulary import COMPANIONS, HEADINGS, VAGUE_HEADINGS
@@ -28,7 +28,7 @@ _MIXED_LOADS = (
 
 
 def load_stock(
-    path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[Options]
+    path: FilePath, warehouse: Warehouse | None = None, **options: Unpack[ReadOptions]
 ) -> list[Load]:
     """Read the loads that stand in the racks. Rows that list an empty bin are passed over.
 
@@ -56,7 +56,8 @@ def load_stock(
     def parse(row: Row) -> tuple[int, Load, Time] | None:
         if empty_bins.lists_one(row):
             return None
-        if (found := bins.read(row, "bin")) is None:
+        found = bins.read(row, "bin")
+        if found is None:
             raise CellError("the bin is empty.")
         age = read_stamp(row, "stored") or read_age(row)
         load = Load(
@@ -67,8 +68,11 @@ def load_stock(
         )
         # The rows of a mixed load are checked as the one load that they are.
         line = first_lines.setdefault(found, row.line) if spelling.mixed_loads else row.line
-        if mistake := checker.mistake(load, f"line {line}"):
-            raise CellError(mistake + _MIXED_LOADS * ("already holds" in mistake))
+        mistake = checker.mistake(load, f"line {line}")
+        if mistake:
+            if "already holds" in mistake:
+                mistake += _MIXED_LOADS
+            raise CellError(mistake)
         return row.line, load, age
 
     columns = Columns(

@@ -33,7 +33,8 @@ def read_time(row: Row, column: str) -> Time:
     if not row.has(column):
         return None
     text = row.text(column)
-    if stamp := parse_stamp(text):
+    stamp = parse_stamp(text)
+    if stamp:
         return None if _NO_DATE.fullmatch(text) else _valid(stamp)
     if len(text) < _SHORTEST_PACKED or _has_unit(row, column):
         return _read_seconds(row, column)
@@ -114,8 +115,10 @@ def clock_of(cell: str, digits: int) -> Stamp | None:
         text = str(timedelta(seconds=cell.value)) if 0 <= cell.value < 86_400 else ""
     elif isinstance(cell, Number) and 0 < cell.value < 1:  # a time cell that has lost its format
         text = str(timedelta(seconds=round(cell.value * 86_400)))
-    elif packed := _PACKED_CLOCK.fullmatch(text.zfill(digits)):
-        text = ":".join(filter(None, packed.groups()))
+    else:
+        packed = _PACKED_CLOCK.fullmatch(text.zfill(digits))
+        if packed:
+            text = ":".join(filter(None, packed.groups()))
     stamp = parse_stamp(text)
     return stamp if stamp and not stamp.has_date else None
 
@@ -135,8 +138,10 @@ def _read_seconds(row: Row, column: str) -> float:
     try:
         return read_amount(row, column, TIME)[0]
     except CellError as error:
-        hint = " A time is seconds, or a stamp such as 2026-03-04 08:00:00."
-        raise CellError(f"{error}{hint * ('must be a number' in str(error))}") from None
+        message = str(error)
+        if "must be a number" in message:
+            message += " A time is seconds, or a stamp such as 2026-03-04 08:00:00."
+        raise CellError(message) from None
 
 
 def _valid(stamp: Stamp) -> Stamp:

@@ -1,4 +1,7 @@
-"""The times of a file, which are all seconds or all time stamps, as seconds from its time 0."""
+"""The times of a file, which are all seconds or all time stamps, as seconds from its time 0.
+
+`time_cells` reads each row's times. The readers of requests and stock then bring them all here.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -7,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from asrs_models.files.midnight import DAY, days_to_due, guess_day_start, passes_midnight
-from asrs_models.files.options import Spelling
+from asrs_models.files.spelling import Spelling
 from asrs_models.files.time_cells import PackedOrSeconds, Time
 from petri.errors import InputError, Problem, brief
 from petri.files.cells import CellError
@@ -33,7 +36,7 @@ def in_seconds(
     rows = _unpacked(rows, path)
     releases = {row.line: row.release for row in rows if isinstance(row.release, Stamp)}
     dues = {row.line: row.due for row in rows if isinstance(row.due, Stamp)}
-    times = [(row.line, time) for row in rows for time in row[1:] if time is not None]
+    times = _given_times(rows)
     is_dated = any(stamp.has_date for stamp in releases.values())
     if is_dated and not any(stamp.has_date for stamp in dues.values()):
         # A due time of day takes its date from the release, so only their zones must agree.
@@ -59,7 +62,8 @@ def in_seconds(
     seconds = []
     for row in rows:
         release, due = released.get(row.line, epoch), None
-        if stamp := dues.get(row.line):
+        stamp = dues.get(row.line)
+        if stamp:
             due = due_times.seconds(row.line, stamp, moments[stamp.text], release)
         seconds.append(((release - epoch).total_seconds(), due))
     due_times.note(path)
@@ -98,7 +102,7 @@ class _DueTimes:
         elif not stamp.has_time and moment.date() < datetime.max.date():
             due += DAY
             note = "a due date with no time, on {}, is read as the end of that day."
-        elif _clock(moment) == _clock(release) // DAY * DAY and moment < release:
+        elif moment < release and _clock(moment) == _midnight_before(release):
             note = (
                 "due is 00:00 on the day of the release, on {}, and so has passed. "
                 "For the end of that day, write the date alone."
@@ -140,15 +144,21 @@ def _on_their_days(
     start = spelling.start_of_day()
     if start is None:
         start, rival = guess_day_start(list(clocks.values()))
-        if note := _midnight_note(clocks, start, rival):
+        note = _midnight_note(clocks, start, rival)
+        if note:
             warnings.warn(f"{path}: {note}", stacklevel=2)
-    return {line: moments[line] + DAY * (clock < start) for line, clock in clocks.items()}
+    return {
+        line: moment + DAY if clocks[line] < start else moment for line, moment in moments.items()
+    }
 
 
 def _midnight_note(clocks: dict[int, timedelta], start: timedelta, rival: timedelta | None) -> str:
-    if next_day := [line for line, clock in clocks.items() if not start <= clock < DAY]:
+    next_day = [line for line, clock in clocks.items() if not start <= clock < DAY]
+    if next_day:
         note = f"the times pass midnight, and are read as the next day's on {name_lines(next_day)}."
-        return note + " If they are all of one day, give --day-start 00:00." * bool(start)
+        if start:
+            note += " If they are all of one day, give --day-start 00:00."
+        return note
     one_day = "all times are read as those of one day."
     if rival is not None:
         option = f"--day-start {DAY_OF_BARE_TIMES + rival:%H:%M}"
@@ -164,6 +174,23 @@ def _clock(moment: datetime) -> timedelta:
     return moment.replace(tzinfo=None) - DAY_OF_BARE_TIMES
 
 
+def _midnight_before(moment: datetime) -> timedelta:
+    """Counted as `_clock` counts."""
+    whole_days = _clock(moment) // DAY
+    return whole_days * DAY
+
+
+def _given_times(rows: Sequence[RowTimes]) -> list[tuple[int, Time]]:
+    """Each release and due time that the rows have, with its line."""
+    times: list[tuple[int, Time]] = []
+    for line, release, due in rows:
+        if release is not None:
+            times.append((line, release))
+        if due is not None:
+            times.append((line, due))
+    return times
+
+
 def _seconds(time: Time) -> float | None:
     assert not isinstance(time, Stamp)
     return None if time is None else float(time)
@@ -171,7 +198,8 @@ def _seconds(time: Time) -> float | None:
 
 def _unpacked(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
     """Numbers such as 20260304 are dates, unless the file has other numbers."""
-    numbers = [time for row in rows for time in row[1:] if isinstance(time, float)]
+    times = _given_times(rows)
+    numbers = [time for _, time in times if isinstance(time, float)]
     packed = [number.stamp for number in numbers if isinstance(number, PackedOrSeconds)]
     if not packed:
         return rows
@@ -181,7 +209,7 @@ def _unpacked(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
             note = f"{example} is read as seconds, since not all the times are dates."
             warnings.warn(f"{path}: {note}", stacklevel=2)
         return rows
-    has_stamps = any(isinstance(time, Stamp) for row in rows for time in row[1:])
+    has_stamps = any(isinstance(time, Stamp) for _, time in times)
     if not has_stamps and not any(stamp.has_time for stamp in packed):
         warnings.warn(
             f"{path}: times such as {example} are read as dates. If they are seconds, say so in "
@@ -196,9 +224,14 @@ def _unpacked(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
 
 
 def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tuple[int, Stamp]]:
+    """All of the times or none, since a file that mixes kinds of time is refused."""
+    if not times:
+        return []
+    first_line, first_time = times[0]
+    kind = _kind(first_time)
     for line, time in times:
-        if _kind(time) != _kind(times[0][1]):
-            message = f"this has {_kind(time)}, but line {times[0][0]} has {_kind(times[0][1])}."
+        if _kind(time) != kind:
+            message = f"this has {_kind(time)}, but line {first_line} has {kind}."
             raise file_error(path, f"{message} Write all times in one way.", line)
     return [(line, time) for line, time in times if isinstance(time, Stamp)]
 
@@ -224,7 +257,8 @@ def _note_odd_seconds(numbers: Sequence[float], path: FilePath) -> None:
 def _kind(time: Time) -> str:
     if not isinstance(time, Stamp):
         return "a number of seconds"
-    return ("a time stamp" if time.has_date else "a time of day") + " with a zone" * time.has_zone
+    kind = "a time stamp" if time.has_date else "a time of day"
+    return f"{kind} with a zone" if time.has_zone else kind
 
 
 def _moments(

@@ -1,4 +1,4 @@
-"""`asrs cycle-times`"""
+"""`asrs cycle-times`: the two rules of `asrs_models.cycle_times`, side by side."""
 
 from pathlib import Path
 from typing import Annotated
@@ -40,7 +40,10 @@ def cycle_times(
         print_json(as_data(times))
         return
     rules = times.fem, times.bozer_white
-    rows = ([text, *(f"{getattr(rule, key):.2f}" for rule in rules)] for key, text in _ROWS.items())
+    rows = []
+    for key, label in _ROWS.items():
+        figures = [f"{getattr(rule, key):.2f}" for rule in rules]
+        rows.append([label, *figures])
     print_table(["one crane", "FEM 9.851", "Bozer-White"], rows)
     if warehouse.aisles > 1:
         both = " and ".join(f"{rule.dual_throughput * warehouse.aisles:,.0f}" for rule in rules)

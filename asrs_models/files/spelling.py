@@ -1,10 +1,15 @@
-"""The options with which a user says how their system spells a table."""
+"""The options with which a user says how their system spells a table.
+
+They come as keywords of the `load_` functions, or from `cli.table_flags`. Each reader checks them
+into a `Spelling`.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
+from itertools import chain
 from typing import Literal, Self, TypedDict, get_args
 
 from asrs_models.files.bin_codes import BinCodes
@@ -19,12 +24,12 @@ Codes = str | int | Sequence[str | int]
 
 MixedLoads = Literal["first", "unnamed"]
 
-COLUMN_NAMES = tuple(
-    {name: None for names in (*HEADINGS.values(), *COMPANIONS.values()) for name in names}
-)
+COLUMN_NAMES = tuple(dict.fromkeys(chain(*HEADINGS.values(), *COMPANIONS.values())))
 
 
-class Options(TypedDict, total=False):
+class ReadOptions(TypedDict, total=False):
+    """The keywords of `load_requests`, `load_stock` and `load_schedule`."""
+
     columns: Mapping[str, str]
     types: Mapping[str, Codes] | RequestType
     bin_pattern: str | None
@@ -48,9 +53,9 @@ class Spelling(TableOptions):
     mixed_loads: MixedLoads | None = None
 
     @classmethod
-    def of(cls, table: str, options: Options) -> Self:
+    def of(cls, table: str, options: ReadOptions) -> Self:
         for name in options:
-            require_known("option", name, tuple(Options.__annotations__))
+            require_known("option", name, tuple(ReadOptions.__annotations__))
         return cls(table=table, **options)
 
     def __post_init__(self) -> None:
@@ -66,6 +71,7 @@ class Spelling(TableOptions):
         self.type_of("")  # refuses bad types
 
     def spell(self, option: str, value: str) -> str:
+        """The flag that gives this option, for a message's advice."""
         is_general = self.table == "requests" and not value.endswith("=")
         table = "" if is_general else f"{self.table}:"
         return f"--{option.removesuffix('s')} {table}{value}"
@@ -100,7 +106,8 @@ class Spelling(TableOptions):
         stated: dict[str, RequestType] = {}
         for kind in TYPE_WORDS:
             codes = self.types.get(kind, ())
-            for code in codes if isinstance(codes, list | tuple | set) else [codes]:
+            all_codes = codes if isinstance(codes, list | tuple | set) else [codes]
+            for code in all_codes:
                 if stated.setdefault(str(code).strip().casefold(), kind) != kind:
                     raise InputError(f"the code {brief(code)} cannot mean both types.")
         return stated
