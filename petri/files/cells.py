@@ -74,7 +74,7 @@ class Row:
     """Whether it begins as a row of totals does. If it is wrong, it is then passed over."""
 
     def has(self, column: str) -> bool:
-        return bool(self.cells.get(column))
+        return column in self.cells and self.cells[column] != ""
 
     def text(self, column: str) -> str:
         text = self.cells.get(column)

@@ -22,6 +22,7 @@ Rows = Iterator[tuple[int, list[str]]]
 _LIKE_A_FORMULA = re.compile(r"'*(\s|[-=+@\uff1d\uff0b\uff0d\uff20])")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how some programs keep leading zeros
 _INVISIBLE = "\x00\ufeff\u200b\u200e\u200f\u2060"
+_PADDING_AND_QUOTE = ' \t\r\v\f\x1c\x1d\x1e\x1f"'  # only a quoted cell can hold a line feed
 
 
 def trim(cell: str) -> str:
@@ -35,16 +36,18 @@ def text_rows(text: str, separator: str, path: FilePath, strict: bool = True) ->
         text = _without_padding(text, separator)
     is_plain = text.isascii() and not any(mark in text for mark in ("'", '="', "\x00"))
     clean = str.strip if is_plain else _unprotected
+    may_be_padded = any(mark in text for mark in _PADDING_AND_QUOTE if mark != separator)
+    needs_cleaning = may_be_padded or not is_plain
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
     )
     line = 1
     try:
-        for raw in reader:  # hot path
-            if any(raw):
-                cells = list(map(clean, raw))
-                if any(cells):
-                    yield line, cells
+        for cells in reader:  # hot path
+            if needs_cleaning and any(cells):
+                cells = list(map(clean, cells))
+            if any(cells):
+                yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:

@@ -35,8 +35,8 @@ Parsed = TypeVar("Parsed")
 TABLE_FORMATS = ("csv", "xlsx")
 RECORD_FORMATS = ("csv", "jsonl", "xlsx")
 _LONGEST_HEAD = 200_000  # characters in which the header is sought
-_TOTALS = ("total", "totals", "grandtotal", "summe", "gesamt", "合计", "总计")
-_SAP_TOTALS = ("*", "**", "***")
+_TOTALS = {"total", "totals", "grandtotal", "summe", "gesamt", "合计", "总计"}
+_SAP_TOTALS = {"*", "**", "***"}
 _MOST_REPEATS = 5  # of one message
 _MOST_SPANS_SHOWN = 30
 

@@ -79,7 +79,7 @@ def write_replay(
         summary=ending(run) if is_over else seed_note(run.seed),
         notice=notice,
         measures={name: spelled(value) for name, value in run.measures.items()},
-        stage=view.data,
+        net_view=view.data,
         replay=_replay_data(excerpt, view),
     )
     write_text(path, page)

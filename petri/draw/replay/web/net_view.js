@@ -6,7 +6,7 @@
  * A view is `{counts, late, busy}`: numbers by place, by place and by transition.
  * An event is `{time, firing, starts, ends, moves}`, and a move is `[place, change]`.
  */
-class Stage {
+class NetView {
   constructor(net, onPick) {
     this.net = net;
     this.svg = new DOMParser().parseFromString(net.svg, "image/svg+xml").documentElement;
@@ -78,13 +78,7 @@ class Stage {
       late = view.late,
       travellers = [];
     const hasBoth = events.some((event) => event.starts) && events.some((event) => event.ends);
-    // Outputs of earlier firings arrive before a firing starts, and its own leave after that.
-    const legs = events.flatMap((event) => [
-      ...(event.starts ? [{ event, sign: -1, turn: events.length > 1 ? 1 : 0 }] : []),
-      ...(event.ends
-        ? [{ event, sign: 1, turn: !event.starts ? 0 : events.length > 1 ? 2 : 1 }]
-        : []),
-    ]);
+    const legs = NetView.#legs(events);
     const turns = hasBoth ? Math.max(...legs.map((leg) => leg.turn)) + 1 : 1;
     const lit = [];
     for (const { event, sign, turn } of legs) {
@@ -97,21 +91,39 @@ class Stage {
       }
       for (const [place, amount] of amounts) {
         const hasHappened = sign < 0 ? along >= 0 : along > 1;
-        counts[place] += sign * amount * (hasHappened - !isUndone);
+        // The view is from after the event, or from before it if it is being undone.
+        if (isUndone && hasHappened) counts[place] += sign * amount;
+        if (!isUndone && !hasHappened) counts[place] -= sign * amount;
       }
       if (!isOnItsWay) continue;
       lit.push([this.transitions[transition].group, "firing"]);
       for (const { kind, place, group } of this.arcs[transition]) {
-        if ((kind === "put") !== sign > 0 || kind === "unless") continue;
+        const isOnThisLeg = sign > 0 ? kind === "put" : kind !== "put";
+        if (!isOnThisLeg || kind === "unless") continue;
         if (kind === "read" || amounts.has(place)) lit.push([group, "active"]);
         if (kind === "read" || !amounts.has(place)) continue;
-        travellers.push(Stage.#traveller(group.firstChild, along, amounts.get(place)));
+        travellers.push(NetView.#traveller(group.firstChild, along, amounts.get(place)));
         amounts.delete(place);
       }
     }
     this.show({ counts, late, busy: view.busy });
-    for (const [group, name] of (this.lit = lit)) group.classList.add(name);
+    this.lit = lit;
+    for (const [group, name] of lit) group.classList.add(name);
     this.travellers.append(...travellers);
+  }
+
+  /**
+   * The ways that tokens travel: into a transition (`sign` -1) or out of it, each in its `turn`.
+   * Outputs of earlier firings arrive before a firing starts, and its own leave after that.
+   */
+  static #legs(events) {
+    const turnOfStarts = events.length > 1 ? 1 : 0;
+    const legs = [];
+    for (const event of events) {
+      if (event.starts) legs.push({ event, sign: -1, turn: turnOfStarts });
+      if (event.ends) legs.push({ event, sign: 1, turn: event.starts ? turnOfStarts + 1 : 0 });
+    }
+    return legs;
   }
 
   static #traveller(path, along, amount) {
@@ -126,7 +138,9 @@ class Stage {
   #showTokens(place, count, late) {
     const node = this.places[place],
       dots = this.net.dots[count];
-    if (node.shown === (node.shown = `${count} ${late}`)) return;
+    const shown = `${count} ${late}`;
+    if (node.shown === shown) return;
+    node.shown = shown;
     node.group.dataset.tokens = count;
     if (dots) {
       node.marks.replaceChildren(
@@ -147,7 +161,8 @@ class Stage {
   }
 
   #showBusy(node, count) {
-    if (node.shown === (node.shown = count)) return;
+    if (node.shown === count) return;
+    node.shown = count;
     const text = shortCount(count, 1000),
       width = 8 + 6 * text.length;
     node.group.dataset.running = count;

@@ -53,19 +53,18 @@ function showRunning(net, firings, total, time) {
   fill("running", total ? element("ul", {}, ...items) : muted("No firing is running."), ...others);
 }
 
+function verbOf(starts, ends) {
+  if (starts && ends) return "fires";
+  return starts ? "starts" : "ends";
+}
+
 function showLog(net, events) {
   const items = events
     .slice(-MOST_EVENTS_LISTED)
     .reverse()
     .map(({ time, firing, starts, ends, moves }) => {
       const name = firing ? net.transitions[firing.transition] : net.places[moves[0][0]].name;
-      const verb = !firing
-        ? "has a token due"
-        : starts && ends
-          ? "fires"
-          : starts
-            ? "starts"
-            : "ends";
+      const verb = firing ? verbOf(starts, ends) : "has a token due";
       return listItem(
         element("span", {}, element("b", {}, name), ` ${verb}`),
         spellTime(time),

@@ -8,7 +8,7 @@
     MOST_ROWS = 100_000,
     MOST_BUTTONS = 40;
   const byId = (id) => document.getElementById(id);
-  let stage = null,
+  let netView = null,
     state = { edition: "", version: "" },
     queue = Promise.resolve();
   let selected = "",
@@ -52,7 +52,9 @@
     } catch {
       isRunning = false;
     }
-    if (isLost !== (isLost = !answer)) {
+    const wasLost = isLost;
+    isLost = !answer;
+    if (isLost !== wasLost) {
       showFailure(isLost && "The game's server does not answer. Start petri play again.");
     }
     return answer;
@@ -62,10 +64,10 @@
     const isNew = answer.version !== state.version;
     state = answer;
     if (answer.stage) {
-      stage = new Stage(answer.stage, pick);
+      netView = new NetView(answer.stage, pick);
       [selected, isRunning] = ["", false];
-      document.title = `${stage.net.name}: token game`;
-      fill("name", stage.net.name);
+      document.title = `${netView.net.name}: token game`;
+      fill("name", netView.net.name);
     }
     const isDead = !state.enabled.length && state.nextTime === null;
     if (isDead || state.failure || state.problems.length) isRunning = false;
@@ -80,12 +82,12 @@
     drawProblems();
     showFailure(state.failure);
     showRunning(
-      stage.net,
+      netView.net,
       state.running,
       Object.values(state.busy).reduce((a, b) => a + b, 0),
       state.time,
     );
-    showLog(stage.net, state.log);
+    showLog(netView.net, state.log);
     byId("measured").hidden = !state.measures.length;
     fill(
       "measures",
@@ -98,17 +100,19 @@
   async function animate(events) {
     const view = state,
       began = performance.now();
-    const length = MOTION_MS * (events.some((e) => e.starts) + events.some((e) => e.ends));
+    let length = 0;
+    if (events.some((event) => event.starts)) length += MOTION_MS;
+    if (events.some((event) => event.ends)) length += MOTION_MS;
     for (let now = began; now - began < length; now = await new Promise(requestAnimationFrame)) {
       if (view.version !== state.version) return;
-      stage.showMotion(view, events, Math.max(now - began, 0) / length);
+      netView.showMotion(view, events, Math.max(now - began, 0) / length);
     }
-    if (view.version === state.version) stage.show(view);
+    if (view.version === state.version) netView.show(view);
   }
 
   function pick(id) {
     [selected, most, isRunning] = [id, FIRST_ROWS, isRunning && id[0] === "p"];
-    stage.select(id);
+    netView.select(id);
     ask(id[0] === "t" ? "fire" : "look").then(() => {
       const needsReading =
         id[0] === "p" || state.detail?.bindings?.length > 1 || state.detail?.reason;
@@ -120,7 +124,7 @@
   function drawEnabled(isDead) {
     const enabled = new Set(state.enabled),
       outranked = new Set(state.outranked);
-    stage.transitions.forEach(({ group }, number) => {
+    netView.transitions.forEach(({ group }, number) => {
       group.classList.toggle("enabled", enabled.has(number));
       group.classList.toggle("outranked", outranked.has(number));
     });
@@ -134,7 +138,7 @@
             title: "Another has a higher priority.",
           }),
         },
-        stage.net.transitions[number],
+        netView.net.transitions[number],
       ),
     );
     if (enabled.size > buttons.length)
@@ -171,8 +175,8 @@
       ask("look");
     };
     if (detail.lots)
-      return showPlace(stage.net.places[number], state.counts[number], detail.lots, showMore);
-    const title = element("h2", {}, stage.net.transitions[number]);
+      return showPlace(netView.net.places[number], state.counts[number], detail.lots, showMore);
+    const title = element("h2", {}, netView.net.transitions[number]);
     if (detail.reason) return showDetail(title, element("p", {}, `Not enabled: ${detail.reason}`));
     const choices = detail.bindings.map(([binding, text]) =>
       element("li", {}, element("button", { onclick: () => ask("fire", binding) }, text || "Fire")),

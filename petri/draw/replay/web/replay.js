@@ -12,7 +12,7 @@
     replay = readData("replay-data");
   const timeline = new Timeline(net, replay),
     events = timeline.events;
-  const stage = new Stage(net, pick);
+  const netView = new NetView(net, pick);
   const [play, speed, slider] = ["play", "speed", "slider"].map((id) =>
     document.getElementById(id),
   );
@@ -32,7 +32,7 @@
 
   function pick(id) {
     [selected, rows, listed] = [id, FIRST_ROWS, null];
-    stage.select(id);
+    netView.select(id);
     draw();
   }
 
@@ -43,7 +43,7 @@
   }
 
   function move(way) {
-    const event = events[timeline.done - (way < 0)];
+    const event = events[way < 0 ? timeline.done - 1 : timeline.done];
     if (!event) return goTo(timeline.done, way < 0 ? replay.opens : replay.closes);
     goTo(timeline.done + way);
     if (way > 0 && !isPlaying && timeline.done === events.length) time = replay.closes;
@@ -90,9 +90,9 @@
 
   function draw() {
     if (motion && !prefersStillness && speed.value <= FASTEST_MOTION) {
-      stage.showMotion(timeline, [motion.event], motion.spent / motion.length, motion.isUndone);
+      netView.showMotion(timeline, [motion.event], motion.spent / motion.length, motion.isUndone);
     } else {
-      stage.show(timeline);
+      netView.show(timeline);
     }
     if (play.textContent !== (isPlaying ? "Pause" : "Play"))
       play.textContent = isPlaying ? "Pause" : "Play";
@@ -104,7 +104,8 @@
       `event ${timeline.done.toLocaleString("en")} of ${events.length.toLocaleString("en")}`,
     );
     showRunning(net, timeline.runningFirings(), timeline.running.size, time);
-    if (listed === (listed = timeline.done)) return;
+    if (listed === timeline.done) return;
+    listed = timeline.done;
     showLog(net, events.slice(Math.max(timeline.done - MOST_EVENTS_LISTED, 0), timeline.done));
     drawDetail();
   }

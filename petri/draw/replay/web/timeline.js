@@ -54,8 +54,9 @@ class Timeline {
 
   #apply(event, way) {
     for (const [lot, change] of event.changes) this.#change(lot, way * change);
-    if (event.starts !== event.ends)
-      this.#setRunning(event.number, Boolean(event.starts) === way > 0);
+    if (event.starts === event.ends) return; // no firing is left running, or was before
+    const isRunning = way > 0 ? event.starts : event.ends;
+    this.#setRunning(event.number, Boolean(isRunning));
   }
 
   #change(lot, change) {
