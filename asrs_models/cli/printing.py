@@ -1,5 +1,7 @@
 """A schedule for the terminal, as text or as JSON, and the files that are written with it."""
 
+from __future__ import annotations
+
 import re
 import sys
 import textwrap
@@ -9,10 +11,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import asrs_models
-from asrs_models import Command, Load, Request, Result, Totals, Unserved
+from asrs_models import Command, Load, Request, Totals, Unserved
 from asrs_models.choices import TIMED
 from asrs_models.files.schedule_file import COMMAND_KEYS
 from asrs_models.reports import alerts
@@ -28,6 +30,9 @@ from asrs_models.requests import has_dues, has_releases
 from petri import Estimate
 from petri.cli.support import print_json, print_table
 from petri.errors import counted
+
+if TYPE_CHECKING:  # it loads NumPy, which `--help` must not wait for
+    from asrs_models import Result
 
 _MOST_ROWS = 50
 _ROWS_AT_EACH_END = 15
