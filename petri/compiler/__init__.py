@@ -2,5 +2,5 @@
 
 `compiled` is the way in. `planning` and `emitting` write the code, `runtime` is what it calls,
 `python` and `native` hold its memory, and `driver` runs it.
-docs/compiler.md follows one net through all of them.
+docs/architecture.md follows one net through all of them.
 """

@@ -1,6 +1,6 @@
 """The plan of a net: for each transition, how to find the binding that the firing rule picks.
 
-`planner` makes it and the emitter writes it as code. docs/compiler.md shows each term on the
+`planner` makes it and the emitter writes it as code. docs/architecture.md shows each term on the
 smallest guard that needs it. A *line* is a sequence of tokens in their place's order.
 """
 
