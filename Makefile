@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests start a process, which starts sooner if Python may keep its bytecode.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo test lint benchmarks test-lowest test-newest
+.PHONY: demo test test-wide lint benchmarks test-lowest test-newest
 
 demo: .venv/.product
 	$(BIN)/asrs demo --report report.html
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(PYTEST) -m 'not wide'
+
+test-wide: .venv/.dev
+	$(PYTEST) -m wide
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -30,12 +35,19 @@ test-newest:
 	.venvs/newest/bin/pip install --quiet '.[cluster]'
 	.venvs/newest/bin/python tests/support/main_commands.py
 
-.venv/.product: pyproject.toml
+.venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-.venv/.dev .venv/.benchmarks: .venv/.%: .venv/.product
-	$(BIN)/pip install --quiet --editable '.[$*]'
+# Compiling every module would double the time. The tests compile those that they import.
+.venv/.dev: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
+	@touch $@
+
+.venv/.benchmarks: .venv/.product
+	$(BIN)/pip install --quiet --editable '.[benchmarks]'
 	@touch $@

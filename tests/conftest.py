@@ -13,12 +13,12 @@ gc.set_threshold(100_000, 20, 100)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
-    """Each test run compiles afresh, and leaves the user's cache alone."""
-    folder = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        folder = folder.parent  # that of the whole run, so that its workers compile nothing twice
-    os.environ["PETRI_CACHE_DIR"] = str(folder / "cache")
+def shared_native_code(request):
+    """All workers and runs share compiled nets, and leave the user's cache alone.
+
+    The key of an entry covers all that its code depends on. `pytest --cache-clear` starts afresh.
+    """
+    os.environ["PETRI_CACHE_DIR"] = str(request.config.cache.mkdir("native"))
 
 
 @pytest.fixture(params=["interpreter", "python", "native"])

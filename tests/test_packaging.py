@@ -15,6 +15,7 @@ def pip(*words):
     subprocess.run([sys.executable, "-m", "pip", *words, *options], check=True)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy(source, tmp_path):
     if source == "wheel":

@@ -97,6 +97,7 @@ def test_fem_test_points_move_with_the_station(along, up, single, dual):
     assert (fem.single_travel, fem.dual_travel) == pytest.approx((single, dual), abs=0.005)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(("speed_y", "shape"), [(1, 1), (2, 0.5)])
 def test_simulated_cycles_match_bozer_and_white(speed_y, shape):
     warehouse = asrs.Warehouse(

@@ -324,6 +324,7 @@ def test_the_shipped_job_shop_against_brute_force():
     assert solve(problem, stop=Stop(evaluations=3000), seed=1).best == best == 14
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(("name", "optimum"), [("ft06", 55), ("la01", 666)])
 def test_public_job_shops(name, optimum):
     route, work = job_shops.read_instance(public_data("jobshop") / f"{name}.txt")

@@ -103,12 +103,14 @@ def test_the_defaults_are_those_of_table_1():
     assert (iwoa.mutation_rate, iwoa.threshold, iwoa.elites) == (0.5, 0.5, 3)
 
 
+@pytest.mark.wide
 def test_iwoa_dp_reaches_the_optimum_of_table_2():
     results = [asrs.solve(asrs.paper_requests(), method="iwoa-dp", seed=s) for s in range(10)]
     assert sum(result.total_time == pytest.approx(923.1375) for result in results) >= 9
     assert {result.searches[0].evaluations for result in results} == {60 + 500 * 60}
 
 
+@pytest.mark.wide
 def test_local_search_ends_near_the_optimum_of_150_pairs():
     requests = asrs.generate_requests(150, seed=1)
     found = asrs.solve(requests, method="local-search", seed=1)

@@ -28,6 +28,12 @@ def public_data(name):
     return path
 
 
+def sweep(cases, quick=1):
+    """Parameters of a test. `make test` runs the first few, and `make test-wide` the rest."""
+    cases = list(cases)
+    return cases[:quick] + [pytest.param(case, marks=pytest.mark.wide) for case in cases[quick:]]
+
+
 def net_of(text):
     return petri.Net.model_validate(YamlTree(textwrap.dedent(text)).data)
 

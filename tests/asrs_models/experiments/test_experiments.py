@@ -62,6 +62,7 @@ def test_holms_correction():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
 
+@pytest.mark.wide
 def test_a_killed_experiment_resumes_and_its_tables_follow_from_its_runs(command, tmp_path):
     words = (
         "asrs",
@@ -145,6 +146,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.wide
 def test_a_cluster_that_loses_a_worker_gives_the_serial_results(cluster):
     from distributed import Client
 
@@ -172,6 +174,7 @@ def test_compare_needs_a_list_of_methods(command):
         asrs.compare(asrs.paper_requests(), methods="ga")
 
 
+@pytest.mark.wide
 def test_the_experiment_on_a_cluster_equals_the_serial_one(cluster, command):
     words = ("asrs", "experiment", "--sizes", 3, "--instances", 2, "--iterations", 1, "--json")
     spread = json.loads(command(*words, "--cluster", cluster[0], "-o", "spread").out)

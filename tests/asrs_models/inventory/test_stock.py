@@ -78,6 +78,7 @@ def case_of(seed):
     return requests, warehouse, stock, rng.choice(["oldest", "nearest"])
 
 
+@pytest.mark.wide
 @MANY
 @given(SEEDS, st.sampled_from(["time", "energy", "makespan", "tardiness"]))
 def test_every_schedule_is_possible_and_reads_back(seed, objective):
@@ -114,6 +115,7 @@ def test_every_operation_is_possible(seed, policy):
     check(operation, requests, warehouse, stock)
 
 
+@pytest.mark.wide
 @MANY
 @given(SEEDS)
 def test_a_changed_schedule_is_refused_or_possible(seed):

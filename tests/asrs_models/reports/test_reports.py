@@ -189,6 +189,7 @@ def test_a_simulation_compares_its_policies(page, show):
     assert [row[-1] for row in rows(page, "#commands")] == ["44.00", "88.00"]
 
 
+@pytest.mark.wide
 def test_a_long_schedule_of_many_cranes_stays_small_and_can_be_searched(page, show):
     requests = [
         request("storage", f"s{n}", 10, 1 + n % 10, rack=1 if n < 1000 else 1 + 2 * (n % 20))

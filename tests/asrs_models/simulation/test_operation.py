@@ -34,6 +34,7 @@ def test_the_dispatcher_knows_nothing_of_what_is_still_to_come(policy):
     check(whole, requests, warehouse, stock)
 
 
+@pytest.mark.wide
 def test_one_crane_with_single_commands_is_an_m_g_1_queue():
     bins = product([1], range(1, 41), range(1, 31), (1, 2))
     times = np.array([command_seconds(PAPER, [(bin_, "storage")]) for bin_ in bins])
@@ -113,6 +114,7 @@ def test_the_figures_of_each_crane():
     assert busy.kwh + idle.kwh == pytest.approx(operation.energy.kwh)
 
 
+@pytest.mark.wide
 def test_the_real_week():
     folder = public_data("warehouse/wepa")
     warehouse = asrs.load_warehouse(folder / "warehouse.yaml")

@@ -59,6 +59,7 @@ def test_the_searches_and_the_bounds_against_brute_force(seed, monkeypatch):
         assert not fcfs.optimal or fcfs.value(objective) == pytest.approx(best)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.parametrize("name", ["batch-18.csv", "batch-54.csv"])
 def test_the_best_known_values(name, objective):
@@ -177,8 +178,10 @@ def test_time_stamps_count_from_the_first_release(tmp_path, spelling):
 def test_zones_times_of_day_and_a_stated_date_order(tmp_path):
     assert read(tmp_path, ("2026-03-29T01:59+01:00", "2026-03-29 01:00Z"))[0].due == 60
     assert read(tmp_path, ("8:00", "09:00:30"))[0].due == 3630
-    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="dmy")[0].due == 2 * 86_400
-    assert read(tmp_path, ("03/04/2026", "04/04/2026"), date_order="mdy")[0].due == 32 * 86_400
+    for order, days in (("dmy", 2), ("mdy", 32)):
+        with pytest.warns(UserWarning, match="the end of that day"):
+            (request,) = read(tmp_path, ("03/04/2026", "04/04/2026"), date_order=order)
+        assert request.due == days * 86_400
 
 
 @pytest.mark.parametrize(

@@ -135,6 +135,7 @@ def rings_beside_a_long_loop(capacity):
     return net.build()
 
 
+@pytest.mark.wide
 def test_growth_is_found_far_beyond_the_states_explored():
     found = analyze(rings_beside_a_long_loop(None), backend="native")
     assert (found.stopped, found.bounds["pile"]) == ("infinite", math.inf)

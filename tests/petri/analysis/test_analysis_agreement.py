@@ -80,6 +80,7 @@ def test_verdicts_are_those_of_brute_force(attributes):
     assert len(seen) == 13  # each verdict turned up both ways, but for `bounded`
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("attributes", [False, True])
 def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes):
     proved = 0
@@ -109,6 +110,7 @@ def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes)
     assert proved >= 10
 
 
+@pytest.mark.wide
 def test_the_explorers_find_the_same_graph_wherever_they_stop():
     for seed in SEEDS:
         net = random_net(seed)

@@ -5,6 +5,7 @@ import os
 import pytest
 
 from petri.compiler.native.dialect import NativeDialect
+from tests.support import sweep
 from tests.support.random_nets import limits_for, outcome, random_net
 
 NATIVE_STRUCTURES = int(os.environ.get("PETRI_TEST_ROUNDS", 8))  # each compiles for seconds
@@ -18,24 +19,26 @@ def assert_agreement(structure, data_seeds, backends):
             assert outcome(net, backend, **limits) == expected, (structure, data, backend)
 
 
-@pytest.mark.parametrize("first", range(0, 600, 20))
+@pytest.mark.parametrize("first", sweep(range(0, 600, 20), quick=2))
 def test_python_back_end(first):
     for structure in range(first, first + 20):
         assert_agreement(structure, range(5), ["python"])
 
 
 # Structure 2007 hashes keys that LLVM can partly predict, which exposes any undefined overflow.
-@pytest.mark.parametrize("structure", [*range(1000, 1000 + NATIVE_STRUCTURES), 2007])
+@pytest.mark.parametrize("structure", sweep([2007, *range(1000, 1000 + NATIVE_STRUCTURES)]))
 def test_all_back_ends(structure):
     assert_agreement(structure, range(20), ["python", "native"])
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("structure", range(1014, 1017))
 def test_native_code_that_is_split_into_parts(structure, monkeypatch):
     monkeypatch.setattr(NativeDialect, "most_in_one_function", 0)
     assert_agreement(structure, range(20), ["native"])
 
 
+@pytest.mark.wide
 def test_the_random_nets_both_run_long_and_fail():
     outcomes = [outcome(random_net(seed), "python", max_firings=60) for seed in range(600)]
     errors = " ".join(result.get("error", "") for result in outcomes)

@@ -26,6 +26,7 @@ def options(folder, path=TWO_MACHINES, power=3.5, **environment):
     return {"code": code, "env": {**os.environ, "PETRI_CACHE_DIR": str(folder), **environment}}
 
 
+@pytest.mark.wide
 def test_two_processes_compile_once_and_other_data_does_not_recompile(tmp_path):
     folder = tmp_path / "cache"
     both = [start_python(**options(folder)) for _ in range(2)]
@@ -49,6 +50,7 @@ def flip_bytes(file):
     file.write_bytes(data)
 
 
+@pytest.mark.wide
 def test_damage_is_found_and_mended(tmp_path):
     settings = options(tmp_path / "cache", NUMBA_CACHE_DIR=str(tmp_path / "elsewhere"))
     assert run_python(**settings) == "42.0 compiled"
@@ -62,11 +64,13 @@ def test_damage_is_found_and_mended(tmp_path):
     assert run_python(**settings) == "42.0 cached"
 
 
+@pytest.mark.wide
 def test_a_cache_that_cannot_be_written_stops_no_run(tmp_path):
     shutil.copy(TWO_MACHINES, tmp_path / "a-file")
     assert run_python(**options(tmp_path / "a-file" / "cache")) == "42.0 compiled"
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
 def test_generated_code_does_not_depend_on_the_process_or_the_data(hash_seed):
     code = """

@@ -161,6 +161,7 @@ def test_ten_times_the_tokens_cost_about_the_same_a_firing(build):
     assert outcome(build(30), "python") == outcome(build(30), "interpreter")
 
 
+@pytest.mark.wide
 def test_a_large_native_join_pairs_every_id():
     run = petri.simulate(three_sides(100_000), backend="native")
     assert (run.firings, run.marking) == (100_000, {"as": 0, "bs": 0, "cs": 0})
@@ -237,6 +238,7 @@ def chain_of_keys(seed, data_seed):
     return net.build()
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(("backend", "structures"), [("python", 60), ("native", 2)])
 def test_parked_tokens_return_when_their_precheck_may_pass(backend, structures):
     joins = 0
@@ -248,6 +250,7 @@ def test_parked_tokens_return_when_their_precheck_may_pass(backend, structures):
     assert joins > 20 * structures
 
 
+@pytest.mark.wide
 def test_many_transitions(backend):
     size = 35 if backend == "native" else 200
     net = petri.NetBuilder()

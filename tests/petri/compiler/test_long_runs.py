@@ -92,6 +92,7 @@ def test_a_small_run_never_loads_numba():
     assert run_python(code) == "python python False"
 
 
+@pytest.mark.wide
 def test_a_long_run_goes_native():
     run = petri.simulate(loop(pause=2), max_firings=200_000_000)
     assert (run.backend, run.end_time) == ("native", 2 * 199_999_999)

@@ -178,6 +178,7 @@ def assert_the_record_follows_the_interpreter(net, seed):
             return
 
 
+@pytest.mark.wide
 def test_the_record_follows_the_interpreter_on_random_nets():
     for structure in range(300):
         assert_the_record_follows_the_interpreter(random_net(structure), seed=structure)

@@ -209,6 +209,7 @@ def guarded(tokens, order="fifo"):
     return net.build()
 
 
+@pytest.mark.wide
 def test_only_the_last_of_100_000_tokens_passes_the_guard(backend):
     net = guarded([{"v": 1}] * 99_999 + [{"v": 99}])
     assert fired(petri.simulate(net, backend=backend, trace=True), "x.v") == [("t", 0, 99)]
@@ -289,6 +290,7 @@ def test_a_token_can_be_reset_to_make_room_only_once_it_has_arrived(backend):
     assert fired(run(text, backend)) == [("t", 3)]
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(
     ("guard", "pairs"),
     [

@@ -136,6 +136,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damaged_text(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
@@ -201,6 +202,7 @@ def test_past_a_limit(tmp_path, message):
         (asrs.load_requests if name == "r.csv" else petri.load_net)(tmp_path / name)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(
     ("name", "load", "limit"),
     [
@@ -216,6 +218,7 @@ def test_a_huge_file_is_not_read_to_its_end(tmp_path, name, load, limit):
         load(tmp_path / name)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(
     ("make", "message"),
     [

@@ -58,6 +58,7 @@ def test_ids_are_no_formulas_and_read_back(tmp_path, extension):
         assert not any(is_formula for _, is_formula in cells_of(path))
 
 
+@pytest.mark.wide
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.text("'\"=+-@,;|\t\n 0a", min_size=1, max_size=6).filter(lambda t: t == t.rstrip()))
 def test_any_id_reads_back_from_csv(tmp_path_factory, name):
@@ -140,6 +141,7 @@ def test_traces_and_studies_hold_no_formulas(command, files):
         assert not any(is_formula for _, is_formula in cells_of(Path(name)))
 
 
+@pytest.mark.wide
 def test_text_is_never_code(backend):
     texts = ['"""\nraise SystemExit(3)\n"""', "'); 1/0 #", "\\", "{0}%s\r1/0\x0c\u2028", "\x00é"]
     net = petri.NetBuilder("".join(texts[:4]))

@@ -196,6 +196,7 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     assert load(tmp_path, text.replace("\n", "\r\n").encode(encoding)) == net_of(text)
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize("extension", ["yaml", "json"])
 def test_random_nets_survive_saving(tmp_path, extension):
     for seed in range(60):
@@ -205,6 +206,7 @@ def test_random_nets_survive_saving(tmp_path, extension):
         assert json.dumps(net_document(loaded)) == json.dumps(net_document(net))
 
 
+@pytest.mark.wide
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(
     st.text() | st.sampled_from(["007", "1e3", "null", "true", "<<", "a: b", " x", ".inf"]),
@@ -218,6 +220,7 @@ def test_values_survive_saving(tmp_path_factory, text, number):
         assert petri.load_net(path) == net.build()
 
 
+@pytest.mark.wide
 @settings(derandomize=True, max_examples=600, deadline=None)
 @given(
     st.integers(0, len(TEXT)), st.integers(0, 12), st.text("{}[]:,-&*!|>'\"#\n 0a.%(", max_size=4)
@@ -253,7 +256,9 @@ def test_tokens_from_a_file(tmp_path):
     (tmp_path / "data" / "t.csv").write_text(
         "Jobs\n\nID;n;X;ok;at;note\n007;2.0;1,5;yes;;a\n8;-3;2;0;4;b\n"
     )
-    assert load(tmp_path, FROM_FILE % "data/t.csv").places["p"].tokens == (
+    with pytest.warns(UserWarning, match="passing over 'note'"):
+        net = load(tmp_path, FROM_FILE % "data/t.csv")
+    assert net.places["p"].tokens == (
         {"id": "007", "n": 2, "x": 1.5, "ok": True},
         {"id": "8", "n": -3, "x": 2.0, "ok": False, "at": 4.0},
     )

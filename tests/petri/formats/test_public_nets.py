@@ -63,6 +63,7 @@ def test_other_formats_are_named(command, path, row):
     assert OTHER_FORMATS[path.suffix] in result.err
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(("path", "row"), rows("mcc-col", where=lambda r: float(r["states"]) < 2e4))
 def test_unfoldings_have_the_contests_states_and_edges(path, row):
     net, notes = load(path)
@@ -70,6 +71,7 @@ def test_unfoldings_have_the_contests_states_and_edges(path, row):
     assert notes == []
 
 
+@pytest.mark.wide
 @pytest.mark.parametrize(("path", "row"), rows("mcc-col"))
 def test_every_coloured_node_has_an_unfolded_one(path, row):
     net, _ = load(path)

@@ -268,6 +268,7 @@ def test_a_module_is_told_that_it_cannot_see_the_outer_parameters():
         """)
 
 
+@pytest.mark.wide
 def test_a_transition_that_is_said_never_to_fire_never_does():
     claims = 0
     for structure in range(600):

@@ -70,6 +70,7 @@ def test_parts_run_with_their_own_places_and_parameters(backend):
     assert run.measures == {"last": 20, "saw.busy": 4, "cell.one.busy": 2, "cell.two.busy": 10}
 
 
+@pytest.mark.wide
 def test_a_net_runs_as_a_part_as_it_does_alone():
     nets = [net for net in map(random_net, range(200)) if not (net.is_random or net.parts)]
     assert len(nets) > 20

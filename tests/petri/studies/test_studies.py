@@ -26,6 +26,7 @@ def test_intervals_are_students():
     assert study.end_time == (100, 100, 100, 7)
 
 
+@pytest.mark.wide
 def test_95_of_100_intervals_cover_the_true_wait():
     def covers(seed):
         wait = petri.replicate(MM1, 8, until=4000, warmup=100, seed=seed, backend="native", jobs=1)
