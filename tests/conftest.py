@@ -21,8 +21,9 @@ def shared_native_code(request):
     os.environ["PETRI_CACHE_DIR"] = str(request.config.cache.mkdir("native"))
 
 
-@pytest.fixture(params=["interpreter", "python", "native"])
+@pytest.fixture(params=["interpreter", "python", pytest.param("native", marks=pytest.mark.wide)])
 def backend(request):
+    """Each net takes seconds to compile natively, so that back end is left to `make test-wide`."""
     return request.param
 
 

@@ -1,13 +1,17 @@
 """Figures in words and units, as the page, the notebook views and the terminal write them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from asrs_models.choices import Objective
-from asrs_models.evaluation.schedule_result import Result
 from asrs_models.totals import Totals
 from petri.errors import counted
+
+if TYPE_CHECKING:
+    from asrs_models.evaluation.schedule_result import Result
 
 MOST_SECONDS = 7200
 """From here on, a time is written in hours."""
