@@ -48,6 +48,54 @@ def find_dates(header: Header, cells_at: CellsAt, names: Sequence[str]) -> None:
         _pair(header, cells_at, name)
     for name in names:
         _claim_time_before(header, cells_at, name)
+    for name in names:
+        _offer_time(header, cells_at, name)
+
+
+def _offer_time(header: Header, cells_at: CellsAt, name: str) -> None:
+    """Dates that are still without times may have them next door, under a heading unknown to us."""
+    companion = f"{name}_time"
+    if name not in header.positions or not header.is_open(companion):
+        return
+    main = header.positions[name]
+    if not _holds(cells_at, main, is_day):
+        return
+    clocks = [at for at in header.unread() if _holds(cells_at, at, _is_full_clock)]
+    if clocks:
+        header.offer(companion, _nearest_after(main, clocks), f"the time of day of {name}")
+
+
+def find_packed_clocks(header: Header, cells_at: CellsAt, names: Sequence[str]) -> None:
+    """Tell times of day such as 0830 or 083000 from seconds, in a table with no dates."""
+    units = header.units()
+    present = [name for name in names if name in units]
+    if not present or any(units[name] or header.candidates(f"{name}_time") for name in present):
+        return
+    cells = []
+    for name in present:
+        for cell in cells_at(header.positions[name]):
+            if not (cell.isdecimal() and 4 <= len(cell) <= 6):  # most files end here, at once
+                return
+            cells.append(cell)
+    widths = set(map(len, cells))
+    digits = 4 if widths == {4} else 6
+    if not cells or not all(clock_of(cell, digits) for cell in cells):
+        return
+    form = "hhmm" if digits == 4 else "hhmmss"
+    # Seconds may be padded with zeros too, but then they count from nearly nothing.
+    is_padded = widths == {digits} and any(cell.startswith("0") for cell in cells)
+    if is_padded and not cells[0].startswith("00"):
+        for name in present:
+            header.set_unit(name, form)
+        reading, other, unit = "times of day", "seconds", "s"
+    elif is_padded or (min(widths) > 4 and len(set(cells)) > 1):
+        reading, other, unit = "seconds", "times of day", form
+    else:
+        return
+    header.notes.append(
+        f"times such as {cells[0]} are read as {reading}. If they are {other}, say so in the "
+        f"heading, as in '{present[0]} ({unit})'."
+    )
 
 
 def _assume_plain_date(header: Header, cells_at: CellsAt, name: str) -> None:
@@ -145,6 +193,11 @@ def _is_clock(cell: str) -> bool:
 
 def _is_written_clock(cell: str) -> bool:
     return ":" in cell and _is_clock(cell)
+
+
+def _is_full_clock(cell: str) -> bool:
+    """Whether a cell is a time of day that could hardly be a count or a code."""
+    return (":" in cell or len(cell) == 6) and _is_clock(cell)
 
 
 def _is_no_stamp(cell: str) -> bool:

@@ -28,6 +28,7 @@ class EmptyBins:
         self._own_header = list(own_header)
         self._is_own_file = False
         self._has_quantities = False
+        self._counts_available_only = False
         self._empty_statuses = _EMPTY_WORDS
         self._empty: list[int] = []
         self._kept: list[int] = []
@@ -39,7 +40,10 @@ class EmptyBins:
             if at is not None:
                 header.assign("quantity", at)
         if "quantity" in header.positions:
-            self._has_quantities = any(cells_at(header.positions["quantity"]))
+            at = header.positions["quantity"]
+            self._has_quantities = any(cells_at(at))
+            available = map(fold, vocabulary.AVAILABLE_HEADINGS)
+            self._counts_available_only = fold_heading(header.cells[at]) in available
         flags = (*vocabulary.EMPTY_FLAG_HEADINGS, *vocabulary.FULL_FLAG_HEADINGS)
         at = header.positions.get("status")
         if header.is_open("status"):
@@ -64,16 +68,19 @@ class EmptyBins:
             warnings.warn(f"{path}: {note}", stacklevel=2)
         if self._kept:
             warnings.warn(
-                f"{path}: the sku on {name_lines(self._kept)} means 'empty', but is read as a "
-                "load, such as an empty pallet. If the bin is empty, give it a quantity of 0.",
+                f"{path}: the sku on {name_lines(self._kept)} says that there are no goods, but is "
+                "read as a load, such as an empty pallet. If the bin is empty, give it a quantity "
+                "of 0.",
                 stacklevel=2,
             )
 
     def _is_empty(self, row: Row) -> bool:
         sku, quantity = row.cells.get("sku", ""), row.cells.get("quantity", "")
         has_goods = _is_above_zero(quantity)
+        has_sku = not _NOTHING.fullmatch(sku) and fold(sku) not in _EMPTY_WORDS
         if has_goods is False:
-            return True
+            is_reserved = has_sku and self._counts_available_only
+            return not is_reserved
         has_weight = _is_above_zero(row.cells.get("weight", ""))
         if fold(sku) in _EMPTY_WORDS:
             could_be_a_name = sku[0].isalpha()  # unlike << empty >>
@@ -82,7 +89,7 @@ class EmptyBins:
                 return False
             return True
         # Beside a sku, a status such as "free" speaks of the goods.
-        if has_goods or not _NOTHING.fullmatch(sku):
+        if has_goods or has_sku:
             return False
         if not _NOTHING.fullmatch(quantity):
             raise CellError(
@@ -90,7 +97,13 @@ class EmptyBins:
             )
         if row.has("status"):
             return fold(row.text("status")) in self._empty_statuses
-        return self._has_quantities and not has_weight
+        if has_weight or self._is_own_file:
+            return False
+        if self._has_quantities or has_weight is False:
+            return True
+        if sku:
+            self._kept.append(row.line)
+        return False
 
 
 def _empty_statuses(heading: str) -> set[str]:

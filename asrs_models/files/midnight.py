@@ -41,7 +41,8 @@ def guess_day_start(times: Sequence[timedelta]) -> DayStart:
     # Rows in time order show midnight as their one step back.
     steps_back = sum(later < earlier for earlier, later in pairwise(times))
     off_duty = times[0] - times[-1]
-    if steps_back == 1 and off_duty > midnight and overnight < max(off_duty, _SHORT_PAUSE):
+    may_run_overnight = steps_back == 1 and off_duty > midnight
+    if may_run_overnight and overnight <= max(off_duty, _SHORT_PAUSE):
         return DayStart(times[0])
 
     # In any other order, the work begins after a pause that is far longer than all others.
@@ -53,6 +54,8 @@ def guess_day_start(times: Sequence[timedelta]) -> DayStart:
         return DayStart(after_it)
     if longest > max(least, _NOTABLY_LONGER * next_longest):
         return DayStart(midnight, rival=after_it)
+    if may_run_overnight and overnight < HALF_A_DAY:
+        return DayStart(midnight, rival=times[0])
     return DayStart(midnight)
 
 

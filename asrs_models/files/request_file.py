@@ -12,6 +12,7 @@ from asrs_models.files import companions
 from asrs_models.files.bin_codes import pattern_for_path
 from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import Weights, read_sku
+from asrs_models.files.heading_units import find_units_in_headings
 from asrs_models.files.request_ids import RequestIds
 from asrs_models.files.spelling import ReadOptions, Spelling
 from asrs_models.files.time_cells import read_time
@@ -151,7 +152,9 @@ class _RequestReader:
 
     def _examine(self, header: Header, cells_at: CellsAt) -> None:
         self.ids.examine(header)
+        find_units_in_headings(header, cells_at, HEADINGS["requests"])
         companions.find_dates(header, cells_at, ("release", "due"))
+        companions.find_packed_clocks(header, cells_at, ("release", "due"))
         companions.find_units(header, cells_at, ("release", "due"))
 
     def _ends_with_bins(self, row: Row) -> list[RequestType]:

@@ -9,6 +9,7 @@ from asrs_models.files import companions
 from asrs_models.files.bin_columns import BinColumns
 from asrs_models.files.columns import Weights, read_sku
 from asrs_models.files.empty_bins import EmptyBins
+from asrs_models.files.heading_units import find_units_in_headings
 from asrs_models.files.spelling import MixedLoads, ReadOptions, Spelling
 from asrs_models.files.time_cells import Time, read_age, read_stamp
 from asrs_models.files.times import as_ages
@@ -45,9 +46,10 @@ def load_stock(
     def wanted(found: Collection[str]) -> Wanted:
         required, optional = bins.wanted(found, codes=("bin",))
         age = "stored" if "stored" in found and "age" not in found else "age"
-        return required or bins.coordinates, [*optional, "sku", "weight", age]
+        return required or bins.coordinates, [*optional, "sku", "weight", age, "quantity"]
 
     def examine(header: Header, cells_at: CellsAt) -> None:
+        find_units_in_headings(header, cells_at, HEADINGS["stock"])
         if "age" not in header.positions:
             companions.find_dates(header, cells_at, ("stored",))
         companions.find_units(header, cells_at, ("age",))

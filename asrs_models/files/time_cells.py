@@ -10,6 +10,7 @@ from asrs_models.files.columns import read_amount
 from asrs_models.units import TIME
 from petri.errors import brief
 from petri.files.cells import CellError, Duration, Number, Row
+from petri.files.headers import fold
 from petri.files.stamps import DAY_OF_BARE_TIMES, Stamp, parse_packed, parse_stamp
 
 Time = float | Stamp | None
@@ -17,6 +18,9 @@ Time = float | Stamp | None
 _NO_DATE = re.compile(r"(0{8}|0{14}|00[./]00[./]0000|0000-00-00)( 00:00(:00)?)?")  # SAP, MySQL
 _PACKED_CLOCK = re.compile(r"([01][0-9]|2[0-4])([0-5][0-9])([0-5][0-9])?")
 _DUMMY_DATE = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01)[ T]")  # before a database's time
+_PACKED_FORMS = {"hhmm": 4, "hhmmss": 6}
+_MINUTE_FORMS = ("mmss", "mss", "minsec", "minss")
+_MINUTES_AND_SECONDS = re.compile(r"([0-9]{1,6}):([0-5][0-9](?:[.,][0-9]{1,9})?)")
 _SHORTEST_PACKED = len("YYYYMMDD")
 _CLOCK_PARTS = ("hour", "minute", "seconds", "half", "zone")
 
@@ -33,6 +37,11 @@ def read_time(row: Row, column: str) -> Time:
     if not row.has(column):
         return None
     text = row.text(column)
+    unit = row.style.columns[column]
+    if unit and not isinstance(row.cells[column], Duration):
+        stated = _as_the_heading_says(text, unit)
+        if stated is not None:
+            return stated
     stamp = parse_stamp(text)
     if stamp:
         return None if _NO_DATE.fullmatch(text) else _valid(stamp)
@@ -49,6 +58,20 @@ def read_time(row: Row, column: str) -> Time:
     doubtful = PackedOrSeconds(seconds)
     doubtful.stamp = packed
     return doubtful
+
+
+def _as_the_heading_says(text: str, unit: str) -> Time:
+    """Digits under a heading with (hhmm), or 1:30 under one with (mm:ss) or (min). Else `None`."""
+    form = fold(unit)
+    if form in _PACKED_FORMS and text.isdecimal():
+        clock = clock_of(text, _PACKED_FORMS[form])
+        if clock is None:
+            raise CellError(f"{brief(text)} is no time of day in the form {unit}.")
+        return clock
+    span = _MINUTES_AND_SECONDS.fullmatch(text)
+    if span and (form in _MINUTE_FORMS or TIME.get(unit) == 60):
+        return 60 * int(span[1]) + float(span[2].replace(",", "."))
+    return None
 
 
 def read_age(row: Row) -> Time:

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from asrs_models.files import odd_times
 from asrs_models.files.midnight import DAY, days_to_due, guess_day_start, passes_midnight
 from asrs_models.files.spelling import Spelling
 from asrs_models.files.time_cells import PackedOrSeconds, Time
@@ -18,8 +19,6 @@ from petri.files.stamps import DAY_OF_BARE_TIMES, DateOrder, Stamp, date_order_o
 from petri.files.tables import name_lines
 from petri.files.text import FilePath, file_error
 
-_DAY_NUMBERS = (36_526, 54_789)  # the years 2000 to 2049
-_THIRTY_YEARS = 9.5e8  # seconds
 _PLAINLY_OVERDUE = timedelta(hours=1)  # an earlier due time may as well be tomorrow's
 
 
@@ -33,7 +32,7 @@ def in_seconds(
     rows: Sequence[RowTimes], spelling: Spelling, path: FilePath
 ) -> tuple[list[tuple[float, float | None]], datetime | None]:
     """Each row's release and due time, and the moment of time 0: the first stamped release."""
-    rows = _unpacked(rows, path)
+    rows = _without_placeholders(_unpacked(rows, path), path)
     releases = {row.line: row.release for row in rows if isinstance(row.release, Stamp)}
     dues = {row.line: row.due for row in rows if isinstance(row.due, Stamp)}
     times = _given_times(rows)
@@ -45,7 +44,10 @@ def in_seconds(
             times = [(line, time) for line, time in times if time is not dues.get(line)]
     stamps = _stamps_among(times, path)
     if not stamps:
-        _note_odd_seconds([time for _, time in times if isinstance(time, float)], path)
+        numbers = [time for _, time in times if isinstance(time, float)]
+        odd_times.note_dates_as_numbers(numbers, path)
+        starts = [row.release for row in rows if isinstance(row.release, float)]
+        odd_times.note_midnight_in_seconds(starts, path)
         return [(_seconds(row.release) or 0.0, _seconds(row.due)) for row in rows], None
     if not releases:
         message = (
@@ -57,6 +59,7 @@ def in_seconds(
     released = {line: moments[stamp.text] for line, stamp in releases.items()}
     if not is_dated:
         released = _on_their_days(released, spelling, path)
+    odd_times.note_years_apart(released, path)
     epoch = min(released.values())
     due_times = _DueTimes(epoch, is_dated, spelling)
     seconds = []
@@ -74,6 +77,8 @@ def as_ages(
     times: Sequence[tuple[int, Time]], spelling: Spelling, path: FilePath
 ) -> list[float | None]:
     """Each load's age. A stamp says when it was stored, and the latest stamp is age 0."""
+    placeholders = odd_times.placeholders(times, path)
+    times = [(line, _unless_among(placeholders, time)) for line, time in times]
     stamps = _stamps_among([(line, time) for line, time in times if time is not None], path)
     if not stamps:
         return [_seconds(time) for _, time in times]
@@ -223,6 +228,27 @@ def _unpacked(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
     return [RowTimes(row.line, unpack(row.release), unpack(row.due)) for row in rows]
 
 
+def _without_placeholders(rows: Sequence[RowTimes], path: FilePath) -> Sequence[RowTimes]:
+    times = [(row.line, row.release) for row in rows]
+    times += [(row.line, row.due) for row in rows if not _is_never(row.due)]
+    texts = odd_times.placeholders(times, path)
+    if not texts:
+        return rows
+    return [
+        RowTimes(line, _unless_among(texts, release), _unless_among(texts, due))
+        for line, release, due in rows
+    ]
+
+
+def _is_never(due: Time) -> bool:
+    """A request that is due in 9999 is never late, just as its author means."""
+    return isinstance(due, Stamp) and due.parts.get("year") == "9999"
+
+
+def _unless_among(placeholders: set[str], time: Time) -> Time:
+    return None if isinstance(time, Stamp) and time.text in placeholders else time
+
+
 def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tuple[int, Stamp]]:
     """All of the times or none, since a file that mixes kinds of time is refused."""
     if not times:
@@ -232,26 +258,10 @@ def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tup
     for line, time in times:
         if _kind(time) != kind:
             message = f"this has {_kind(time)}, but line {first_line} has {kind}."
+            if line == first_line:
+                message = f"due is {_kind(time)}, but release is {kind}."
             raise file_error(path, f"{message} Write all times in one way.", line)
     return [(line, time) for line, time in times if isinstance(time, Stamp)]
-
-
-def _note_odd_seconds(numbers: Sequence[float], path: FilePath) -> None:
-    """Dates that have become numbers: seconds since 1970, or a spreadsheet's days since 1900."""
-    if numbers and min(numbers) > _THIRTY_YEARS:
-        warnings.warn(
-            f"{path}: times such as {min(numbers):.0f} are read as seconds after time 0, which is "
-            "decades. If they are dates, write them as in 2026-03-04 08:00:00.",
-            stacklevel=2,
-        )
-    if len(numbers) > 1:
-        first, last = min(numbers), max(numbers)
-        if _DAY_NUMBERS[0] < first and last < min(first + 366, _DAY_NUMBERS[1]):
-            warnings.warn(
-                f"{path}: times such as {first:g} are read as seconds. If they are a spreadsheet's "
-                "day numbers, format those cells as dates and save it again.",
-                stacklevel=2,
-            )
 
 
 def _kind(time: Time) -> str:

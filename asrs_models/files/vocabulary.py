@@ -116,11 +116,17 @@ WEIGHT_UNIT_HEADINGS = _words(
 )
 TIME_UNIT_HEADINGS = _words("time unit, unit of time, Zeiteinheit, 时间单位")
 
-QUANTITY_HEADINGS = _words(
-    "quantity, qty, total stock, Gesamtbestand, on hand, quantity on hand, on hand quantity, "
-    "on hand qty, qty on hand, stock, stock quantity, stock qty, Menge, Bestand, Anzahl, pieces, "
-    "pcs, count, available stock, avail stock, verfügbarer Bestand, 数量, 库存, 库存数量"
+AVAILABLE_HEADINGS = _words(
+    "available stock, avail stock, available quantity, available qty, verfügbarer Bestand"
 )
+"""Quantities that leave out what is reserved or blocked."""
+
+QUANTITY_HEADINGS = _words(
+    "quantity, qty, total stock, total quantity, total qty, Gesamtbestand, on hand, "
+    "quantity on hand, on hand quantity, on hand qty, qty on hand, stock, stock quantity, "
+    "stock qty, Menge, Bestand, Anzahl, pieces, pcs, count, 数量, 库存, 库存数量"
+)
+QUANTITY_HEADINGS += AVAILABLE_HEADINGS
 """The earlier one is preferred."""
 
 STATUS_HEADINGS = _words("bin status, location status, status, state, Belegung, 状态, 货位状态")

@@ -132,6 +132,14 @@ class Header:
             f"If it is not, add {self._option(name, '')}."
         )
 
+    def offer(self, name: str, position: int, meaning: str) -> None:
+        """Leave a column unread, with a note on how to read it."""
+        heading = self.cells[position]
+        self.notes.append(
+            f"{brief(heading)} may be {meaning}. If it is, add {self._option(name)} with that "
+            "heading."
+        )
+
     def set_unit(self, name: str, unit: str) -> None:
         """Give a column the unit that its cells show, unless its heading names one."""
         self._units[name] = unit

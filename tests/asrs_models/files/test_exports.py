@@ -92,6 +92,10 @@ def test_time_cells_past_midnight():
         ("02:00 00:00 22:00", [4, 2, 0], "pass midnight, and"),
         ("22:00 06:00", [0, 8], "pass midnight, and"),
         ("06:00 14:00 23:00 01:00 05:30", [0, 8, 17, 19, 23.5], "pass midnight, and"),
+        ("06:00 10:00 14:00 18:00 22:00 02:00", [0, 4, 8, 12, 16, 20], "pass midnight, and"),
+        ("06:00 14:00 22:00 05:00", [1, 9, 17, 0], "give --day-start 06:00"),
+        ("0800 0930 1400", [0, 1.5, 6], "0800 are read as times of day"),
+        ("230000 233000 010000", [0, 0.5, 2], "pass midnight, and"),
         ("23:00 24:00 25:30", [0, 1, 2.5], "pass midnight, and"),
         ("11:00pm 12:30am", [0, 1.5], "pass midnight, and"),
         ("06:00 14:00 22:00", [0, 8, 16], ""),
@@ -235,6 +239,10 @@ def test_packed_stamps():
     ("heading", "numbers", "note"),
     [
         ("release", [0, 80000, 153000], ""),
+        ("release", [1000, 1200, 1530], ""),
+        ("release", [80000, 83000, 103000], "as in 'release (hhmmss)'"),
+        ("release", [86280, 86340, 60, 120], "seem to pass midnight"),
+        ("release", [45000, 86280, 60, 65000, 20000], ""),
         ("release", [0, 5, 600, 20260304, 20270000], ""),
         ("release (s)", [20260304, 20260305], ""),
         ("release", [20260304, 20260399], "20260304 is read as seconds"),
@@ -245,6 +253,59 @@ def test_seconds_stay_seconds(heading, numbers, note):
     found, notes = requests(heading, *numbers)
     assert [request.release for request in found] == numbers
     assert note in notes if note else not notes
+
+
+def test_seconds_that_are_padded_with_zeros_stay_seconds():
+    found, notes = requests("release", "0000", "0030", "0100")
+    assert ([r.release for r in found], "read as seconds" in notes) == ([0, 30, 100], True)
+    assert requests("release (s)", "0800", "0930") == requests("release", 800, 930)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "seconds"),
+    [
+        ("release (hhmm)", [800, 1030], [0, 9000]),
+        ("release [HHMMSS]", [80000, 103015], [0, 9015]),
+        ("release (hh:mm)", ["8:00", "10:30"], [0, 9000]),
+        ("release (mm:ss)", ["0:30", "75:10.5"], [30, 4510.5]),
+        ("release (min)", ["0:30", 2], [30, 120]),
+    ],
+)
+def test_a_heading_gives_the_form_of_a_time(heading, cells, seconds):
+    found, notes = requests(heading, *cells)
+    assert ([request.release for request in found], notes) == (seconds, "")
+
+
+def test_a_workbooks_durations_that_seem_to_pass_midnight_get_a_note():
+    _, notes = requests(["release"], [timedelta(hours=23.9)], [timedelta(minutes=2)])
+    assert "seem to pass midnight" in notes
+
+
+@pytest.mark.parametrize("none", ["1900-01-01", "1970-01-01 01:00", "0001-01-01", "30.12.1899"])
+def test_a_placeholder_is_no_date(none):
+    found, notes = requests("release,due", f"2026-03-04 08:00,{none}", f"{none},2026-03-04 09:00")
+    assert [(r.release, r.due) for r in found] == [(0, None), (0, HOUR)]
+    assert "on lines 2 to 3, is read as none" in notes
+    loads, _ = stock(f"bin,stored\n1-1-1-1,2026-03-04\n1-2-1-1,{none}\n1-3-1-1,2026-03-05")
+    assert [load.age for load in loads] == [DAY, None, 0]
+
+
+def test_stamps_may_all_be_of_1970_but_not_years_apart():
+    found, notes = requests("release", "1970-12-31 23:00", "1971-01-01 00:00")
+    assert (found[1].release, notes) == (HOUR, "")
+    found, notes = requests("release,due", "2026-03-04 08:00,31.12.9999")
+    assert (found[0].due > 7000 * 365 * DAY, notes) == (True, "")
+    assert requests("release", "2026-03-04 08:00", "31.12.9999")[0][1].release == 0
+    _, notes = requests("release", "2026-03-04 08:00", "2062-03-04 08:00", "2026-03-05 08:00")
+    assert "lines 4 and 3, which are more than a year apart" in notes
+
+
+def test_an_unknown_column_of_times_is_offered():
+    rows = ("20260304,080000", "20260304,093000")
+    _, notes = requests("ERDAT,ERZET", *rows, columns={"release": "ERDAT"})
+    assert "'ERZET' may be the time of day of release. If it is, add --column release_time" in notes
+    found, _ = requests("ERDAT,ERZET", *rows, columns={"release": "ERDAT", "release_time": "ERZET"})
+    assert found[1].release == 1.5 * HOUR
 
 
 def test_a_due_date_with_no_time_is_the_end_of_that_day(command):
@@ -288,6 +349,11 @@ def test_a_unit_in_a_cells_format():
         ("Quantity,Weight,UoM", "3,500,PC", 500, "passing over 'Quantity', 'UoM'"),
         ("Quantity,Weight,UoM", "3,500,G", 0.5, "reading 'UoM' as the unit of 'Weight'"),
         ("Unit,sku,Weight", "g,a,500", 0.5, "reading 'Unit' as the unit of 'Weight'"),
+        ("weight_lbs", "100", 45.359237, "the numbers under 'weight_lbs' as 'lbs'"),
+        ("Gewicht in t", "0.5", 500, "as 't'"),
+        ("massKg", "500", 500, ""),
+        ("Weight gr", "500", None, "passing over 'Weight gr'"),
+        ("Weight min", "500", None, "passing over 'Weight min'"),
         ("Weight", "0.5 t", 500, ""),
         ("Weight", '"1.250,5kg"', 1250.5, ""),
         (["Weight"], [(250, r"0\ \g")], 0.25, ""),
@@ -301,6 +367,19 @@ def test_the_unit_of_a_weight(headings, row, kg, note):
     (request,), notes = requests(headings, row)
     assert request.weight == pytest.approx(kg)
     assert note in notes if note else not notes
+
+
+def test_a_unit_at_the_end_of_a_heading():
+    assert requests("release_min,Due in h", "2,1.5")[0] == requests("release,due", "120,5400")[0]
+    assert stock("bin,age_days\n1-1-1-1,2")[0][0].age == 2 * DAY
+    (request,), _ = requests("GrossWeightG", 500, columns={"weight": "GrossWeightG"})
+    assert request.weight == 0.5
+    (request,), notes = requests("Load tons", 2, columns={"weight": "Load tons"})
+    assert (request.weight, "put that in brackets" in notes) == (2, True)
+    (request,), notes = requests("release,due_days", "2026-03-04 08:00,3")
+    assert (request.due, "passing over 'due_days'" in notes) == (None, True)
+    found, _ = requests("Start day", 20260228, 20260301, columns={"release": "Start day"})
+    assert found[1].release == DAY
 
 
 def test_the_units_of_times_and_of_a_stock():
@@ -327,6 +406,8 @@ def test_the_units_of_times_and_of_a_stock():
         ("Created,Time", ["2026-03-14,08:00", ",09:00"], ":3: release has the time '09:00', but"),
         ("Created,Time", ["2026-03-14,08:00", "2026-03-14 07:00,09:00"], ":3: .*a date alone"),
         ("Due date,Due time", ["2026-03-14,2026-03-15"], "each name the column 'due'"),
+        ("release (hhmm)", ["0875"], "no time of day in the form hhmm"),
+        ("release,due", ["2026-03-14 08:00,60"], "due is a number of seconds, but release is a"),
         ("release", ["20260231080000"], "no valid time stamp"),
         ("release", ["2026-03-14 24:01"], "no valid time stamp"),
     ],
@@ -359,6 +440,10 @@ def test_a_list_of_bins(command):
         ("material,Qty", ",\uff14", "a,\uff10"),
         ("material,Qty", "empty,10", "empty,"),
         ("material,Available stock,Total stock", "a,0,5", "a,0,0"),
+        ("material,Available stock", "a,0", ",0"),
+        ("material,Total qty", "a,1", "a,0"),
+        ("material,weight", ",250", ",0"),
+        ("material,weight", "a,0", "NULL,0.0"),
         ("material,Status", "a,free", ",free"),
         ("material,Status", ",blocked", "-,Empty"),
         ("material,Empty indicator", ",", ",X"),
@@ -380,6 +465,13 @@ def test_a_bin_with_no_sku_holds_a_load():
     asrs.save_stock(pallet, "s.csv")
     loads, notes = noted(asrs.load_stock, "s.csv")
     assert (loads, "give it a quantity of 0" in notes) == (pallet, True)
+
+
+@pytest.mark.parametrize("sku", ["-", "NULL", "n/a", "none"])
+def test_a_sku_that_names_nothing_is_a_load_with_a_note(sku):
+    loads, notes = stock(f"bin,sku,Anz\n1-1-1-1,{sku},0")
+    assert (len(loads), "give it a quantity of 0" in notes) == (1, True)
+    assert "or 'quantity', say so with --column" in notes
 
 
 def test_a_mixed_pallet(command):

@@ -1,0 +1,76 @@
+"""Units at the end of a heading, with no brackets: weight_lbs, Gewicht in t, releaseMin.
+
+The readers of requests and stock call this when `petri.files.headers` has found their columns.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from asrs_models.units import MASS, TIME
+from petri.errors import brief
+from petri.files.headers import CellsAt, Header, fold
+from petri.files.stamps import parse_packed, parse_stamp
+
+_QUANTITIES = {"release": TIME, "due": TIME, "age": TIME, "weight": MASS}
+_WORD = re.compile(r"[A-ZÄÖÜ]?[a-zäöüß]+|[A-ZÄÖÜ]+(?![a-z])|[^\W_]+")
+_DOUBTFUL_UNITS = ("gr", "to", "ton", "tons")  # gross or grams? up to or tonnes? which ton?
+
+
+def find_units_in_headings(
+    header: Header, cells_at: CellsAt, synonyms: Mapping[str, Sequence[str]]
+) -> None:
+    """Find the columns that are headed so, and give their units to those and to stated ones."""
+    # A file's times are all numbers or all stamps, so its first of each column tells.
+    times = [at for name, at in header.positions.items() if name in ("release", "due", "stored")]
+    has_stamps = any(_is_stamp(next(cells_at(at), "")) for at in times)
+    for name, quantity in _QUANTITIES.items():
+        if name not in synonyms:
+            continue
+        if header.is_open(name) and not (has_stamps and quantity is TIME):
+            _find_column(header, cells_at, name, synonyms[name])
+        if name in header.positions and not header.units()[name]:
+            _set_unit(header, cells_at, name)
+
+
+def _find_column(header: Header, cells_at: CellsAt, name: str, synonyms: Sequence[str]) -> None:
+    subjects = {name, *map(fold, synonyms)}
+    for at in header.unread():
+        subject, unit = _subject_and_unit(header.cells[at])
+        is_unit = unit in _QUANTITIES[name] and unit not in _DOUBTFUL_UNITS
+        if subject in subjects and is_unit and _holds_numbers(cells_at, at):
+            header.assign(name, at)
+            return
+
+
+def _set_unit(header: Header, cells_at: CellsAt, name: str) -> None:
+    at, quantity = header.positions[name], _QUANTITIES[name]
+    heading = header.cells[at]
+    _, unit = _subject_and_unit(heading)
+    if quantity is MASS and unit in _DOUBTFUL_UNITS:
+        header.notes.append(
+            f"{brief(heading)} is not taken to name a unit. If it does, put that in brackets, as "
+            "in 'weight (t)'."
+        )
+    elif quantity.get(unit, 1) != 1 and _holds_numbers(cells_at, at):
+        header.set_unit(name, unit)
+        header.notes.append(f"reading the numbers under {brief(heading)} as {brief(unit)}.")
+
+
+def _subject_and_unit(heading: str) -> tuple[str, str]:
+    """A heading's last word, and what stands before it.
+
+    >>> _subject_and_unit("Weight in t"), _subject_and_unit("releaseMin")
+    (('weight', 't'), ('release', 'min'))
+    """
+    *words, last = _WORD.findall(heading) or [""]
+    if words and words[-1].lower() == "in":
+        words.pop()
+    return fold("".join(words)), last.lower()
+
+
+def _holds_numbers(cells_at: CellsAt, position: int) -> bool:
+    return all(cell[0] in "0123456789.," and not _is_stamp(cell) for cell in cells_at(position))
+
+
+def _is_stamp(cell: str) -> bool:
+    return bool(parse_stamp(cell) or parse_packed(cell))
