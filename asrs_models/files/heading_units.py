@@ -69,7 +69,10 @@ def _subject_and_unit(heading: str) -> tuple[str, str]:
 
 
 def _holds_numbers(cells_at: CellsAt, position: int) -> bool:
-    return all(cell[0] in "0123456789.," and not _is_stamp(cell) for cell in cells_at(position))
+    """Whether no cell is a stamp, and most are numbers. The others are reported as bad rows."""
+    cells = list(cells_at(position))
+    numbers = sum(cell.lstrip("+.,")[:1].isdigit() for cell in cells)
+    return 2 * numbers >= len(cells) and not any(map(_is_stamp, cells))
 
 
 def _is_stamp(cell: str) -> bool:
