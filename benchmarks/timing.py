@@ -3,6 +3,7 @@
 import gc
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -42,5 +43,5 @@ def rounded(value: float) -> str:
 
 
 def print_markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
+    for row in chain([header, ["---"] * len(header)], rows):
         print(f"| {' | '.join(row)} |", flush=True)

@@ -77,19 +77,20 @@ class EmptyBins:
     def _is_empty(self, row: Row) -> bool:
         sku, quantity = row.cells.get("sku", ""), row.cells.get("quantity", "")
         has_goods = _is_above_zero(quantity)
-        has_sku = not _NOTHING.fullmatch(sku) and fold(sku) not in _EMPTY_WORDS
+        says_empty = fold(sku) in _EMPTY_WORDS
+        if not says_empty and not _NOTHING.fullmatch(sku):
+            # Beside a sku, a status such as "free" speaks of the goods, so it is not asked.
+            return has_goods is False and not self._counts_available_only
         if has_goods is False:
-            is_reserved = has_sku and self._counts_available_only
-            return not is_reserved
+            return True
         has_weight = _is_above_zero(row.cells.get("weight", ""))
-        if fold(sku) in _EMPTY_WORDS:
+        if says_empty:
             could_be_a_name = sku[0].isalpha()  # unlike << empty >>
             if could_be_a_name and (has_goods or has_weight or self._is_own_file):
                 self._kept.append(row.line)
                 return False
             return True
-        # Beside a sku, a status such as "free" speaks of the goods.
-        if has_goods or has_sku:
+        if has_goods:
             return False
         if not _NOTHING.fullmatch(quantity):
             raise CellError(
@@ -120,6 +121,8 @@ def _is_above_zero(cell: str) -> bool | None:
     >>> _is_above_zero("0,000 PC"), _is_above_zero("1,250"), _is_above_zero("n/a")
     (False, True, None)
     """
+    if not cell:
+        return None
     if isinstance(cell, Number):
         return cell.value > 0
     number, _ = split_unit(unicodedata.normalize("NFKC", cell))

@@ -77,11 +77,11 @@ def as_ages(
     times: Sequence[tuple[int, Time]], spelling: Spelling, path: FilePath
 ) -> list[float | None]:
     """Each load's age. A stamp says when it was stored, and the latest stamp is age 0."""
+    if not any(isinstance(time, Stamp) for _, time in times):
+        return [_seconds(time) for _, time in times]
     placeholders = odd_times.placeholders(times, path)
     times = [(line, _unless_among(placeholders, time)) for line, time in times]
     stamps = _stamps_among([(line, time) for line, time in times if time is not None], path)
-    if not stamps:
-        return [_seconds(time) for _, time in times]
     moments = _moments(stamps, spelling.date_order, path)
     stored = {line: moments[stamp.text] for line, stamp in stamps}
     if not stamps[0][1].has_date:

@@ -27,7 +27,7 @@ def draw_by_weight(
         name, weight = rival.transition.name, rival.transition.weight
         if weight is None:
             continue
-        selection = next(rival.selections(time), None)
+        selection = rival.first_selection(time)
         if selection is None:
             continue
         total += weight

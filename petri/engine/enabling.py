@@ -4,7 +4,7 @@ The counts to test come from `petri.net.arcs`. This module holds them against th
 marking, and then looks for tokens that pass the guard and the inhibitor arcs.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -48,11 +48,16 @@ class Enabling:
 
     def selections(self, time: float) -> Iterator[Selection]:
         """The enabled bindings, in the order in which the firing rule tries them."""
-        if self._short_place() or self._blocking_count() or self._lacking_room():
-            return
-        for selection in self._candidates(self.transition.inputs, ()):
+        for selection in self._candidates_if_counts_allow():
             if self._objection(selection, time) is None:
                 yield selection
+
+    def first_selection(self, time: float) -> Selection | None:
+        """The first of the `selections`. It makes no generator, as every step asks it."""
+        for selection in self._candidates_if_counts_allow():
+            if self._objection(selection, time) is None:
+                return selection
+        return None
 
     def named(self, selection: Selection) -> dict[str, Token]:
         """The token that each name stands for."""
@@ -75,12 +80,17 @@ class Enabling:
                 f"{room.capacity}, it holds {len(self._places[room.place])}, "
                 f"and running firings will put {self._promised[room.place]}."
             )
-        if next(self.selections(time), None) is not None:
+        if self.first_selection(time) is not None:
             return None
         tried = self._candidates(self.transition.inputs, ())
         reasons = [self._explain(s, time) for s in islice(tried, _MOST_BINDINGS_EXPLAINED)]
         others = "; the other bindings fail too" if next(tried, None) is not None else ""
         return f"{'; '.join(reasons)}{others}."
+
+    def _candidates_if_counts_allow(self) -> Iterable[Selection]:
+        if self._short_place() or self._blocking_count() or self._lacking_room():
+            return ()
+        return self._candidates(self.transition.inputs, ())
 
     def _short_place(self) -> str | None:
         for name, needed in self.transition.needs.items():
@@ -104,7 +114,7 @@ class Enabling:
     def _candidates(self, arcs: Sequence[Input], chosen: Selection) -> Iterator[Selection]:
         """Every way to serve the arcs. Only a named arc has a choice, so only it recurses."""
         for position, arc in enumerate(arcs):
-            used = {token for tokens in chosen for token in tokens}
+            used = set().union(*chosen)
             choices = self._places[arc.place].choices(arc.name, arc.count.value, used)
             if arc.name:
                 for choice in choices:

@@ -77,7 +77,9 @@ class Evaluation:
         scope.update(duration=duration, end=end)
         deliveries = []
         for arc in transition.outputs:
-            count = self.value(arc.count) if self.holds(arc.when) else 0
+            if arc.when and not self.value(arc.when):
+                continue
+            count = arc.fixed_count.value if arc.fixed_count else self.value(arc.count)
             if count:
                 token = {name: self.value(formula) for name, formula in arc.attributes.items()}
                 deliveries.append(Delivery(arc.place, token, count))

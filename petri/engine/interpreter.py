@@ -43,10 +43,13 @@ class Interpreter:
 
     def step(self, until: float) -> Firing | None:
         """Make the next firing. `None` if the net is dead, or the clock has come to `until`."""
+        in_order = self.enablings.values()
         while True:
-            for first in self.enabled(self.enablings):
-                in_order = self.enablings.values()
-                return self.fire(*draw_by_weight(first, in_order, self.time, self.streams))
+            for enabling in in_order:
+                selection = enabling.first_selection(self.time)
+                if selection is not None:
+                    first = enabling, selection
+                    return self.fire(*draw_by_weight(first, in_order, self.time, self.streams))
             next_time = self.next_time()
             if next_time is None:
                 return None

@@ -134,6 +134,8 @@ def read_table(
 def _is_total(cells: list[str]) -> bool:
     """Whether a row's first text is a word for totals, or the stars by which SAP marks them."""
     first = cells[0] or next(filter(None, cells), "")
+    if first[-1:].isdigit():  # hot path: most rows begin with an id or a number
+        return False
     return fold(first) in _TOTALS or first in _SAP_TOTALS
 
 

@@ -14,7 +14,7 @@ import petri
 from asrs_models.bounds import lower_bound
 from asrs_models.costs import Costs
 from asrs_models.solvers import exact
-from tests.asrs_models.inventory.test_stock import fetch, store
+from tests.support.loads_and_requests import fetch, store
 from tests.support.stock_checker import command_seconds
 
 METRES = {"width": 1, "height": 1}

@@ -18,6 +18,15 @@ ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 TWO_MACHINES = DATA / "two-machines.yaml"
 TABLE_2 = ROOT / "asrs_models" / "data" / "table2-requests.csv"
+MARKUP = "</script><img src=x onerror=alert(1)>&amp;\"'\\"
+LOCKS = """
+    places: {a: {tokens: 1}, b: {tokens: 1}, has a: {}, has b: {}}
+    transitions:
+      lock a: {take: a, put: has a, duration: 2}
+      lock b: {take: b, put: has b}
+      finish a: {take: [has a, b], put: [a, b]}
+      finish b: {take: [has b, a], put: [a, b]}
+"""
 
 
 def public_data(name):

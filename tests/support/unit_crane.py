@@ -17,3 +17,13 @@ def warehouse(**changes):
 
 def request(kind, name, column, tier, rack=1, depth=1, **more):
     return Request(type=kind, id=name, rack=rack, column=column, tier=tier, depth=depth, **more)
+
+
+def crossed():
+    """FCFS pairs near with far, in 2 x 44 s. Near with near and far with far take 9 + 45 s."""
+    return [
+        request("storage", "near", 2, 1),
+        request("storage", "far", 20, 1),
+        request("retrieval", "far", 20, 2),
+        request("retrieval", "near", 2, 2),
+    ]

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import asrs_models as asrs
 import petri
+from tests.support.loads_and_requests import fetch, load, store
 from tests.support.stock_checker import check, command_seconds
 
 pytestmark = pytest.mark.filterwarnings("ignore:the schedule needs")
@@ -23,22 +24,6 @@ MANY = settings(
 )
 SEEDS = st.integers(0, 10**9)
 SMALL = asrs.Warehouse(rack={"columns": 5, "tiers": 4})
-
-
-def place(bin_):
-    return dict(zip(asrs.Bin._fields, bin_, strict=True)) if bin_ else {}
-
-
-def load(*bin_, **more):
-    return asrs.Load(**place(bin_), **more)
-
-
-def store(name, *bin_, **more):
-    return asrs.Request(type="storage", id=name, **place(bin_), **more)
-
-
-def fetch(name, *bin_, **more):
-    return asrs.Request(type="retrieval", id=name, **place(bin_), **more)
 
 
 def case_of(seed):

@@ -10,21 +10,9 @@ import pytest
 import asrs_models as asrs
 import petri
 from asrs_models import Bin, Load, Request, Step
-from tests.support import TABLE_2
+from tests.support import MARKUP, TABLE_2
 from tests.support.browser import page as page
-from tests.support.unit_crane import request, warehouse
-
-MARKUP = "</script><img src=x onerror=alert(1)>&amp;\"'\\"
-
-
-def crossed():
-    """FCFS pairs near with far, in 2 x 44 s. Near with near and far with far take 9 + 45 s."""
-    return [
-        request("storage", "near", 2, 1),
-        request("storage", "far", 20, 1),
-        request("retrieval", "far", 20, 2),
-        request("retrieval", "near", 2, 2),
-    ]
+from tests.support.unit_crane import crossed, request, warehouse
 
 
 @pytest.fixture

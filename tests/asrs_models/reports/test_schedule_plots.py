@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 import asrs_models as asrs
 import petri
-from tests.asrs_models.reports.test_reports import MARKUP, crossed, request, warehouse
+from tests.support import MARKUP
 from tests.support.browser import page as page
+from tests.support.unit_crane import crossed, request, warehouse
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import asrs_models as asrs
-from tests.asrs_models.inventory.test_stock import fetch, load, store
 from tests.support import public_data
+from tests.support.loads_and_requests import fetch, load, store
 from tests.support.stock_checker import check, command_seconds
 
 POLICIES = ["fcfs", "nearest", "reoptimize"]

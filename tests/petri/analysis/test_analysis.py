@@ -10,16 +10,8 @@ import petri
 from asrs_models import Request, crane_net
 from petri.analysis import analyze, invariants
 from petri.analysis.exploring import state_space
-from tests.support import net_of, run_python
+from tests.support import LOCKS, net_of, run_python
 
-LOCKS = """
-    places: {a: {tokens: 1}, b: {tokens: 1}, has a: {}, has b: {}}
-    transitions:
-      lock a: {take: a, put: has a, duration: 2}
-      lock b: {take: b, put: has b}
-      finish a: {take: [has a, b], put: [a, b]}
-      finish b: {take: [has b, a], put: [a, b]}
-"""
 # Each round doubles the tokens, and no marking covers an earlier one in a way that proves it.
 DOUBLER = """
     places: {a: {tokens: 1}, b: {}, there: {tokens: 1}, back: {}}

@@ -5,8 +5,7 @@ import textwrap
 
 import pytest
 
-from tests.petri.analysis.test_analysis import LOCKS
-from tests.support import public_data
+from tests.support import LOCKS, public_data
 
 SOURCE = "{places: {a: {}, b: {tokens: 1}}, transitions: {t: {take: b, put: [a, b]}}}"
 

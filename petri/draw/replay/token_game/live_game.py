@@ -109,9 +109,8 @@ class LiveGame:
 
     def _reload(self) -> None:
         """A net with a mistake leaves the game as it is, and so does one that has not changed."""
-        before = _signatures(
-            self._signatures
-        )  # first, so that a save during the reading is noticed
+        # These come first, so that a save during the reading is noticed.
+        before = _signatures(self._signatures)
         self._version = secrets.token_hex(8)
         try:
             with warnings.catch_warnings(action="ignore"):

@@ -4,7 +4,7 @@ The product of the variables' sorts is far too large in real models. So variable
 from tokens that the input places can hold, as in a database join, and each part of the guard is
 tested as soon as its variables have colours.
 
-`unfolding` runs one `Search` for each transition. A search is planned once, as a chain of closures.
+`unfolding` runs a `BindingSearch` for each transition. It is planned once, as a chain of closures.
 """
 
 import math
@@ -24,11 +24,11 @@ from petri.formats.pnml.symmetric.terms import (
     variable,
 )
 
-Step = Callable[[], None]
+_Continuation = Callable[[], None]
 _INVERSES = {"successor": "predecessor", "predecessor": "successor"}
 
 
-class Search:
+class BindingSearch:
     """Calls `found` with each binding that the guard allows and the known tokens could enable."""
 
     def __init__(
@@ -47,7 +47,7 @@ class Search:
         self._steps = steps
         self._cost = 1 + guard.size // 16
         self._binding: Binding = {}
-        self._found: Step = lambda: found(self._binding)
+        self._found: _Continuation = lambda: found(self._binding)
 
     def run(self) -> None:
         """Search with no token to start from."""
@@ -58,7 +58,9 @@ class Search:
         others = [other for other in self._patterns if other is not pattern]
         return self._match(pattern.leaves, set(), others, self._conditions)
 
-    def _plan(self, bound: set[str], patterns: list[Pattern], conditions: list[Term]) -> Step:
+    def _plan(
+        self, bound: set[str], patterns: list[Pattern], conditions: list[Term]
+    ) -> _Continuation:
         """The step that binds the remaining variables, the cheapest way first."""
         for condition in conditions:
             if condition.operator == "equality" and not condition.parts[0].is_multiset:
@@ -78,7 +80,7 @@ class Search:
 
     def _tested(
         self, before: set[str], bound: set[str], patterns: list[Pattern], conditions: list[Term]
-    ) -> Step:
+    ) -> _Continuation:
         """Test what can be tested now that more variables are bound, and go on."""
         newly_bound = bound - before
         affected = [c for c in conditions if c.variables & newly_bound or c.variables <= bound]
@@ -92,7 +94,7 @@ class Search:
 
     def _assign(
         self, left: Term, right: Term, bound: set[str], patterns: list[Pattern], rest: list[Term]
-    ) -> Step:
+    ) -> _Continuation:
         name, binding = min(left.variables), self._binding
         proceed = self._tested(bound, bound | {name}, patterns, rest)
 
@@ -105,7 +107,7 @@ class Search:
 
     def _enumerate(
         self, name: str, bound: set[str], patterns: list[Pattern], conditions: list[Term]
-    ) -> Step:
+    ) -> _Continuation:
         sort, binding = self._sorts[name], self._binding
         proceed = self._tested(bound, bound | {name}, patterns, conditions)
 
@@ -121,7 +123,7 @@ class Search:
 
     def _join(
         self, pattern: Pattern, bound: set[str], patterns: list[Pattern], conditions: list[Term]
-    ) -> Step:
+    ) -> _Continuation:
         known = [(path, leaf) for path, leaf in pattern.leaves if leaf.variables <= bound]
         index = self._places[pattern.place].index(tuple(path for path, _ in known))
         keys, binding = [leaf.evaluate for _, leaf in known], self._binding

@@ -13,7 +13,7 @@ from petri.formats.flat_net import NEVER_MARKED, FlatNet, FlatNode, FlatTransiti
 from petri.formats.notes import Notes
 from petri.formats.pnml.nodes import part_of
 from petri.formats.pnml.pages import Graph
-from petri.formats.pnml.symmetric.bindings import Search
+from petri.formats.pnml.symmetric.bindings import BindingSearch
 from petri.formats.pnml.symmetric.coloured import (
     ColouredPlace,
     ColouredTransition,
@@ -60,7 +60,7 @@ class _Unfolding:
             arcs = transition.arcs
             patterns = patterns_of((p, term) for kind, p, term in arcs if kind in ("take", "read"))
             found = self._recorder(transition)
-            search = Search(
+            search = BindingSearch(
                 transition.variables, transition.guard, patterns, known, self._steps, found
             )
             with blaming(transition):
