@@ -144,7 +144,7 @@ def child(element: Element | None, name: str) -> Element | None:
     if element is None:
         return None
     for part in element:
-        if tag(part) == name:
+        if _without_namespace(part.tag) == name:  # hot path, so `tag` is spelled out
             return part
     return None
 

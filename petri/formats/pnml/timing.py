@@ -35,6 +35,8 @@ def read_timing(graph: Graph, net: FlatNet, dialect: Dialect | None, notes: Note
     distributions = DistributionReader(graph, net, dialect, notes)
     for id_, transition in net.transitions.items():
         element = graph.transitions[id_]
+        if all(tag(part) in ("name", "graphics") for part in element):  # as in most large nets
+            continue
         _read_priority(label_of(element, "priority"), transition, notes)
         _read_rate(element, rates, transition, notes)
         delay = child(element, "delay")
