@@ -259,7 +259,7 @@ def _stamps_among(times: Sequence[tuple[int, Time]], path: FilePath) -> list[tup
         if _kind(time) != kind:
             message = f"this has {_kind(time)}, but line {first_line} has {kind}."
             if line == first_line:
-                message = f"due is {_kind(time)}, but release is {kind}."
+                message = f"due has {_kind(time)}, but release has {kind}."
             raise file_error(path, f"{message} Write all times in one way.", line)
     return [(line, time) for line, time in times if isinstance(time, Stamp)]
 

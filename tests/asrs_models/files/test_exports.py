@@ -408,7 +408,7 @@ def test_the_units_of_times_and_of_a_stock():
         ("Due date,Due time", ["2026-03-14,2026-03-15"], "each name the column 'due'"),
         ("weight_lbs", ["5", "n/a"], ":3: weight must be a number"),
         ("release (hhmm)", ["0875"], "no time of day in the form hhmm"),
-        ("release,due", ["2026-03-14 08:00,60"], "due is a number of seconds, but release is a"),
+        ("release,due", ["2026-03-14 08:00,60"], "due has a number of seconds, but release has"),
         ("release", ["20260231080000"], "no valid time stamp"),
         ("release", ["2026-03-14 24:01"], "no valid time stamp"),
     ],
