@@ -69,8 +69,9 @@ def find_packed_clocks(header: Header, cells_at: CellsAt, names: Sequence[str]) 
     """Tell times of day such as 0830 or 083000 from seconds, in a table with no dates."""
     units = header.units()
     present = [name for name in names if name in units]
-    if not present or any(units[name] or header.candidates(f"{name}_time") for name in present):
-        return
+    for name in present:
+        if units[name] or f"{name}_time" in units or f"{name}_unit" in units:
+            return
     cells = []
     for name in present:
         for cell in cells_at(header.positions[name]):

@@ -100,7 +100,8 @@ class EmptyBins:
             return fold(row.text("status")) in self._empty_statuses
         if has_weight or self._is_own_file:
             return False
-        if self._has_quantities or has_weight is False:
+        lacks_sku_and_weight = has_weight is False and "sku" in row.style.columns
+        if self._has_quantities or lacks_sku_and_weight:
             return True
         if sku:
             self._kept.append(row.line)

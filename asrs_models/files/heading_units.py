@@ -20,7 +20,7 @@ def find_units_in_headings(
     header: Header, cells_at: CellsAt, synonyms: Mapping[str, Sequence[str]]
 ) -> None:
     """Find the columns that are headed so, and give their units to those and to stated ones."""
-    # A file's times are all numbers or all stamps, so its first of each column tells.
+    # A file's times are all numbers or all stamps, so the first cell of each column tells.
     times = [at for name, at in header.positions.items() if name in ("release", "due", "stored")]
     has_stamps = any(_is_stamp(next(cells_at(at), "")) for at in times)
     for name, quantity in _QUANTITIES.items():
@@ -45,7 +45,9 @@ def _find_column(header: Header, cells_at: CellsAt, name: str, synonyms: Sequenc
 def _set_unit(header: Header, cells_at: CellsAt, name: str) -> None:
     at, quantity = header.positions[name], _QUANTITIES[name]
     heading = header.cells[at]
-    _, unit = _subject_and_unit(heading)
+    subject, unit = _subject_and_unit(heading)
+    if not subject and len(unit) == 1:  # a column's letter, such as D or G
+        return
     if quantity is MASS and unit in _DOUBTFUL_UNITS:
         header.notes.append(
             f"{brief(heading)} is not taken to name a unit. If it does, put that in brackets, as "

@@ -154,8 +154,8 @@ class _RequestReader:
         self.ids.examine(header)
         find_units_in_headings(header, cells_at, HEADINGS["requests"])
         companions.find_dates(header, cells_at, ("release", "due"))
-        companions.find_packed_clocks(header, cells_at, ("release", "due"))
         companions.find_units(header, cells_at, ("release", "due"))
+        companions.find_packed_clocks(header, cells_at, ("release", "due"))
 
     def _ends_with_bins(self, row: Row) -> list[RequestType]:
         codes = self._bins.codes

@@ -258,6 +258,7 @@ def test_seconds_stay_seconds(heading, numbers, note):
 def test_seconds_that_are_padded_with_zeros_stay_seconds():
     found, notes = requests("release", "0000", "0030", "0100")
     assert ([r.release for r in found], "read as seconds" in notes) == ([0, 30, 100], True)
+    assert requests("release,Time unit", "0800,min")[0][0].release == 800 * 60
     assert requests("release (s)", "0800", "0930") == requests("release", 800, 930)
 
 
@@ -374,6 +375,7 @@ def test_a_unit_at_the_end_of_a_heading():
     assert stock("bin,age_days\n1-1-1-1,2")[0][0].age == 2 * DAY
     (request,), _ = requests("GrossWeightG", 500, columns={"weight": "GrossWeightG"})
     assert request.weight == 0.5
+    assert requests("G", 500, columns={"weight": "G"}) == requests("weight", 500)
     (request,), notes = requests("Load tons", 2, columns={"weight": "Load tons"})
     assert (request.weight, "put that in brackets" in notes) == (2, True)
     (request,), notes = requests("release,due_days", "2026-03-04 08:00,3")
@@ -460,6 +462,7 @@ def test_empty_bins_are_no_loads(headings, load, empty):
 def test_a_bin_with_no_sku_holds_a_load():
     for text in ("bin\n1-1-1-1", "bin,sku\n1-1-1-1,", "bin,sku,quantity\n1-1-1-1,,"):
         assert stock(text) == ([asrs.Load(rack=1, column=1, tier=1, depth=1)], "")
+    assert stock("bin,weight\n1-1-1-1,0")[0][0].weight == 0
     with pytest.raises(petri.InputError, match="no sku, and the quantity is '#DIV/0!'"):
         stock("bin,sku,quantity\n1-1-1-1,,#DIV/0!")
     pallet = [asrs.Load(rack=1, column=1, tier=1, depth=1, sku="empty")]
