@@ -13,12 +13,14 @@ gc.set_threshold(100_000, 20, 100)
 
 
 @pytest.fixture(scope="session", autouse=True)
-def shared_native_code(request):
+def shared_native_code(request, tmp_path_factory):
     """All workers and runs share compiled nets, and leave the user's cache alone.
 
     The key of an entry covers all that its code depends on. `pytest --cache-clear` starts afresh.
     """
-    os.environ["PETRI_CACHE_DIR"] = str(request.config.cache.mkdir("native"))
+    cache = getattr(request.config, "cache", None)  # `-p no:cacheprovider` takes it away
+    folder = cache.mkdir("native") if cache else tmp_path_factory.mktemp("native")
+    os.environ["PETRI_CACHE_DIR"] = str(folder)
 
 
 @pytest.fixture(params=["interpreter", "python", pytest.param("native", marks=pytest.mark.wide)])
