@@ -364,7 +364,8 @@ def test_the_statistics_of_a_transition_still_unpack_into_three():
     assert pickle.loads(pickle.dumps(made)).completed == made._replace(firings=0).completed == 10
 
 
-def test_a_run_that_compiles_says_so_and_the_next_does_not(on_net):
+def test_a_run_that_compiles_says_so_and_the_next_does_not(on_net, tmp_path, monkeypatch):
+    monkeypatch.setenv("PETRI_CACHE_DIR", str(tmp_path / "empty"))
     net = "{places: {only_here: {tokens: 1}}, transitions: {t: {take: only_here}}}"
     assert "Compiling took" in on_net("simulate", net, "--backend", "native").out
     again = on_net("simulate", net, "--backend", "native", "--json")
