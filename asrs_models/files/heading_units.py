@@ -6,10 +6,10 @@ The readers of requests and stock call this when `petri.files.headers` has found
 import re
 from collections.abc import Mapping, Sequence
 
+from asrs_models.files.time_cells import stamp_of
 from asrs_models.units import MASS, TIME
 from petri.errors import brief
 from petri.files.headers import CellsAt, Header, fold
-from petri.files.stamps import parse_packed, parse_stamp
 
 _QUANTITIES = {"release": TIME, "due": TIME, "age": TIME, "weight": MASS}
 _WORD = re.compile(r"[A-ZÄÖÜ]?[a-zäöüß]+|[A-ZÄÖÜ]+(?![a-z])|[^\W_]+")
@@ -22,7 +22,7 @@ def find_units_in_headings(
     """Find the columns that are headed so, and give their units to those and to stated ones."""
     # A file's times are all numbers or all stamps, so the first cell of each column tells.
     times = [at for name, at in header.positions.items() if name in ("release", "due", "stored")]
-    has_stamps = any(_is_stamp(next(cells_at(at), "")) for at in times)
+    has_stamps = any(stamp_of(next(cells_at(at), "")) for at in times)
     for name, quantity in _QUANTITIES.items():
         if name not in synonyms:
             continue
@@ -74,8 +74,4 @@ def _holds_numbers(cells_at: CellsAt, position: int) -> bool:
     """Whether no cell is a stamp, and most are numbers. The others are reported as bad rows."""
     cells = list(cells_at(position))
     numbers = sum(cell.lstrip("+.,")[:1].isdigit() for cell in cells)
-    return 2 * numbers >= len(cells) and not any(map(_is_stamp, cells))
-
-
-def _is_stamp(cell: str) -> bool:
-    return bool(parse_stamp(cell) or parse_packed(cell))
+    return 2 * numbers >= len(cells) and not any(map(stamp_of, cells))

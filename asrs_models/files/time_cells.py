@@ -92,7 +92,7 @@ def read_stamp(row: Row, column: str) -> Stamp | None:
             raise CellError(f"{column} has the time {brief(row.text(companion))}, but no date.")
         return None
     text = row.text(column)
-    stamp = _stamp_of(text)
+    stamp = stamp_of(text)
     if stamp is None:
         raise CellError(f"{column} must be a date such as 2026-03-04, not {brief(text)}.")
     if not row.has(companion):
@@ -112,13 +112,13 @@ def read_stamp(row: Row, column: str) -> Stamp | None:
 
 def is_date(cell: str) -> bool:
     """Whether a cell has a date, with or without a time."""
-    stamp = _stamp_of(cell)
+    stamp = stamp_of(cell)
     return stamp.has_date if stamp else bool(_NO_DATE.fullmatch(cell))
 
 
 def is_day(cell: str) -> bool:
     """Whether a cell has a date with no time, or with the 00:00 that databases add to one."""
-    stamp = _stamp_of(cell)
+    stamp = stamp_of(cell)
     if stamp is None or not stamp.has_date:
         return is_date(cell)
     try:
@@ -146,7 +146,8 @@ def clock_of(cell: str, digits: int) -> Stamp | None:
     return stamp if stamp and not stamp.has_date else None
 
 
-def _stamp_of(text: str) -> Stamp | None:
+def stamp_of(text: str) -> Stamp | None:
+    """The stamp that a text may be, whether it is written out or packed."""
     return parse_stamp(text) or parse_packed(text)
 
 
