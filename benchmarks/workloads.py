@@ -5,6 +5,7 @@ public names only, so that it runs on any release.
 """
 
 import gc
+import os
 import subprocess
 import sys
 import warnings
@@ -20,7 +21,7 @@ import numpy as np
 import asrs_models as asrs
 import optimizers
 import petri
-from benchmarks import batch, crane, files, joins
+from benchmarks import batch, crane, event_logs, files, joins
 from benchmarks.processes import public_data
 from benchmarks.timing import Work, timed
 
@@ -38,6 +39,8 @@ def runs() -> Named:
         for backend, size in (("python", 30_000), ("native", 100_000)):
             yield f"{name}, {backend}", petri.CompiledNet(build(size), backend).run
     yield "replications", partial(petri.replicate, queue, 8, until=20_000, seed=1, jobs=1)
+    on_two = partial(petri.replicate, queue, 8, until=50_000, seed=1, jobs=2, backend="python")
+    yield "replications, two workers", on_two
     compiled = petri.CompiledNet(crane.instance(batch.TASKS)[0], "native")
     orders = np.tile(np.arange(batch.TASKS), (batch.ORDERINGS, 1))
     yield "batch", partial(compiled.evaluate, {batch.PLACE: orders}, jobs=1)
@@ -69,22 +72,33 @@ def on_public_data() -> Named:
             yield f"a real day, {policy}", day
 
 
-def reading(folder: Path) -> Named:
+def reading_and_writing(folder: Path) -> Named:
     for name, size in files.SIZES.items():
         files.write(folder / name, 2 * size)
         yield f"read {name}", partial(files.read, folder / name)
+    for name in ("requests.csv", "requests.xlsx", "schedule.csv", "net.yaml", "net.pnml"):
+        yield f"write {name}", partial(files.write, folder / name, 2 * files.SIZES[name])
+    yield "write log.xes", partial(event_logs.write_log, folder / "log.xes", 20_000)
 
 
 def commands(folder: Path) -> Named:
     run = partial(subprocess.run, check=True, capture_output=True, cwd=folder)
     for words in ("petri --help", "asrs_models solve --help", "asrs_models demo"):
         yield f"`{words}`", partial(run, [sys.executable, "-m", *words.split()])
+    petri.save_net(crane.instance(15)[0], folder / "crane.yaml")
+
+    def compile_afresh() -> None:
+        words = ["-m", "petri", "simulate", "crane.yaml", "--backend", "native"]
+        with TemporaryDirectory() as cache:
+            run([sys.executable, *words], env={**os.environ, "PETRI_CACHE_DIR": cache})
+
+    yield "native, empty cache", compile_afresh
 
 
 def serve(folder: Path) -> None:
     with redirect_stdout(sys.stderr):  # a note on missing data is no answer
-        groups = runs(), searches(), on_public_data(), reading(folder), commands(folder)
-        workloads = dict(chain(*groups))
+        with_files = chain(on_public_data(), reading_and_writing(folder), commands(folder))
+        workloads = dict(chain(runs(), searches(), with_files))
     print(*workloads, sep="\t", flush=True)
     for line in sys.stdin:
         gc.collect()
