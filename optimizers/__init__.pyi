@@ -1,8 +1,8 @@
 from .assignment import assign
-from .decisions import Between
 from .front_plots import plot_front
 from .methods import GA, IWOA, NSGA2, NSGA3, PSO, WOA, LocalSearch
 from .problem import Problem
+from .ranges import Between
 from .search import Search
 from .solution import Point, Solution
 from .solving import solve

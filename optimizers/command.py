@@ -57,7 +57,11 @@ def optimize(
     net_file: NetFile,
     order: Annotated[Texts, _option("PLACE", "Order its initial tokens. May be repeated.")] = None,
     vary: Annotated[
-        Texts, _option("NAME=VALUES", "Decide a parameter: LOW..HIGH, or a,b,c. May be repeated.")
+        Texts,
+        _option(
+            "NAME=VALUES",
+            "Decide a parameter, or each token's PLACE.ATTRIBUTE: LOW..HIGH, or a,b,c.",
+        ),
     ] = None,
     minimize: Annotated[
         Texts, _option("EXPRESSION", "An objective. Several give a front. Default: end_time.")

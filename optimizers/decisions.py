@@ -1,59 +1,30 @@
-"""What a search decides: the orders of some places' tokens, and the values of some parameters.
+"""What a search decides: orders of tokens, values of their attributes, and values of parameters.
 
-A candidate is one row of whole numbers. It holds each place's order, and then for each parameter
-the position of its value among those allowed.
+A candidate is one row of whole numbers. It holds each place's order. Then, for each token with a
+`Choice` and at last for each parameter, it holds the position of the value among those allowed.
 """
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate, pairwise
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 import petri
 from optimizers.arrays import Orderings
+from optimizers.choices import Choice, names_an_attribute
+from optimizers.ranges import MOST_VALUES, Between, nearest, values_between
 from petri import InputError
 from petri.errors import brief, no_such
 from petri.net.checked import CheckedNet
 from petri.net.model import checked
 from petri.net.values import Value, is_table, parameter_type, to_parameter
 
-STEPS_OF_A_RANGE = 10_000
-MOST_VALUES = 1_000_000
 _FAR_TOO_MANY_TOKENS = 20  # to try every order; the factorial of more would only take time
 
 Values = Sequence[Value]
-
-
-@dataclass(frozen=True)
-class Between:
-    """A range of values for a parameter to take, as in `vary={"speed": Between(0.5, 2)}`.
-
-    Args:
-        low: The least value.
-        high: The greatest value, which is included.
-
-    If the parameter and both ends are whole numbers, it takes whole numbers. Otherwise the range is
-    divided into 10,000 equal steps.
-
-    >>> Between(1, 4)
-    Between(low=1, high=4)
-    """
-
-    low: float
-    high: float
-
-    def __post_init__(self) -> None:
-        ends: tuple[object, object] = self.low, self.high
-        are_numbers = all(isinstance(end, Real) and not isinstance(end, bool) for end in ends)
-        if not are_numbers or not 0 < self.high - self.low < math.inf:
-            raise InputError(
-                "a range needs two finite numbers, the lower one first, "
-                f"not {brief(self.low)} and {brief(self.high)}."
-            )
 
 
 class Decisions:
@@ -69,14 +40,27 @@ class Decisions:
         self._net = net
         self.sizes = _sizes(checked(net), places)
         """The number of tokens of each ordered place."""
-        self.values = {name: _values(checked(net), name, given) for name, given in vary.items()}
-        """The values that each varied parameter may take."""
         ends = accumulate(self.sizes.values(), initial=0)
         self.segments = tuple(slice(*span) for span in pairwise(ends))
         """Where each place's order lies in a row."""
-        self.design = slice(sum(self.sizes.values()), None)
+        self.valued = slice(sum(self.sizes.values()), None)
+        """Where the positions of values lie in a row: those of choices, and then the `design`."""
+        self.choices: dict[str, Choice] = {}
+        self.values: dict[str, Values] = {}
+        """The values that each varied parameter may take."""
+        counts: list[int] = []
+        # A batch keeps the attributes of one place together, so a row does too.
+        for name, given in sorted(vary.items(), key=lambda item: _place_in(net, item[0])):
+            if names_an_attribute(checked(net), name):
+                start = self.valued.start + len(counts)
+                self.choices[name] = Choice(checked(net), name, given, start)
+                counts += self.choices[name].counts
+            else:
+                self.values[name] = _values(checked(net), name, given)
+        self.design = slice(self.valued.start + len(counts), None)
         """Where the parameters lie in a row."""
-        self.value_counts = np.array([len(values) for values in self.values.values()], np.int64)
+        self.value_counts = np.array([*counts, *map(len, self.values.values())], np.int64)
+        """For each item of `valued`."""
         self.width: int = self.design.start + len(self.values)
         # A value that the net refuses is most likely at an end, and is better found now.
         for name, values in self.values.items():
@@ -88,27 +72,40 @@ class Decisions:
         sizes = (min(size, _FAR_TOO_MANY_TOKENS) for size in self.sizes.values())
         return math.prod(map(math.factorial, sizes)) * math.prod(self.value_counts.tolist())
 
+    @property
+    def most_tokens(self) -> int:
+        """Of a place whose tokens are ordered, or have a choice. It is 0 if there is none."""
+        return max([0, *self.sizes.values(), *(len(each.counts) for each in self.choices.values())])
+
     def declared(self) -> Orderings:
         """The row that is nearest to the net as it stands."""
         own = checked(self._net).parameters
         row = [index for size in self.sizes.values() for index in range(size)]
-        row += [_nearest(values, own[name]) for name, values in self.values.items()]
+        row += [position for choice in self.choices.values() for position in choice.declared()]
+        row += [nearest(values, own[name]) for name, values in self.values.items()]
         return np.array(row, np.int64)
 
     def orders(self, row: Orderings) -> dict[str, list[int]]:
         places = zip(self.sizes, self.segments, strict=True)
         return {name: row[segment].tolist() for name, segment in places}
 
+    def varied(self, row: Orderings) -> dict[str, Any]:
+        """The value of each parameter, and for each choice a list with that of each token."""
+        chosen = {name: choice.column(row).tolist() for name, choice in self.choices.items()}
+        return self.parameters(row) | chosen
+
     def parameters(self, row: Orderings) -> dict[str, Value]:
         chosen = zip(self.values.items(), row[self.design].tolist(), strict=True)
         return {name: values[position] for (name, values), position in chosen}
 
-    def check_designs(self, rows: Orderings) -> None:
+    def check_values(self, rows: Orderings) -> None:
         """Refuse rows that a user's method made with no valid position of a value."""
-        positions = rows[:, self.design]
+        positions = rows[:, self.valued]
         is_in_range = ((positions >= 0) & (positions < self.value_counts)).all()
         if rows.dtype.kind not in "iu" or not is_in_range:
-            limits = ", ".join(f"{name}: {len(values)}" for name, values in self.values.items())
+            counts = {name: brief(choice.counts) for name, choice in self.choices.items()}
+            counts |= {name: str(len(values)) for name, values in self.values.items()}
+            limits = ", ".join(f"{name}: {count}" for name, count in counts.items())
             raise InputError(
                 "a candidate ends with the position of each parameter's value, from 0 to below "
                 f"the number of its values ({limits})."
@@ -126,6 +123,10 @@ def with_design(net: petri.Net, parameters: Mapping[str, Value]) -> petri.Net:
 
 def describe_design(parameters: Mapping[str, Value]) -> str:
     return ", ".join(f"{name}={brief(value)}" for name, value in parameters.items())
+
+
+def _place_in(net: petri.Net, name: str) -> str:
+    return name.rpartition(".")[0] if names_an_attribute(checked(net), name) else ""
 
 
 def _sizes(net: CheckedNet, names: list[str]) -> dict[str, int]:
@@ -150,7 +151,7 @@ def _values(net: CheckedNet, name: str, given: object) -> Values:
     if is_table(parameter_type(own)):
         raise InputError(f"{name!r} is a table. Vary a parameter that picks one of its rows.")
     if isinstance(given, Between):
-        given = _values_between(given, name, parameter_type(own))
+        given = values_between(given, name, parameter_type(own))
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"give {name!r} a list of values or a range, not {brief(given)}.")
     if isinstance(given, range) and given[MOST_VALUES:]:
@@ -167,21 +168,3 @@ def _values(net: CheckedNet, name: str, given: object) -> Values:
     values = list(dict.fromkeys(values))
     # In order, a neighbour in the list is a similar design.
     return sorted(values) if kinds <= {"int", "float"} else values
-
-
-def _values_between(span: Between, name: str, kind: str) -> Iterable[float]:
-    if kind not in ("int", "float"):
-        raise InputError(f"{name!r} is no number, so it has no range. List its values.")
-    if kind == "int" and isinstance(span.low, Integral) and isinstance(span.high, Integral):
-        return range(int(span.low), int(span.high) + 1)
-    steps = np.linspace(span.low, span.high, STEPS_OF_A_RANGE + 1).tolist()
-    inner = (float(f"{value:.14g}") for value in steps[1:-1])  # 0.3, not 0.30000000000000004
-    return [span.low, *inner, span.high]
-
-
-def _nearest(values: Any, own: Any) -> int:
-    if own in values:
-        return int(values.index(own))
-    if isinstance(own, str | bool):
-        return 0
-    return min(range(len(values)), key=lambda position: abs(values[position] - own))

@@ -5,10 +5,11 @@ whose rows run as one batch, or one by one where a goal needs statistics.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from time import perf_counter
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from petri.compiler.batches.filling import empty_batch, store
 from petri.compiler.batches.running import evaluate_batch, run_each
 from petri.compiler.batches.variants import Variants, check_variants
 from petri.compiler.native.program import NativeProgram
-from petri.compiler.native.rows import row_runner
+from petri.compiler.native.row_runners import row_runner
 from petri.compiler.native.single_rows import RowRunner
 from petri.engine.limits import Limits
 from petri.engine.measures import group_columns, is_group_of
@@ -37,7 +38,7 @@ from petri.studies.study import column_label, figures_of, values_of
 _DESIGNS_KEPT = 64
 
 
-class Samples(NamedTuple):
+class RunFigures(NamedTuple):
     """By row and seed: each figure, and the tokens of unfinished work that were left."""
 
     figures: dict[str, Floats]
@@ -78,13 +79,14 @@ class NetRuns:
         """The search's forecast, from which `auto` learns whether native code pays."""
         self._declared = self._backends_of(tuple(decisions.declared()[decisions.design].tolist()))
 
-    def sample(self, rows: Orderings, seeds: Sequence[int]) -> Samples:
+    def sample(self, rows: Orderings, seeds: Sequence[int]) -> RunFigures:
         """Run the net for each row with each seed."""
+        if self._decisions.value_counts.size:
+            self._decisions.check_values(rows)
         if not self._decisions.values:
             return self._sample_design(self._declared, rows, seeds)
-        self._decisions.check_designs(rows)
         shape = len(rows), len(seeds)
-        samples = Samples({name: np.empty(shape) for name in self._figures}, np.empty(shape))
+        samples = RunFigures({name: np.empty(shape) for name in self._figures}, np.empty(shape))
         by_design: dict[tuple[int, ...], list[int]] = {}
         for number, design in enumerate(rows[:, self._decisions.design].tolist()):
             by_design.setdefault(tuple(design), []).append(number)
@@ -99,7 +101,9 @@ class NetRuns:
         """Whether `kernel_runner` will serve, once the net `is_native`."""
         measures = checked(self._net).time_means
         has_time_mean = any(measure.name in self._figures for measure in measures)
-        is_plain = not (self._decisions.values or self._paused.counts_any or has_time_mean)
+        chooses_text = any(each.type == "str" for each in self._decisions.choices.values())
+        needs_python = self._decisions.values or self._paused.counts_any or chooses_text
+        is_plain = not (needs_python or has_time_mean)
         may_be_native = self.is_native() or self._declared.may_go_native
         return is_plain and self._entry == "evaluate" and may_be_native
 
@@ -112,7 +116,9 @@ class NetRuns:
         assert isinstance(program, NativeProgram)
         variants = self._variants(self._declared, self._decisions.declared()[np.newaxis], [0])
         places = list(self._work.batches)
-        return row_runner(program, self._declared.net, variants, self._limits, measures, places)
+        tables = [(each.table, each.starts) for each in self._decisions.choices.values()]
+        net = self._declared.net
+        return row_runner(program, net, variants, self._limits, measures, places, tables)
 
     def _new_backends(self, design: tuple[int, ...]) -> Backends:
         row = np.array([0] * self._decisions.design.start + list(design))
@@ -122,7 +128,9 @@ class NetRuns:
         backends.goes_native(self._entry, self._seconds, self.seconds_to_come, may_wait=False)
         return backends
 
-    def _sample_design(self, backends: Backends, rows: Orderings, seeds: Sequence[int]) -> Samples:
+    def _sample_design(
+        self, backends: Backends, rows: Orderings, seeds: Sequence[int]
+    ) -> RunFigures:
         if backends.current(self._entry) != "native":
             backends.goes_native(self._entry, 0.0, self.seconds_to_come, may_wait=False)
         elif self._decisions.values:
@@ -137,7 +145,7 @@ class NetRuns:
             raise self._with_its_candidate(error, rows) from None
         self._seconds += perf_counter() - began
         figures = {name: self._figure(name, batch, statistics) for name in self._figures}
-        return Samples(
+        return RunFigures(
             {name: values.reshape(shape) for name, values in figures.items()},
             self._unfinished(batch).reshape(shape),
         )
@@ -145,10 +153,15 @@ class NetRuns:
     def _variants(self, backends: Backends, rows: Orderings, seeds: Sequence[int]) -> Variants:
         places = zip(self._decisions.sizes, self._decisions.segments, strict=True)
         orders = {name: rows[:, segment] for name, segment in places}
-        for name, size in self._decisions.sizes.items():
+        sizes = dict(self._decisions.sizes)
+        columns: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        for choice in self._decisions.choices.values():
+            sizes[choice.place] = len(choice.counts)
+            columns[choice.place][choice.attribute] = choice.column(rows)
+        for name, size in sizes.items():
             if len(backends.net.places[name].listed) != size:
                 raise InputError(f"a varied parameter changes the number of tokens in {name!r}.")
-        return check_variants(backends.net, orders, {}, np.array(seeds, np.uint64))
+        return check_variants(backends.net, orders, columns, np.array(seeds, np.uint64))
 
     def _run(self, backends: Backends, variants: Variants) -> tuple[Batch, dict[str, Floats]]:
         """The runs as a batch, and the statistics that the goals use."""
@@ -189,6 +202,6 @@ class NetRuns:
         row, message = rows[int(found["row"])], found["cause"]
         if orders := self._decisions.orders(row):
             message += f" The order was {brief(orders)}."
-        if parameters := self._decisions.parameters(row):
+        if parameters := self._decisions.varied(row):
             message += f" The design was {describe_design(parameters)}."
         return RunError(message)

@@ -89,6 +89,8 @@ def write_front_plot(path: Path, front: tuple[Point, ...]) -> None:
 def as_text(value: object) -> str:
     if value is None or isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, list):
+        return " ".join(map(as_text, value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
@@ -106,7 +108,8 @@ def _print_best(problem: Problem, solution: Solution) -> None:
             interval += f" In the search: {as_text(solution.history[-1].best)}."
         print(interval)
     for name, value in solution.parameters.items():
-        print(f"Parameter {name} = {as_text(value)}")
+        kind = "Attribute" if isinstance(value, list) else "Parameter"
+        print(f"{kind} {name} = {as_text(value)}")
     for place, order in solution.orders.items():
         print(f"Order of {place} (tokens count from 0): {_order_text(order)}")
     figures = {name: value for name, value in solution.figures.items() if name != problem.objective}
@@ -140,7 +143,8 @@ def _header(point: Point) -> list[str]:
 
 
 def _cells(point: Point) -> list[object]:
-    return list({**point.values, **point.parameters}.values())
+    values = {**point.values, **point.parameters}.values()
+    return [as_text(value) if isinstance(value, list) else value for value in values]
 
 
 def _order_text(order: list[int]) -> str:

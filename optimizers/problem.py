@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 import petri
 from optimizers.arrays import Floats, Orderings, cost_matrix
 from optimizers.checks import require_count
-from optimizers.decisions import Between, Decisions, with_design
+from optimizers.choices import with_choices
+from optimizers.decisions import Decisions, with_design
 from optimizers.goals import Goals
 from optimizers.net_runs import NetRuns, RunSettings
+from optimizers.ranges import Between
 from optimizers.ranks import FIRST_OBJECTIVE, MISS, UNFINISHED, bounded, mean_by_row
 from optimizers.unfinished_work import UnfinishedWork, find_unfinished_work
 from petri import InputError
@@ -33,7 +35,9 @@ class Problem:
     Args:
         net: The net to run.
         order: The places whose initial tokens are put in order.
-        vary: For each parameter to decide, a list of its values or a `Between`.
+        vary: For each parameter to decide, a list of its values or a `Between`. A name such as
+            `"jobs.machine"` decides that attribute for each initial token of the place by itself.
+            It takes one list for all tokens, or a list of lists with one for each.
         minimize: An objective, or several: `"end_time"` (the default), a measure, a statistic such
             as `"queue.mean"`, or an expression of these and the parameters.
         maximize: Objectives to raise. With several objectives in all, the answer is a Pareto front.
@@ -107,7 +111,9 @@ class Problem:
         self, orders: Mapping[str, Iterable[int]], parameters: Mapping[str, Any] | None = None
     ) -> petri.Net:
         """The net with its tokens listed in these `orders`, and with these `parameters`."""
-        net = with_design(self.net, parameters or {})
+        given = dict(parameters or {})
+        choices = {name: given.pop(name) for name in self.decisions.choices if name in given}
+        net = with_choices(with_design(self.net, given), choices)
         places: dict[str, object] = dict(net.places)
         for name, order in orders.items():
             place = net.places[name]
@@ -126,7 +132,7 @@ class Problem:
     def require_orders_only(self, method: str) -> None:
         """For a method that can neither vary parameters nor search for a front."""
         self.require_one_objective(f"the method {method!r}")
-        if self.decisions.values:
+        if self.decisions.value_counts.size:
             raise InputError(
                 f"the method {method!r} cannot vary parameters. Use 'local-search' or 'ga'."
             )

@@ -124,12 +124,12 @@ class Search:
     def ranked(self, keys: Floats) -> Orderings:
         """Rank-order decoding: in each segment, the token with the smallest key goes first.
 
-        A varied parameter has one key, which goes through its values as it rises from 0 to 4.
+        Whatever is varied has one key, which goes through its values as it rises from 0 to 4.
         """
         decisions = self.problem.decisions
         parts = [keys[:, segment].argsort(kind="stable") for segment in self.segments]
-        if decisions.values:
-            positions = keys[:, decisions.design] / LARGEST_KEY * decisions.value_counts
+        if decisions.value_counts.size:
+            positions = keys[:, decisions.valued] / LARGEST_KEY * decisions.value_counts
             parts.append(positions.clip(0, decisions.value_counts - 1).astype(np.int64))
         return np.hstack(parts)
 

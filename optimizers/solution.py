@@ -1,9 +1,9 @@
 """What `solve` gives back: a `Solution`, and the `Point`s of its front."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from optimizers.search import Improvement, Stopped
-from petri.net.values import Value
 from petri.studies.estimates import Estimate
 
 
@@ -20,8 +20,8 @@ class Point:
     """Each objective, as it was written."""
     orders: dict[str, list[int]]
     """For each ordered place, indexes into its initial tokens."""
-    parameters: dict[str, Value]
-    """The value of each varied parameter."""
+    parameters: dict[str, Any]
+    """The value of each varied parameter, and for a varied attribute a list with each token's."""
     fresh_runs: int = 0
     """For a random net: the runs on new seeds that gave the `values`, or 0 for the search's own."""
 
@@ -45,8 +45,8 @@ class Solution:
     seed: int
     history: tuple[Improvement, ...] = field(repr=False)
     """The iterations that found something better."""
-    parameters: dict[str, Value] = field(default_factory=dict)
-    """The value of each varied parameter."""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    """The value of each varied parameter, and for a varied attribute a list with each token's."""
     figures: dict[str, float | None] = field(default_factory=dict)
     """The measures and statistics that the objectives and the requirements use."""
     unmet: tuple[str, ...] = ()

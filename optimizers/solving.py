@@ -104,7 +104,7 @@ def _solution(search: Search, seed: int) -> Solution:
         stopped=search.stopped,
         seed=seed,
         history=tuple(search.history),
-        parameters=problem.decisions.parameters(winner.row),
+        parameters=problem.decisions.varied(winner.row),
         figures={name: _or_none(mean[0]) for name, mean in winner.means().items()},
         unmet=tuple(unmet),
         uncertain=tuple(uncertain),
@@ -154,7 +154,7 @@ def _point(problem: Problem, candidate: Candidate, fresh_runs: int) -> Point:
     return Point(
         values={goal.text: objective_value(cost, goal.sign) for goal, cost in costs},
         orders=problem.decisions.orders(candidate.row),
-        parameters=problem.decisions.parameters(candidate.row),
+        parameters=problem.decisions.varied(candidate.row),
         fresh_runs=fresh_runs,
     )
 

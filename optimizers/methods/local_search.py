@@ -1,6 +1,6 @@
 """The default method. It tries every candidate of a small problem, and searches a large one.
 
-Orders go to simulated annealing (`annealing`), and parameters alone to `designs.py`.
+Orders and choices go to simulated annealing (`annealing`), and parameters alone to `designs.py`.
 """
 
 import math
@@ -35,9 +35,9 @@ class LocalSearch:
 
     def default_stop(self, problem: Problem) -> Stop:
         """The limit that `solve` uses if it is given none."""
-        if not _has_orders(problem):
+        if not _is_about_tokens(problem):
             return Stop(evaluations=_DESIGNS)
-        pairs = max(problem.sizes.values()) ** 2
+        pairs = problem.decisions.most_tokens**2
         runs = min(max(_RUNS_FOR_A_PAIR * pairs, _FEWEST_RUNS), _MOST_RUNS)
         if problem.decisions.values:
             runs = _RUNS_WITH_PARAMETERS
@@ -46,24 +46,24 @@ class LocalSearch:
     def __call__(self, search: Search) -> None:
         if _is_small(search):
             search.ranks(_every_candidate(search.problem))
-        elif _has_orders(search.problem):
+        elif _is_about_tokens(search.problem):
             anneal(search, self.moves)
         else:
             search_designs(search)
 
 
-def _has_orders(problem: Problem) -> bool:
-    return any(size > 1 for size in problem.sizes.values())
+def _is_about_tokens(problem: Problem) -> bool:
+    return bool(problem.decisions.choices) or problem.decisions.most_tokens > 1
 
 
 def _is_small(search: Search) -> bool:
     problem = search.problem
     count, budget = problem.decisions.count(), search.stop.evaluations
     if problem.decisions.values:
-        designs = math.prod(problem.decisions.value_counts.tolist())
+        designs = math.prod(map(len, problem.decisions.values.values()))
         if designs > MOST_DESIGNS_TO_ENUMERATE or count > (budget or math.inf):
             return False
-        if search.stop.time_limit and not _has_orders(problem):
+        if search.stop.time_limit and not _is_about_tokens(problem):
             return False  # the time may not reach, so the promising designs must go first
     if problem.has_front and budget and count <= budget:
         return count <= _MOST_TO_ENUMERATE_FOR_A_FRONT
@@ -72,6 +72,8 @@ def _is_small(search: Search) -> bool:
 
 def _every_candidate(problem: Problem) -> list[tuple[int, ...]]:
     """Those of one design stand together, so that they run as one batch."""
-    designs = product(*map(range, problem.decisions.value_counts))
+    # The parameters come last in a row, and must change least often.
+    backwards = product(*map(range, problem.decisions.value_counts[::-1]))
+    designs = (values[::-1] for values in backwards)
     by_place = [list(permutations(range(size))) for size in problem.sizes.values()]
     return [sum(orders, start=()) + design for design in designs for orders in product(*by_place)]

@@ -139,12 +139,12 @@ def _mutants(search: Search, rows: Orderings) -> Orderings:
 
     decisions, rng, mutants = search.problem.decisions, search.rng, rows.copy()
     for row in mutants:
-        chosen = rng.integers(len(decisions.sizes) + len(decisions.values))
+        chosen = rng.integers(len(decisions.sizes) + len(decisions.value_counts))
         if chosen < len(decisions.sizes):
             segment = search.segments[chosen]
             inversion_mutation(row[segment], _span(search, segment), inplace=True)
             continue
-        parameter, positions = chosen - len(decisions.sizes), row[decisions.design]
+        parameter, positions = chosen - len(decisions.sizes), row[decisions.valued]
         count = decisions.value_counts[parameter]
         step = rng.choice((-1, 1)) * int(count ** rng.random())
         positions[parameter] = np.clip(positions[parameter] + step, 0, count - 1)

@@ -25,7 +25,30 @@ IN_TURN = """
         duration: 1 + job.n * turn.n
         put: {to: turn, token: {n: turn.n + 1}}
 """
+WORK = ", ".join(f"{{work: {job % 7 + 1}, machine: 0, pace: 1}}" for job in range(22))
+TWO_MACHINES = """
+    places:
+      jobs:
+        attributes: {work: int, machine: int, pace: float}
+        order: strict
+        tokens: [WORK]
+      machines: {attributes: {id: int}, tokens: [{id: 0}, {id: 1}]}
+    transitions:
+      do:
+        take: [{from: jobs, as: job}, {from: machines, as: machine}]
+        guard: machine.id == job.machine
+        duration: job.work / job.pace
+        put: {to: machines, token: machine}
+    measures:
+      wear: {transition: do, sum: end + 9 * job.pace}
+""".replace("WORK", WORK)
 CASES = {
+    "choices": (
+        net_of(TWO_MACHINES),
+        {"minimize": "wear", "vary": {"jobs.machine": [0, 1], "jobs.pace": [0.5, 1, 2]}},
+    ),
+    "choices that stall": (net_of(TWO_MACHINES), {"vary": {"jobs.machine": [0, 1, 2]}}),
+    "a choice elsewhere": (net_of(TWO_MACHINES), {"vary": {"machines.id": [[0, 2], [1, 3]]}}),
     "a measure": (late_jobs(JOBS), {"minimize": "tardiness"}),
     "raised": (late_jobs(JOBS), {"maximize": "mean_wait"}),
     "arithmetic": (late_jobs(JOBS), {"minimize": "max(flow / 7, -abs(latest - 3)) * min(pi, 4)"}),
@@ -54,7 +77,7 @@ def native_steps(monkeypatch):
         return has_run
 
     monkeypatch.setattr(native_rounds.NativeRounds, "run", counting)
-    monkeypatch.setattr(chains, "_STEPS_FOR_A_PAIR", 2)  # so that there are several chains
+    monkeypatch.setattr(chains, "_STEPS_FOR_A_PAIR", 0.5)  # so that there are several chains
     return counts
 
 
@@ -68,7 +91,15 @@ def warm_problem(net, **options):
 def outcome(solution):
     history = [(point.iteration, point.evaluations, point.best) for point in solution.history]
     counts = solution.evaluations, solution.iterations, solution.stopped
-    return solution.best, solution.orders, solution.front, solution.unmet, history, counts
+    return (
+        solution.best,
+        solution.orders,
+        solution.parameters,
+        solution.front,
+        solution.unmet,
+        history,
+        counts,
+    )
 
 
 @pytest.mark.parametrize("case", CASES)

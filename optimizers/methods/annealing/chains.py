@@ -19,6 +19,9 @@ _SECONDS_IN_A_ROUND = 0.1
 _LONGEST_NATIVE_ITERATION = 0.5  # in seconds: nothing can interrupt it
 _SECONDS_WORTH_THE_KERNEL = 0.5
 
+Option = tuple[int, int, int, int]
+"""A row of `Chain.options`."""
+
 
 def anneal(search: Search, moves: int) -> None:
     """Anneal until a limit ends the search. In an iteration, each chain tries `moves` moves."""
@@ -52,15 +55,16 @@ def _chain_count(search: Search) -> int:
     if pace.iterations:
         return 1
     if pace.evaluations:
-        needed = _STEPS_FOR_A_PAIR * max(problem.sizes.values()) ** 2
-        count = min(max(pace.evaluations // needed, 1), _MOST_CHAINS)
+        needed = _STEPS_FOR_A_PAIR * problem.decisions.most_tokens**2
+        count = min(max(int(pace.evaluations // needed), 1), _MOST_CHAINS)
         return count - 1 if count == 3 else count  # three would leave a core idle
     return problem.jobs if problem.runs.can_run_in_a_kernel() else 1
 
 
 def _new_chain(search: Search) -> Chain:
     decisions, objectives = search.problem.decisions, len(search.problem.goals.objectives)
-    options = _options(decisions)
+    value_options, varied = _value_options(decisions)
+    options = _order_options(decisions) + value_options
     return Chain(
         current=np.zeros(decisions.width, np.int64),
         rank=np.zeros(FIRST_OBJECTIVE + objectives),
@@ -68,6 +72,7 @@ def _new_chain(search: Search) -> Chain:
         move=np.zeros(3, np.int64),
         generator=search.rng.integers(1, steps.MODULI),
         options=np.array(options, np.int64),
+        varied=np.array(varied, np.int64).reshape(-1, 2),
         tried=np.full(len(options), _FIRST_TRIES),
         worked=np.ones(len(options)),
         shares=np.zeros(len(options)),
@@ -78,16 +83,29 @@ def _new_chain(search: Search) -> Chain:
     )
 
 
-def _options(decisions: Decisions) -> list[tuple[int, int, int, int]]:
+def _order_options(decisions: Decisions) -> list[Option]:
     """Each kind of move for each place, and for all together if they have one size."""
     sizes = list(decisions.sizes.values())
     targets = [(each.start, each.stop - each.start, 1) for each in decisions.segments]
     if len(sizes) > 1 and len(set(sizes)) == 1:
         targets.append((0, sizes[0], len(sizes)))
-    options = [(kind, *target) for target in targets for kind in range(steps.NEXT_VALUE)]
-    for position, count in enumerate(decisions.value_counts, start=decisions.design.start):
-        options.append((steps.NEXT_VALUE, position, count, 1))
+    options = [(kind, *target) for target in targets for kind in range(steps.CHOOSE)]
     return [option for option in options if option[steps.SIZE] > 1]
+
+
+def _value_options(decisions: Decisions) -> tuple[list[Option], list[tuple[int, int]]]:
+    """One for each varied attribute, one for the parameters, and the `Chain.varied` of all."""
+    counts = dict(enumerate(decisions.value_counts.tolist(), start=decisions.valued.start))
+    parts = [(steps.CHOOSE, choice.segment) for choice in decisions.choices.values()]
+    parts.append((steps.NEXT_VALUE, slice(decisions.design.start, decisions.width)))
+    options: list[Option] = []
+    varied: list[tuple[int, int]] = []
+    for kind, part in parts:
+        own = [(each, counts[each]) for each in range(part.start, part.stop) if counts[each] > 1]
+        if own:
+            options.append((kind, len(varied), len(own), 1))
+            varied += own
+    return options, varied
 
 
 class _NativeSide:

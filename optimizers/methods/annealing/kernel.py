@@ -7,10 +7,20 @@ import math
 from typing import NamedTuple
 
 from optimizers.methods.annealing.goal_program import GoalProgram, goal_value
-from optimizers.methods.annealing.steps import Chain, decide, propose, review_options
+from optimizers.methods.annealing.steps import (
+    FIRST,
+    LAST,
+    OPTION,
+    PLACES,
+    SIZE,
+    Chain,
+    decide,
+    propose,
+    review_options,
+)
 from optimizers.ranks import FIRST_OBJECTIVE, MISS, UNFINISHED, WORST
 from petri.compiler.llvm.values import IntGrid, Ints, RealGrid, Reals
-from petri.compiler.native.single_rows import IS_DEAD, RowRunner, run_row
+from petri.compiler.native.single_rows import IS_DEAD, RowRunner, forget, run_row, write_row
 
 FAILED = -1
 
@@ -40,12 +50,14 @@ class Log(NamedTuple):
 
 def run_iterations(chain: Chain, ranker: Ranker, log: Log, passing: Reals, moves: int) -> int:
     """Make `moves` steps for each share in `passing`. Returns the new entries, or `FAILED`."""
-    logged = 0
+    logged, runner = 0, ranker.runner
+    forget(runner, write_row(runner, chain.current, 0, len(chain.current) - 1))
     for iteration in range(len(passing)):
         review_options(chain)
         for move in range(moves):
             propose(chain)
-            if not _rank(ranker, chain.candidate):
+            unchanged = _write_move(runner, chain)
+            if not _rank(ranker, unchanged):
                 return FAILED
             if _is_new(ranker.rank, log.ranks, log.known + logged):
                 log.steps[logged] = iteration * moves + move
@@ -54,18 +66,31 @@ def run_iterations(chain: Chain, ranker: Ranker, log: Log, passing: Reals, moves
                 for position in range(len(chain.candidate)):
                     log.rows[logged, position] = chain.candidate[position]
                 logged += 1
-            decide(chain, ranker.rank, passing[iteration])
+            if decide(chain, ranker.rank, passing[iteration]):
+                forget(runner, unchanged)
+            else:
+                _write_move(runner, chain)
     return logged
 
 
-def _rank(ranker: Ranker, row: Ints) -> bool:
+def _write_move(runner: RowRunner, chain: Chain) -> int:
+    """Give the net what the last move has touched. Returns the turns before the first of that."""
+    option, unchanged = chain.move[OPTION], len(chain.candidate)
+    for place in range(chain.options[option, PLACES]):
+        shift = place * chain.options[option, SIZE]
+        first, last = chain.move[FIRST] + shift, chain.move[LAST] + shift
+        unchanged = min(unchanged, write_row(runner, chain.candidate, first, last))
+    return unchanged
+
+
+def _rank(ranker: Ranker, unchanged: int) -> bool:
     """Fill in `ranker.rank`. Returns False if a run must be left to Python."""
     figures, means, counts = ranker.runner.figures, ranker.means, ranker.counts
     for number in range(len(figures)):
         means[number] = counts[number] = 0.0
     unfinished = 0.0
     for run in range(len(ranker.seeds)):
-        if not run_row(ranker.runner, row, ranker.seeds[run]):
+        if not run_row(ranker.runner, ranker.seeds[run], unchanged):
             return False
         for number in range(len(figures)):
             if not math.isnan(figures[number]):

@@ -30,7 +30,7 @@ class Stages:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._objectives = len(search.problem.goals.objectives)
-        self._size = max(search.problem.sizes.values())
+        self._size = search.problem.decisions.most_tokens
         self._weightings = 0
 
     def at(self, progress: float) -> Moment:

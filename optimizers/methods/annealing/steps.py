@@ -10,10 +10,11 @@ from typing import NamedTuple
 from optimizers.ranks import FIRST_OBJECTIVE, WORST
 from petri.compiler.llvm.values import IntGrid, Ints, Reals
 
-# The kinds of move. `NEXT_VALUE` changes a parameter; the others reorder a place's tokens.
-SWAP, NEAR_SWAP, INSERT, NEAR_INSERT, BLOCK, REVERSE, NEXT_VALUE = range(7)
+# The kinds of move. The last two change values: of a token's attribute, or of parameters.
+SWAP, NEAR_SWAP, INSERT, NEAR_INSERT, BLOCK, REVERSE, CHOOSE, NEXT_VALUE = range(8)
 # The columns of `Chain.options`. An option reorders so many `PLACES` of one size alike, which keeps
-# together the tokens that have the same turn in each.
+# together the tokens that have the same turn in each. One that changes a value takes it from a part
+# of `Chain.varied`.
 KIND, START, SIZE, PLACES = range(4)
 OPTION, FIRST, LAST = range(3)  # the items of `Chain.move`
 
@@ -21,7 +22,8 @@ _LONGEST_BLOCK = 8
 _MEMORY = 0.995  # the weight that the record of each option keeps from one iteration to the next
 _LEAST_RATE = 1e-12  # so that the rates never add up to 0
 _LEAST_SHARE = 0.15  # spread over all options, so that none is given up
-_PARAMETER_RATE = 0.2  # of the mean rate. Each new design costs far more time than an order.
+_PARAMETER_RATE = 0.2  # of the mean rate, for each. A design costs far more time than an order.
+_SHARE_IN_PAIRS = 0.5  # of the moves of parameters
 _ROUNDING = 1e-13  # a change below this share of the cost is none
 _STEEPEST = 50.0  # times the temperature; such a rise never passes
 # The temperature follows each of the first rises closely, and then ever more steadily.
@@ -42,6 +44,7 @@ class Chain(NamedTuple):
     move: Ints  # its option, and the first and last position that it changes
     generator: Ints
     options: IntGrid  # each is one kind of move, in one place or parameter
+    varied: IntGrid  # a position in the row, and the number of its values, which is at least 2
     tried: Reals
     worked: Reals
     shares: Reals  # the chance of each option and all before it
@@ -75,7 +78,7 @@ def review_options(chain: Chain) -> None:
     total = 0.0
     for option in range(count):
         if chain.options[option, KIND] == NEXT_VALUE:
-            total += _PARAMETER_RATE * mean_rate
+            total += _PARAMETER_RATE * chain.options[option, SIZE] * mean_rate
         else:
             total += (1 - _LEAST_SHARE) * shares[option] + _LEAST_SHARE * mean_rate
         shares[option] = total
@@ -88,12 +91,14 @@ def propose(chain: Chain) -> None:
         option += 1
     kind, start = chain.options[option, KIND], chain.options[option, START]
     size = int(chain.options[option, SIZE])
-    span = _span(kind, size, uniform(chain))
-    if kind == NEXT_VALUE:
-        first = last = start
-        step = span if uniform(chain) < 0.5 else -span
-        chain.candidate[start] = (chain.current[start] + step) % size
+    if kind >= CHOOSE:
+        first = last = _change_value(chain, start + int(uniform(chain) * size))
+        # Parameters often stand in for each other, as more machines do for faster ones.
+        if kind == NEXT_VALUE and uniform(chain) < _SHARE_IN_PAIRS:
+            other = _change_value(chain, start + int(uniform(chain) * size))
+            first, last = min(first, other), max(last, other)
     else:
+        span = _span(kind, size, uniform(chain))
         first = start + int(uniform(chain) * (size - span))
         last = first + span
         cut = _cut(chain, kind, first, last)
@@ -103,9 +108,18 @@ def propose(chain: Chain) -> None:
     chain.move[OPTION], chain.move[FIRST], chain.move[LAST] = option, first, last
 
 
+def _change_value(chain: Chain, number: int) -> int:
+    """Give one item of `chain.varied` another value, likely a near one. Returns its position."""
+    position, count = int(chain.varied[number, 0]), int(chain.varied[number, 1])
+    span = _span(NEAR_SWAP, count, uniform(chain))
+    step = span if uniform(chain) < 0.5 else -span
+    chain.candidate[position] = (chain.current[position] + step) % count
+    return position
+
+
 def _span(kind: int, size: int, reach: float) -> int:
     """How far a move goes: a near one log-uniformly, and a far one between any two positions."""
-    if kind in (NEAR_SWAP, NEAR_INSERT, NEXT_VALUE):
+    if kind in (NEAR_SWAP, NEAR_INSERT):
         return min(int(math.exp(reach * math.log(size))), size - 1)
     return min(1 + int((size - 1) * (1 - math.sqrt(reach))), size - 1)
 
@@ -134,8 +148,11 @@ def _reorder(chain: Chain, kind: int, first: int, last: int, cut: int) -> None:
         source = first if source == last else source + 1
 
 
-def decide(chain: Chain, rank: Reals, passing: float) -> None:
-    """Keep the move or take it back. `passing` is the wanted share of uphill moves that pass."""
+def decide(chain: Chain, rank: Reals, passing: float) -> bool:
+    """Keep the move or take it back, and say if it is kept.
+
+    `passing` is the wanted share of uphill moves that pass.
+    """
     level = 0  # the first part of the rank that tells the two apart
     while level < FIRST_OBJECTIVE and rank[level] == chain.rank[level]:
         level += 1
@@ -164,6 +181,7 @@ def decide(chain: Chain, rank: Reals, passing: float) -> None:
         shift = place * chain.options[option, SIZE]
         for position in range(chain.move[FIRST] + shift, chain.move[LAST] + shift + 1):
             target[position] = source[position]
+    return is_kept
 
 
 def cost(chain: Chain, rank: Reals) -> float:

@@ -29,7 +29,7 @@ _FIXED_NAMES = (
     *("firings", "pause_at", "tracing", "status", "event", "events", "serial", "kind", "found"),
     *("token", "at", "row", "position", "cursor", "obstacle", "matches", "line", "record"),
     *("following", "seed", "first_waiting", "timer", "wait", "pace", "mark", "servers", "group"),
-    *("measured", "own_speed", "firing_number", "cancelled"),
+    *("measured", "own_speed", "firing_number", "cancelled", "pause_at_size"),
 )
 
 

@@ -3,7 +3,7 @@
 The emitter fills a `Layout` as it writes. A `Machine` sets up and reads a run's memory by it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -91,6 +91,17 @@ class Observed:
     interrupted: int = NOWHERE
 
 
+class Pausing(NamedTuple):
+    """Where a run can stop after some turns of its `places`, be saved, and later go on.
+
+    It stops when the first of them is down to the number of tokens at the address `tokens_left`.
+    A run that is started on such a memory loads nothing, and goes on.
+    """
+
+    places: Sequence[str]
+    tokens_left: int
+
+
 @dataclass
 class Layout:
     """The fixed part of memory, which is `words` long. Tokens and events are allocated after it."""
@@ -110,6 +121,7 @@ class Layout:
     note: int = 0  # the site that is running, the time, and the site's tokens
     longest_record: int = 0  # in words, for native code
     longest_key: int = 0
+    pausing: Pausing | None = None  # of some flow lines
 
     def reserve(self, words: int) -> int:
         """Set some words aside, and return their address."""

@@ -29,7 +29,7 @@ from petri.net.streams import salt
 from petri.net.values import ValueType
 
 _OWN_NAMES = (
-    *("Ints", "IntGrid", "as_memory", "as_reals", "float_rank"),
+    *("Ints", "IntGrid", "as_memory", "as_reals", "float_rank", "claim_as_it_is"),
     *("schedule", "pop_event", "next_due", "cancel_event", "begin_row", "end_row"),
     *("word_at", "seed_stream", "table_of_words", "table_of_reals", "keep", "sample_quantile"),
 )
@@ -140,13 +140,18 @@ class NativeDialect(Dialect):
 
     @contextmanager
     def each_initial(self, tokens: str, into: Sequence[Code]) -> Iterator[None]:
-        # The block holds the number of tokens, then their order, then the tokens: see `Image`.
-        words = self.constant(Section.INITIAL_TOKENS, f"{tokens}_words", len(into))
         with self.write.block(f"for position in range(memory[{tokens}])"):
-            index = f"memory[{tokens} + ITEMS + position]"
-            self.write(f"row = {tokens} + ITEMS + memory[{tokens}] + {index} * {words}")
-            self._unpack("row", self._offsets(Section.INITIAL_TOKENS, tokens, 0, into))
+            self.read_initial(tokens, "position", into)
             yield
+
+    def read_initial(self, tokens: str, position: str, into: Sequence[Code]) -> None:
+        """Put the initial token that has this `position` in the place's order into variables."""
+        # The block holds the number of tokens, then their order, then the tokens: see `Image`.
+        hint = f"{tokens}_words"
+        words = self.constant(Section.INITIAL_TOKENS, hint, len(into), key=("words", tokens))
+        index = f"memory[{tokens} + ITEMS + {position}]"
+        self.write(f"row = {tokens} + ITEMS + memory[{tokens}] + {index} * {words}")
+        self._unpack("row", self._offsets(Section.INITIAL_TOKENS, tokens, 0, into))
 
     def new_queue(self, hint: str) -> Queue:
         name, address = self.reserve(hint, QUEUE_WORDS)

@@ -32,6 +32,14 @@ def array_at(code: Instructions, pointer: Value, length: Value) -> Value:
 
 
 @Primitive
+def copy_words(code: Instructions, target: Value, source: Value, count: Value) -> Value:
+    """Copy between two blocks that do not overlap."""
+    size = code.compute(INT, f"mul i64 {count}, 8")
+    code.call_outside("ptr", "memcpy", target, source, size)
+    return count
+
+
+@Primitive
 def bits_of(code: Instructions, real: Value) -> Value:
     return code.compute(INT, f"bitcast double {code.convert(real, FLOAT)} to i64")
 

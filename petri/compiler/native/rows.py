@@ -5,7 +5,6 @@ values to the `targets` in memory, runs the net, and copies the words at the `so
 """
 
 import weakref
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
@@ -18,12 +17,10 @@ from petri.compiler.batches.variants import Variants
 from petri.compiler.driver import STOPPED_BY_STATUS
 from petri.compiler.emitting.layout import SPECULATING
 from petri.compiler.machine import SpeculationFailed, horizon
-from petri.compiler.native import single_rows
 from petri.compiler.native.exceptions import ArenaFull
 from petri.compiler.native.image import Image, Words
 from petri.compiler.native.modules import load_entry
 from petri.compiler.native.program import NativeProgram
-from petri.compiler.native.single_rows import RowRunner
 from petri.compiler.runtime.addresses import ITEMS, PAUSED, ROW, UNMEASURED, UNTIL
 from petri.engine.evaluation import FAULTS
 from petri.engine.limits import MOST_FIRINGS_AT_ONE_TIME, Limits
@@ -69,29 +66,13 @@ def run_rows(
     return batch, unfinished
 
 
-def row_runner(
-    program: NativeProgram,
-    net: CheckedNet,
-    variants: Variants,
-    limits: Limits,
-    measures: Sequence[str],
-    places: Sequence[str],
-) -> RowRunner:
-    """What lets a kernel run rows that order the places of `variants`, on one thread.
-
-    Its figures are those of some `measures`, of which none is a time mean, and then the final
-    counts of some `places`.
-    """
-    return _Rows(program, net, variants, limits).runner(measures, places)
-
-
 def _prepared(
     program: NativeProgram, net: CheckedNet, variants: Variants, limits: Limits
-) -> "_Rows":
+) -> "Rows":
     """An optimiser asks for the same kind of batch thousands of times, so the last one is kept."""
-    rows: _Rows | None = program.last_rows
+    rows: Rows | None = program.last_rows
     if rows is None or rows.kind != _kind(net, variants, limits) or rows.has_texts:
-        rows = program.last_rows = _Rows(program, net, variants, limits)
+        rows = program.last_rows = Rows(program, net, variants, limits)
     return rows
 
 
@@ -99,14 +80,14 @@ def _kind(net: CheckedNet, variants: Variants, limits: Limits) -> object:
     return id(net), list(variants.orders), list(variants.columns), limits
 
 
-class _Rows:
+class Rows:
     """What batches of one kind share: where their values go, and memory to run in."""
 
     def __init__(
         self, program: NativeProgram, net: CheckedNet, variants: Variants, limits: Limits
     ) -> None:
-        self._layout, self._net, self._limits = program.layout, net, limits
-        self._evaluate = load_entry(program.source, "evaluate")
+        self.layout, self._net, self._limits = program.layout, net, limits
+        self.evaluate = load_entry(program.source, "evaluate")
         self.kind = _kind(net, variants, limits)
         self.in_a_chunk = 0  # known once a row has run
         self._types = {
@@ -116,19 +97,21 @@ class _Rows:
         texts = [variants.columns[key].flat for key, kind in self._types.items() if kind == "str"]
         self.has_texts = bool(texts)
         layout = program.layout
-        self._image = Image(net, layout, set().union(*texts)) if texts else program.image(net)
+        self.image = Image(net, layout, set().union(*texts)) if texts else program.image(net)
         self._program = weakref.proxy(program)  # a cycle would hold on to the arenas
         self._arenas: SimpleQueue[tuple[Words, Words]] = SimpleQueue()
         # The watchdog lives in Python, so a row that is long enough to need it is left unfinished.
         self._pause_at = MOST_FIRINGS_AT_ONE_TIME
         if limits.max_firings is not None:
             self._pause_at = min(self._pause_at, limits.max_firings)
+        # A pause is the end of a run only if it is the one that the caller asked for.
+        self.is_pause_final = self._pause_at == limits.max_firings
         self._has_seed = "seed" in layout.variables
         self.targets = np.concatenate(
             [
                 np.array([layout.address("seed")] if self._has_seed else [], np.int64),
-                *(self._token_addresses(place, None) for place in variants.orders),
-                *(self._token_addresses(*key) for key in variants.columns),
+                *(self.token_addresses(place, None) for place in variants.orders),
+                *(self.token_addresses(*key) for key in variants.columns),
             ]
         )
         sources = [layout.address("now"), layout.address("firings")]
@@ -137,39 +120,39 @@ class _Rows:
         for measure in layout.measures.values():
             sources += [measure.total, measure.weight, *(measure.held or ())]
         self.sources = np.array(sources, np.int64)
-        self._column = {address: column for column, address in enumerate(sources, start=1)}
+        self.column_of = {address: column for column, address in enumerate(sources, start=1)}
 
     def run(self, part: Variants, results: Words) -> None:
         """Fill the results of some rows. One that fails is left unfinished."""
         # No column at all if the net needs no seed. It still gives `values` its number of rows.
         seed_columns = 1 if self._has_seed else 0
         seeds = part.seeds.view(np.int64)[:, None][:, :seed_columns]
-        encoded = [self._image.encode(part.columns[key], kind) for key, kind in self._types.items()]
+        encoded = [self.image.encode(part.columns[key], kind) for key, kind in self._types.items()]
         values = np.concatenate([seeds, *part.orders.values(), *encoded], axis=1)
         values = np.ascontiguousarray(values)
-        arena, header = self._take_arena()
+        arena, header = self.take_arena()
         done = 0
         while done < len(values):
             try:
-                self._evaluate(
+                self.evaluate(
                     arena, header, self.targets, values[done:], self.sources, results[done:]
                 )
                 done = len(values)
             except (*FAULTS, ArenaFull) as error:
-                if not isinstance(error, ArenaFull) and arena[self._layout.note] == SPECULATING:
+                if not isinstance(error, ArenaFull) and arena[self.layout.note] == SPECULATING:
                     raise SpeculationFailed from None
                 done += int(arena[ROW]) + 1
         self._arenas.put((arena, header))
 
     def batch(self, variants: Variants, results: Words) -> tuple[Batch, list[int]]:
         """The results as a batch, and the rows that are unfinished."""
-        layout, net, columns = self._layout, self._net, results.T.copy()
+        layout, net, columns = self.layout, self._net, results.T.copy()
         reals, status = columns.view(np.float64), columns[_STATUS]
         marking = {}
         for name, stored in layout.places.items():
-            marking[name] = columns[self._column[stored.size]]
+            marking[name] = columns[self.column_of[stored.size]]
             if net.places[name].order != "strict":
-                marking[name] += columns[self._column[stored.late]]
+                marking[name] += columns[self.column_of[stored.late]]
         end_time = reals[_NOW]
         if self._limits.until is not None:
             end_time[status == UNTIL] = self._limits.until
@@ -178,47 +161,12 @@ class _Rows:
         batch = Batch(
             end_time, columns[_FIRINGS], _STOPPED[status], marking, measures, seeds, "native"
         )
-        # A pause is the end of a run only if it is the one that the caller asked for.
-        is_pause_final = self._pause_at == self._limits.max_firings
-        last_unfinished = _UNFINISHED if is_pause_final else PAUSED
+        last_unfinished = _UNFINISHED if self.is_pause_final else PAUSED
         return batch, np.flatnonzero(status <= last_unfinished).tolist()
-
-    def runner(self, measures: Sequence[str], places: Sequence[str]) -> RowRunner:
-        """See `row_runner`."""
-        layout, recipes = self._layout, []
-        aggregates = {measure.name: measure.aggregate for measure in self._net.measures}
-        by_aggregate = {"sum": single_rows.SUM, "mean": single_rows.MEAN}
-        for name in measures:
-            recipe = by_aggregate.get(aggregates[name], single_rows.LAST_VALUE)
-            measure = layout.measures[name]
-            recipes.append([recipe, self._column[measure.total], self._column[measure.weight]])
-        for name in places:
-            is_strict = self._net.places[name].order == "strict"
-            recipe = single_rows.COUNT if is_strict else single_rows.TWO_COUNTS
-            place = layout.places[name]
-            recipes.append([recipe, self._column[place.size], self._column[place.late]])
-        arena, header = self._take_arena()
-        values = np.zeros((1, len(self.targets)), np.int64)
-        results = np.zeros((1, len(self.sources) + 1), np.int64)
-        arguments = self._evaluate.pack(arena, header, self.targets, values, self.sources, results)
-        return RowRunner(
-            address=self._evaluate.address,
-            arguments=np.frombuffer(arguments, np.int64),
-            arena=arena,
-            header=header,
-            targets=self.targets,
-            values=values[0],
-            sources=self.sources,
-            results=results[0],
-            until=self._limits.until or 0.0,
-            is_pause_final=self._pause_at == self._limits.max_firings,
-            recipes=np.array(recipes, np.int64).reshape(-1, 3),
-            figures=np.zeros(single_rows.FIRST_FIGURE + len(recipes)),
-        )
 
     def _measure(self, measure: CheckedMeasure, columns: Words, end_time: Reals) -> Reals:
         """What `Gatherer.figures` gives, for all rows."""
-        stored, column = self._layout.measures[measure.name], self._column
+        stored, column = self.layout.measures[measure.name], self.column_of
         reals = columns.view(np.float64)
         values = reals[column[stored.total]]
         weights = (reals if stored.held else columns)[column[stored.weight]]
@@ -232,20 +180,20 @@ class _Rows:
                 values = values / weights
         return values if measure.aggregate == "sum" else np.where(weights > 0, values, np.nan)
 
-    def _take_arena(self) -> tuple[Words, Words]:
+    def take_arena(self) -> tuple[Words, Words]:
         """An arena that no other thread uses, and a copy of its header as each row starts."""
         with suppress(Empty):
             return self._arenas.get_nowait()
-        layout = self._layout
-        arena = self._program.arena(self._image)
+        layout = self.layout
+        arena = self._program.arena(self.image)
         arena.view(np.float64)[layout.address("until")] = horizon(self._limits.until)
         arena[layout.address("pause_at")] = self._pause_at
         return arena, arena[: layout.words].copy()
 
-    def _token_addresses(self, name: str, attribute: str | None) -> Words:
+    def token_addresses(self, name: str, attribute: str | None) -> Words:
         """The addresses of a place's order, or of one attribute of each of its initial tokens."""
         place = self._net.places[name]
-        block = int(self._image.words[self._layout.places[name].initial]) + ITEMS
+        block = int(self.image.words[self.layout.places[name].initial]) + ITEMS
         tokens = np.arange(len(place.listed))
         if attribute is None:
             return block + tokens

@@ -38,12 +38,18 @@ _ALL_BUT_SIGN = 2**63 - 1
 
 
 def claim(memory: Any, words: int) -> int:
+    block = claim_as_it_is(memory, words)
+    for word in range(block, block + words):
+        memory[word] = 0
+    return block
+
+
+def claim_as_it_is(memory: Any, words: int) -> int:
+    """A block whose words are all written before they are read."""
     block: int = memory[TOP]
     if block + words > memory[END]:
         raise ArenaFull
     memory[TOP] = block + words
-    for word in range(block, block + words):
-        memory[word] = 0
     return block
 
 

@@ -11,7 +11,7 @@ import petri
 from petri.compiler.planning.flow_lines import flow_line
 from petri.net.model import checked
 from tests.support import net_of, sweep
-from tests.support.job_shops import flow_shop, flow_shop_makespan
+from tests.support.job_shops import flow_shop, flow_shop_makespan, job_shop, makespan
 
 ATTRIBUTES = {"k": "int", "w": "float", "ok": "bool"}
 ROUNDS = int(os.environ.get("PETRI_TEST_ROUNDS", 12))
@@ -81,6 +81,56 @@ def random_line(seed):
     return petri.Net(places=places, transitions=dict(listed), measures=measures)
 
 
+def random_bookings(seed):
+    """Turns that pick tokens of two tables by key. Some orders stall, and some nets break the rules
+    of a table, with two tokens of one key or a key far out."""
+    rng = random.Random(seed)
+    is_unruly = rng.random() < 0.3
+    times = [0, 0, 0, 1.5, 9]
+
+    def table(keys):
+        tokens = [{"k": k, "w": rng.choice([0, 0.5, 2]), "at": rng.choice(times)} for k in keys]
+        order = rng.choice(["fifo", "lifo", {"by": "w"}])
+        return {"attributes": {"k": "int", "w": "float"}, "tokens": tokens, "order": order}
+
+    turns = [{"k": rng.randint(0, 3), "w": rng.choice([0, 1]), "at": at} for at in [*times, 0]]
+    extra = rng.choice([[0], [-1], [10**6]]) if is_unruly else []
+    places = {
+        "jobs": {"attributes": {"k": "int", "w": "float"}, "order": "strict", "tokens": turns},
+        "parts": table(rng.sample(range(4), 4) + extra),
+        "tools": table(rng.sample(range(5), rng.choice([4, 5, 5]))),
+        "made": {"attributes": {"w": "float"}},
+        "done": {},
+    }
+    take = [{"from": "jobs", "as": "job"}, {"from": "parts", "as": "part"}]
+    take.append({"from": "tools", "as": "tool"})
+    guard = ["part.k == job.k", rng.choice(["route[part.k] == tool.k", "tool.k == job.k"])]
+    put = [
+        {"to": "parts", "token": {"k": "part.k", "w": "part.w + tool.w"}},
+        {"to": "tools", "token": {"k": "tool.k", "w": "end"}},
+        {"to": "made", "token": {"w": "part.w"}, "when": rng.choice([None, "tool.w > 0"])},
+    ]
+    put[0]["when"] = rng.choice([None, None, "part.w < 2"])
+    if rng.random() < 0.5:
+        take.append({"from": "tools", "as": "spare"})
+        guard.append(f"spare.k == {rng.choice(['(tool.k + 1) % 5', '4'])}")
+        key = rng.choice(["spare.k", "spare.k", "job.k" if is_unruly else "spare.k"])
+        put.append({"to": "tools", "token": {"k": key, "w": "tool.w"}})
+    if rng.random() < 0.4:
+        guard.insert(rng.randint(1, len(guard)), "part.w < 3 + 9 * job.w")
+    rng.shuffle(take)
+    book = {"take": take, "guard": " and ".join(guard), "put": put}
+    book["duration"] = rng.choice([0, "part.w + job.w", "exponential(1)"])
+    book["servers"] = rng.choice([None, None, 1])
+    ship = {"take": {"from": "made", "as": "part"}, "duration": "part.w", "put": "done"}
+    return petri.Net(
+        parameters={"route": [rng.randint(0, 4) for _ in range(4)]},
+        places=places,
+        transitions={"book": book, "ship": ship},
+        measures={"m": {"transition": "book", "sum": "end * part.w + tool.w"}},
+    )
+
+
 def records(compiled, orders, **limits):
     batch = compiled.evaluate({"jobs": orders}, seed=range(len(orders)), **limits)
     rows = batch.records()
@@ -98,6 +148,25 @@ def test_random_lines_agree_with_the_interpreter(seed):
     orders = np.random.default_rng(seed).random((25, 6)).argsort()
     expected = records(petri.CompiledNet(net, "interpreter"), orders)
     assert records(petri.CompiledNet(net, "native"), orders) == expected
+
+
+@pytest.mark.parametrize("seed", sweep(range(ROUNDS)))
+def test_random_bookings_agree_with_the_interpreter(seed):
+    net = random_bookings(seed)
+    assert flow_line(checked(net))
+    orders = np.random.default_rng(seed).random((25, 6)).argsort()
+    expected = records(petri.CompiledNet(net, "interpreter"), orders)
+    assert records(petri.CompiledNet(net, "native"), orders) == expected
+
+
+def test_a_job_shop_stays_on_the_line():
+    rng = np.random.default_rng(1)
+    route, work = rng.random((4, 3)).argsort().tolist(), rng.integers(1, 9, (4, 3)).tolist()
+    compiled = petri.CompiledNet(job_shop(route, work), "native")
+    orders = rng.random((30, 12)).argsort()
+    makespans = compiled.evaluate({"turns": orders}).end_time.tolist()
+    assert makespans == [makespan(route, work, order % 4) for order in orders]
+    assert uses_the_line(compiled)
 
 
 @pytest.mark.wide
@@ -142,5 +211,36 @@ LINE = """
     ],
 )
 def test_a_net_in_which_tokens_compete_or_circle_is_no_flow_line(old, new):
-    assert [stage.name for stage in flow_line(checked(net_of(LINE))).stages] == ["first", "second"]
+    (loop,) = flow_line(checked(net_of(LINE)))
+    assert [stage.transition.name for stage in loop] == ["first", "second"]
     assert flow_line(checked(net_of(LINE.replace(old, new)))) is None
+
+
+BOOKING = """
+    places:
+      turns: {attributes: {k: int}, order: strict, tokens: [{k: 0}, {k: 1}]}
+      tools: {attributes: {k: int, w: float}, tokens: [{k: 0, w: 0}, {k: 1, w: 1}]}
+    transitions:
+      use:
+        take: [{from: turns, as: turn}, {from: tools, as: tool}]
+        guard: tool.k == turn.k
+        put: {to: tools, token: tool}
+"""
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("order: strict", "order: fifo"),
+        ("tool.k == turn.k", "tool.k >= turn.k"),
+        ("tool.k == turn.k", "tool.w == turn.k"),
+        ("tool.k == turn.k", "tool.w > 0 and tool.k == turn.k"),
+        ("tool.k == turn.k", "tool.k == turn.k or turn.k > 0"),
+        ("as: tool}]", "as: tool}, tools]"),
+        ("token: tool}", "token: tool}\n      scrap: {take: tools}"),
+    ],
+)
+def test_a_guard_that_leaves_a_choice_makes_no_table(old, new):
+    ((stage,),) = flow_line(checked(net_of(BOOKING)))
+    assert stage.tables == {"tools": "k"}
+    assert flow_line(checked(net_of(BOOKING.replace(old, new)))) is None
