@@ -6,6 +6,7 @@ from .experiments.comparison import Trial, compare
 from .files.request_file import load_requests, save_requests
 from .files.schedule_file import load_schedule, save_schedule
 from .files.stock_file import load_stock, save_stock
+from .files.warehouse_file import load_warehouse
 from .instances import generate_arrivals, generate_requests, paper_requests
 from .reports.page import save_report
 from .reports.plots import plot_convergence, plot_rack, plot_schedule
@@ -17,7 +18,7 @@ from .simulation.service_levels import Operation
 from .solvers.scheduling import solve
 from .stock import Load
 from .totals import Totals
-from .warehouse import Warehouse, load_warehouse
+from .warehouse import Warehouse
 
 __all__ = [
     "Bin",

@@ -18,5 +18,10 @@ class Bin(NamedTuple):
     def aisle(self) -> int:
         return (self.rack + 1) // 2
 
+    @property
+    def point(self) -> tuple[int, int]:
+        """Where the crane stops for it: its column and its tier."""
+        return self.column, self.tier
+
     def at_depth(self, depth: int) -> "Bin":
         return Bin(self.rack, self.column, self.tier, depth)

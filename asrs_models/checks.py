@@ -44,9 +44,10 @@ def bin_mistake(coordinates: Sequence[object], limits: Mapping[str, int]) -> str
     return f"{'; '.join(outside.values())}. Check the bin, and {key!r} in the warehouse file."
 
 
-def load_mistake(sku: object, weight: object) -> str | None:
-    if sku is not None and not (isinstance(sku, str) and sku):
-        return f"sku must be text, not {brief(sku)}."
+def load_mistake(sku: object, weight: object, storage_class: object) -> str | None:
+    for name, text in (("sku", sku), ("storage_class", storage_class)):
+        if text is not None and not (isinstance(text, str) and text):
+            return f"{name} must be text, not {brief(text)}."
     if weight is not None and not is_amount(weight, _MOST_KG):
         return f"weight must be a number of kg from 0 on, not {brief(weight)}."
     return None

@@ -21,6 +21,7 @@ Method = Literal[
 Objective = Literal["time", "energy", "makespan", "tardiness"]
 Policy = Literal["fcfs", "nearest", "reoptimize"]
 Pick = Literal["oldest", "nearest"]
+Allocation = Literal["on-the-way", "random", "closest", "classes", "turnover"]
 
 TIMED = ("makespan", "tardiness")
 """The objectives for which the running order matters."""

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from asrs_models import physics
 from asrs_models.requests import RequestType
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Station, Warehouse
 from optimizers.arrays import Floats
 
 _OVER_ARRAYS = {
@@ -25,18 +25,24 @@ _OVER_ARRAYS = {
     "where": np.where,
 }
 
-Point = tuple[Any, Any]
+Point = tuple[Any, ...]
 """A column and a tier, as numbers or as arrays that broadcast."""
 
 
 class Costs:
     """Seconds, or with `in_kwh` the net energy of the warehouse's energy model."""
 
-    def __init__(self, warehouse: Warehouse, in_kwh: bool = False) -> None:
+    def __init__(self, warehouse: Warehouse, in_kwh: bool = False, brakes: bool = True) -> None:
+        """Without `brakes`, no energy is lost in stopping: a bound for a crane at any speed."""
         self.warehouse = warehouse
-        self.station: Point = warehouse.station.column, warehouse.station.tier
+        self.station = _point(warehouse.station)
+        self.output = _point(warehouse.output_station or warehouse.station)
+        self.returns = warehouse.dwell == "station"
+        """Whether each command ends with the way back to the station."""
+        self.dwell = _point(warehouse.dwell) if isinstance(warehouse.dwell, Station) else None
+        """Where a crane goes when it has nothing to do, if anywhere."""
         self.energy = warehouse.energy if in_kwh else None
-        self._travel, self._forks = _formulas(warehouse, self.energy is not None)
+        self._travel, self._forks = _formulas(warehouse, self.energy is not None, brakes)
 
     def fork(self, kind: RequestType, depth: Any) -> Floats:
         """Handling one load. Depth 0 stands for the missing half of a single command."""
@@ -50,6 +56,21 @@ class Costs:
         """One move with a load of `kg`. Both axes run at once, and the slower decides the time."""
         return self._travel(*start, *end, np.asarray(kg))
 
+    def delivery(self, lane: Point, kg: ArrayLike = 0.0) -> Floats:
+        """Taking a load from a lane to the output station, and going on to the station."""
+        there = self.travel(lane, self.output, kg)
+        return there if self.output == self.station else there + self.way_back
+
+    @cached_property
+    def way_back(self) -> float:
+        """From the output station to the station."""
+        return float(self.travel(self.output, self.station))
+
+    def moving_forks(self, from_depth: int, to_depth: int) -> float:
+        """Both forks of a relocation. One load is moved, so the handling time counts once."""
+        both = self.fork("retrieval", from_depth) + self.fork("storage", to_depth)
+        return float(both - self._forks["handling"])
+
     @cached_property
     def relocation(self) -> float:
         """About what it costs to move a blocking load to a neighbouring lane."""
@@ -57,11 +78,16 @@ class Costs:
         return float(step + self.fork("retrieval", 1) + self.least_fork("storage"))
 
 
+def _point(station: Station) -> Point:
+    return station.column, station.tier
+
+
 @lru_cache(maxsize=16)
 def _formulas(
-    warehouse: Warehouse, in_kwh: bool
+    warehouse: Warehouse, in_kwh: bool, brakes: bool
 ) -> tuple[Callable[..., Floats], dict[str, Floats]]:
-    """The cost of a move as a function, and that of each kind of fork at depth 0, 1 and 2."""
+    """The cost of a move as a function, and that of each kind of fork at depth 0, 1 and 2, of
+    which the `handling` is a part."""
     values: dict[str, str] = {}
     leg = physics.LegValues(warehouse, values.__setitem__)
     leg.travel(
@@ -69,10 +95,13 @@ def _formulas(
     )
     if in_kwh:
         leg.energy(seconds="t1")
+        if not brakes:
+            values["braked1"] = "0"
     travel = _over_arrays("column, tier, to_column, to_tier, kg", values, warehouse)
     forks = {}
-    for kind in ("storage", "retrieval"):
-        values = {"seconds": physics.fork_seconds("depth", kind)}
+    seconds = {kind: physics.fork_seconds("depth", kind) for kind in ("storage", "retrieval")}
+    for kind, expression in {**seconds, "handling": "handling_time"}.items():
+        values = {"seconds": expression}
         if in_kwh:
             values["kwh"] = physics.standby_kwh("seconds")
         forks[kind] = _over_arrays("depth", values, warehouse)(np.arange(3))

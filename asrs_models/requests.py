@@ -39,6 +39,8 @@ class Request:
     """In kg."""
     epoch: datetime | None = None
     """The moment that time 0 stands for, if the times were read as time stamps."""
+    storage_class: str | None = None
+    """For the allocation `classes`, such as `"A"`. It holds for all loads of the sku."""
 
     def __str__(self) -> str:
         return f"{self.type} {brief(self.id)}"
@@ -92,7 +94,9 @@ class RequestChecker:
                 size = abs(time)  # a request may be overdue before the first is released
             if not is_amount(size, _LATEST):
                 return f"{name} must be a number of seconds from 0 to 1e12, not {brief(time)}."
-        return self._bin_mistake(request) or load_mistake(request.sku, request.weight)
+        return self._bin_mistake(request) or load_mistake(
+            request.sku, request.weight, request.storage_class
+        )
 
     def _bin_mistake(self, request: Request) -> str | None:
         coordinates = [getattr(request, name) for name in self._limits]

@@ -3,7 +3,7 @@
 A `Step` goes into `evaluate`, and a `Command` comes out of the net. Between them lies the `Task`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,7 +20,7 @@ class Step:
     """A command as a schedule asks for it: the ids of its requests, and any bins already chosen.
 
     A relocation beside a retrieval moves the load that blocks it. One with no request is a command
-    of its own.
+    of its own. Steps with the same `trip` are one command, of a crane with several shuttles.
     """
 
     storage: str | None = None
@@ -29,6 +29,9 @@ class Step:
     retrieval_bin: Bin | None = None
     relocation_from: Bin | None = None
     relocation_to: Bin | None = None
+    trip: int | str | None = None
+    speed_share: float | None = None
+    """The share of the crane's speed along the aisle, if it is not to use all of it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,9 +45,12 @@ class Command(Step):
     ts: float  # storing
     t2: float  # empty, to the retrieval bin
     tr: float  # retrieving
-    t3: float  # back to the I/O station
+    t3: float  # to the output station, or with no retrieval back to the I/O station
     relocation_time: float = 0.0  # between t2 and tr
     kwh: float | None = None
+    t0: float = 0.0  # before t1: from where the crane waited to the station, for a storage
+    t4: float = 0.0  # after t3: from the output station back, or to the dwell point
+    delivered: float | None = None  # when the retrieved load reached the output station
 
 
 Pair = tuple[str | None, str | None]
@@ -54,11 +60,23 @@ Schedule = Sequence[Pair | Step]
 
 
 def seconds_late(command: Command, request: Request) -> float:
-    """A storage is done when its load is in the bin, and a retrieval when the command ends."""
+    """A storage is done when its load is in the bin, and a retrieval when it is delivered."""
     if request.due is None:
         return 0.0
-    done = command.start + command.t1 + command.ts if request.type == "storage" else command.end
+    if request.type == "storage":
+        done = command.start + command.t0 + command.t1 + command.ts
+    else:
+        done = command.end if command.delivered is None else command.delivered
     return max(0.0, done - request.due)
+
+
+def by_trip(commands: Iterable[Command]) -> list[list[Command]]:
+    """Those of one trip together, in the order in which the trips start."""
+    trips: dict[Hashable, list[Command]] = {}
+    for position, command in enumerate(commands):
+        key = (position,) if command.trip is None else command.trip
+        trips.setdefault(key, []).append(command)
+    return list(trips.values())
 
 
 def as_steps(schedule: Any) -> list[Step]:

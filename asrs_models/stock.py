@@ -25,6 +25,8 @@ class Load:
     """In kg."""
     age: float | None = None
     """Seconds since it was stored. A load with no age counts as older than any with one."""
+    storage_class: str | None = None
+    """For the allocation `classes`, such as `"A"`. It holds for all loads of the sku."""
 
     @property
     def bin(self) -> Bin:
@@ -41,7 +43,9 @@ class LoadChecker:
     def mistake(self, load: Load, where: str) -> str | None:
         if not isinstance(load, Load):
             return f"must be a Load, not {brief(load)}."
-        mistake = bin_mistake(load.bin, self._limits) or load_mistake(load.sku, load.weight)
+        mistake = bin_mistake(load.bin, self._limits) or load_mistake(
+            load.sku, load.weight, load.storage_class
+        )
         if mistake:
             return mistake
         if load.age is not None and not is_amount(load.age):

@@ -3,27 +3,22 @@
 Each section is a class, and each key a field. `physics` turns them into seconds and energy.
 """
 
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from asrs_models.measured import Measured, unreal_values
+from asrs_models.choices import Allocation
+from asrs_models.measured import Measured
 from asrs_models.presets import PRESETS
 from asrs_models.units import ACCELERATION, EMISSION, LENGTH, MASS, POWER, PRICE, SHARE, SPEED, TIME
-from petri.errors import InputError, Problem, brief, suggest
-from petri.files.documents import read_document
+from petri.errors import InputError, brief, suggest
 from petri.files.records import Document, Record, invalid
-from petri.files.text import FilePath
 
 GRAVITY = 9.81
 JOULES_PER_KWH = 3.6e6
-
-_LONGEST_RACK, _TALLEST_RACK = 1000, 200  # metres, and several times what has been built
-_FARTHEST_STATION = {"column": 50, "tier": 20}  # bins outside the rack
-_HEAVIEST_LOAD_IN_TONNES = 3
-_MOST_CRANE_MASS_PER_LOAD = 2000
+MOST_SHUTTLES = 3
+MOST_CLASSES = 26
 
 
 def _not_tiny(value: float) -> float:
@@ -61,7 +56,8 @@ class BinSize(Record):
 
 
 class Station(Record):
-    """Where each aisle's loads come and go, counted as bins are. It may lie between them."""
+    """A point of each aisle, such as where loads come and go. It is counted as bins are, and may
+    lie between them."""
 
     column: Coordinate = 0.0
     tier: Coordinate = 0.0
@@ -79,6 +75,8 @@ class Crane(Record):
     """Seconds for each load that is moved: picking it up and putting it down, together."""
     deep_storage_factor: DeepFactor = 2.5
     deep_retrieval_factor: DeepFactor = 2.5
+    shuttles: Annotated[int, Field(strict=True, ge=1, le=MOST_SHUTTLES)] = 1
+    """The loads that it can hold."""
 
 
 class CostIndex(Record):
@@ -104,6 +102,10 @@ class EnergyModel(Record):
     standby_kw: Annotated[Amount, Measured(POWER, 0.005, 30, ("W",))] = 1.0
     co2e_per_kwh: Annotated[Amount, Measured(EMISSION, 0.001, 2, ("g/kWh",))] = 0.4
     price_per_kwh: Annotated[Amount, Measured(PRICE)] = 0.2
+    synchronize_axes: Annotated[bool, Field(strict=True)] = False
+    """Whether the crane travels no faster than it must to arrive with its lift."""
+    slowest_speed: Annotated[Share, Field(ge=0.1), Measured(SHARE)] = 1.0
+    """The least share of `speed_x` that a schedule may give a command, to save energy."""
 
     @model_validator(mode="after")
     def _lift_is_part_of_the_crane(self) -> "EnergyModel":
@@ -125,6 +127,17 @@ class Warehouse(Document):
     rack: Rack = Rack()
     bin: BinSize = BinSize()
     station: Station = Station()
+    output_station: Station | None = None
+    """Where retrievals end, if not at the `station`."""
+    dwell: Literal["station", "stay"] | Station = "station"
+    """Where a crane waits. To the `station` it returns after every command, and to a point only
+    when it has nothing to do."""
+    storages_in_order: Annotated[bool, Field(strict=True)] = False
+    """Whether a conveyor brings each crane its storages: by release, and then as listed."""
+    allocation: Allocation = "on-the-way"
+    """How a storage that names no bin gets one."""
+    zones: tuple[Annotated[Share, Field(gt=0), Measured(SHARE)], ...] | None = None
+    """For `classes`: the share of the bins that each class but the last gets, nearest first."""
     crane: Crane = Crane()
     cost_index: CostIndex = CostIndex()
     energy: EnergyModel | None = None
@@ -144,6 +157,29 @@ class Warehouse(Document):
             elif isinstance(merged[section], Mapping):
                 merged[section] = {**values, **merged[section]}
         return merged
+
+    @field_validator("dwell", mode="wrap")
+    @classmethod
+    def _word_or_point(cls, given: Any, validate: Any) -> Any:
+        """Says which of the two is wrong, where the union would complain of both."""
+        if isinstance(given, Mapping | Station):
+            return Station.model_validate(given)
+        if given not in ("station", "stay"):
+            raise invalid(
+                "must be station, stay or a point such as {column: 20, tier: 5}, "
+                f"not {brief(given)}.{suggest(str(given), ('station', 'stay'))}"
+            )
+        return validate(given)
+
+    @field_validator("zones")
+    @classmethod
+    def _leave_a_last_zone(cls, zones: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if zones is not None and not (0 < len(zones) < MOST_CLASSES and sum(zones) < 1):
+            raise invalid(
+                f"must list 1 to {MOST_CLASSES - 1} shares that add up to less than 100%. The last "
+                "class gets the rest, so [10%, 30%] makes three zones."
+            )
+        return zones
 
     @model_validator(mode="wrap")
     @classmethod
@@ -172,53 +208,3 @@ def as_warehouse(given: Warehouse | None) -> Warehouse:
     if given is not None and not isinstance(given, Warehouse):
         raise InputError(f"expected a Warehouse, not {brief(given)}. See load_warehouse().")
     return given or Warehouse()
-
-
-def load_warehouse(path: FilePath) -> Warehouse:
-    """Read a warehouse file, in YAML or JSON. The name of a preset stands for that preset.
-
-    A value that no crane has is kept, with a warning that names its line and its likely unit.
-    """
-    if str(path) in PRESETS and not Path(path).is_file():
-        return Warehouse(preset=str(path))
-    return read_document(path, Warehouse.model_validate, remarks=_remarks, decimal_commas=True)
-
-
-def _remarks(warehouse: Warehouse, written: Mapping[str, Any]) -> Iterator[Problem]:
-    """The values that no crane has: each by itself, and then beside the others."""
-    unreal = list(unreal_values(warehouse, written))
-    yield from unreal
-    paths = {problem.path for problem in unreal}
-    if not any(path[0] == "bin" for path in paths):
-        yield from _remarks_on_the_rack(warehouse)
-    yield from _remarks_on_the_station(warehouse)
-    if warehouse.energy and ("energy", "load_mass") not in paths:
-        yield from _remarks_on_the_load(warehouse.energy, ("energy", "crane_mass") in paths)
-
-
-def _remarks_on_the_rack(warehouse: Warehouse) -> Iterator[Problem]:
-    rack, size = warehouse.rack, warehouse.bin
-    for key, metres, most, direction in (
-        ("columns", rack.columns * size.width, _LONGEST_RACK, "long"),
-        ("tiers", rack.tiers * size.height, _TALLEST_RACK, "high"),
-    ):
-        if metres > most:
-            message = f"no rack is {metres:,.0f} m {direction}. Give the number of bins."
-            yield Problem(message, ("rack", key))
-
-
-def _remarks_on_the_station(warehouse: Warehouse) -> Iterator[Problem]:
-    limits = warehouse.limits()
-    for key, position in warehouse.station:
-        if not -_FARTHEST_STATION[key] <= position <= limits[key] + _FARTHEST_STATION[key]:
-            message = f"{position:g} lies far outside the rack's {limits[key]} {key}s."
-            yield Problem(f"{message} It is counted in bins, not in m or mm.", ("station", key))
-
-
-def _remarks_on_the_load(energy: EnergyModel, is_crane_unreal: bool) -> Iterator[Problem]:
-    """A tote may weigh 1.2 kg, but a pallet crane's load of 1.2 is in tonnes."""
-    load = energy.load_mass
-    is_light = is_crane_unreal or energy.crane_mass > _MOST_CRANE_MASS_PER_LOAD * load
-    if is_light and 0 < load <= _HEAVIEST_LOAD_IN_TONNES:
-        message = f"{load:g} kg is too light a load for this crane."
-        yield Problem(f"{message} If it is in t, write '{load:g} t'.", ("energy", "load_mass"))

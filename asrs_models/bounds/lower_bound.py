@@ -7,11 +7,13 @@ The settled ones are paired at the least cost. The others are left out, but for 
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, repeat
+from itertools import chain
 
 import numpy as np
 
 from asrs_models.bins import Bin
+from asrs_models.bounds.fetching import least_to_fetch
+from asrs_models.bounds.other_cranes import least_with_shuttles, most_saved_by_staying
 from asrs_models.bounds.sku_choices import sku_choices
 from asrs_models.bounds.tardiness import least_tardiness
 from asrs_models.choices import TIMED, Objective, Pick
@@ -22,7 +24,6 @@ from asrs_models.inventory.free_bins import FreeBins
 from asrs_models.stock import Load
 from asrs_models.tasks import Task, Visit, sides_of
 from asrs_models.warehouse import GRAVITY, JOULES_PER_KWH, EnergyModel
-from optimizers.arrays import Floats
 
 MOST_CELLS = 2_000**2
 """Beyond an assignment of this size, its saving is bounded in place of being found."""
@@ -40,11 +41,19 @@ class LowerBound:
         objective: Objective,
         stock: Sequence[Load] | None,
         pick: Pick,
+        origins: Sequence[tuple[str | None, Bin | None]],
     ) -> None:
+        """`origins` has each served retrieval by sku, and where its load stood at the start."""
+        warehouse, model = costs.warehouse, costs.energy
+        self._has_one_shuttle = warehouse.crane.shuttles == 1
+        self._is_plain = self._has_one_shuttle and costs.returns
+        # At a lower speed a detour can save energy, so the bound leaves out what speed costs.
+        is_slowed = model and model.synchronize_axes and (stock is not None or not self._is_plain)
+        if is_slowed or (model and model.slowest_speed < 1):
+            costs, self._is_plain = Costs(warehouse, in_kwh=True, brakes=False), False
         self._costs, self._objective, self._stock = costs, objective, stock
-        visits = [visit for task in schedule for visit in task.visits]
-        _, self._retrievals = sides_of(visits)
-        self._choices = sku_choices(visits, stock or (), pick)
+        self._visits = visits = [visit for task in schedule for visit in task.visits]
+        self._choices = sku_choices(visits, origins, stock or (), pick)
         self._settled: defaultdict[int, list[Visit]] = defaultdict(list)
         """By aisle."""
         self._unsettled: list[Visit] = []
@@ -66,7 +75,7 @@ class LowerBound:
 
     def is_optimum(self) -> bool:
         """Whether the bound is the optimum, as it is where the whole problem is an assignment."""
-        if self._stock is not None or self._objective in TIMED:
+        if self._stock is not None or self._objective in TIMED or not self._is_plain:
             return False
         sides = map(sides_of, self._settled.values())
         return all(len(storages) * len(retrievals) <= MOST_CELLS for storages, retrievals in sides)
@@ -83,7 +92,7 @@ class LowerBound:
             release = visit.request.release
             is_among_the_last = first >= len(visits) - _LAST_RELEASES
             if first == 0 or (is_among_the_last and visits[first - 1].request.release < release):
-                ends.append(release + _least_cost(visits[first:], self._costs))
+                ends.append(release + self._of_one_crane(visits[first:]))
         return max(ends, default=0.0)
 
     def _movable_fronts(self, visits: Sequence[Visit]) -> set[Bin]:
@@ -126,40 +135,47 @@ class LowerBound:
         """The busy time or the energy of all cranes."""
         costs, left_out = self._costs, self._unsettled
         # In one aisle, an open storage can do no better than the best bin that may be free for it.
-        if self._stock is not None and costs.warehouse.aisles == 1 and costs.energy is None:
+        is_in_seconds = self._is_plain and costs.energy is None
+        if self._stock is not None and costs.warehouse.aisles == 1 and is_in_seconds:
             open_storages, left_out = sides_of(self._unsettled)
             free_bins = self._ever_free(self._stock, any_may_leave=bool(left_out))
             total = _least_cost([*self._settled[1], *open_storages], costs, free_bins)
         else:
-            total = sum(_least_cost(visits, costs) for visits in self._settled.values())
+            total = sum(map(self._of_one_crane, self._settled.values()))
         total += sum(map(self._fork, left_out))
         if costs.energy:
-            return total - self._recoverable(left_out, costs.energy)
-        if self._unsettled:
-            return max(total, self._fetching())
-        return total
+            is_weighed = self._has_one_shuttle and costs.returns
+            return total - self._recoverable(left_out if is_weighed else self._visits, costs.energy)
+        if self._stock is None or not self._has_one_shuttle:
+            return total
+        fetching = least_to_fetch(self._visits, self._choices, self._stock, costs)
+        _, retrievals = sides_of(self._visits)
+        saved = most_saved_by_staying(len(retrievals), costs)
+        saved += (costs.warehouse.aisles - 1) * most_saved_by_staying(0, costs)
+        return max(total, fetching - saved)
 
-    def _fetching(self) -> float:
-        """Each retrieval needs a command of its own, to the nearest load that it may get."""
-        costs, rack = self._costs, self._costs.warehouse.rack
-        nearest_lane = np.clip(np.round(costs.station), 1, (rack.columns, rack.tiers))
-        shortest_trip = 2 * float(costs.travel(costs.station, tuple(nearest_lane)))
-        shortest_trip += costs.least_fork("retrieval")
-        named = [v._replace(bin=v.request.bin) for v in self._retrievals if v.request.bin]
-        total = float(_retrieving_alone(named, costs).sum())
-        for choice in self._choices.values():
-            in_stock = [self._retrievals[0]._replace(bin=bin_) for bin_ in choice.bins]
-            trips = list(_retrieving_alone(in_stock, costs))
-            trips += repeat(shortest_trip, choice.coming)  # these may be stored anywhere
-            total += float(sum(sorted(trips)[: choice.wanted]))
-        storages, _ = sides_of([*self._unsettled, *chain(*self._settled.values())])
-        return total + sum(map(self._fork, storages))
+    def _of_one_crane(self, visits: Sequence[Visit]) -> float:
+        """With no waiting and no relocations."""
+        costs = self._costs
+        if not self._has_one_shuttle:
+            least = least_with_shuttles(visits, costs)
+        elif costs.returns:
+            return _least_cost(visits, costs)
+        else:
+            least = _least_cost([visit._replace(kg=0.0) for visit in visits], costs)
+        _, retrievals = sides_of(visits)
+        least -= most_saved_by_staying(len(retrievals), costs)
+        return least if costs.energy else max(least, sum(map(self._fork, visits)))
 
     def _recoverable(self, left_out: Sequence[Visit], model: EnergyModel) -> float:
         """What loads may give back on ways down that the bound has left out."""
         warehouse = self._costs.warehouse
-        top, station = warehouse.rack.tiers, warehouse.station.tier
-        drops = {"storage": max(0.0, station - 1), "retrieval": max(0.0, top - station)}
+        top, (_, station), (_, output) = (
+            warehouse.rack.tiers,
+            self._costs.station,
+            self._costs.output,
+        )
+        drops = {"storage": max(0.0, station - 1), "retrieval": max(0.0, top - output)}
         kg_tiers = model.recovery * sum(visit.kg * drops[visit.request.type] for visit in left_out)
         if self._stock is not None and warehouse.rack.depth > 1:
             # A heavy load that is relocated downwards gives back more than the lift then needs.
@@ -188,11 +204,6 @@ class LowerBound:
 
     def _fork(self, visit: Visit) -> float:
         return self._costs.least_fork(visit.request.type)
-
-
-def _retrieving_alone(retrievals: Sequence[Visit], costs: Costs) -> Floats:
-    _, retrieving = CommandCosts(costs, [], retrievals).singles()
-    return retrieving
 
 
 def _least_cost(visits: Sequence[Visit], costs: Costs, free_bins: FreeBins | None = None) -> float:

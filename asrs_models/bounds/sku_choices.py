@@ -20,6 +20,8 @@ class SkuChoice(NamedTuple):
     """Of the loads in the stock that they may get."""
     coming: int
     """Loads that storages bring, and that they may get."""
+    forced: frozenset[Bin] = frozenset()
+    """Of those of the `bins` that are so old that they must go."""
 
     @property
     def is_forced(self) -> bool:
@@ -28,7 +30,10 @@ class SkuChoice(NamedTuple):
 
 
 def sku_choices(
-    visits: Sequence[Visit], stock: Sequence[Load], pick: Pick
+    visits: Sequence[Visit],
+    origins: Sequence[tuple[str | None, Bin | None]],
+    stock: Sequence[Load],
+    pick: Pick,
 ) -> dict[str | None, SkuChoice]:
     """The choice for each sku that a retrieval among a schedule's `visits` names without a bin."""
     storages, retrievals = sides_of(visits)
@@ -36,9 +41,8 @@ def sku_choices(
     brought = Counter(visit.request.sku for visit in storages)
     refilled = {visit.request.bin for visit in storages}
     taken, loads = defaultdict(list), defaultdict(list)
-    for visit in retrievals:
-        if visit.request.bin is None:
-            taken[visit.request.sku].append(visit.bin)
+    for sku, origin in origins:
+        taken[sku].append(origin)
     for load in stock:
         if load.sku in taken and (load.bin not in named or load.bin in refilled):
             loads[load.sku].append(load)
@@ -52,7 +56,9 @@ def sku_choices(
     return choices
 
 
-def _among_the_oldest(loads: Sequence[Load], taken: list[Bin], brought: int) -> SkuChoice | None:
+def _among_the_oldest(
+    loads: Sequence[Load], taken: list[Bin | None], brought: int
+) -> SkuChoice | None:
     """The choice that the rule `oldest` leaves, or `None` if the schedule did not keep to it."""
     wanted = len(taken)
     ages = [math.inf if load.age is None else load.age for load in loads]
@@ -61,4 +67,5 @@ def _among_the_oldest(loads: Sequence[Load], taken: list[Bin], brought: int) -> 
     shortfall = max(0, wanted - len(oldest))
     if sum(bin_ not in oldest for bin_ in taken) > shortfall:
         return None
-    return SkuChoice(wanted, oldest, min(shortfall, brought))
+    older = (load.bin for load, age in zip(loads, ages, strict=True) if age > youngest or shortfall)
+    return SkuChoice(wanted, oldest, min(shortfall, brought), frozenset(older) & set(taken))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from asrs_models.costs import Costs
-from asrs_models.dispatching.command_costs import CommandCosts
+from asrs_models.dispatching.command_costs import NONE, CommandCosts
 from asrs_models.tasks import Visit, sides_of
 from optimizers.arrays import Floats
 
@@ -16,15 +16,19 @@ def least_tardiness(visits: Sequence[Visit], costs: Costs) -> float:
     """The storages and the retrievals are bounded apart, as if the crane served only that kind."""
     storages, retrievals = sides_of([visit for visit in visits if visit.request.due is not None])
     command_costs = CommandCosts(costs, storages, retrievals)
-    _, retrieving = command_costs.singles()
-    return _of_one_kind(storages, command_costs.to_store()) + _of_one_kind(retrievals, retrieving)
+    # A crane that does not return may be at the bin already.
+    retrieving = command_costs.singles()[1] if costs.returns else command_costs.finish[:NONE]
+    sides = (storages, command_costs.to_store()), (retrievals, retrieving - costs.way_back)
+    return sum(_of_one_kind(*side, costs.warehouse.crane.shuttles) for side in sides)
 
 
-def _of_one_kind(visits: Sequence[Visit], seconds: Floats) -> float:
+def _of_one_kind(visits: Sequence[Visit], seconds: Floats, shuttles: int) -> float:
     """`seconds` is the least that each takes, from the start of its command until it is done."""
     releases = np.array([visit.request.release for visit in visits])
     dues = np.array([visit.request.due for visit in visits], float)
     if_each_were_alone = np.maximum(0.0, releases + seconds - dues).sum()
+    if shuttles > 1:
+        return float(if_each_were_alone)
     # Each needs a command of its own. No order gives the k-th end sooner than this one.
     ends = _shortest_remaining_first(zip(releases.tolist(), seconds.tolist(), strict=True))
     if_in_turn = np.maximum(0.0, ends - np.sort(dues)).sum()

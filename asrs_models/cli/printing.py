@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import asrs_models
 from asrs_models import Command, Load, Request, Totals, Unserved
 from asrs_models.choices import TIMED
-from asrs_models.files.schedule_file import COMMAND_KEYS
+from asrs_models.files.schedule_file import keys_of
 from asrs_models.reports import alerts
 from asrs_models.reports.illustrative import Illustrative, illustrative
 from asrs_models.reports.wording import (
@@ -87,9 +87,11 @@ def save(
 def as_data(value: Any, without: Sequence[str] = ()) -> Any:
     """A value as JSON can hold it, less its private fields and those that it is `without`."""
     if isinstance(value, Command):
-        return {key: getattr(value, key) for key in COMMAND_KEYS}
+        return {key: getattr(value, key) for key in keys_of(value)}
     if is_dataclass(value):
-        names = (field.name for field in fields(value) if field.name not in without)
+        names = [field.name for field in fields(value) if field.name not in without]
+        if "zones" in names and not value.zones:  # type: ignore[union-attr]
+            names.remove("zones")
         return {name: as_data(getattr(value, name)) for name in names if not name.startswith("_")}
     if isinstance(value, Estimate):
         return value._asdict()

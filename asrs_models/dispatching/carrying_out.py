@@ -9,11 +9,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from asrs_models.costs import Costs
+from asrs_models.costs import Costs, Point
 from asrs_models.dispatching.dispatcher import Dispatcher, DispatchRules
+from asrs_models.dispatching.trips import stops_of
 from asrs_models.inventory.aisle import Aisle
 from asrs_models.inventory.jobs import Job, JobPair
-from asrs_models.tasks import Task
+from asrs_models.tasks import Task, trips_of
 
 _MOST_RETRIED = 50  # of the commands that wait for a free bin, each time that one is freed
 
@@ -31,36 +32,32 @@ def run_policy(aisle: Aisle, rules: DispatchRules) -> list[Task]:
     while True:
         while coming and coming[0].request.release <= now:
             dispatcher.add(coming.popleft())
+        origin = aisle.position
         tasks = dispatcher.dispatch()
         schedule += tasks
         if not coming:  # the time no longer matters
             if not tasks:
                 return schedule
         elif tasks:
-            now += sum(_seconds(task, in_seconds) for task in tasks)
+            now += _seconds(tasks, in_seconds, origin)
         else:
-            now = coming[0].request.release
+            parking = in_seconds.travel(origin, aisle.position) if in_seconds.dwell else 0.0
+            now = max(now + float(parking), coming[0].request.release)
 
 
-def _seconds(task: Task, costs: Costs) -> float:
-    """How long a task takes, to know which jobs are released by its end."""
-    move = task.relocation
-    bins = []
-    if task.storage:
-        bins.append(task.storage.bin)
-    if move:
-        bins += [move.source, move.target]
-    if task.retrieval:
-        bins.append(task.retrieval.bin)
-    lanes = [(bin_.column, bin_.tier) for bin_ in bins]
-    columns, tiers = np.array([costs.station, *lanes, costs.station]).T
-    seconds = costs.travel((columns[:-1], tiers[:-1]), (columns[1:], tiers[1:])).sum()
-    seconds += sum(costs.fork(visit.request.type, visit.bin.depth) for visit in task.visits)
-    if move:
-        pick_up = costs.fork("retrieval", move.source.depth)
-        seconds += pick_up + costs.fork("storage", move.target.depth)
-        seconds -= costs.warehouse.crane.handling_time  # one load is moved, so it counts once
-    return float(seconds)
+def _seconds(tasks: Iterable[Task], costs: Costs, origin: Point) -> float:
+    """How long some commands take, to know which jobs are released by their end."""
+    total = 0.0
+    for trip in trips_of(tasks):
+        *_, origin = stops = stops_of(trip, costs, origin)
+        columns, tiers = np.array(stops).T
+        seconds = costs.travel((columns[:-1], tiers[:-1]), (columns[1:], tiers[1:])).sum()
+        for task in trip:
+            seconds += sum(costs.fork(visit.request.type, visit.bin.depth) for visit in task.visits)
+            if move := task.relocation:
+                seconds += costs.moving_forks(move.source.depth, move.target.depth)
+        total += float(seconds)
+    return total
 
 
 def run_plan(aisle: Aisle, plan: Iterable[JobPair], keep_order: bool) -> list[Task]:
@@ -145,7 +142,7 @@ class _PlanRunner:
         """A job that should go before this command. Its own storage goes first anyway."""
         storage, _ = pair
         for job in filter(None, pair):
-            earlier = [job.after]
+            earlier = [job.after, self._aisle.ahead_of(job)]
             if avoids_relocations:
                 earlier.append(self._aisle.better_after(job))
             for other in earlier:

@@ -1,7 +1,8 @@
 """What each way of pairing some storages and retrievals would cost, as tables to choose by.
 
-The costs are those of `Costs`: seconds or kWh. They are estimates where a stock leaves a bin open
-or calls for a relocation. The figures of a result come from the net, and never from here.
+The costs are those of `Costs`: seconds or kWh, for one shuttle, from the station and back to it.
+They are estimates where a stock leaves a bin open or calls for a relocation, and for a crane that
+waits elsewhere. The figures of a result come from the net, and never from here.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -57,7 +58,7 @@ class CommandCosts:
         self._stored = self._to_store(self._storages)
         self.finish = costs.fork("retrieval", self._retrievals.depths.astype(int))
         """For each retrieval, from reaching its lane to the end of the command."""
-        self.finish += costs.travel(self._retrievals.lanes, costs.station, self._retrievals.kg)
+        self.finish[:NONE] += costs.delivery(self._retrievals.lanes, self._retrievals.kg)[:NONE]
         self._is_open = np.zeros(len(storages) + 1, bool)
         if free_bins and any(is_open):
             self._choose_open_bins(is_open, free_bins)
@@ -88,6 +89,11 @@ class CommandCosts:
         """For these rows and every column: the command from its start to its end."""
         stored, empty = self.legs(rows)
         return stored + empty + self.finish
+
+    @property
+    def may_lose_by_pairing(self) -> bool:
+        """With synchronized axes, a quick empty leg can take more energy than two slow ones."""
+        return bool(self._costs.energy and self._costs.energy.synchronize_axes)
 
     @property
     def open_rows(self) -> int:
@@ -137,7 +143,8 @@ def costs_of_jobs(
     `guess` may tell where a load will be that is not yet stored. Without `has_choice`, an open
     storage goes to that bin too, in place of the best free one.
     """
-    rows = [visit_of(job, guess(job)) for job in storages]
+    has_choice = has_choice and aisle.costs.warehouse.allocation == "on-the-way"
+    rows = [visit_of(job, guess(job) or aisle.planned_bin(job)) for job in storages]
     columns = [visit_of(job, guess(job)) for job in retrievals]
     is_open = [job.bin is None and has_choice for job in storages]
     command_costs = CommandCosts(aisle.costs, rows, columns, is_open, aisle.free_bins)

@@ -6,15 +6,17 @@ The simulation asks a `Dispatcher` whenever a crane is idle, and `carrying_out` 
 import math
 from collections import OrderedDict
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
 from asrs_models.choices import Policy
-from asrs_models.dispatching.command_costs import NONE, costs_of_jobs, job_at
+from asrs_models.dispatching.command_costs import NONE, costs_of_jobs, visit_of
 from asrs_models.dispatching.dual_commands import best_pairing
+from asrs_models.dispatching.trips import serve_trip, shortest_order, stops_of
 from asrs_models.inventory.aisle import Aisle
-from asrs_models.inventory.jobs import Job
+from asrs_models.inventory.conveyor import Conveyor
+from asrs_models.inventory.jobs import Job, JobPair
 from asrs_models.tasks import Task
 
 
@@ -33,6 +35,7 @@ class Dispatcher:
     def __init__(self, aisle: Aisle, rules: DispatchRules) -> None:
         self._aisle = aisle
         self._rules = rules
+        self._shuttles = aisle.costs.warehouse.crane.shuttles
         self._storages: OrderedDict[Job, None] = OrderedDict()
         self._retrievals: OrderedDict[Job, None] = OrderedDict()
 
@@ -41,23 +44,46 @@ class Dispatcher:
 
     def dispatch(self) -> list[Task]:
         """The tasks of the next command. Empty if no waiting job can be done."""
-        storages, retrievals = self._ready(self._storages), self._ready(self._retrievals)
-        if not (storages or retrievals):
+        aisle, costs = self._aisle, self._aisle.costs
+        pairs = self._next_pairs()
+        if not pairs:
+            aisle.position = costs.dwell or aisle.position
             return []
-        s, r = self._choose(storages, retrievals)
-        chosen = job_at(storages, s), job_at(retrievals, r)
-        tasks = self._aisle.serve(*chosen)
-        for job in chosen:
-            if job and job.done:
+        jobs = [job for pair in pairs for job in pair if job]
+        if len(pairs) == 1:
+            tasks = aisle.serve(*pairs[0])
+        else:
+            keeps_the_order = self._rules.policy == "fcfs"
+            tasks = serve_trip(aisle, jobs if keeps_the_order else shortest_order(aisle, jobs))
+        for job in jobs:
+            if job.done:
                 del self._queue_of(job)[job]
+        if not costs.returns:
+            aisle.position = stops_of(tasks, costs, aisle.position)[-1]
         return tasks
+
+    def _next_pairs(self) -> list[JobPair]:
+        """A storage and a retrieval for each shuttle, as far as there are any."""
+        conveyor, pairs = self._aisle.conveyor, list[JobPair]()
+        storages = self._on_the_conveyor(conveyor) if conveyor else self._ready(self._storages)
+        retrievals = self._ready(self._retrievals)
+        while (storages or retrievals) and len(pairs) < self._shuttles:
+            s, r = self._choose(storages[:1] if conveyor else storages, retrievals)
+            storage = None if s == NONE else storages.pop(s)
+            pairs.append((storage, None if r == NONE else retrievals.pop(r)))
+        return pairs
+
+    def _on_the_conveyor(self, conveyor: Conveyor) -> list[Job]:
+        """The storages at its front that have arrived, if the first of them is possible."""
+        jobs = list(takewhile(self._storages.__contains__, conveyor.front(self._shuttles)))
+        return jobs if jobs and not self._aisle.why_not(jobs[0]) else []
 
     def _queue_of(self, job: Job) -> OrderedDict[Job, None]:
         return self._storages if job.is_storage else self._retrievals
 
     def _ready(self, queue: OrderedDict[Job, None]) -> list[Job]:
         """The jobs among which the policy may choose."""
-        block = 1 if self._rules.policy == "fcfs" else self._rules.block
+        block = max(self._shuttles, 1 if self._rules.policy == "fcfs" else self._rules.block)
         possible = (job for job in queue if not self._aisle.why_not(job))
         jobs = list(islice(possible, block))
         earliest = min((job.request.release for job in jobs), default=0)
@@ -66,6 +92,8 @@ class Dispatcher:
 
     def _choose(self, storages: list[Job], retrievals: list[Job]) -> tuple[int, int]:
         """The index of a storage and of a retrieval, one of which may be `NONE`."""
+        if self._rules.policy == "fcfs":
+            return (0 if storages else NONE), (0 if retrievals else NONE)
         if not retrievals:
             return self._quickest_alone(storages, []), NONE
         if not storages:
@@ -80,8 +108,12 @@ class Dispatcher:
         """For jobs that are all of one kind."""
         if len(storages) + len(retrievals) == 1:
             return 0
-        singles = costs_of_jobs(self._aisle, storages, retrievals).singles()
-        return int(np.concatenate(singles).argmin())
+        aisle, costs = self._aisle, self._aisle.costs
+        singles = np.concatenate(costs_of_jobs(aisle, storages, retrievals).singles())
+        if retrievals and aisle.position != costs.station:  # it sets out from elsewhere
+            lanes = tuple(np.array([visit_of(job, None).bin.point for job in retrievals]).T)
+            singles += costs.travel(aisle.position, lanes) - costs.travel(costs.station, lanes)
+        return int(singles.argmin())
 
     def _nearest_retrieval(self, storage: Job, retrievals: list[Job]) -> int:
         """That with the shortest empty leg. A relocation counts as part of it."""
@@ -96,4 +128,4 @@ class Dispatcher:
         command_costs = costs_of_jobs(self._aisle, storages, retrievals)
         pairs = [pair for pair in best_pairing(command_costs).plan if NONE not in pair]
         whole = command_costs.whole()
-        return min(pairs, key=lambda pair: whole[pair])
+        return min(pairs, key=lambda pair: whole[pair], default=(0, NONE))

@@ -44,6 +44,8 @@ def best_pairing(command_costs: CommandCosts, forbidden: Iterable[tuple[int, int
     else:
         pairs = sorted((s, r) for r, s in enumerate(assign(costs.T)))
     pairs = [pair for pair in pairs if pair not in forbidden]
+    if command_costs.may_lose_by_pairing:
+        pairs = [(s, r) for s, r in pairs if costs[s, r] < offsets[r]]
     saving = float(sum(offsets[r] - costs[s, r] for s, r in pairs))
     return Pairing(completed(pairs, command_costs.shape), saving)
 

@@ -1,6 +1,6 @@
 """One command of a given schedule: carried out if it can be, and else refused with the reason.
 
-`given_schedule` calls `run_step` for each, and adds the command's position to a refusal.
+`given_trips` calls `run_step` for each row.
 """
 
 from collections.abc import Sequence
@@ -22,25 +22,30 @@ class Impossible(Exception):
 
 
 def run_step(
-    inventory: Inventory, step: Step, requests: Sequence[Request], may_relocate: bool
+    inventory: Inventory,
+    step: Step,
+    requests: Sequence[Request],
+    may_relocate: bool,
+    aisle: int | None,
 ) -> list[Task]:
-    """`may_relocate` allows relocations that the step does not name."""
-    aisle = _aisle_of(step, requests, inventory.costs.warehouse)
+    """`may_relocate` allows relocations that the step does not name. Its `aisle` may be known."""
     if isinstance(inventory, StockedInventory):
         return _run_stocked(inventory, step, requests, aisle, may_relocate)
     assert aisle is not None  # with no stock, every request names its bin
     return _run_unstocked(inventory, step, requests, aisle)
 
 
-def _aisle_of(step: Step, requests: Sequence[Request], warehouse: Warehouse) -> int | None:
-    """The one aisle of all the bins that a step and its requests name, if they name any."""
+def aisle_of(
+    step: Step, requests: Sequence[Request], warehouse: Warehouse, of_trip: int | None
+) -> int | None:
+    """The one aisle of a step's trip and of all the bins that it names, if there is any."""
     given = [step.storage_bin, step.retrieval_bin, step.relocation_from, step.relocation_to]
     for bin_ in filter(None, given):
         mistake = bin_mistake(bin_, warehouse.limits())
         if mistake:
             raise Impossible(mistake)
     bins = given + [request.bin for request in requests]
-    aisles = sorted({Bin(*bin_).aisle for bin_ in bins if bin_})
+    aisles = sorted({Bin(*bin_).aisle for bin_ in bins if bin_} | ({of_trip} if of_trip else set()))
     if len(aisles) > 1:
         raise Impossible(f"it spans aisles {aisles[0]} and {aisles[1]}, but a crane stays in one.")
     if (step.relocation_from is None) != (step.relocation_to is None):

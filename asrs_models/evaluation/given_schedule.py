@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from asrs_models.choices import Objective, Pick
-from asrs_models.evaluation.given_commands import Impossible, run_step
+from asrs_models.evaluation.given_commands import Impossible
+from asrs_models.evaluation.given_trips import GivenTrip, require_conveyor_order, trips_in
 from asrs_models.evaluation.request_batch import Candidate, RequestBatch
 from asrs_models.evaluation.schedule_result import Result, result_of
 from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
@@ -16,7 +17,7 @@ from asrs_models.nets.execution import net_of
 from asrs_models.requests import Request, Unserved
 from asrs_models.schedules import Schedule, as_steps, left_out, requests_of
 from asrs_models.stock import Load
-from asrs_models.tasks import Task
+from asrs_models.tasks import Task, with_release_of_what_follows
 from asrs_models.warehouse import Warehouse
 from petri import InputError, Net
 from petri.errors import Problem, counted
@@ -36,7 +37,7 @@ def evaluate(
     Bins that it leaves open are chosen. If it names no bins at all, blocking loads are relocated.
     """
     batch = RequestBatch(requests, warehouse, stock, objective, pick)
-    return result_of(batch, _carry_out(batch, schedule), "given")
+    return result_of(batch, carry_out_given(batch, schedule), "given")
 
 
 def crane_net(
@@ -48,10 +49,10 @@ def crane_net(
 ) -> Net:
     """The net with a token for each command: the paper's, if its assumptions hold."""
     batch = RequestBatch(requests, warehouse, stock, "time", "oldest")
-    return net_of(_carry_out(batch, schedule).schedule, batch.warehouse)
+    return net_of(carry_out_given(batch, schedule).schedule, batch.warehouse)
 
 
-def _carry_out(batch: RequestBatch, schedule: Schedule) -> Candidate:
+def carry_out_given(batch: RequestBatch, schedule: Schedule) -> Candidate:
     steps = as_steps(schedule)
     served = requests_of(steps, batch.requests, must_serve_all=batch.stock is None)
     names_bins = any(step.storage_bin or step.retrieval_bin or step.relocation_to for step in steps)
@@ -59,17 +60,21 @@ def _carry_out(batch: RequestBatch, schedule: Schedule) -> Candidate:
     named = {request.bin for request in retrievals if request.bin}
     inventory = new_inventory(batch.costs, batch.stock, AllocationPolicy(batch.pick, named))
     tasks: list[Task] = []
-    for position, (step, requests) in enumerate(zip(steps, served, strict=True)):
+    picked_up: dict[int, Request] = {}
+    for positions in trips_in(steps, batch.warehouse):
+        trip = GivenTrip(inventory, [(steps[each], served[each]) for each in positions])
         try:
-            tasks += run_step(inventory, step, requests, may_relocate=not names_bins)
+            tasks += trip.run(may_relocate=not names_bins)
+            if batch.conveyor_turns:
+                require_conveyor_order(trip, picked_up, batch.conveyor_turns)
         except Impossible as reason:
-            raise InputError(Problem(str(reason), ("commands", position))) from None
+            raise InputError(Problem(str(reason), ("commands", positions[trip.at]))) from None
     unserved = _left_unserved(batch, inventory, served)
     relocations = sum(task.relocation is not None for task in tasks)
     if relocations and not names_bins:
         needed = counted(relocations, "relocation")
         warnings.warn(f"the schedule needs {needed}, now added.", stacklevel=3)
-    return Candidate(_with_release_of_what_follows(tasks), inventory, unserved)
+    return Candidate(with_release_of_what_follows(tasks), inventory, unserved)
 
 
 def _left_unserved(
@@ -89,15 +94,3 @@ def _left_unserved(
     if possible:
         raise InputError(left_out(possible))
     return excused + inventory.unserved()
-
-
-def _with_release_of_what_follows(tasks: list[Task]) -> list[Task]:
-    """A relocation on its own starts no sooner than the command that it makes way for could."""
-    following: dict[int, float] = {}
-    for position in reversed(range(len(tasks))):
-        task, aisle = tasks[position], tasks[position].a_bin.aisle
-        if task.visits:
-            following[aisle] = task.release
-        else:
-            tasks[position] = task._replace(release=following.get(aisle, 0.0))
-    return tasks

@@ -4,7 +4,9 @@
 candidate, so what comes after it deals in jobs and tasks. `schedule_result` takes the chosen one.
 """
 
+import math
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
@@ -16,6 +18,7 @@ from asrs_models.dispatching.carrying_out import run_policy
 from asrs_models.dispatching.dispatcher import DispatchRules
 from asrs_models.inventory.aisle import Aisle
 from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
+from asrs_models.inventory.conveyor import conveyor_turns
 from asrs_models.nets.execution import Execution, execute
 from asrs_models.requests import Request, Unserved, checked_requests, has_dues, has_releases
 from asrs_models.stock import Load, checked_stock
@@ -68,6 +71,9 @@ class RequestBatch:
         self.pick = pick
         self.costs = Costs(self.warehouse, in_kwh=objective == "energy")
         self._in_turn = _allocation_order(self.requests, is_timed=objective in TIMED)
+        is_conveyed = self.warehouse.storages_in_order
+        self.conveyor_turns = conveyor_turns(self.requests) if is_conveyed else None
+        self._picks_the_cheapest = False
         self.order_matters = False
         """Whether the objective depends on the running order, and not on the pairing alone."""
         if objective == "tardiness":
@@ -75,9 +81,45 @@ class RequestBatch:
         elif objective == "makespan":  # with no releases, it is the busy time of a crane
             self.order_matters = has_releases(self.requests)
 
+    @property
+    def may_slow_down(self) -> bool:
+        """Whether the speed of each command is to be chosen, for the least energy."""
+        return self.costs.energy is not None and self.costs.energy.slowest_speed < 1
+
+    @property
+    def pairs_suffice(self) -> bool:
+        """Whether a plan of storages and retrievals in pairs says all that costs depend on."""
+        is_plain = self.costs.returns and self.warehouse.crane.shuttles == 1
+        return is_plain and not self.may_slow_down
+
+    @property
+    def is_an_assignment(self) -> bool:
+        """Whether the best pairing is the best schedule."""
+        return self.pairs_suffice and self.stock is None and not self.order_matters
+
+    @property
+    def index_factor(self) -> float:
+        """From the unit of `costs` to that of the objective `energy`: for Eq. 4, or else 1."""
+        factors = (factor for _, factor in self.warehouse.cost_index)
+        return 1.0 if self.warehouse.energy else math.prod(factors)
+
+    def for_a_search(self) -> "RequestBatch":
+        """The same batch, in which the order of the stock's rows decides nothing."""
+        if not self.stock or all(each.rack or each.type == "storage" for each in self.requests):
+            return self
+        twin = copy(self)
+        vars(twin).pop("fcfs", None)
+        twin.stock, twin._picks_the_cheapest = sorted(self.stock, key=lambda load: load.bin), True
+        return twin
+
     def allocated(self) -> Inventory:
         """The racks as they start, with every request sent to its crane."""
-        policy = AllocationPolicy(self.pick, prefers_dual_commands=self.objective not in TIMED)
+        policy = AllocationPolicy(
+            self.pick,
+            prefers_dual_commands=self.objective not in TIMED,
+            picks_the_cheapest=self._picks_the_cheapest,
+            conveyor_turns=self.conveyor_turns,
+        )
         inventory = new_inventory(self.costs, self.stock, policy)
         for request in self._in_turn:
             inventory.allocate(request)
@@ -100,7 +142,14 @@ class RequestBatch:
         return self.dispatched(DispatchRules("fcfs", block=1))
 
     def lower_bound(self, candidate: Candidate) -> LowerBound:
-        return LowerBound(candidate.schedule, self.costs, self.objective, self.stock, self.pick)
+        jobs = (job for aisle in candidate.inventory.aisles.values() for job in aisle.jobs)
+        origins = [
+            (job.request.sku, None if job.unit.storage else job.unit.named_bin)
+            for job in jobs
+            if job.done and not job.is_storage and job.request.bin is None
+        ]
+        settings = self.costs, self.objective, self.stock, self.pick
+        return LowerBound(candidate.schedule, *settings, origins)
 
 
 def _allocation_order(requests: list[Request], is_timed: bool) -> list[Request]:

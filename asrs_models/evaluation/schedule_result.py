@@ -73,6 +73,8 @@ class Result(Totals):
     """What the racks hold afterwards, if a stock was given."""
     front: tuple[TradeOff, ...] = field(default=(), repr=False)
     """With several objectives: all the trade-offs, of which this schedule is one."""
+    zones: dict[str, float] = field(default_factory=dict, repr=False)
+    """With the allocation `classes`: the share of the bins that each has in the end."""
     _warehouse: Warehouse = field(repr=False, compare=False)
     _requests: Sequence[Request] = field(repr=False, compare=False)
 
@@ -81,8 +83,25 @@ class Result(Totals):
 
     @property
     def schedule(self) -> list[Pair]:
-        """The ids alone. `commands` also keep the bins that were chosen."""
+        """The ids alone. `commands` also keep the bins, trips and speeds that were chosen."""
         return [(c.storage, c.retrieval) for c in self.commands if c.storage or c.retrieval]
+
+
+def reaches_the_bound(batch: RequestBatch, candidate: Candidate) -> bool:
+    least, _ = _bound(batch, candidate)
+    value = candidate.execution.totals.value(batch.objective)
+    return _is_same(value, least) and not candidate.inventory.undone_jobs()
+
+
+def _bound(batch: RequestBatch, candidate: Candidate) -> tuple[float, bool]:
+    """The lower bound, and whether some schedule is known to reach it."""
+    bound = batch.lower_bound(candidate)
+    factor = batch.index_factor if batch.objective == "energy" else 1.0
+    return factor * bound.value(), bound.is_optimum()
+
+
+def _is_same(value: float, other: float) -> bool:
+    return math.isclose(value, other, rel_tol=_ROUNDING, abs_tol=1e-9)
 
 
 def result_of(
@@ -99,11 +118,8 @@ def result_of(
     value = totals.value(batch.objective)
     least, bound_is_optimum = value, False
     if not is_proven:
-        bound = batch.lower_bound(candidate)
-        least, bound_is_optimum = bound.value(), bound.is_optimum()
-        if batch.objective == "energy" and not totals.energy:  # from seconds to the index of Eq. 4
-            least *= math.prod(factor for _, factor in batch.warehouse.cost_index)
-    is_reached = math.isclose(value, least, rel_tol=_ROUNDING, abs_tol=1e-9)
+        least, bound_is_optimum = _bound(batch, candidate)
+    is_reached = _is_same(value, least)
     is_optimal = is_reached and not candidate.unserved  # another order might serve more
     return Result(
         **vars(totals),
@@ -119,6 +135,7 @@ def result_of(
         unserved=tuple(candidate.unserved),
         commands=commands,
         stock=candidate.inventory.stock(),
+        zones=candidate.inventory.zones(),
         _warehouse=batch.warehouse,
         _requests=batch.requests,
     )

@@ -10,8 +10,8 @@ from petri.files.tables import name_lines
 from petri.files.text import FilePath
 
 
-def read_sku(row: Row) -> str | None:
-    return row.text("sku") if row.has("sku") else None
+def text_or_none(row: Row, column: str) -> str | None:
+    return row.text(column) if row.has(column) else None
 
 
 class Weights:

@@ -11,7 +11,7 @@ from asrs_models.bins import Bin
 from asrs_models.files import companions
 from asrs_models.files.bin_codes import pattern_for_path
 from asrs_models.files.bin_columns import BinColumns
-from asrs_models.files.columns import Weights, read_sku
+from asrs_models.files.columns import Weights, text_or_none
 from asrs_models.files.heading_units import find_units_in_headings
 from asrs_models.files.request_ids import RequestIds
 from asrs_models.files.spelling import ReadOptions, Spelling
@@ -32,7 +32,7 @@ from petri.files.headers import CellsAt, Columns, Header, Wanted, fold
 from petri.files.tables import format_table, name_lines, read_table, write_table
 from petri.files.text import FilePath, file_error
 
-_DETAILS = ("release", "due", "sku", "weight")
+_DETAILS = ("release", "due", "sku", "weight", "storage_class")
 _ENDS: dict[RequestType, str] = {"storage": "target", "retrieval": "source"}
 _MOVE_WORDS = set(map(fold, MOVE_WORDS))
 _ONE_TYPE = " If all rows have one type, give --type storage or --type retrieval."
@@ -122,7 +122,8 @@ class _RequestReader:
             **coordinates,
             release=release or 0.0,
             due=due,
-            sku=read_sku(row),
+            sku=text_or_none(row, "sku"),
+            storage_class=text_or_none(row, "storage_class"),
             weight=self.weights.read(row),
         )
         mistake = self._checker.mistake(request, f"line {row.line}")

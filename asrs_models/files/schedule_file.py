@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Unpack
 
 from asrs_models.bins import Bin
 from asrs_models.files.bin_codes import BinCodes
+from asrs_models.files.columns import text_or_none
 from asrs_models.files.spelling import ReadOptions, Spelling
 from asrs_models.files.vocabulary import HEADINGS
 from asrs_models.schedules import Command, Schedule, Step, as_steps
@@ -18,10 +19,18 @@ from petri.files.tables import read_table, write_table
 from petri.files.text import FilePath
 
 _IDS = ("storage", "retrieval")
-_BINS = tuple(field.name for field in fields(Step) if field.name not in _IDS)
+_BINS = ("storage_bin", "retrieval_bin", "relocation_from", "relocation_to")
+_SETTINGS = ("trip", "speed_share")
 _TIMES = ("start", "end", "t1", "ts", "t2", "tr", "t3", "relocation_time")
 
-COMMAND_KEYS = ("crane", *_IDS, *_TIMES, "kwh", *_BINS)
+_USUAL_KEYS = ("crane", *_IDS, *_TIMES, "kwh", *_BINS)
+_RARE_KEYS = ("t0", "t4", *_SETTINGS)  # left out where they are not used
+
+
+def keys_of(command: Command) -> list[str]:
+    """Those that its JSON has."""
+    keys = [*_USUAL_KEYS, *(key for key in _RARE_KEYS if getattr(command, key))]
+    return keys if command.delivered in (None, command.end) else [*keys, "delivered"]
 
 
 def load_schedule(path: FilePath, **options: Unpack[ReadOptions]) -> list[Step]:
@@ -57,13 +66,17 @@ def _steps_by_line(path: FilePath, options: ReadOptions) -> dict[int, Step]:
     ours, theirs = BinCodes(None), BinCodes(spelling.bin_pattern)
 
     def parse(row: Row) -> tuple[int, Step]:
-        storage, retrieval = (row.text(name) if row.has(name) else None for name in _IDS)
+        storage, retrieval = (text_or_none(row, name) for name in _IDS)
         # A schedule that we wrote has our own codes, whatever pattern its requests had.
         codes = ours if _is_ours(row.style.headings) else theirs
         bins = {name: codes.read(row, name) for name in _BINS}
-        return row.line, Step(storage=storage, retrieval=retrieval, **bins)
+        trip = text_or_none(row, "trip")
+        speed = row.number("speed_share") if row.has("speed_share") else None
+        step = Step(storage=storage, retrieval=retrieval, trip=trip, speed_share=speed, **bins)
+        return row.line, step
 
-    columns = Columns(HEADINGS["schedule"], lambda _: (_IDS, _BINS), "schedule", examine=_examine)
+    wanted = _IDS, (*_BINS, *_SETTINGS)
+    columns = Columns(HEADINGS["schedule"], lambda _: wanted, "schedule", examine=_examine)
     return dict(read_table(path, parse, columns, spelling))
 
 
@@ -74,7 +87,7 @@ def _is_ours(headings: list[str]) -> bool:
 def _examine(header: Header, _: CellsAt) -> None:
     """The times in a schedule that we wrote are results, which nobody expects to be read."""
     if _is_ours(header.cells):
-        header.excuse(COMMAND_KEYS)
+        header.excuse((*_USUAL_KEYS, *_RARE_KEYS))
 
 
 def save_schedule(schedule: Schedule, path: FilePath) -> None:
@@ -82,10 +95,11 @@ def save_schedule(schedule: Schedule, path: FilePath) -> None:
     steps = as_steps(schedule)
     header: tuple[str, ...] = _IDS
     if steps and all(isinstance(step, Command) for step in steps):
-        header = COMMAND_KEYS
+        header = _USUAL_KEYS
     elif any(getattr(step, name) for step in steps for name in _BINS):
         header += _BINS
-    rows = ([_cell(getattr(step, name)) for name in header] for step in steps)
+    header += tuple(key for key in _RARE_KEYS if any(getattr(step, key, None) for step in steps))
+    rows = ([_cell(getattr(step, name, None)) for name in header] for step in steps)
     write_table(path, header, rows, name="schedule")
 
 

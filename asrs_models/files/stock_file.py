@@ -7,7 +7,7 @@ from typing import Unpack
 from asrs_models.bins import Bin
 from asrs_models.files import companions
 from asrs_models.files.bin_columns import BinColumns
-from asrs_models.files.columns import Weights, read_sku
+from asrs_models.files.columns import Weights, text_or_none
 from asrs_models.files.empty_bins import EmptyBins
 from asrs_models.files.heading_units import find_units_in_headings
 from asrs_models.files.spelling import MixedLoads, ReadOptions, Spelling
@@ -21,7 +21,7 @@ from petri.files.headers import CellsAt, Columns, Header, Wanted
 from petri.files.tables import read_table, write_table
 from petri.files.text import FilePath
 
-_DETAILS = ("weight", "age")
+_DETAILS = ("weight", "age", "storage_class")
 _MIXED_LOADS = (
     " If these rows are one load, give --mixed-loads first, to know it by its first sku, or "
     "--mixed-loads unnamed, to let any retrieval from its bin take it."
@@ -46,7 +46,14 @@ def load_stock(
     def wanted(found: Collection[str]) -> Wanted:
         required, optional = bins.wanted(found, codes=("bin",))
         age = "stored" if "stored" in found and "age" not in found else "age"
-        return required or bins.coordinates, [*optional, "sku", "weight", age, "quantity"]
+        return required or bins.coordinates, [
+            *optional,
+            "sku",
+            "weight",
+            age,
+            "quantity",
+            "storage_class",
+        ]
 
     def examine(header: Header, cells_at: CellsAt) -> None:
         find_units_in_headings(header, cells_at, HEADINGS["stock"])
@@ -64,7 +71,8 @@ def load_stock(
         age = read_stamp(row, "stored") or read_age(row)
         load = Load(
             **found._asdict(),
-            sku=read_sku(row),
+            sku=text_or_none(row, "sku"),
+            storage_class=text_or_none(row, "storage_class"),
             weight=weights.read(row),
             age=age if isinstance(age, float) else None,
         )

@@ -25,6 +25,7 @@ _LOAD = {
         "Artikel, Artikelnummer, 物料, 物料编码, 商品编码"
     ),
     "weight": _words("weight kg, mass, kg, Gewicht, 重量"),
+    "storage_class": _words("class, abc, abc class, abc indicator, ABC-Klasse, ABC-Kennzeichen"),
 }
 
 HEADINGS = {
@@ -69,10 +70,13 @@ HEADINGS = {
         "retrieval_bin": ["retrieval location"],
         "relocation_from": [],
         "relocation_to": [],
+        "trip": [],
+        "speed_share": [],
     },
 }
 
 VAGUE_HEADINGS = _words(
+    "class, abc, "
     "order id, order no, order type, kind, direction, operation, Art, row, slot, address, created, "
     "source storage bin, Vonplatz, destination location, destination bin, dest bin, Nachplatz"
 )

@@ -7,9 +7,11 @@ which settles the open bins and the relocations, and hands `Task`s on to the net
 import math
 
 from asrs_models.bins import Bin
-from asrs_models.costs import Costs
+from asrs_models.costs import Costs, Point
+from asrs_models.inventory.conveyor import Conveyor
 from asrs_models.inventory.free_bins import FreeBins
 from asrs_models.inventory.jobs import Job, UnitLoad
+from asrs_models.inventory.placing import Placer
 from asrs_models.inventory.racks import Racks
 from asrs_models.requests import RequestType
 from asrs_models.tasks import Relocation, Task, Visit
@@ -20,9 +22,14 @@ _SECOND_HALF = 0.35  # of a single command: what making it a dual one adds
 class Aisle:
     """With no stock, nothing is known of the racks, and every job can be done."""
 
-    def __init__(self, costs: Costs) -> None:
+    def __init__(self, costs: Costs, conveyor: Conveyor | None) -> None:
         self.costs = costs
+        self.conveyor = conveyor
         self.jobs: list[Job] = []
+        self.position: Point = costs.dwell or costs.station
+        """Where the crane is between two commands. A dispatcher keeps it up to date."""
+        self.last_visit: Visit | None = None
+        """While a trip of several tasks is being served: where it has got to."""
 
     @property
     def free_bins(self) -> FreeBins | None:
@@ -34,12 +41,27 @@ class Aisle:
 
     def add(self, job: Job) -> None:
         self.jobs.append(job)
+        if self.conveyor and job.is_storage:
+            self.conveyor.add(job)
 
     def jobs_by_release(self) -> list[Job]:
         return sorted(self.jobs, key=lambda job: job.request.release)
 
     def why_not(self, job: Job) -> str | None:
         """Why a job cannot be done now, or `None` if it can."""
+        ahead = self.ahead_of(job)
+        return f"{ahead.request} is ahead on the conveyor, and is not served." if ahead else None
+
+    def can_follow(self, job: Job) -> bool:
+        """Whether a job can be done now, with no command before it to make way."""
+        return not self.why_not(job)
+
+    def ahead_of(self, job: Job) -> Job | None:
+        """A storage that the conveyor brings first."""
+        return self.conveyor.ahead_of(job) if self.conveyor else None
+
+    def planned_bin(self, job: Job) -> Bin | None:
+        """The bin of an open storage, if the allocation settles it before the command is known."""
         return None
 
     def better_after(self, job: Job) -> Job | None:
@@ -49,8 +71,13 @@ class Aisle:
     def is_blocked(self, job: Job) -> bool:
         return False
 
-    def serve(self, storage: Job | None, retrieval: Job | None) -> list[Task]:
-        """Do jobs that can be done. If the storage rules out the retrieval, that is left undone."""
+    def serve(
+        self, storage: Job | None, retrieval: Job | None, towards: Job | None = None
+    ) -> list[Task]:
+        """Do jobs that can be done. If the storage rules out the retrieval, that is left undone.
+
+        A storage with no retrieval may be on the way `towards` another job.
+        """
         stored = retrieved = None
         if storage and storage.bin:
             stored = _finish(storage, storage.bin)
@@ -62,9 +89,13 @@ class Aisle:
 class StockedAisle(Aisle):
     """An aisle whose loads are known, so that a job may have to wait, or to move another load."""
 
-    def __init__(self, number: int, costs: Costs, blocking_penalty: float) -> None:
-        super().__init__(costs)
-        self.racks = Racks(number, costs, blocking_penalty)
+    def __init__(
+        self, costs: Costs, conveyor: Conveyor | None, racks: Racks, placer: Placer | None
+    ) -> None:
+        """With no `placer`, an open storage gets the bin that lies most nearly on the way."""
+        super().__init__(costs, conveyor)
+        self.racks = racks
+        self.placer = placer
         # The jobs that are not done, as ordered sets.
         self._retrievals: dict[Job, None] = {}
         self._storages: dict[Job, None] = {}
@@ -79,6 +110,10 @@ class StockedAisle(Aisle):
 
     def add(self, job: Job) -> None:
         super().add(job)
+        self.expect(job)
+
+    def expect(self, job: Job) -> None:
+        """Count a job among those that are not done."""
         waiting = self._storages if job.is_storage else self._retrievals
         waiting[job] = None
         if job.bin:
@@ -101,6 +136,8 @@ class StockedAisle(Aisle):
 
     def why_not(self, job: Job) -> str | None:
         racks, bin_ = self.racks, job.bin
+        if self.conveyor and (reason := super().why_not(job)):
+            return reason
         if job.after and not job.after.done:
             need = "empty its bin" if job.is_storage else "bring its load"
             return f"{job.after.request} must first {need}, and is not served."
@@ -112,6 +149,18 @@ class StockedAisle(Aisle):
         if job.is_storage and racks.free == 1:
             return self._why_keep_the_last_bin(job)
         return None
+
+    def can_follow(self, job: Job) -> bool:
+        if self.why_not(job):
+            return False
+        blockers = self.in_the_way(job)
+        if job.is_storage:
+            return not blockers and bool(job.bin or self.racks.free_bins.depth.any())
+        return not blockers or self._free_bin_near(blockers[0]) is not None
+
+    def planned_bin(self, job: Job) -> Bin | None:
+        is_open = job.is_storage and job.bin is None
+        return self.placer.plan(job.unit) if self.placer and is_open else None
 
     def _why_keep_the_last_bin(self, storage: Job) -> str | None:
         for other in self._retrievals:
@@ -152,14 +201,16 @@ class StockedAisle(Aisle):
         occupant = self.racks.held.get(bin_) if job.is_storage else None
         return [unit for unit in (front, occupant) if unit]
 
-    def serve(self, storage: Job | None, retrieval: Job | None) -> list[Task]:
+    def serve(
+        self, storage: Job | None, retrieval: Job | None, towards: Job | None = None
+    ) -> list[Task]:
         moves: list[Relocation] = []
         stored = retrieved = relocation = None
         if storage:
             # The crane carries one load, so it clears the way before it picks this one up.
             for unit in self.in_the_way(storage):
                 moves += self._move_aside(unit)
-            stored = self._store(storage, retrieval, moves)
+            stored = self._store(storage, retrieval or towards, moves)
         if retrieval and not self.why_not(retrieval):
             blockers = self.in_the_way(retrieval)
             # Halfway through a dual command there is room for one relocation, and no more.
@@ -167,8 +218,7 @@ class StockedAisle(Aisle):
                 *earlier, relocation = self._move_aside(blockers[0])
                 moves += earlier
             if relocation or not blockers:
-                del self._retrievals[retrieval]
-                retrieved = _finish(retrieval, self.racks.take(retrieval.unit))
+                retrieved = self.retrieve(retrieval)
         release = _release(storage, retrieval if retrieved else None)
         first = [Task(relocation=move, release=release) for move in moves]
         return [*first, Task(stored, retrieved, relocation, release)]
@@ -178,27 +228,36 @@ class StockedAisle(Aisle):
         self.racks.put(unit, target)
         return Relocation(source, target, unit.kg)
 
-    def _store(self, storage: Job, retrieval: Job | None, moves: list[Relocation]) -> Visit:
-        """An open storage gets a bin on the way to the retrieval. `moves` gains what that takes."""
-        bin_ = storage.bin
-        if bin_:
-            self.racks.reserved[bin_].remove(storage)
-        else:
-            end = self.costs.station
-            if retrieval and retrieval.bin:
-                end = retrieval.bin.column, retrieval.bin.tier
-            bin_ = self.racks.open_bin(end)
-            while bin_ is None:
-                moves.append(self._close_a_gap(avoid=None))
-                bin_ = self.racks.open_bin(end)
+    def store(self, storage: Job, bin_: Bin) -> Visit:
+        if storage.bin:
+            self.racks.reserved[storage.bin].remove(storage)
         self.racks.put(storage.unit, bin_)
         del self._storages[storage]
         return _finish(storage, bin_)
 
+    def retrieve(self, retrieval: Job) -> Visit:
+        del self._retrievals[retrieval]
+        return _finish(retrieval, self.racks.take(retrieval.unit))
+
+    def _store(self, storage: Job, following: Job | None, moves: list[Relocation]) -> Visit:
+        """`moves` gains what it takes to make a bin reachable."""
+        bin_ = storage.bin or self._open_bin(storage, following)
+        while bin_ is None:
+            moves.append(self._close_a_gap(avoid=None))
+            bin_ = self._open_bin(storage, following)
+        return self.store(storage, bin_)
+
+    def _open_bin(self, storage: Job, following: Job | None) -> Bin | None:
+        last = self.last_visit
+        if self.placer:
+            emptied = last.bin if last and last.request.type == "retrieval" else None
+            return self.placer.place(storage.unit, emptied)
+        end = following.bin.point if following and following.bin else self.costs.station
+        return self.racks.open_bin(end, last.bin.point if last else None)
+
     def _free_bin_near(self, unit: UnitLoad) -> Bin | None:
         assert unit.bin is not None
-        here = unit.bin.column, unit.bin.tier
-        return self.racks.open_bin(here, here, avoid=unit.bin)
+        return self.racks.open_bin(unit.bin.point, unit.bin.point, avoid=unit.bin)
 
     def _move_aside(self, unit: UnitLoad) -> list[Relocation]:
         """The last relocation is this load's. Any before it make a bin reachable."""

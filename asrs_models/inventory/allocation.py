@@ -8,14 +8,18 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Container, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asrs_models.bins import Bin
 from asrs_models.choices import Pick
 from asrs_models.costs import Costs
 from asrs_models.inventory.aisle import Aisle, StockedAisle
+from asrs_models.inventory.conveyor import Conveyor
 from asrs_models.inventory.jobs import Job, UnitLoad
 from asrs_models.inventory.picking import Picker
+from asrs_models.inventory.placing import Placer
+from asrs_models.inventory.racks import Racks
+from asrs_models.inventory.zones import Zoning
 from asrs_models.requests import Request, RequestType, Unserved
 from asrs_models.stock import Load
 from petri import InputError
@@ -38,13 +42,18 @@ class AllocationPolicy(NamedTuple):
     """The price, in relocations, of covering a load that nobody has asked for."""
     prefers_dual_commands: bool = False
     """Whether a storage goes where a retrieval lacks a partner, however busy that crane is."""
+    picks_the_cheapest: bool = False
+    """Whether the cheapest of equally old loads goes first, and not the first that is listed."""
+    conveyor_turns: dict[str, int] | None = None
+    """If the storages must keep an order: the turn of each, by its id."""
 
 
 class Inventory:
     """All aisles, when no stock is given: a request goes to the crane of its bin."""
 
-    def __init__(self, costs: Costs) -> None:
+    def __init__(self, costs: Costs, policy: AllocationPolicy) -> None:
         self.costs = costs
+        self._conveyor_turns = policy.conveyor_turns
         self.aisles: dict[int, Aisle] = {}
         model = costs.warehouse.energy
         self._usual_kg = model.load_mass if model else 0.0
@@ -54,7 +63,7 @@ class Inventory:
         assert request.bin is not None
         aisle = request.bin.aisle
         if aisle not in self.aisles:
-            self.aisles[aisle] = Aisle(self.costs)
+            self.aisles[aisle] = Aisle(self.costs, self._new_conveyor())
         unit = self._unit(aisle, request, request.bin)
         return [self._start(Job(request, unit))]
 
@@ -78,9 +87,18 @@ class Inventory:
         """What the racks hold now, if that is known."""
         return None
 
+    def zones(self) -> dict[str, float]:
+        """The share of the bins that each class has now, if the allocation has classes."""
+        return {}
+
+    def _new_conveyor(self) -> Conveyor | None:
+        return None if self._conveyor_turns is None else Conveyor(self._conveyor_turns)
+
     def _unit(self, aisle: int, load: Request | Load, named_bin: Bin | None) -> UnitLoad:
         kg = self._usual_kg if load.weight is None else float(load.weight)
-        return UnitLoad(aisle, load.sku, load.weight, kg, named_bin)
+        return UnitLoad(
+            aisle, load.sku, load.weight, kg, named_bin, storage_class=load.storage_class
+        )
 
     def _start(self, job: Job) -> Job:
         self.aisles[job.unit.aisle].add(job)
@@ -91,7 +109,7 @@ class StockedInventory(Inventory):
     """All aisles with their loads. A request that the stock does not allow yet has to wait."""
 
     def __init__(self, costs: Costs, stock: Sequence[Load], policy: AllocationPolicy) -> None:
-        super().__init__(costs)
+        super().__init__(costs, policy)
         warehouse = costs.warehouse
         bins = math.prod(warehouse.limits().values())
         if warehouse.aisles > MOST_STOCKED_AISLES or bins > MOST_STOCKED_BINS:
@@ -99,16 +117,21 @@ class StockedInventory(Inventory):
                 f"a warehouse with a stock has at most {MOST_STOCKED_AISLES:,} aisles and "
                 f"{MOST_STOCKED_BINS:,} bins."
             )
+        self._zoning = Zoning(costs) if warehouse.allocation in ("classes", "turnover") else None
         numbers = range(1, warehouse.aisles + 1)
-        self.stocked = {
-            number: StockedAisle(number, costs, policy.blocking_penalty) for number in numbers
-        }
+        self.stocked = {number: self._new_aisle(number, policy) for number in numbers}
         self.aisles.update(self.stocked)
-        self._picker = Picker(policy.pick, self.stocked, costs, policy.named)
+        self._picker = Picker(
+            policy.pick,
+            self.stocked,
+            costs,
+            policy.named,
+            balances=not policy.prefers_dual_commands,
+        )
         self._prefers_dual_commands = policy.prefers_dual_commands
         self._room = {number: aisle.racks.size for number, aisle in self.stocked.items()}
         """The free bins of each aisle, once all jobs so far are done."""
-        self._units: list[UnitLoad] = []
+        self.units: list[UnitLoad] = []
         self._last_at: dict[Bin, UnitLoad] = {}
         """The latest load that requests know by each bin."""
         self._backlog: defaultdict[tuple[str, _Awaited], deque[Request]] = defaultdict(deque)
@@ -117,6 +140,18 @@ class StockedInventory(Inventory):
             since = -math.inf if load.age is None else -load.age
             unit = self._enter(load.bin.aisle, load, load.bin, since)
             self.stocked[unit.aisle].racks.put(unit, load.bin)
+        self._picker.add_stock(self.units, policy.picks_the_cheapest)
+
+    def _new_aisle(self, number: int, policy: AllocationPolicy) -> StockedAisle:
+        allocation = self.costs.warehouse.allocation
+        racks = Racks(number, self.costs, 0 if allocation == "random" else policy.blocking_penalty)
+        placer = None
+        if allocation != "on-the-way":
+            placer = Placer(number, racks, self.costs, self._zoning)
+        return StockedAisle(self.costs, self._new_conveyor(), racks, placer)
+
+    def zones(self) -> dict[str, float]:
+        return self._zoning.zones() if self._zoning else {}
 
     def allocate(self, request: Request) -> list[Job]:
         first = self.try_to_allocate(request)
@@ -152,6 +187,8 @@ class StockedInventory(Inventory):
         """Give a retrieval this very load."""
         unit.retrieval = Job(request, unit, after=unit.storage)
         self._room[unit.aisle] += 1
+        if self._zoning:
+            self._zoning.note_request(unit, is_leaving=True)
         return self._start(unit.retrieval)
 
     def why_not_allocated(self, request: Request, bin_: Bin | None = None) -> str:
@@ -177,10 +214,12 @@ class StockedInventory(Inventory):
         jobs = chain.from_iterable(aisle.jobs for aisle in self.stocked.values())
         now = max((job.request.release for job in jobs), default=0.0)
         loads = []
-        for unit in self._units:
+        for unit in self.units:
             if unit.bin:
                 age = None if unit.since == -math.inf else now - unit.since
-                loads.append(Load(**unit.bin._asdict(), sku=unit.sku, weight=unit.weight, age=age))
+                details = {"sku": unit.sku, "weight": unit.weight, "age": age}
+                where: dict[str, Any] = unit.bin._asdict() | details
+                loads.append(Load(**where, storage_class=unit.storage_class))
         return tuple(loads)
 
     def _allocate_storage(
@@ -198,6 +237,9 @@ class StockedInventory(Inventory):
             if self._room[aisle] <= 0:
                 return None
         unit = self._enter(aisle, request, bin_, since=request.release)
+        self._picker.add(unit)
+        if self._zoning:
+            self._zoning.note_request(unit, is_leaving=False)
         unit.storage = Job(request, unit, after=emptying)
         return self._start(unit.storage)
 
@@ -214,11 +256,12 @@ class StockedInventory(Inventory):
     ) -> UnitLoad:
         unit = self._unit(aisle, load, named_bin)
         unit.since = since
-        self._units.append(unit)
+        self.units.append(unit)
         self._room[aisle] -= 1
         if named_bin:
             self._last_at[named_bin] = unit
-        self._picker.add(unit)
+        if self._zoning:
+            self._zoning.enter(unit)
         return unit
 
     def _unit_at(self, bin_: Bin) -> UnitLoad | None:
@@ -254,4 +297,4 @@ def _has_sku(unit: UnitLoad, sku: str | None) -> bool:
 def new_inventory(
     costs: Costs, stock: Sequence[Load] | None, policy: AllocationPolicy
 ) -> Inventory:
-    return Inventory(costs) if stock is None else StockedInventory(costs, stock, policy)
+    return Inventory(costs, policy) if stock is None else StockedInventory(costs, stock, policy)

@@ -11,11 +11,14 @@ from optimizers.arrays import Floats
 
 _CELLS_AT_A_TIME = 2**20
 
+CLEAR, COVERS, IN_THE_WAY = range(3)
+"""What one more load in a lane does: nothing, cover another, or keep a request from its bin."""
+
 
 class FreeBins:
     """For each lane of an aisle, the depth that a load would go to and a price for using it.
 
-    Both arrays are indexed by side, column and tier, from 0.
+    The arrays are indexed by side, column and tier, from 0.
     """
 
     def __init__(self, costs: Costs) -> None:
@@ -25,8 +28,15 @@ class FreeBins:
         self.depth = np.zeros((2, rack.columns, rack.tiers), np.int8)
         self.price = np.full(self.depth.shape, np.inf)
         """The fork's cost and any penalty. Infinite where the lane takes no load."""
+        self.obstruction = np.zeros(self.depth.shape, np.int8)
         self._kg = costs.energy.load_mass if costs.energy else 0.0
         self._from_station = costs.travel(costs.station, self._grid, self._kg)
+
+    def closest(self) -> tuple[int, int, int] | None:
+        """The index of the lane in which a load from the station is stored soonest."""
+        until_stored = self.price + self._from_station
+        side, column, tier = map(int, np.unravel_index(until_stored.argmin(), until_stored.shape))
+        return (side, column, tier) if self.depth[side, column, tier] else None
 
     def best(self, ends: Floats, start: Point | None = None) -> NDArray[np.int64] | None:
         """The side, column, tier and depth to stop at, on the way from `start` to each end.

@@ -29,6 +29,7 @@ class UnitLoad:
     """Where it stands now, if it is in the racks."""
     storage: Job | None = None
     retrieval: Job | None = None
+    storage_class: str | None = None
 
 
 @dataclass(eq=False, slots=True)

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from itertools import count
 
 import numpy as np
@@ -13,18 +13,28 @@ from asrs_models.choices import Pick
 from asrs_models.costs import Costs
 from asrs_models.inventory.aisle import StockedAisle
 from asrs_models.inventory.jobs import UnitLoad
+from optimizers.arrays import Floats
 
-_Entry = tuple[float, int, UnitLoad]
-"""Of a heap, oldest first: when the load came, a serial number that breaks ties, and the load."""
+_Entry = tuple[float, float, int, UnitLoad]
+"""Of a heap, oldest first: when the load came, a cost and a serial for ties, and the load."""
 
 
 class Picker:
     """Knows the loads of each sku that no retrieval has claimed."""
 
     def __init__(
-        self, pick: Pick, aisles: Mapping[int, StockedAisle], costs: Costs, named: Container[Bin]
+        self,
+        pick: Pick,
+        aisles: Mapping[int, StockedAisle],
+        costs: Costs,
+        named: Container[Bin],
+        balances: bool,
     ) -> None:
-        """The loads of the `named` bins are picked last, as other requests will want them."""
+        """The loads of the `named` bins are picked last, as other requests will want them.
+
+        If it `balances`, a crane's work counts before the cost of a load, and otherwise after it.
+        """
+        self._balances = balances
         self._named = named
         self._pick = pick
         self._aisles = aisles
@@ -33,10 +43,20 @@ class Picker:
         """For each sku and aisle, a heap. A load that is claimed leaves it lazily."""
         self._serials = count()
 
-    def add(self, unit: UnitLoad) -> None:
+    def add_stock(self, units: Sequence[UnitLoad], ties_by_cost: bool) -> None:
+        """Add loads that stand in the racks."""
+        costs = np.zeros(len(units))
+        if ties_by_cost and units:
+            bins = [unit.bin for unit in units if unit.bin]
+            is_blocked = [bool(self._aisles[each.aisle].racks.in_front_of(each)) for each in bins]
+            costs = self._trips(bins) + self._costs.relocation * np.array(is_blocked)
+        for unit, cost in zip(units, costs.tolist(), strict=True):
+            self.add(unit, cost)
+
+    def add(self, unit: UnitLoad, cost: float = 0.0) -> None:
         heap = self._by_age[unit.sku].setdefault(unit.aisle, [])
         since = math.inf if unit.named_bin in self._named else unit.since
-        heapq.heappush(heap, (since, next(self._serials), unit))
+        heapq.heappush(heap, (since, cost, next(self._serials), unit))
 
     def pick(self, sku: str | None, aisle: int | None) -> UnitLoad | None:
         """A load that no retrieval has claimed, in one aisle or in any. It may be on its way in."""
@@ -52,14 +72,14 @@ class Picker:
         oldest_of_each = [heap[0] for heap in heaps if heap]
         if not oldest_of_each:
             return None
-        _, _, unit = min(oldest_of_each, key=self._rank)
-        return unit
+        return min(oldest_of_each, key=self._rank)[-1]
 
-    def _rank(self, entry: _Entry) -> tuple[bool, float, float, int]:
+    def _rank(self, entry: _Entry) -> tuple[float, ...]:
         """Of loads that are equally old, that of the crane with the least work goes first."""
-        since, serial, unit = entry
+        since, cost, serial, unit = entry
         work = self._aisles[unit.aisle].work_with("retrieval")
-        return self._is_unreachable(unit), since, work, serial
+        ties = (work, cost) if self._balances else (cost, work)
+        return self._is_unreachable(unit), since, *ties, serial
 
     def _is_unreachable(self, unit: UnitLoad) -> bool:
         """Whether it is blocked in an aisle that has no free bin, and no retrieval to free one."""
@@ -73,17 +93,13 @@ class Picker:
         placed = []
         for heap in heaps:
             heap[:] = sorted(entry for entry in heap if not _is_claimed(entry))
-            for since, _, unit in heap:
+            for since, _, _, unit in heap:
                 is_named = since == math.inf
                 if unit.bin and not is_named and not self._is_unreachable(unit):
                     placed.append((unit, unit.bin))
         if not placed:
             return None
-        costs = self._costs
-        _, columns, tiers, depths = np.array([bin_ for _, bin_ in placed]).T
-        lanes = columns, tiers
-        trips = costs.travel(costs.station, lanes) + costs.travel(lanes, costs.station)
-        trips += costs.fork("retrieval", depths)
+        trips = self._trips([bin_ for _, bin_ in placed])
         best, least = None, np.inf
         for index in trips.argsort(kind="stable"):
             if trips[index] >= least:
@@ -92,12 +108,19 @@ class Picker:
             front = self._aisles[unit.aisle].racks.in_front_of(bin_)
             total = trips[index]
             if front and not front.retrieval:
-                total += costs.relocation
+                total += self._costs.relocation
             if total < least:
                 best, least = unit, total
         return best
 
+    def _trips(self, bins: Sequence[Bin]) -> Floats:
+        """What fetching each load alone costs."""
+        costs = self._costs
+        _, columns, tiers, depths = np.array(bins).T
+        lanes = columns, tiers
+        trips = costs.travel(costs.station, lanes) + costs.delivery(lanes)
+        return trips + costs.fork("retrieval", depths)
+
 
 def _is_claimed(entry: _Entry) -> bool:
-    _, _, unit = entry
-    return unit.retrieval is not None
+    return entry[-1].retrieval is not None

@@ -7,7 +7,7 @@ import numpy as np
 
 from asrs_models.bins import Bin
 from asrs_models.costs import Costs, Point
-from asrs_models.inventory.free_bins import FreeBins
+from asrs_models.inventory.free_bins import CLEAR, COVERS, IN_THE_WAY, FreeBins
 from asrs_models.inventory.jobs import Job, UnitLoad
 
 # Prices, in relocations, of a free bin that would get in the way of a request.
@@ -28,7 +28,7 @@ class Racks:
         self.free_bins = FreeBins(costs)
         self.size = 2 * rack.columns * rack.tiers * rack.depth
         self._first_rack = 2 * aisle - 1
-        self._depth = rack.depth
+        self.depth = rack.depth
         self._forks = costs.fork("storage", [0, 1, 2]).tolist()
         self._relocation = costs.relocation
         self._blocking_penalty = blocking_penalty
@@ -41,7 +41,7 @@ class Racks:
 
     def lane(self, bin_: Bin) -> list[Bin]:
         """From the front to the back."""
-        return [bin_.at_depth(depth) for depth in range(1, self._depth + 1)]
+        return [bin_.at_depth(depth) for depth in range(1, self.depth + 1)]
 
     def free_outside(self, bin_: Bin) -> int:
         """How many bins are free in the other lanes."""
@@ -69,7 +69,7 @@ class Racks:
     ) -> Bin | None:
         """The best free bin on the way from `start` to `end`, outside the lane of `avoid`."""
         if avoid:
-            self.free_bins.price[self._index(avoid)] = np.inf
+            self.free_bins.price[self.index_of(avoid)] = np.inf
         best = self.free_bins.best(np.array([end], float), start)
         if avoid:
             self.reprice(avoid)
@@ -78,9 +78,18 @@ class Racks:
         side, column, tier, depth = best[0].tolist()
         return Bin(self._first_rack + side, column, tier, depth)
 
+    def closest_bin(self) -> Bin | None:
+        lane = self.free_bins.closest()
+        return self.bin_in(lane) if lane else None
+
+    def bin_in(self, lane: tuple[int, int, int]) -> Bin:
+        """The bin that a load would go to, in the lane with this index in `FreeBins`."""
+        side, column, tier = lane
+        return Bin(self._first_rack + side, column + 1, tier + 1, int(self.free_bins.depth[lane]))
+
     def reprice(self, bin_: Bin) -> None:
         """Call this whenever a lane's loads, or the requests for them, change."""
-        lane, index = self.lane(bin_), self._index(bin_)
+        lane, index = self.lane(bin_), self.index_of(bin_)
         front, back_load = lane[0], self.held.get(lane[-1])
         self.gaps.pop(front, None)
         if front in self.held:  # the lane takes no load
@@ -90,15 +99,16 @@ class Racks:
             self.free_bins.price[index] = np.inf
             return
 
-        depth, penalty = self._depth, 0.0
+        depth, penalty, obstruction = self.depth, 0.0, CLEAR
         if back_load:
-            depth = 1
+            depth, obstruction = 1, IN_THE_WAY if back_load.retrieval else COVERS
             penalty = _TO_BLOCK_A_RETRIEVAL if back_load.retrieval else self._blocking_penalty
         if any(self.reserved.get(other) for other in lane):
-            penalty += _TO_BLOCK_A_STORAGE
+            penalty, obstruction = penalty + _TO_BLOCK_A_STORAGE, IN_THE_WAY
+        self.free_bins.obstruction[index] = obstruction
         self.free_bins.depth[index] = depth
         self.free_bins.price[index] = self._forks[depth] + penalty * self._relocation
 
-    def _index(self, bin_: Bin) -> tuple[int, int, int]:
+    def index_of(self, bin_: Bin) -> tuple[int, int, int]:
         """Of its lane, in the arrays of `FreeBins`."""
         return bin_.rack - self._first_rack, bin_.column - 1, bin_.tier - 1

@@ -5,7 +5,8 @@
 
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
+from itertools import count
 from typing import NamedTuple
 
 import petri
@@ -16,7 +17,8 @@ from asrs_models.tasks import Task
 from asrs_models.totals import Energy, Totals
 from asrs_models.warehouse import Warehouse
 
-_VALUES = ("t1", "ts", "t2", "tr", "t3", "relocation_time", "kwh")  # of T2, that a command keeps
+# The values of T2 that a command keeps.
+_VALUES = ("t0", "t1", "ts", "t2", "tr", "t3", "t4", "relocation_time", "kwh")
 _ROUNDING = 1e-9  # seconds past a due time that a sum of legs may be off by
 
 
@@ -35,7 +37,7 @@ def net_of(schedule: Sequence[Task], warehouse: Warehouse) -> petri.Net:
 
 
 def execute(schedule: Sequence[Task], warehouse: Warehouse) -> Execution:
-    log = CommandLog()
+    log = CommandLog(warehouse)
     for task in schedule:
         log.expect(task)
     run = petri.simulate(net_of(schedule, warehouse), trace=log.note)
@@ -46,10 +48,15 @@ def execute(schedule: Sequence[Task], warehouse: Warehouse) -> Execution:
 class CommandLog:
     """Turns the firings of T2 into commands, in the order in which they start."""
 
-    def __init__(self) -> None:
+    def __init__(self, warehouse: Warehouse) -> None:
         self.commands: list[Command] = []
         self.tasks: list[Task] = []
+        self._has_trips = warehouse.crane.shuttles > 1
         self._expected: defaultdict[int, deque[Task]] = defaultdict(deque)
+        self._trip_numbers: dict[int, int] = {}  # of each crane's latest
+        self._trips = count(1)
+        self._latest_trip: dict[int, list[int]] = {}
+        """For each crane, where its commands stand in `commands`."""
 
     def expect(self, task: Task) -> None:
         """Announce a task before it runs. Each crane's must come in running order."""
@@ -59,8 +66,19 @@ class CommandLog:
         if firing.transition != "T2":
             return
         crane = int(firing.tokens["task"]["crane"])
+        values = {name: float(firing.values[name]) for name in _VALUES if name in firing.values}
+        if firing.tokens["task"].get("parks"):
+            self._add_parking(crane, firing.end, values)
+            return
         task = self._expected[crane].popleft()
+        if crane not in self._latest_trip or not self.tasks[self._latest_trip[crane][-1]].goes_on:
+            self._trip_numbers[crane] = next(self._trips)
+            self._latest_trip[crane] = []
         storage, retrieval, move = task.storage, task.retrieval, task.relocation
+        delivered = firing.end - values.get("t4", 0.0)
+        if not task.goes_on:
+            self._deliver_earlier_loads(crane, delivered)
+        self._latest_trip[crane].append(len(self.commands))
         self.tasks.append(task)
         self.commands.append(
             Command(
@@ -71,11 +89,26 @@ class CommandLog:
                 retrieval_bin=retrieval.bin if retrieval else None,
                 relocation_from=move.source if move else None,
                 relocation_to=move.target if move else None,
+                trip=self._trip_numbers[crane] if self._has_trips else None,
+                speed_share=None if task.speed == 1 else task.speed,
                 start=firing.start,
                 end=firing.end,
-                **{name: float(firing.values[name]) for name in _VALUES if name in firing.values},
+                delivered=delivered if retrieval else None,
+                **values,
             )
         )
+
+    def _deliver_earlier_loads(self, crane: int, time: float) -> None:
+        for position in self._latest_trip[crane]:
+            if self.tasks[position].retrieval:
+                self.commands[position] = replace(self.commands[position], delivered=time)
+
+    def _add_parking(self, crane: int, end: float, values: Mapping[str, float]) -> None:
+        """The way to the dwell point counts as the last leg of the command before it."""
+        position = self._latest_trip[crane][-1]
+        command = self.commands[position]
+        kwh = None if command.kwh is None else command.kwh + values["kwh"]
+        self.commands[position] = replace(command, t4=values["t4"], end=end, kwh=kwh)
 
     def totals(self, measures: Mapping[str, float | None]) -> Totals:
         sums = {name: value or 0.0 for name, value in measures.items()}

@@ -25,9 +25,14 @@ def fits_paper_net(tasks: Iterable[Task], warehouse: Warehouse) -> bool:
     crane = warehouse.crane
     return (
         (warehouse.aisles, warehouse.station, warehouse.energy) == (1, Station(), None)
+        and (warehouse.output_station, warehouse.dwell, crane.shuttles) == (None, "station", 1)
         and not (crane.acceleration_x or crane.acceleration_y or crane.handling_time)
-        and all(task.storage and task.retrieval and not task.relocation for task in tasks)
+        and all(map(_is_a_plain_dual_command, tasks))
     )
+
+
+def _is_a_plain_dual_command(task: Task) -> bool:
+    return bool(task.storage and task.retrieval) and not task.relocation and task.speed == 1
 
 
 def paper_net(schedule: Iterable[Task], warehouse: Warehouse) -> petri.Net:

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 import petri
 from asrs_models.nets.legs import Legs, declare_parameters
-from asrs_models.physics import STATION, Position, fork_seconds
+from asrs_models.physics import STATION, Position, fork_seconds, output_station
 from asrs_models.tasks import Visit
 from asrs_models.warehouse import Warehouse
 
@@ -45,11 +45,19 @@ def sequencing_net(
     legs = Legs(cycle, warehouse)
     legs.travel("1", STATION, s, "s.kg")
     legs.travel("2", s, r)
-    legs.travel("3", r, STATION, "r.kg")
+    seconds, delivered = "t1 + ts + t2 + tr + t3", "end"
+    if warehouse.output_station:
+        output = legs.either("stop", "r.depth > 0", output_station(warehouse), STATION)
+        legs.travel("4", output, STATION)
+        seconds, delivered = f"{seconds} + t4", "end - t4"
+    else:
+        output = STATION
+    legs.travel("3", r, output, "r.kg")
     cycle.let(ts=fork_seconds("s.depth", "storage"), tr=fork_seconds("r.depth", "retrieval"))
-    legs.finish(net, "t1 + ts + t2 + tr + t3", with_energy=objective == "energy")
+    legs.finish(net, seconds, with_energy=objective == "energy")
     if objective == "tardiness":
-        net.measure("tardiness", cycle, sum="max(0, start + t1 + ts - s.due) + max(0, end - r.due)")
+        late = f"max(0, start + t1 + ts - s.due) + max(0, {delivered} - r.due)"
+        net.measure("tardiness", cycle, sum=late)
     return net.build()
 
 

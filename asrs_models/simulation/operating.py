@@ -14,11 +14,20 @@ from asrs_models.choices import Pick, Policy
 from asrs_models.costs import Costs
 from asrs_models.dispatching.dispatcher import Dispatcher, DispatchRules
 from asrs_models.inventory.allocation import AllocationPolicy, Inventory, new_inventory
+from asrs_models.inventory.conveyor import conveyor_turns
 from asrs_models.nets.execution import CommandLog
-from asrs_models.nets.whole_warehouse import COMMANDS, CRANES, TaskTokens, operation_net
+from asrs_models.nets.whole_warehouse import (
+    COMMANDS,
+    CRANES,
+    PARK,
+    Features,
+    TaskTokens,
+    operation_net,
+)
 from asrs_models.requests import Request, checked_requests
 from asrs_models.simulation.service_levels import Operation, summarize
 from asrs_models.stock import Load, checked_stock
+from asrs_models.tasks import trips_of
 from asrs_models.warehouse import Warehouse, as_warehouse
 from optimizers.checks import require_count
 from petri.errors import brief, require_known
@@ -57,7 +66,8 @@ def simulate(
         raise petri.InputError(f"a simulation has at most {MOST_CRANES:,} aisles.")
     loads = checked_stock(stock, warehouse)
     arrivals = checked_requests(requests, warehouse, has_stock=loads is not None)
-    allocation = AllocationPolicy(pick, blocking_penalty=_BLOCKING_PENALTY)
+    turns = conveyor_turns(arrivals) if warehouse.storages_in_order else None
+    allocation = AllocationPolicy(pick, blocking_penalty=_BLOCKING_PENALTY, conveyor_turns=turns)
     inventory = new_inventory(Costs(warehouse), loads, allocation)
     # Of those that arrive together, those that name a bin get their loads first.
     in_turn = sorted(arrivals, key=lambda request: request.rack is None)
@@ -71,9 +81,10 @@ def _operate(
 ) -> tuple[CommandLog, dict[str, float | None]]:
     warehouse = inventory.costs.warehouse
     releases = (request.release for request in requests)
-    net = petri.Simulation(operation_net(releases, warehouse, relocates=has_stock))
-    token_of = TaskTokens(warehouse, relocates=has_stock)
-    log = CommandLog()
+    features = Features(warehouse, relocates=has_stock)
+    net = petri.Simulation(operation_net(releases, features))
+    tokens_of = TaskTokens(features)
+    log = CommandLog(warehouse)
     dispatchers: dict[int, Dispatcher] = {}
 
     def arrive(request: Request) -> None:
@@ -83,8 +94,10 @@ def _operate(
                 dispatchers[aisle] = Dispatcher(inventory.aisles[aisle], rules)
             dispatchers[aisle].add(job)
 
-    def fire_all() -> None:
+    def fire_all(may_park: bool = False) -> None:
         while bindings := net.bindings(limit=1):
+            if bindings[0].transition == PARK and not may_park:  # its dispatcher is asked first
+                return
             firing = net.fire(bindings[0])
             log.note(firing)
             if firing.transition == "arrive":
@@ -97,9 +110,12 @@ def _operate(
             dispatcher = dispatchers.get(int(idle["id"]))
             if dispatcher is None:  # no job has come to its aisle yet
                 continue
-            for task in dispatcher.dispatch():
-                log.expect(task)
-                net.put(COMMANDS, token_of(task))
+            for trip in trips_of(dispatcher.dispatch()):
+                for task, token in zip(trip, tokens_of(trip), strict=True):
+                    log.expect(task)
+                    net.put(COMMANDS, token)
                 fire_all()
+        if features.parks:
+            fire_all(may_park=True)
         if not net.advance():
             return log, net.measures

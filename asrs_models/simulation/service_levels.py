@@ -35,7 +35,7 @@ class Service:
     longest_wait: float
     utilization: float
     dual_share: float
-    """Of the commands that serve requests."""
+    """Of the commands that serve requests: those that both store and retrieve."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +69,8 @@ class Operation(Service, Totals):
     unserved: tuple[Unserved, ...]
     commands: tuple[Command, ...] = field(repr=False)
     stock: tuple[Load, ...] | None = field(repr=False)
+    zones: dict[str, float] = field(default_factory=dict, repr=False)
+    """With the allocation `classes`: the share of the bins that each has in the end."""
     _warehouse: Warehouse = field(repr=False, compare=False)
     _requests: Sequence[Request] = field(repr=False, compare=False)
 
@@ -128,6 +130,7 @@ def summarize(
         unserved=tuple(inventory.unserved()),
         commands=tuple(log.commands),
         stock=inventory.stock(),
+        zones=inventory.zones(),
         _warehouse=warehouse,
         _requests=requests,
     )
@@ -151,8 +154,16 @@ def _with_standby(energy: Energy, model: EnergyModel, idle_seconds: float) -> En
 
 def _service(done: Done, period: float, cranes: int) -> Service:
     waits: list[float] = []
+    kinds_by_trip: list[set[str]] = []
+    trip_starts: dict[int, tuple[float, set[str]]] = {}  # by crane, for a trip that goes on
     for task, command in done:
-        waits += [command.start - visit.request.release for visit in task.visits]
+        start, kinds = trip_starts.pop(command.crane, (command.start, set()))
+        waits += [start - visit.request.release for visit in task.visits]
+        kinds.update(visit.request.type for visit in task.visits)
+        if task.goes_on:
+            trip_starts[command.crane] = start, kinds
+        elif kinds:
+            kinds_by_trip.append(kinds)
     if not waits:
         return Service(
             served=0,
@@ -163,7 +174,6 @@ def _service(done: Done, period: float, cranes: int) -> Service:
             utilization=0.0,
             dual_share=0.0,
         )
-    requests_by_command = [len(task.visits) for task, _ in done if task.visits]
     busy = sum(command.end - command.start for _, command in done)
     return Service(
         served=len(waits),
@@ -172,5 +182,5 @@ def _service(done: Done, period: float, cranes: int) -> Service:
         p95_wait=float(np.percentile(waits, 95)),
         longest_wait=max(waits),
         utilization=busy / (cranes * period),
-        dual_share=requests_by_command.count(2) / len(requests_by_command),
+        dual_share=sum(len(kinds) == 2 for kinds in kinds_by_trip) / len(kinds_by_trip),
     )

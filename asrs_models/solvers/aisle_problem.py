@@ -6,6 +6,7 @@ and some simple plans, and turns its plan back into jobs, for `dispatching.carry
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
@@ -111,18 +112,29 @@ class AisleProblem:
 
     def parts(self, most_cells: int) -> int:
         """How many assignments of this size it takes to pair these jobs."""
-        cells = len(self.storages) * len(self.retrievals)
+        passing = len(self._passing_through)
+        cells = (len(self.storages) - passing) * (len(self.retrievals) - passing)
         return max(1, math.ceil(math.sqrt(cells / most_cells)))
 
     def assigned(self, most_cells: int) -> AislePlan:
         """The pairing that saves most, in order of release. Too many jobs are paired in parts."""
-        parts = self.parts(most_cells)
-        row_parts = np.array_split(np.arange(len(self.storages)), parts)
-        column_parts = np.array_split(np.arange(len(self.retrievals)), parts)
-        plan: AislePlan = []
-        for rows, columns in zip(row_parts, column_parts, strict=True):
-            plan += self._paired(rows.tolist(), columns.tolist())
+        parts, plan = self.parts(most_cells), list(self._passing_through)
+        rows, columns = (
+            np.array_split(np.delete(np.arange(count), [pair[side] for pair in plan]), parts)
+            for side, count in enumerate(self.shape)
+        )
+        for own_rows, own_columns in zip(rows, columns, strict=True):
+            plan += self._paired(own_rows.tolist(), own_columns.tolist())
         return self.by_release(plan)
+
+    @cached_property
+    def _passing_through(self) -> AislePlan:
+        """An open storage whose load is wanted goes with its own retrieval, near the station."""
+        if self.aisle.costs.warehouse.allocation != "on-the-way":
+            return []
+        column_of = {job: r for r, job in enumerate(self.retrievals)}
+        wanted = ((s, job.unit.retrieval) for s, job in enumerate(self.storages) if not job.bin)
+        return [(s, column_of[retrieval]) for s, retrieval in wanted if retrieval]
 
     def _paired(self, rows: list[int], columns: list[int]) -> AislePlan:
         """The best pairing of the storages and the retrievals with these indexes."""

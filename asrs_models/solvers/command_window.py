@@ -1,6 +1,6 @@
 """Consecutive commands of one crane as tables of seconds, for searches over their order.
 
-`exhaustive` takes a whole aisle as one window, and `annealing` cuts a long plan into several.
+`exhaustive` takes a whole aisle as one window, and the shortcut cuts a long plan into several.
 """
 
 from typing import NamedTuple
@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from asrs_models.costs import Costs
-from asrs_models.dispatching.command_costs import NONE, CommandCosts
+from asrs_models.dispatching.command_costs import NONE
 from asrs_models.dispatching.dual_commands import AislePlan
 from asrs_models.inventory.jobs import Job
 from asrs_models.solvers.aisle_problem import AisleProblem, due_times
@@ -35,7 +34,6 @@ class CommandWindow:
         storages = [problem.storages[s] for s in rows]
         retrievals = [problem.retrievals[r] for r in columns]
         self.shape = len(storages), len(retrievals)
-        self._problem = problem
         self._in_aisle = [*rows, NONE], [*columns, NONE]
         own_row = {s: row for row, s in enumerate(rows)}
         own_column = {r: column for column, r in enumerate(columns)}
@@ -56,6 +54,8 @@ class CommandWindow:
         for side, jobs in ((STORAGE, storages), (RETRIEVAL, retrievals)):
             self.release[side, : len(jobs)] = [job.request.release for job in jobs]
             self.due[side, : len(jobs)] = due_times(jobs)
+            if side == RETRIEVAL:  # it is delivered before the crane is back
+                self.due[side] += problem.aisle.costs.way_back
             numbers.update({job: job_number(side, index) for index, job in enumerate(jobs)})
         self.after = _predecessors(problem, plan, numbers, 2 * size)
         """By `job_number`, the two jobs that must be done before each, or `NONE`."""
@@ -66,13 +66,6 @@ class CommandWindow:
         """A plan of this window, with the aisle's indexes."""
         rows, columns = self._in_aisle
         return [(rows[s], columns[r]) for s, r in plan]
-
-    def in_kwh(self) -> Floats:
-        """The table of `seconds`, in kWh. It takes each open bin to be the one that FCFS chose."""
-        sides = zip(self._problem.visits(), self._in_aisle, strict=True)
-        storages, retrievals = ([visits[i] for i in indexes[:NONE]] for visits, indexes in sides)
-        costs = Costs(self._problem.aisle.costs.warehouse, in_kwh=True)
-        return CommandCosts(costs, storages, retrievals).whole()
 
     def step(self, free: float, s: int, r: int) -> tuple[float, float]:
         """The end and the tardiness of a command, for a crane that is free at this time."""
@@ -116,10 +109,13 @@ def _predecessors(
 ) -> NDArray[np.int64]:
     """Only what the plan already honours is made a rule, so that the plan itself is feasible."""
     after = np.full((count, 2), NONE)
-    done = set()
+    done, last_storage = set(), None
     for pair in problem.jobs(plan):
         for job in filter(None, pair):
-            for slot, first in enumerate((job.after, problem.aisle.better_after(job))):
+            ahead = None
+            if problem.aisle.conveyor and job.is_storage:
+                ahead, last_storage = last_storage, job
+            for slot, first in enumerate((job.after, problem.aisle.better_after(job) or ahead)):
                 if first and first in done:
                     after[numbers[job], slot] = numbers[first]
             done.add(job)

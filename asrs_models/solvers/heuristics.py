@@ -15,6 +15,7 @@ from asrs_models.tasks import Task
 _NEAREST = DispatchRules("nearest", block=1_000)
 _REOPTIMIZE = DispatchRules("reoptimize", block=20)
 _MOST_FOR_NEAREST = 3_000  # requests; beyond these it takes too long for a mere fallback
+_CELLS = 500**2  # of the assignment that gives a first plan
 
 
 def by_fcfs(problem: BatchProblem) -> SolverOutput:
@@ -25,18 +26,23 @@ def by_nearest(problem: BatchProblem) -> SolverOutput:
     return SolverOutput("nearest", problem.batch.dispatched(_NEAREST))
 
 
-def dispatched_candidates(problem: BatchProblem) -> list[Candidate]:
-    """The schedule of each dispatching policy."""
-    batch = problem.batch
-    candidates = [batch.fcfs, batch.dispatched(_REOPTIMIZE)]
+def simple_schedules(problem: BatchProblem, *more: Candidate) -> list[Candidate]:
+    """`more`, or else an assignment, and then the schedule of each dispatching policy."""
+    batch, aisles = problem.batch, problem.aisles.items()
+    candidates = [*more, batch.fcfs, batch.dispatched(_REOPTIMIZE)]
     if len(batch.requests) <= _MOST_FOR_NEAREST:
         candidates.append(batch.dispatched(_NEAREST))
+    # These two know nothing of what must wait for what, which a long stocked batch cannot afford.
+    if not more and (batch.stock is None or len(batch.requests) <= _MOST_FOR_NEAREST):
+        candidates.append(problem.carry_out({n: each.assigned(_CELLS) for n, each in aisles}))
+        if batch.order_matters:
+            candidates.append(problem.carry_out({n: each.by_due_time() for n, each in aisles}))
     return candidates
 
 
-def best_with_stock(problem: BatchProblem, *candidates: Candidate) -> Candidate:
-    """The best of these. If that leaves jobs undone, emptying bins first may serve more."""
-    best = problem.best_of(*candidates)
+def simple_start(problem: BatchProblem, *more: Candidate) -> Candidate:
+    """The best of the simple schedules. If it leaves jobs, emptying bins first may serve more."""
+    best = problem.best_of(*simple_schedules(problem, *more))
     if best.inventory.undone_jobs():
         return problem.best_of(best, problem.batch.candidate(_retrievals_first))
     return best

@@ -5,8 +5,10 @@ them. Most make a plan for each of `problem.aisles`, and pass the plans to `prob
 """
 
 import inspect
+import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from time import perf_counter
 from typing import NamedTuple
@@ -16,12 +18,15 @@ from asrs_models.dispatching.dual_commands import AislePlan
 from asrs_models.evaluation.request_batch import Candidate, RequestBatch
 from asrs_models.evaluation.schedule_result import Convergence
 from asrs_models.inventory.aisle import Aisle
+from asrs_models.nets.execution import execute
 from asrs_models.solvers.aisle_problem import AisleProblem
 from asrs_models.tasks import Task
 from optimizers.stop import Stop
+from petri.engine.run import Backend
 from petri.net.streams import replication_seeds
 
 _LEAST_SECONDS = 1e-3  # a search needs a limit above 0, also when the time is up
+_SECONDS_TO_COMPILE = 2.0  # with less time in all, a search cannot wait for a net's native code
 
 
 class SolverOutput(NamedTuple):
@@ -35,6 +40,30 @@ class SolverOutput(NamedTuple):
     seed: int | None = None
     """If it drew random numbers."""
     searches: Sequence[Convergence] = ()
+
+
+class Annealed(NamedTuple):
+    candidate: Candidate
+    searches: list[Convergence]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a search may spend: so many of its own steps, or else the seconds up to a deadline."""
+
+    steps: float
+    deadline: float | None
+    backend: Backend
+
+    def part(self, share: float, share_of_rest: float) -> "Budget":
+        """The steps are shared out from the start, and the time from what is left of it."""
+        if self.deadline is None:
+            return replace(self, steps=self.steps * share)
+        now = perf_counter()
+        return replace(self, deadline=now + (self.deadline - now) * share_of_rest)
+
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else self.deadline - perf_counter()
 
 
 class AisleShare(NamedTuple):
@@ -55,6 +84,8 @@ class BatchProblem:
         self.stop = stop
         self.seed = seed
         self.began = began
+        self.searched = 0.0
+        """The seconds that an earlier search has taken."""
 
     @cached_property
     def aisles(self) -> dict[int, AisleProblem]:
@@ -95,6 +126,18 @@ class BatchProblem:
             yield AisleShare(number, aisle.size / total, aisle.size / left)
             left -= aisle.size
 
+    def budget(self, steps: float, schedules: int = 1) -> Budget:
+        """For a search that must have so many `schedules` ready within the time limit."""
+        if self.stop.time_limit is None:
+            return Budget(steps, None, "native")
+        fcfs, now = self.batch.fcfs, perf_counter()
+        execute(fcfs.schedule, self.batch.warehouse)
+        # What follows the search takes about as long as what came before, and some runs of the net.
+        reserve = (schedules + 1) * (perf_counter() - now) + (now - self.began - self.searched)
+        deadline = self.began + self.stop.time_limit - reserve
+        is_short = deadline - perf_counter() < _SECONDS_TO_COMPILE
+        return Budget(steps, deadline, "auto" if is_short else "native")
+
     def seconds_for(self, share: AisleShare) -> float | None:
         """An aisle's part of the time that is left now, if there is a time limit."""
         if self.stop.time_limit is None:
@@ -109,6 +152,6 @@ Solver = Callable[[BatchProblem], SolverOutput]
 def warn_the_caller(message: str) -> None:
     """Warn at the line that called `solve`, however many solvers lie between."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and frame.f_globals.get("__package__", "").startswith(__package__):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)

@@ -14,18 +14,12 @@ from asrs_models.choices import TIMED, Method, Objective, Pick
 from asrs_models.evaluation.request_batch import RequestBatch
 from asrs_models.evaluation.schedule_result import Result, TradeOff, result_of
 from asrs_models.requests import Request
-from asrs_models.solvers.annealing import by_annealing
-from asrs_models.solvers.exact import (
-    by_assignment,
-    by_exhaustion,
-    by_milp,
-    is_quick_to_exhaust,
-    refuse_milp,
-)
-from asrs_models.solvers.fronts import front_of
+from asrs_models.solvers.exact import by_exact_methods, by_milp
 from asrs_models.solvers.heuristics import by_fcfs, by_nearest
-from asrs_models.solvers.interface import BatchProblem, Solver, SolverOutput, warn_the_caller
+from asrs_models.solvers.interface import BatchProblem, Solver, warn_the_caller
 from asrs_models.solvers.net_search import by_net_search
+from asrs_models.solvers.routing.fronts import front_of
+from asrs_models.solvers.searching import by_local_search, by_the_best_way
 from asrs_models.stock import Load
 from asrs_models.warehouse import Warehouse
 from optimizers.checks import require_count
@@ -33,36 +27,34 @@ from optimizers.stop import Stop
 from petri.errors import InputError, counted, require_known
 from petri.net.streams import resolve_seed
 
+_USUAL_SEED = 1  # with no clock, `auto` gives the same schedule every time
+
 
 class MethodRow(NamedTuple):
     """How a method schedules a batch."""
 
     solver: Solver
-    if_order_matters: Solver | None = None
-    """Takes over where the objective depends on the running order, and not on the pairing alone."""
     uses_chance: bool = True
     """Whether another seed may give another schedule, so that `compare` repeats the method."""
-
-
-def _by_exhaustion_or_annealing(problem: BatchProblem) -> SolverOutput:
-    if is_quick_to_exhaust(problem):
-        return by_exhaustion(problem)
-    return by_annealing(problem)
+    chooses_loads: bool = True
+    """Whether it chooses among equally old loads. A simple rule takes the first that is listed."""
+    beats_fcfs: bool = False
+    """Whether it falls back on FCFS, should that be better."""
 
 
 METHODS: dict[Method, MethodRow] = {
-    "auto": MethodRow(by_assignment, if_order_matters=_by_exhaustion_or_annealing),
-    "exact": MethodRow(by_assignment, if_order_matters=by_exhaustion, uses_chance=False),
-    "milp": MethodRow(by_milp, if_order_matters=refuse_milp, uses_chance=False),
-    "fcfs": MethodRow(by_fcfs, uses_chance=False),
+    "auto": MethodRow(by_the_best_way, beats_fcfs=True),
+    "exact": MethodRow(by_exact_methods, uses_chance=False, beats_fcfs=True),
+    "milp": MethodRow(by_milp, uses_chance=False),
+    "fcfs": MethodRow(by_fcfs, uses_chance=False, chooses_loads=False),
     "random": MethodRow(partial(by_net_search, "random")),
-    "nearest": MethodRow(by_nearest, uses_chance=False),
+    "nearest": MethodRow(by_nearest, uses_chance=False, chooses_loads=False),
     "ga": MethodRow(partial(by_net_search, "ga")),
     "pso": MethodRow(partial(by_net_search, "pso")),
     "woa": MethodRow(partial(by_net_search, "woa")),
     "iwoa": MethodRow(partial(by_net_search, "iwoa")),
     "iwoa-dp": MethodRow(partial(by_net_search, "iwoa-dp")),
-    "local-search": MethodRow(partial(by_net_search, "local-search"), by_annealing),
+    "local-search": MethodRow(by_local_search),
 }
 """A row for each name in `choices.Method`, which stands apart so that `--help` loads no solver."""
 
@@ -113,21 +105,27 @@ def solve(
             raise InputError(
                 f"the method {method!r} follows one objective. For a front, use 'auto'."
             )
-        problem = BatchProblem(_timed(batch, objectives), stop, resolve_seed(seed), began)
+        problem = BatchProblem(
+            _timed(batch, objectives).for_a_search(), stop, resolve_seed(seed), began
+        )
         return _with_front(batch, problem, objectives, point)
     if point > 1:
         raise InputError("a point is one of a front, which takes several objectives.")
 
     row = METHODS[method]
-    solver = row.solver
-    if batch.order_matters and row.if_order_matters:
-        solver = row.if_order_matters
-    output = solver(BatchProblem(batch, stop, resolve_seed(seed), began))
+    if seed is None and method == "auto" and not batch.order_matters:
+        seed = _USUAL_SEED
+    to_solve = batch.for_a_search() if row.chooses_loads else batch
+    problem = BatchProblem(to_solve, stop, resolve_seed(seed), began)
+    output = row.solver(problem)
+    best = output.candidate
+    if row.beats_fcfs and to_solve is not batch:
+        best = problem.best_of(best, batch.fcfs)
     return result_of(
         batch,
-        output.candidate,
+        best,
         output.method,
-        is_proven=output.is_proven,
+        is_proven=output.is_proven and best is output.candidate,
         seed=output.seed,
         searches=output.searches,
     )

@@ -7,12 +7,14 @@ import math
 from dataclasses import dataclass
 from itertools import permutations, product
 
-from optimizers.checks import require_count
+from optimizers.checks import require_count, require_number
 from optimizers.methods.annealing.chains import anneal
+from optimizers.methods.annealing.stages import Stages
 from optimizers.methods.designs import MOST_DESIGNS_TO_ENUMERATE, search_designs
 from optimizers.problem import Problem
 from optimizers.search import Search
 from optimizers.stop import Stop
+from petri import InputError
 
 _MOST_TO_ENUMERATE = math.factorial(7)
 _MOST_TO_ENUMERATE_FOR_A_FRONT = math.factorial(8)
@@ -21,6 +23,7 @@ _RUNS_FOR_A_PAIR = 40  # of tokens of the largest place
 _FEWEST_RUNS, _MOST_RUNS = 100_000, 1_000_000
 _RUNS_WITH_PARAMETERS = 30_000
 _DESIGNS = 2_000
+_LEAST_PASSING = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,9 +32,18 @@ class LocalSearch:
 
     moves: int = 128
     """Tried in each iteration."""
+    hottest: float = 6.0
+    """Of n uphill moves, so many pass at the start, if there are n tokens. Fewer keep more of a
+    good listed order."""
+    coolest: float = 0.05
+    """So many pass in the end."""
 
     def __post_init__(self) -> None:
         require_count("moves", self.moves)
+        require_number("hottest", self.hottest)
+        require_number("coolest", self.coolest)
+        if not _LEAST_PASSING <= self.coolest <= self.hottest:
+            raise InputError(f"coolest must lie from {_LEAST_PASSING} to hottest, {self.hottest}.")
 
     def default_stop(self, problem: Problem) -> Stop:
         """The limit that `solve` uses if it is given none."""
@@ -47,7 +59,7 @@ class LocalSearch:
         if _is_small(search):
             search.ranks(_every_candidate(search.problem))
         elif _is_about_tokens(search.problem):
-            anneal(search, self.moves)
+            anneal(search, self.moves, Stages(search, self.hottest, self.coolest))
         else:
             search_designs(search)
 

@@ -23,12 +23,11 @@ Option = tuple[int, int, int, int]
 """A row of `Chain.options`."""
 
 
-def anneal(search: Search, moves: int) -> None:
+def anneal(search: Search, moves: int, stages: Stages) -> None:
     """Anneal until a limit ends the search. In an iteration, each chain tries `moves` moves."""
     search.ranks(search.declared())
     chains = [_new_chain(search) for _ in range(_chain_count(search))]
-    stages, stage = Stages(search), -1
-    native = _NativeSide(search, chains, moves, stages)
+    native, stage = _NativeSide(search, chains, moves, stages), -1
     for _ in search.iterations():
         moment = stages.at(search.progress)
         if moment.stage != stage:

@@ -12,8 +12,7 @@ from optimizers.methods.annealing.steps import Chain, cost
 from optimizers.ranks import FIRST_OBJECTIVE, WORST
 from optimizers.search import Search
 
-# The share of uphill moves that pass, times the number of tokens of the largest place.
-_FIRST_PASSING, _REHEATED_PASSING, _LAST_PASSING = 6.0, 1.5, 0.05
+_REHEATED = 0.25  # of the first heat, for the later stages of a front
 _MOST_PASSING_SHARE = 0.3
 _SHARE_FOR_THE_ENDS = 0.3  # of the search for a front
 _WEIGHTED_STAGES = 24
@@ -27,22 +26,24 @@ class Moment(NamedTuple):
 
 
 class Stages:
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, hottest: float, coolest: float) -> None:
+        """Both are shares of the uphill moves that pass, times the tokens of the largest place."""
+        self._search, self._hottest, self._coolest = search, hottest, coolest
         self._objectives = len(search.problem.goals.objectives)
         self._size = search.problem.decisions.most_tokens
         self._weightings = 0
 
     def at(self, progress: float) -> Moment:
         """Within a stage, the share of uphill moves that pass falls geometrically."""
-        first, stages, before = _FIRST_PASSING, 1, 0
+        first, stages, before = self._hottest, 1, 0
         if self._objectives > 1 and progress < _SHARE_FOR_THE_ENDS:
             progress, stages = progress / _SHARE_FOR_THE_ENDS, self._objectives
         elif self._objectives > 1:
             progress = (progress - _SHARE_FOR_THE_ENDS) / (1 - _SHARE_FOR_THE_ENDS)
-            first, stages, before = _REHEATED_PASSING, _WEIGHTED_STAGES, self._objectives
+            first, stages, before = _REHEATED * first, _WEIGHTED_STAGES, self._objectives
         stage = min(int(progress * stages), stages - 1)
-        hottest, coolest = min(_MOST_PASSING_SHARE, first / self._size), _LAST_PASSING / self._size
+        hottest = min(_MOST_PASSING_SHARE, first / self._size)
+        coolest = min(hottest, self._coolest / self._size)
         return Moment(before + stage, hottest * (coolest / hottest) ** (progress * stages - stage))
 
     def begin(self, stage: int, chain: Chain) -> None:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from optimizers.ranks import FIRST_OBJECTIVE, WORST
 from petri.compiler.llvm.values import IntGrid, Ints, Reals
 
-# The kinds of move. The last two change values: of a token's attribute, or of parameters.
-SWAP, NEAR_SWAP, INSERT, NEAR_INSERT, BLOCK, REVERSE, CHOOSE, NEXT_VALUE = range(8)
+# The kinds of move. Tokens often belong together in pairs, so some moves take two neighbours.
+SWAP, NEAR_SWAP, INSERT, NEAR_INSERT, BLOCK, REVERSE, PAIR_SWAP, PAIR_INSERT = range(8)
+CHOOSE, NEXT_VALUE = 8, 9  # these change values: of a token's attribute, or of parameters
 # The columns of `Chain.options`. An option reorders so many `PLACES` of one size alike, which keeps
 # together the tokens that have the same turn in each. One that changes a value takes it from a part
 # of `Chain.varied`.
@@ -119,6 +120,8 @@ def _change_value(chain: Chain, number: int) -> int:
 
 def _span(kind: int, size: int, reach: float) -> int:
     """How far a move goes: a near one log-uniformly, and a far one between any two positions."""
+    if kind in (PAIR_SWAP, PAIR_INSERT):  # by an even distance, which keeps other pairs together
+        return min(2 * int(math.exp(reach * math.log(size / 2))) + 1, size - 1)
     if kind in (NEAR_SWAP, NEAR_INSERT):
         return min(int(math.exp(reach * math.log(size))), size - 1)
     return min(1 + int((size - 1) * (1 - math.sqrt(reach))), size - 1)
@@ -126,7 +129,7 @@ def _span(kind: int, size: int, reach: float) -> int:
 
 def _cut(chain: Chain, kind: int, first: int, last: int) -> int:
     """The position whose token comes first, once one token or a short block has changed ends."""
-    moved = 1
+    moved = min(2, last - first) if kind == PAIR_INSERT else 1
     if kind == BLOCK:
         length = uniform(chain)
         moved = min(2 + int(length * length * (_LONGEST_BLOCK - 1)), last - first)
@@ -135,7 +138,11 @@ def _cut(chain: Chain, kind: int, first: int, last: int) -> int:
 
 def _reorder(chain: Chain, kind: int, first: int, last: int, cut: int) -> None:
     current, candidate = chain.current, chain.candidate
-    if kind in (SWAP, NEAR_SWAP):
+    if kind == PAIR_SWAP and last - first > 2:
+        candidate[first], candidate[last - 1] = current[last - 1], current[first]
+        candidate[first + 1], candidate[last] = current[last], current[first + 1]
+        return
+    if kind in (SWAP, NEAR_SWAP, PAIR_SWAP):
         candidate[first], candidate[last] = current[last], current[first]
         return
     if kind == REVERSE:

@@ -1,4 +1,4 @@
-"""The inner loop of the `shortcut`, for Numba. It imports nothing of ours, as its text is cached.
+"""The inner loop of the shortcut, for Numba. It imports nothing of ours, as its text is cached.
 
 A move copies a window of commands, perhaps with an empty command at one end, and swaps or rotates
 its storages, its retrievals or both. That covers reordering, re-pairing, splitting a dual command
