@@ -1,5 +1,5 @@
 from .bins import Bin
-from .cycles import CycleTimes, cycle_times
+from .cycles.rules import CycleTimes, cycle_times
 from .evaluation.given_schedule import crane_net, evaluate
 from .evaluation.schedule_result import Result, TradeOff
 from .experiments.comparison import Trial, compare
@@ -15,6 +15,8 @@ from .schedules import Command, Step
 from .simulation.operating import simulate
 from .simulation.replications import OperationStudy, replicate
 from .simulation.service_levels import Operation
+from .sizing.designs import Design, Sizing
+from .sizing.search import size
 from .solvers.scheduling import solve
 from .stock import Load
 from .totals import Totals
@@ -24,11 +26,13 @@ __all__ = [
     "Bin",
     "Command",
     "CycleTimes",
+    "Design",
     "Load",
     "Operation",
     "OperationStudy",
     "Request",
     "Result",
+    "Sizing",
     "Step",
     "Totals",
     "TradeOff",
@@ -55,5 +59,6 @@ __all__ = [
     "save_schedule",
     "save_stock",
     "simulate",
+    "size",
     "solve",
 ]

@@ -204,6 +204,10 @@ class Warehouse(Document):
         }
 
 
+ANY_RACKS = Warehouse(aisles=10**6, rack=Rack(columns=10**6, tiers=10**6))
+"""For requests and loads whose bins do not matter."""
+
+
 def as_warehouse(given: Warehouse | None) -> Warehouse:
     if given is not None and not isinstance(given, Warehouse):
         raise InputError(f"expected a Warehouse, not {brief(given)}. See load_warehouse().")

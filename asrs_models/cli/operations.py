@@ -1,13 +1,13 @@
 """Periods of operation for the terminal: one run of each policy, or a study of many runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from asrs_models.cli.printing import print_alerts, print_notes, print_unserved
 from asrs_models.reports import alerts, studies
 from asrs_models.reports.bar_tables import OVERLOADED
 from asrs_models.reports.illustrative import Illustrative
 from asrs_models.reports.outcomes import illustrative_in
-from asrs_models.reports.wording import MINUS
+from asrs_models.reports.wording import MINUS, zone_shares
 from asrs_models.requests import has_dues
 from asrs_models.simulation.replications import OperationStudy
 from asrs_models.simulation.service_levels import CraneService, Operation
@@ -19,26 +19,29 @@ _WAIT = "A wait is the seconds from a request's release to the start of its comm
 _PLAIN = str.maketrans({MINUS: "-", "₂": "2"})
 
 
-def print_operations(operations: Sequence[Operation], notes: Sequence[str]) -> None:
+def print_operations(operations: Mapping[str, Operation], notes: Sequence[str]) -> None:
     """Each policy's cranes, then the policies compared, and last the `notes`."""
-    marks = illustrative_in(operations)
-    for operation in operations:
-        _print_cranes(operation, marks)
+    marks = illustrative_in(operations.values())
+    for name, operation in operations.items():
+        _print_cranes(name, operation, marks)
     if len(operations) > 1:
         _print_changes(operations)
     print_notes(*notes, *marks.notes(), _WAIT)
 
 
-def _print_cranes(operation: Operation, marks: Illustrative) -> None:
+def _print_cranes(name: str, operation: Operation, marks: Illustrative) -> None:
     energy = operation.energy
     rows = [_row(str(crane.crane), crane, crane.kwh) for crane in operation.cranes]
     if len(rows) > 1:
         rows.append(_row("all", operation, energy.kwh if energy else None))
-    heading = f"Policy {operation.policy}, over {operation.period / 3600:,.1f} hours"
+    label = f"Policy {name}" if name == operation.policy else f"Allocation {name}"
+    heading = f"{label}, over {operation.period / 3600:,.1f} hours"
     if operation.overloaded:
         heading += f": overloaded, with a throughput of {operation.throughput:,.1f} an hour"
     print(f"\n{heading}\n")
     print_table([*_HEADER, marks.mark("kWh") if energy else "cost index Z"], rows)
+    if operation.zones:
+        print(f"\nZones in the end: {zone_shares(operation.zones)}.")
     if has_dues(operation._requests):
         print(f"\n{operation.late:,} late, with {operation.tardiness:,.1f} s of tardiness.")
     if energy:
@@ -59,26 +62,26 @@ def _row(name: str, service: CraneService | Operation, kwh: float | None) -> lis
     ]
 
 
-def _print_changes(operations: Sequence[Operation]) -> None:
-    first, *others = operations
+def _print_changes(operations: Mapping[str, Operation]) -> None:
+    (base, first), *others = operations.items()
 
     def change(before: float, after: float) -> str:
         return f"{after / before - 1:+z.1%}" if before else ""
 
-    def changes(other: Operation) -> dict[str, str]:
-        cells = {"policy": str(other.policy)}
-        if any(operation.overloaded for operation in operations):
+    def changes(label: str, other: Operation) -> dict[str, str]:
+        cells = {"policy" if base == first.policy else "allocation": label}
+        if any(operation.overloaded for operation in operations.values()):
             cells["throughput"] = change(first.throughput, other.throughput)
         cells["busy time"] = change(first.total_time, other.total_time)
         cells["energy"] = change(first.value("energy"), other.value("energy"))
         if not first.overloaded:
-            for label, name in _WAITS.items():
+            for wait, name in _WAITS.items():
                 before, after = getattr(first, name), getattr(other, name)
-                cells[label] = OVERLOADED if other.overloaded else change(before, after)
+                cells[wait] = OVERLOADED if other.overloaded else change(before, after)
         return cells
 
-    rows = list(map(changes, others))
-    print(f"\nChange against {first.policy}\n")
+    rows = [changes(*other) for other in others]
+    print(f"\nChange against {base}\n")
     print_table(list(rows[0]), (list(row.values()) for row in rows))
 
 

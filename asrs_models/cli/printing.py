@@ -25,6 +25,7 @@ from asrs_models.reports.wording import (
     is_same,
     method_and_commands,
     objective_name,
+    zone_shares,
 )
 from asrs_models.requests import has_dues, has_releases
 from petri import Estimate
@@ -38,6 +39,13 @@ _MOST_ROWS = 50
 _ROWS_AT_EACH_END = 15
 _MOST_UNSERVED = 20
 _LEGEND = "Seconds. t1: to the storage bin, ts: store, t2: empty leg, tr: retrieve, t3: return."
+_RARE_COLUMNS = {
+    "trip": "Rows with the same trip are one command.",
+    "t0": "t0: from where the crane waited to the station.",
+    "relocation_time": "tm: relocate a blocking load.",
+    "t4": "t4: empty, to where the crane waits.",
+    "speed_share": "The speed share is of the crane's speed along the aisle.",
+}
 _WIDTH = 100
 
 
@@ -90,7 +98,7 @@ def as_data(value: Any, without: Sequence[str] = ()) -> Any:
         return {key: getattr(value, key) for key in keys_of(value)}
     if is_dataclass(value):
         names = [field.name for field in fields(value) if field.name not in without]
-        if "zones" in names and not value.zones:  # type: ignore[union-attr]
+        if "zones" in names and not vars(value)["zones"]:
             names.remove("zones")
         return {name: as_data(getattr(value, name)) for name in names if not name.startswith("_")}
     if isinstance(value, Estimate):
@@ -145,14 +153,29 @@ def _print_commands(result: Result) -> None:
         names.insert(0, "crane")
     if result.stock is not None:
         names += ["storage_bin", "retrieval_bin"]
-    times = ["start", "t1", "ts", "t2", "relocation_time", "tr", "t3", "end"]
-    if not result.relocations:
-        times.remove("relocation_time")
+    used = [key for key in _RARE_COLUMNS if any(getattr(command, key) for command in commands)]
+    if "trip" in used:
+        names.insert(names.index("storage"), "trip")
+    times = [
+        "start",
+        "t0",
+        "t1",
+        "ts",
+        "t2",
+        "relocation_time",
+        "tr",
+        "t3",
+        "t4",
+        "end",
+        "speed_share",
+    ]
+    times = [name for name in times if name in used or name not in _RARE_COLUMNS]
 
     def row(number: int) -> list[str]:
         command = commands[number]
         cells = [str(number + 1), *(str(getattr(command, name) or "-") for name in names)]
-        cells += [f"{getattr(command, name):.2f}" for name in times]
+        values = vars(command) | {"speed_share": command.speed_share or 1.0}
+        cells += [f"{values[name]:.2f}" for name in times]
         if result.relocations:
             source, target = command.relocation_from, command.relocation_to
             cells.append(f"{source} to {target}" if target else "")
@@ -173,8 +196,8 @@ def _print_commands(result: Result) -> None:
     relocation_column = 1 + len(names) + len(times)
     print_table(header, rows, names=(*name_columns, relocation_column))
     print(_LEGEND)
-    if result.relocations:
-        print("tm: relocate a blocking load.")
+    for key in used:
+        print(_RARE_COLUMNS[key])
     if is_long:
         print("Use -o or --json for all the commands.")
     print()
@@ -208,6 +231,8 @@ def _print_summary(result: Result, marks: Illustrative) -> None:
     if has_dues(requests):
         lines["Late"] = f"{result.late:,} of {result.served:,} (FCFS: {fcfs.late:,})"
         lines["Tardiness"] = f"{seconds(result.tardiness)} s (FCFS: {seconds(fcfs.tardiness)} s)"
+    if result.zones:
+        lines["Zones"] = zone_shares(result.zones)
     if result.epoch:
         lines["Time 0"] = result.epoch.isoformat(" ")
     energy = result.energy

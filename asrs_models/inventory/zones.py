@@ -11,6 +11,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asrs_models.costs import Costs
 from asrs_models.inventory.jobs import UnitLoad
@@ -44,6 +45,12 @@ def lane_ranks(costs: Costs) -> Floats:
     trips = lane_trips(costs)
     ranks: Floats = (trips.ravel().argsort(kind="stable").argsort() + 0.5) / trips.size
     return ranks.reshape(trips.shape)
+
+
+def zone_of_each_lane(costs: Costs, shares: Sequence[float]) -> NDArray[np.int64]:
+    """By column and tier, from 0: the number of its zone, if they have these `shares`."""
+    boundaries = list(accumulate(shares[:-1]))
+    return np.searchsorted(boundaries, lane_ranks(costs), side="right").astype(np.int64)
 
 
 def best_boundaries(trips: Floats, edges: Floats, moves: Floats, classes: int) -> list[float]:

@@ -5,6 +5,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from datetime import UTC
+from itertools import accumulate, groupby
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,16 @@ import numpy as np
 from asrs_models.choices import Objective
 from asrs_models.costs import Costs
 from asrs_models.evaluation.schedule_result import Convergence, Result
+from asrs_models.inventory.zones import zone_of_each_lane
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, illustrative_in
+from asrs_models.reports.ways import ways_of
 from asrs_models.reports.wording import objective_name
 from asrs_models.requests import Request
-from asrs_models.schedules import Command, requests_of, seconds_late
+from asrs_models.schedules import Command, by_trip, requests_of, seconds_late
 from petri.draw.plots import COLOURS
 
-_TIMES = ("start", "t1", "ts", "t2", "relocation_time", "tr", "t3", "end")
+_TIMES = ("start", "t0", "t1", "ts", "t2", "relocation_time", "tr", "t3", "t4", "end")
+_POINTS = ("origin", "start", "stop", "rest")
 _BINS = ("storage_bin", "retrieval_bin", "relocation_from", "relocation_to")
 _MOST_POINTS = 400
 
@@ -34,12 +38,15 @@ def chart_data(outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
     first = next(iter(outcomes.values()))
     warehouse, epoch = first._warehouse, first.epoch
     ids, bins = _Numbering({None: 0}), _Numbering({None: 0})
+    costs = Costs(warehouse)
+    points = _Numbering({costs.station: 0})
     opens = min(request.release for request in first._requests)
     closes = max(opens + 1, *(outcome.makespan for outcome in outcomes.values()))
     runs = [
         {
             "name": name,
-            "columns": _columns(outcome, ids, bins),
+            "columns": _columns(outcome, ids, bins, points),
+            "zones": _zones(outcome),
             "waiting": None if isinstance(outcome, Result) else _waiting(outcome, opens, closes),
         }
         for name, outcome in outcomes.items()
@@ -47,6 +54,9 @@ def chart_data(outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
     return {
         "rack": dict(warehouse.rack),
         "station": dict(warehouse.station),
+        "output": costs.output if warehouse.output_station else None,
+        "dwell": costs.dwell,
+        "points": list(points),
         "activities": {key: activity._asdict() for key, activity in ACTIVITIES.items()},
         "colours": COLOURS,
         # The page shows the warehouse's own clock, wherever it is read.
@@ -61,7 +71,9 @@ def chart_data(outcomes: Mapping[str, Outcome]) -> dict[str, Any]:
     }
 
 
-def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, list[int]]:
+def _columns(
+    outcome: Outcome, ids: _Numbering, bins: _Numbering, points: _Numbering
+) -> dict[str, list[int]]:
     """Times are in hundredths of a second. A column of nothing but 0 is left out."""
     commands, costs = outcome.commands, Costs(outcome._warehouse)
 
@@ -70,7 +82,7 @@ def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, l
         source, target = command.relocation_from, command.relocation_to
         if not (source and target):
             return 0.0
-        return float(costs.travel((source.column, source.tier), (target.column, target.tier)))
+        return float(costs.travel(source.point, target.point))
 
     def values_of(name: str) -> list[Any]:
         return [getattr(command, name) for command in commands]
@@ -85,7 +97,29 @@ def _columns(outcome: Outcome, ids: _Numbering, bins: _Numbering) -> dict[str, l
         columns[name] = [ids[request_id] for request_id in values_of(name)]
     for name in _BINS:
         columns[name] = [bins[bin_] for bin_ in values_of(name)]
+    ways, activities = ways_of(commands, outcome._warehouse), list(ACTIVITIES)
+    for name in _POINTS:
+        columns[f"{name}_point"] = [points[getattr(way, name)] for way in ways]
+    for name in ("second_leg", "third_leg"):
+        columns[name] = [activities.index(getattr(way, name)) for way in ways]
+    columns["trip"] = [int(command.trip or 0) for command in commands]
+    columns["speed"] = [round(100 * (command.speed_share or 0)) for command in commands]
     return {name: column for name, column in columns.items() if any(column)}
+
+
+def _zones(outcome: Outcome) -> dict[str, Any] | None:
+    """For each column, where each zone's lanes begin and end: its number, and two tiers."""
+    if len(outcome.zones) < 2:
+        return None
+    grid = zone_of_each_lane(Costs(outcome._warehouse), list(outcome.zones.values()))
+    stretches = []
+    for zones in grid.tolist():
+        by_zone = [(zone, len(list(lanes))) for zone, lanes in groupby(zones)]
+        ends = accumulate(count for _, count in by_zone)
+        stretches.append(
+            [(zone, end - n, end) for (zone, n), end in zip(by_zone, ends, strict=True)]
+        )
+    return {"shares": list(outcome.zones.items()), "columns": stretches}
 
 
 def _served_by(outcome: Outcome) -> Iterable[tuple[Command, list[Request]]]:
@@ -103,8 +137,9 @@ def _lateness(outcome: Outcome) -> list[float]:
 def _waiting(outcome: Outcome, opens: float, closes: float) -> list[int]:
     """The most requests that wait at once, in each of some equal spans. The unserved never do."""
     waits = []
+    starts = {id(each): trip[0].start for trip in by_trip(outcome.commands) for each in trip}
     for command, requests in _served_by(outcome):
-        waits += [(request.release, command.start) for request in requests]
+        waits += [(request.release, starts[id(command)]) for request in requests]
     come, go = np.sort(np.reshape(waits, (-1, 2)), axis=0).T
     edges = np.linspace(opens, closes, _MOST_POINTS, endpoint=False)
     # Within a span, the queue is longest at its start or just after an arrival.

@@ -4,7 +4,7 @@ A value is illustrative if the user left it to a default of the energy model, or
 than the paper's. The terminal, the page, the notebook views and the plots all mark figures by this.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from asrs_models.presets import PRESETS
@@ -13,6 +13,7 @@ from asrs_models.totals import Totals
 from asrs_models.warehouse import Warehouse
 
 _CO2E, _PRICE, _LOAD = "energy.co2e_per_kwh", "energy.price_per_kwh", "energy.load_mass"
+_SWITCHES = ("synchronize_axes", "slowest_speed")  # left out, they are simply off
 
 
 class Illustrative(NamedTuple):
@@ -55,16 +56,16 @@ def illustrative(
     if warehouse.energy is None:
         return Illustrative((), warehouse.preset)
     preset = PRESETS[warehouse.preset]
-    candidates = {
+    candidates: dict[str, Iterable[str]] = {
         "bin": preset.get("bin", {}),
         "crane": preset.get("crane", {}),
-        "energy": dict(warehouse.energy),
+        "energy": [name for name, _ in warehouse.energy if name not in _SWITCHES],
     }
     keys = []
     for section, names in candidates.items():
         given = getattr(warehouse, section).model_fields_set
         keys += [f"{section}.{name}" for name in names if name not in given]
-    all_are_weighed = all(request.weight is not None for request in requests)
+    all_are_weighed = requests and all(request.weight is not None for request in requests)
     if _LOAD in keys and all_are_weighed and not any(run.relocations for run in totals):
         keys.remove(_LOAD)
     return Illustrative(tuple(keys), warehouse.preset)

@@ -58,7 +58,7 @@ def _picture(outcome: Outcome) -> str:
     rack, gantt = figure.subplots(2, height_ratios=heights)
     of_first_crane = [command for command in commands if command.crane == cranes[0]]
     draw_rack(of_first_crane, outcome._warehouse, rack)
-    draw_gantt(commands, gantt)
+    draw_gantt(commands, outcome._warehouse, gantt)
     title = f"Paths of crane {cranes[0]}"
     if len(commands) < len(outcome.commands):
         title += f", and legs, in the first {len(commands)} of {len(outcome.commands):,} commands"

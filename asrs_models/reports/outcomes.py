@@ -1,22 +1,19 @@
 """What the reports show: an outcome is a `Result` or an `Operation`.
 
-The page and the plots both break its commands down here, into legs that each have an activity.
+Each leg of its commands has one of the `ACTIVITIES`.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.illustrative import Illustrative, illustrative
-from asrs_models.schedules import Command
+from asrs_models.reports.ways import ways_of
 from asrs_models.simulation.service_levels import Operation
-from asrs_models.warehouse import Station
 from petri.draw.plots import COLOURS
 from petri.errors import InputError, brief
 
 Outcome = Result | Operation
-_Lane = tuple[float, float]
-"""A column and a tier."""
 
 
 class Activity(NamedTuple):
@@ -49,35 +46,9 @@ def illustrative_in(outcomes: Iterable[Outcome]) -> Illustrative:
     return illustrative(runs[0]._warehouse, runs[0]._requests, runs)
 
 
-def legs(command: Command) -> Iterator[tuple[str, float]]:
-    """The activity and the seconds of each leg, in running order."""
-    yield "in", command.t1
-    yield "store", command.ts
-    yield "empty", command.t2
-    yield "relocate", command.relocation_time
-    yield "retrieve", command.tr
-    yield "out" if command.retrieval_bin else "empty", command.t3
-
-
-def route(command: Command, station: Station) -> Iterator[tuple[str, _Lane, _Lane]]:
-    """The activity, the start and the end of each journey, in running order."""
-    here = home = station.column, station.tier
-    stops = [
-        ("in", command.storage_bin),
-        ("empty", command.relocation_from),
-        ("relocate", command.relocation_to),
-        ("relocate" if command.relocation_to else "empty", command.retrieval_bin),
-    ]
-    for activity, stop in stops:
-        if stop:
-            yield activity, here, (stop.column, stop.tier)
-            here = stop.column, stop.tier
-    yield "out" if command.retrieval_bin else "empty", here, home
-
-
 def seconds_by_activity(outcome: Outcome) -> dict[str, float]:
     sums = dict.fromkeys(ACTIVITIES, 0.0)
-    for command in outcome.commands:
-        for activity, seconds in legs(command):
+    for way in ways_of(outcome.commands, outcome._warehouse):
+        for activity, seconds in way.legs():
             sums[activity] += seconds
     return sums

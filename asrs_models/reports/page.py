@@ -14,9 +14,11 @@ from asrs_models.reports import bar_tables, headlines, studies
 from asrs_models.reports.assumptions import assumptions
 from asrs_models.reports.charts import chart_data
 from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, illustrative_in
+from asrs_models.reports.sizing import write_sizing_report
 from asrs_models.reports.wording import duration
 from asrs_models.simulation.replications import OperationStudy
 from asrs_models.simulation.service_levels import Operation
+from asrs_models.sizing.designs import Sizing
 from petri.draw.html_pages import render_page
 from petri.draw.replay.replay_page import FORMATS
 from petri.errors import InputError, counted
@@ -28,12 +30,17 @@ _MOST_UNSERVED = 100
 
 
 def save_report(
-    result: Result | Operation | Iterable[Operation] | OperationStudy,
+    result: Result | Operation | Iterable[Operation] | OperationStudy | Sizing,
     path: FilePath,
     *,
     title: str = "",
 ) -> None:
-    """Write one HTML file on a schedule, on policies that ran the same requests, or on a study."""
+    """Write one HTML file on a schedule, on policies or allocations that ran the same requests,
+    on a study, or on the designs of `size`."""
+    if isinstance(result, Sizing):
+        format_of(path, FORMATS)
+        write_sizing_report(result, path, title)
+        return
     if isinstance(result, OperationStudy):
         write_report(result, path, title, {})
         return
@@ -99,23 +106,28 @@ def size_of(outcome: Outcome) -> str:
 
 
 def _by_policy(outcomes: Sequence[Outcome]) -> dict[str, Operation]:
-    """FCFS goes first. A policy that comes twice, as with other options, gets a number."""
+    """Each by its policy or allocation, with FCFS first. A name that comes twice gets a number."""
     operations = [outcome for outcome in outcomes if isinstance(outcome, Operation)]
     if not operations or len(operations) < len(outcomes):
         raise InputError("a report is on one schedule, or on one or more results of simulate().")
-    first = operations[0]
-    inputs = first._requests, first._warehouse
-    if any((run._requests, run._warehouse) != inputs for run in operations):
+    inputs = [
+        (run._requests, run._warehouse.model_copy(update={"allocation": None}))
+        for run in operations
+    ]
+    if any(each != inputs[0] for each in inputs):
         raise InputError(
             "a report compares policies on the same requests in the same warehouse. "
             "Write a report for each."
         )
+    has_policies = len({run.policy for run in operations}) > 1
+    has_allocations = len({run._warehouse.allocation for run in operations}) > 1
     named, seen = {}, Counter[str]()
     for operation in sorted(operations, key=lambda run: run.policy != "fcfs"):
-        policy = operation.policy
-        seen[policy] += 1
-        label = policy if seen[policy] == 1 else f"{policy} ({seen[policy]})"
-        named[label] = operation
+        name: str = operation.policy
+        if has_allocations:
+            name = operation._warehouse.allocation + (f", {name}" if has_policies else "")
+        seen[name] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = operation
     return named
 
 

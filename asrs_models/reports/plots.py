@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from asrs_models.evaluation.schedule_result import Result
 from asrs_models.reports.charts import convergence_label
-from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome, legs, route
+from asrs_models.reports.outcomes import ACTIVITIES, Outcome, as_outcome
+from asrs_models.reports.ways import ways_of
 from asrs_models.reports.wording import MOST_SECONDS
 from asrs_models.schedules import Command
-from asrs_models.warehouse import Warehouse
+from asrs_models.warehouse import Station, Warehouse
 from petri.draw.plots import COLOURS
 from petri.errors import InputError, brief
 
@@ -43,7 +44,7 @@ def plot_schedule(result: Outcome, ax: Axes | None = None) -> Axes:
     commands = as_outcome(result).commands
     cranes = len({command.crane for command in commands})
     ax = ax or _axes_of_height(inches=min(1.8 + 0.35 * cranes, 10))
-    draw_gantt(commands, ax)
+    draw_gantt(commands, result._warehouse, ax)
     return ax
 
 
@@ -73,8 +74,8 @@ def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> No
     rack, station = warehouse.rack, warehouse.station
     ax.add_patch(Rectangle((0.5, 0.5), rack.columns, rack.tiers, fc="#f4f6f8", ec="#d5dbe1"))
     journeys = defaultdict(list)
-    for command in commands:
-        for activity, start, end in route(command, station):
+    for way in ways_of(commands, warehouse):
+        for activity, start, end in way.journeys():
             journeys[activity].append((start, end))
     opacity = max(0.02, min(1, _MOST_SOLID_PATHS / max(len(commands), 1)))
     for key, (label, colour) in ACTIVITIES.items():
@@ -94,6 +95,10 @@ def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> No
             columns, tiers = zip(*lanes, strict=True)
             ax.plot(columns, tiers, marker, color=colour, ms=size, label=label)
     ax.plot(station.column, station.tier, "D", color="black", label="Station")
+    if output := warehouse.output_station:
+        ax.plot(output.column, output.tier, "D", color="black", mfc="white", label="Output station")
+    if isinstance(dwell := warehouse.dwell, Station):
+        ax.plot(dwell.column, dwell.tier, "X", color="black", label="Dwell point")
     ax.set(xlabel="column", ylabel="tier")
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_locator(MaxNLocator("auto", integer=True))
@@ -101,17 +106,18 @@ def draw_rack(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> No
     _legend(ax)
 
 
-def draw_gantt(commands: Sequence[Command], ax: Axes) -> None:
+def draw_gantt(commands: Sequence[Command], warehouse: Warehouse, ax: Axes) -> None:
     from matplotlib.collections import PolyCollection
 
     cranes = sorted({command.crane for command in commands})
     rows = {crane: row for row, crane in enumerate(cranes)}
     unit = 3600 if any(command.end >= MOST_SECONDS for command in commands) else 1
     bars = defaultdict(list)
-    for command in commands:
+    for way in ways_of(commands, warehouse):
+        command = way.command
         low, high = rows[command.crane] - _HALF_A_BAR, rows[command.crane] + _HALF_A_BAR
         end = command.start / unit
-        for activity, seconds in legs(command):
+        for activity, seconds in way.legs():
             start, end = end, end + seconds / unit
             if seconds:
                 bars[activity].append([(start, low), (end, low), (end, high), (start, high)])

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from asrs_models.choices import Objective
+from asrs_models.schedules import by_trip
 from asrs_models.totals import Totals
 from petri.errors import counted
 
@@ -35,6 +36,10 @@ def listed(words: Sequence[str], conjunction: str = "and") -> str:
 
 def policy_name(label: str) -> str:
     return "FCFS" if label == "fcfs" else label
+
+
+def zone_shares(zones: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} {share:.0%}" for name, share in zones.items()) + " of the bins"
 
 
 def duration(seconds: float, beside: float = 0.0) -> str:
@@ -94,10 +99,13 @@ def objective_amount(value: float, objective: Objective, totals: Totals) -> str:
 
 
 def method_and_commands(result: Result) -> str:
-    missing_halves = [(c.storage, c.retrieval).count(None) for c in result.commands]
+    kinds = [
+        sum(any(getattr(each, kind) for each in trip) for kind in ("storage", "retrieval"))
+        for trip in by_trip(result.commands)
+    ]
     counts = {
-        "dual command": missing_halves.count(0),
-        "single command": missing_halves.count(1),
+        "dual command": kinds.count(2),
+        "single command": kinds.count(1),
         "relocation": result.relocations,
     }
     parts = [result.method, *(counted(count, noun) for noun, count in counts.items() if count)]

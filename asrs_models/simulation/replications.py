@@ -7,19 +7,20 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from asrs_models.choices import Pick, Policy
+from asrs_models.choices import Allocation, Pick, Policy
 from asrs_models.instances import generate_arrivals
 from asrs_models.notebook_hook import notebook_views
 from asrs_models.simulation.operating import WORTH_PROCESSES, simulate
 from asrs_models.simulation.service_levels import Operation
+from asrs_models.simulation.variants import Variant, variants_of
 from asrs_models.stock import Load, checked_stock
 from asrs_models.warehouse import Warehouse, as_warehouse
 from optimizers.checks import require_count
-from petri.errors import InputError, brief, require_known
+from petri.errors import InputError
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import Estimate, check_share, estimate
 from petri.workers import Workers
@@ -59,7 +60,7 @@ class OperationStudy:
     """The seed of each run's arrivals. The first is `seed` itself."""
     replications: int
     confidence: float
-    baseline: Policy
+    baseline: str
     """The policy that the others are compared with: `fcfs` if it ran, or else the first."""
     estimates: Mapping[str, Mapping[str, Estimate]] = field(repr=False)
     """By policy and figure. The figures include `unserved`, and `kwh`, `co2e_kg` and `cost` if the
@@ -92,7 +93,8 @@ def replicate(
     *,
     replications: int = 30,
     stock: Iterable[Load] | None = None,
-    policies: Sequence[Policy] = get_args(Policy),
+    policies: Sequence[Policy] | None = None,
+    allocations: Sequence[Allocation] | None = None,
     pick: Pick = "oldest",
     block: int = 20,
     max_overtake: float = 900.0,
@@ -106,6 +108,8 @@ def replicate(
     The rates, in requests an hour, and `hours` are those of `generate_arrivals`. `stock`, `pick`,
     `block` and `max_overtake` are those of `simulate`. Each of the `replications` starts afresh,
     and gives the same arrivals to all `policies`. The intervals are Student's, at `confidence`.
+    By default all policies run. With several `allocations`, those are compared in their place,
+    under one policy, and name the entries of the study.
 
     One `seed` gives one result on any number of `jobs` (default: all cores, if there is enough
     work). `progress` is told how many simulations are done, and how many there are.
@@ -115,7 +119,6 @@ def replicate(
     >>> study.overloaded_runs
     {'fcfs': 3}
     """
-    names = _checked_policies(policies)
     require_count("replications", replications)
     if replications > MOST_REPLICATIONS:
         raise InputError(
@@ -124,6 +127,8 @@ def replicate(
     confidence = check_share("confidence", confidence, 0.95)
     warehouse, seed = as_warehouse(warehouse), resolve_seed(seed)
     loads = checked_stock(stock, warehouse)
+    variants = variants_of(warehouse, policies, allocations, has_stock=loads is not None)
+    names = sorted(variants, key=lambda name: name != "fcfs")  # the baseline comes first
     arrivals = partial(
         generate_arrivals, storage_rate, retrieval_rate, hours, warehouse, stock=loads
     )
@@ -133,35 +138,27 @@ def replicate(
     seeds = (seed, *replication_seeds(seed, replications - 1))
     tasks = []
     for number, run_seed in enumerate(seeds, start=1):
-        tasks += [(number, run_seed, policy) for policy in names]
+        tasks += [(number, run_seed, name) for name in names]
     options = {"stock": loads, "pick": pick, "block": block, "max_overtake": max_overtake}
-    work = partial(_run, arrivals, warehouse, options)
-    runs: dict[Policy, list[_Replication]] = {policy: [] for policy in names}
+    work = partial(_run, arrivals, variants, options)
+    runs: dict[str, list[_Replication]] = {name: [] for name in names}
     with Workers(jobs) as workers:
         for position, run in enumerate(workers.in_order(work, tasks)):
-            _, _, policy = tasks[position]
-            runs[policy].append(run)
+            _, _, name = tasks[position]
+            runs[name].append(run)
             if progress:
                 progress(position + 1, len(tasks))
     return _summarize(runs, seeds, confidence)
 
 
-def _checked_policies(policies: Sequence[Policy]) -> list[Policy]:
-    """Without repeats, and with the baseline first."""
-    if isinstance(policies, str) or not policies:
-        raise InputError(f"policies must list at least one policy, not {brief(policies)}.")
-    for policy in policies:
-        require_known("policy", policy, get_args(Policy))
-    return sorted(dict.fromkeys(policies), key=lambda policy: policy != "fcfs")
-
-
 def _run(
     arrivals: Callable[..., Any],
-    warehouse: Warehouse,
+    variants: Mapping[str, Variant],
     options: dict[str, Any],
-    task: tuple[int, int, Policy],
+    task: tuple[int, int, str],
 ) -> _Replication:
-    number, seed, policy = task
+    number, seed, name = task
+    policy, warehouse = variants[name]
     requests = arrivals(seed=seed)
     if not requests:
         raise InputError(
@@ -183,18 +180,18 @@ def _figures_of(operation: Operation) -> dict[str, float]:
 
 
 def _summarize(
-    runs: Mapping[Policy, Sequence[_Replication]], seeds: tuple[int, ...], confidence: float
+    runs: Mapping[str, Sequence[_Replication]], seeds: tuple[int, ...], confidence: float
 ) -> OperationStudy:
     baseline, *others = runs
     names = list(runs[baseline][0].figures)
 
-    def column(policy: Policy, name: str) -> Any:
+    def column(policy: str, name: str) -> Any:
         return np.array([run.figures[name] for run in runs[policy]], float)
 
-    def means(policy: Policy) -> dict[str, Estimate]:
+    def means(policy: str) -> dict[str, Estimate]:
         return {name: estimate(column(policy, name), confidence) for name in names}
 
-    def differences(policy: Policy) -> dict[str, Estimate]:
+    def differences(policy: str) -> dict[str, Estimate]:
         return {
             name: estimate(column(policy, name) - column(baseline, name), confidence)
             for name in names

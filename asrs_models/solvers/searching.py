@@ -10,7 +10,7 @@ from asrs_models.solvers import exact
 from asrs_models.solvers.heuristics import simple_start
 from asrs_models.solvers.interface import BatchProblem, SolverOutput, warn_the_caller
 from asrs_models.solvers.net_search import by_net_search
-from asrs_models.solvers.routing.annealing import anneal
+from asrs_models.solvers.routing.annealing import anneal, is_worth_annealing
 from asrs_models.solvers.shortcut.annealer import anneal_by_shortcut
 
 MOST_THROUGH_THE_NET = 100
@@ -31,7 +31,9 @@ def by_the_best_way(problem: BatchProblem) -> SolverOutput:
     if batch.order_matters and not is_exhaustible:
         return _annealed(problem, simple_start(problem))
     output = exact.as_far_as_it_goes(problem, _COMMANDS_FOR_AUTO)
-    if output.is_proven or reaches_the_bound(batch, output.candidate):
+    if output.is_proven or not is_worth_annealing(problem):
+        return output
+    if reaches_the_bound(batch, output.candidate):
         return output
     return _annealed(problem, output.candidate)
 

@@ -10,7 +10,7 @@ import typer
 import asrs_models
 import petri
 from asrs_models import Request, Warehouse
-from asrs_models.choices import Policy
+from asrs_models.choices import Allocation
 from asrs_models.cli import inputs
 from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import as_data, print_alerts, save
@@ -18,9 +18,10 @@ from asrs_models.cli.reporting import ReportOutput, report_on
 from asrs_models.cli.table_flags import Spellings, reads_tables
 from asrs_models.reports import alerts
 from asrs_models.reports.illustrative import illustrative
+from asrs_models.simulation.variants import Variant, variants_of
 from petri.cli.options import Seed
 from petri.cli.support import AsJson, Jobs, about, print_json, progress_bar
-from petri.errors import counted, require_known
+from petri.errors import counted
 from petri.net.streams import resolve_seed
 from petri.workers import Workers
 
@@ -30,6 +31,9 @@ if TYPE_CHECKING:
 EXAMPLE = "asrs simulate --storage-rate 30 --retrieval-rate 30 --hours 48 --seed 1"
 
 _USUAL_HOURS = 24.0
+_ALLOCATIONS = (
+    "on-the-way, random, closest, classes, turnover or all. Several are compared under one policy."
+)
 
 
 def _rate(kind: str) -> Any:
@@ -46,6 +50,10 @@ def simulate(
     policies: Annotated[
         list[str] | None,
         typer.Option("--policy", metavar="P,P", help="fcfs, nearest or reoptimize. Default: all."),
+    ] = None,
+    allocations: Annotated[
+        list[str] | None,
+        typer.Option("--allocation", metavar="A,A", help=_ALLOCATIONS),
     ] = None,
     storage_rate: Annotated[float | None, _rate("storages")] = None,
     retrieval_rate: Annotated[float | None, _rate("retrievals")] = None,
@@ -73,11 +81,13 @@ def simulate(
     *,
     spellings: Spellings,
 ) -> None:
-    """Operate the warehouse as requests arrive, and compare dispatching policies."""
-    names: list[Any] = inputs.split_words(policies or []) or list(get_args(Policy))
-    for name in names:
-        require_known("policy", name, get_args(Policy))
-    if (output or stock_output) and len(names) > 1:
+    """Operate the warehouse as requests arrive, and compare dispatching policies or allocations."""
+    names: Any = inputs.split_words(policies or []) or None
+    rules: Any = inputs.split_words(allocations or []) or None
+    rules = get_args(Allocation) if rules == ["all"] else rules
+    # The names are checked before any file is read.
+    count = len(variants_of(Warehouse(), names, rules, has_stock=stock_file is not None))
+    if (output or stock_output) and count > 1:
         raise petri.InputError(
             "a schedule or a stock is that of one policy. Name it with --policy."
         )
@@ -108,6 +118,7 @@ def simulate(
                 warehouse,
                 replications=replications,
                 policies=names,
+                allocations=rules,
                 seed=seed,
                 confidence=confidence,
                 jobs=jobs,
@@ -120,9 +131,10 @@ def simulate(
 
     if seed is not None:
         requests = asrs_models.generate_arrivals(*arrivals, warehouse, stock=stock, seed=seed)
+    variants = variants_of(warehouse, names, rules, has_stock=stock is not None)
     with about(requests_file or "arrivals"):
-        operations = _operate_each(names, requests, warehouse, options, jobs)
-    first = operations[names[0]]
+        operations = _operate_each(variants, requests, options, jobs)
+    first, *_ = operations.values()
     notes = alerts.on_chance(operations) if has_rates else []
     written = save(first.commands, first.stock, output, stock_output, report)
     source = requests_file or f"Random arrivals, seed {seed}"
@@ -135,7 +147,7 @@ def simulate(
         print_alerts(alerts.of_operations(operations))
         origin = "" if seed is None else f", from seed {seed}"
         print(f"{counted(len(requests), 'request')}{origin}.")
-        print_operations(list(operations.values()), notes)
+        print_operations(operations, notes)
         print(written, end="")
 
 
@@ -152,37 +164,44 @@ def _check_replications(requests_file: Path | None, output: Path | None) -> None
 
 
 def _operate_each(
-    policies: list[Policy],
+    variants: Mapping[str, Variant],
     requests: list[Request],
-    warehouse: Warehouse,
     options: dict[str, Any],
     jobs: int | None,
 ) -> "dict[str, Operation]":
     from asrs_models.simulation.operating import WORTH_PROCESSES
 
-    work = partial(_operate, requests, warehouse, options)
+    work = partial(_operate, requests, options)
     is_small = len(requests) < WORTH_PROCESSES and jobs is None
     operations: dict[str, Operation] = {}
     with Workers(1 if is_small else jobs) as workers, progress_bar("Simulating") as show:
-        for operation in workers.in_order(work, policies):
-            operations[operation.policy] = operation
-            show(len(operations), len(policies))
+        runs = workers.in_order(work, list(variants.values()))
+        for name, operation in zip(variants, runs, strict=True):
+            operations[name] = operation
+            show(len(operations), len(variants))
     return operations
 
 
-def _operate(
-    requests: list[Request], warehouse: Warehouse, options: dict[str, Any], policy: Policy
-) -> "Operation":
-    return asrs_models.simulate(requests, warehouse, policy=policy, **options)
+def _operate(requests: list[Request], options: dict[str, Any], variant: Variant) -> "Operation":
+    return asrs_models.simulate(requests, variant.warehouse, policy=variant.policy, **options)
 
 
 def _run_data(operations: "Mapping[str, Operation]", seed: int | None) -> dict[str, Any]:
     runs = list(operations.values())
     requests = runs[0]._requests
+    figures = {
+        name: as_data(run, without=("commands", "stock")) for name, run in operations.items()
+    }
+    compared = {"policies": figures}
+    if runs[0].policy not in figures:
+        compared = {
+            "policies": {runs[0].policy: next(iter(figures.values()))},
+            "allocations": figures,
+        }
     return {
         "requests": len(requests),
         "seed": seed,
-        "policies": {run.policy: as_data(run, without=("commands", "stock")) for run in runs},
+        **compared,
         "illustrative": illustrative(runs[0]._warehouse, requests, runs).keys,
     }
 

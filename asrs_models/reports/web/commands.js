@@ -1,8 +1,9 @@
 "use strict";
 
 const REPORT = readData("charts");
-const TIMES = ["start", "t1", "ts", "t2", "relocation_time", "tr", "t3", "end", "hop", "late"];
+const TIMES = ["start", "t0", "t1", "ts", "t2", "relocation_time", "tr", "t3", "t4", "end", "hop", "late"];
 const BINS = ["storage_bin", "retrieval_bin", "relocation_from", "relocation_to"];
+const POINTS = ["origin_point", "start_point", "stop_point", "rest_point"];
 const STATION = [REPORT.station.column, REPORT.station.tier];
 
 /** A run's commands as objects, all of them and by crane. They are unpacked on first use. */
@@ -15,6 +16,9 @@ function unpacked(run) {
     for (const name of TIMES) command[name] = (columns[name]?.[row] ?? 0) / 100;
     for (const name of BINS) command[name] = REPORT.bins[columns[name]?.[row] ?? 0];
     for (const name of ["storage", "retrieval"]) command[name] = REPORT.ids[columns[name]?.[row] ?? 0];
+    for (const name of POINTS) command[name] = REPORT.points[columns[name]?.[row] ?? 0];
+    for (const name of ["second_leg", "third_leg"]) command[name] = Object.keys(REPORT.activities)[columns[name]?.[row] ?? 0];
+    for (const name of ["trip", "speed"]) command[name] = columns[name]?.[row] ?? 0;
     if (!run.byCrane.has(crane)) run.byCrane.set(crane, []);
     run.byCrane.get(crane).push(command);
     return command;
@@ -30,7 +34,7 @@ const colourOf = (activity) => REPORT.activities[activity].colour;
 /** What the crane does in a command, in running order. `load` is the activity that it carries for. */
 function phasesOf(command) {
   const phases = [];
-  let here = STATION;
+  let here = command.origin_point;
   let time = command.start;
   function add(activity, seconds, to = here, load = null) {
     phases.push({ activity, from: here, to, load, start: time, end: time + seconds });
@@ -38,11 +42,13 @@ function phasesOf(command) {
     time += seconds;
   }
   const { storage_bin: stored, retrieval_bin: retrieved, relocation_from: blocker, hop } = command;
+  const carrying = (activity) => (activity === "empty" ? null : activity);
+  if (command.t0) add("empty", command.t0, command.start_point);
   if (stored) {
     add("in", command.t1, spotOf(stored), "in");
     add("store", command.ts, here, "store");
   }
-  if (blocker || retrieved) add("empty", command.t2, spotOf(blocker ?? retrieved));
+  if (blocker || retrieved) add(command.second_leg, command.t2, spotOf(blocker ?? retrieved), carrying(command.second_leg));
   if (blocker) {
     const fork = (command.relocation_time - hop * (retrieved ? 2 : 1)) / 2;
     add("relocate", fork, here, "relocate");
@@ -51,7 +57,8 @@ function phasesOf(command) {
     if (retrieved) add("relocate", hop, spotOf(retrieved));
   }
   if (retrieved) add("retrieve", command.tr, here, "retrieve");
-  add(retrieved ? "out" : "empty", command.t3, STATION, retrieved && "out");
+  if (command.t3) add(command.third_leg, command.t3, command.stop_point, carrying(command.third_leg));
+  if (command.t4) add("empty", command.t4, command.rest_point);
   return phases;
 }
 
@@ -74,7 +81,7 @@ function commandsBetween(commands, from, to) {
 /** Where a crane is, with its command and phase unless it is idle. */
 function craneAt(commands, time) {
   const command = commands[startedBy(commands, time) - 1];
-  if (!command || time >= command.end) return { spot: STATION };
+  if (!command || time >= command.end) return { spot: command?.rest_point ?? REPORT.dwell ?? STATION };
   const phases = phasesOf(command);
   const phase = phases.find(({ end }) => time < end) ?? phases.at(-1);
   const share = clamp((time - phase.start) / (phase.end - phase.start || 1), 0, 1);
@@ -91,5 +98,7 @@ function describe(command) {
   if (command.retrieval_bin) {
     parts.push(`retrieve ${command.retrieval} from ${binName(command.retrieval_bin)}`);
   }
-  return `Command ${whole(command.number)}: ${parts.join(", ")}`;
+  if (command.speed) parts.push(`at ${command.speed}% of the speed`);
+  const trip = command.trip ? `, of trip ${whole(command.trip)}` : "";
+  return `Command ${whole(command.number)}${trip}: ${parts.join(", ")}`;
 }

@@ -3,28 +3,31 @@
 const MOST_PATHS = 120;
 const LEAST_CELL = 5; // pixels; smaller bins are shaded in groups, and get no grid
 const SHADES = 6;
+const ZONE_COLOURS = ["#f9d9a8", "#d5e8c4", "#dfe6ee", "#ead9ee", "#f6f0b8"];
 
 /** Both racks of an aisle, one behind the other, with the crane and its paths. */
 class RackFace {
-  constructor(holder, note) {
-    Object.assign(this, { holder, note });
+  constructor(holder, note, legend) {
+    Object.assign(this, { holder, note, legend });
   }
 
-  draw(commands) {
+  draw(commands, zones) {
     const { columns, tiers } = REPORT.rack;
     const width = widthOf(this.holder);
     const height = Math.round(clamp(tiers * 30 + 70, 150, clamp(width * 0.52, 280, 400)));
-    const [column, tier] = STATION;
-    const x = (this.x = scale(Math.min(0.5, column - 0.5), Math.max(columns, column) + 0.5, 44, width - 12));
-    const y = (this.y = scale(Math.min(0.5, tier - 0.5), Math.max(tiers, tier) + 0.5, height - 40, 12));
+    const places = [[1, 1], [columns, tiers], STATION, REPORT.output, REPORT.dwell].filter(Boolean);
+    const span = (axis) => [Math.min(...places.map((at) => at[axis])) - 0.5, Math.max(...places.map((at) => at[axis])) + 0.5];
+    const x = (this.x = scale(...span(0), 44, width - (REPORT.output ? 24 : 12)));
+    const y = (this.y = scale(...span(1), height - 40, 12));
     this.size = clamp(Math.min(x.slope, -y.slope) * 0.45, 3.5, 7);
     this.trail = svgElement("g", { class: "moving" });
     this.mast = svgElement("path", { d: `M0 ${y.end - 6}V${y.start + 2}m-11 0h22`, stroke: "#1f2933", "stroke-width": 3 });
     this.lift = svgElement("rect", { id: "lift", x: -9, y: -7, width: 18, height: 14, rx: 2, stroke: "#1f2933", "stroke-width": 2 });
     const chart = newChart(width, height, "The rack face, with the paths of the crane");
-    chart.append(...this.frame(height));
+    const [face, ...axes] = this.frame(height);
+    chart.append(face, ...this.zones(zones), ...axes);
     if (commands.length > MOST_PATHS) {
-      const most = this.shade(chart, commands);
+      const most = this.shade(chart, commands, Boolean(zones));
       this.note.textContent =
         `These ${whole(commands.length)} commands are too many for their paths. The darker a spot, the more ` +
         `often the crane stops there: up to ${whole(most)} times. Zoom in on the chart of the legs for the paths.`;
@@ -36,8 +39,10 @@ class RackFace {
         `■ storage, ● retrieval${relocated}. Blue lines carry a load in, orange ones carry one out, ` +
         "and dashed ones are empty. Both racks of the aisle share this face.";
     }
-    const [station, label] = this.station();
-    chart.append(this.trail, station, svgElement("g", { class: "moving" }, this.mast, this.lift), label);
+    const marked = [[STATION, REPORT.output ? "In" : "I/O"], [REPORT.output, "Out"], [REPORT.dwell, "Dwell"]];
+    const stations = marked.filter(([at]) => at).map(([at, name]) => this.station(at, name));
+    const crane = svgElement("g", { class: "moving" }, this.mast, this.lift);
+    chart.append(this.trail, ...stations.map(([dot]) => dot), crane, ...stations.map(([, label]) => label));
     this.holder.replaceChildren(chart);
     this.traced = null;
   }
@@ -62,9 +67,26 @@ class RackFace {
     ];
   }
 
-  station() {
-    const [x, y] = [this.x(STATION[0]), this.y(STATION[1])];
-    const label = text(x, y + 22, "I/O", "middle", "strong haloed");
+  /** A shape for each storage class's zone. This also fills in their legend. */
+  zones(zones) {
+    const { x, y } = this;
+    const shares = zones?.shares ?? [];
+    const colour = (zone) => ZONE_COLOURS[zone % ZONE_COLOURS.length];
+    this.legend.replaceChildren(
+      ...shares.map(([name, share], zone) =>
+        element("li", {}, element("i", { style: `background: ${colour(zone)}` }), `Zone ${name}: ${Math.round(100 * share)}% of the bins`),
+      ),
+    );
+    const shapes = shares.map(() => "");
+    zones?.columns.forEach((stretches, column) => {
+      for (const [zone, from, to] of stretches) shapes[zone] += box(x(column + 0.5), y(from + 0.5), x.slope, (to - from) * y.slope);
+    });
+    return shapes.map((d, zone) => svgElement("path", { d, fill: colour(zone), class: "zone" }));
+  }
+
+  station(at, name) {
+    const [x, y] = [this.x(at[0]), this.y(at[1])];
+    const label = text(x, y + 22, name, "middle", "strong haloed");
     return [svgElement("circle", { cx: x, cy: y, r: 6, fill: "#1f2933", stroke: "white" }), label];
   }
 
@@ -91,7 +113,7 @@ class RackFace {
   }
 
   /** Shades each spot by its stops, and returns the most that any has. */
-  shade(chart, commands) {
+  shade(chart, commands, hasZones) {
     const { x, y } = this;
     const { columns, tiers } = REPORT.rack;
     const [wide, high] = [x.slope, -y.slope].map((pixels) => Math.ceil(LEAST_CELL / pixels));
@@ -106,11 +128,13 @@ class RackFace {
       }
     }
     const shades = Array(SHADES).fill("");
+    const inset = hasZones ? 0.25 : 0; // of a spot on each side, so that its zone shows around it
     for (const [key, count] of stops) {
       const [column, tier] = [Math.floor(key / tiers) * wide, (key % tiers) * high];
       const [across, up] = [Math.min(wide, columns - column), Math.min(high, tiers - tier)];
+      const size = 1 - 2 * inset;
       const shade = Math.ceil((SHADES * count) / most) - 1;
-      shades[shade] += box(x(column + 0.5), y(tier + 0.5), across * x.slope, up * y.slope);
+      shades[shade] += box(x(column + 0.5 + inset * across), y(tier + 0.5 + inset * up), size * across * x.slope, size * up * y.slope);
     }
     const opacity = (shade) => 0.12 + (0.7 * shade) / (SHADES - 1);
     chart.append(...shades.map((d, shade) => svgElement("path", { d, fill: REPORT.colours[2], opacity: opacity(shade) })));

@@ -4,7 +4,7 @@ const SHORTEST_VIEW = 10; // seconds
 const COMMANDS_IN_VIEW = 12; // after a jump to one of very many
 
 const state = { run: null, crane: null, time: REPORT.opens, from: REPORT.opens, to: REPORT.closes, frame: null };
-const rack = new RackFace(byId("rack"), byId("rack-note"));
+const rack = new RackFace(byId("rack"), byId("rack-note"), byId("zones"));
 const gantt = new Gantt(byId("gantt"), byId("gantt-note"), { seek, zoom });
 const listing = new Listing(jumpTo);
 
@@ -30,7 +30,7 @@ function drawView() {
   byId("later").disabled = to >= REPORT.closes;
   byId("zoom-in").disabled = to - from <= SHORTEST_VIEW * 1.01;
   byId("zoom-out").disabled = byId("whole").disabled = byId("earlier").disabled && byId("later").disabled;
-  rack.draw(commandsBetween(ownCommands(), from, to));
+  rack.draw(commandsBetween(ownCommands(), from, to), run.zones);
   gantt.draw(run, crane, from, to);
   if (REPORT.front) drawFront(byId("front"));
   if (REPORT.convergence) drawConvergence(byId("convergence"), crane);
@@ -44,7 +44,9 @@ function drawMoment() {
   byId("time").value = state.time;
   byId("time").ariaValueText = byId("clock").textContent = clock(state.time);
   const doing = now.command ? REPORT.activities[now.phase.activity].label : "Idle";
-  byId("status").replaceChildren(now.command ? `${describe(now.command)}. ` : "At the station. ", element("b", {}, doing));
+  const isAtTheStation = now.spot.every((position, axis) => position === STATION[axis]);
+  const waiting = isAtTheStation ? "At the station. " : `At column ${now.spot[0]}, tier ${now.spot[1]}. `;
+  byId("status").replaceChildren(now.command ? `${describe(now.command)}. ` : waiting, element("b", {}, doing));
 }
 
 function drawAll() {

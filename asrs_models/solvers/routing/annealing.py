@@ -34,6 +34,16 @@ def figure_for(objective: Objective, warehouse: Warehouse) -> str:
     return objective if objective in TIMED else "busy"
 
 
+def is_worth_annealing(problem: BatchProblem) -> bool:
+    """Without a time limit, the windows of a very long batch would each get too few runs."""
+    requests = len(problem.batch.requests)
+    window = min(_LONGEST_WINDOW, max((aisle.size for aisle in problem.aisles.values()), default=0))
+    if problem.stop.time_limit or window < 2:
+        return window >= 2
+    budget = problem.budget(DEFAULT_VISITS * window / requests)
+    return stop_for(for_window(budget, window, problem.batch), window) is not None
+
+
 def anneal(problem: BatchProblem, start: Candidate) -> Annealed:
     """After Ctrl-C, what is still to come runs as in `start`."""
     batch, seeds = problem.batch, problem.seeds()
@@ -75,16 +85,17 @@ class _CraneSearch:
         seeds = replication_seeds(seed, len(parts))
         done: list[Task] = []
         waiting: list[JobPair] = []
-        later = start
+        later, is_as_at_the_start = start, True
         for number, tasks in enumerate(parts):
             later = later[len(tasks) :]
-            if number and self._batch.stock is not None:  # the racks are no longer those of `start`
+            if self._batch.stock is not None and not is_as_at_the_start:
                 tasks, waiting = self._by_the_rules([*waiting, *map(self._pair_of, tasks)])
             goal = self._goal(later)._replace(least=least if len(parts) == 1 else None)
             part = budget.part(1 / len(parts), 1 / (len(parts) - number))
-            tasks = self._improved(tasks, goal, part, seeds[number])
-            replay(self._aisle, tasks, self._jobs)
-            done += tasks
+            improved = self._improved(tasks, goal, part, seeds[number])
+            is_as_at_the_start = is_as_at_the_start and improved == tasks
+            replay(self._aisle, improved, self._jobs)
+            done += improved
         undone = (job for job in self._aisle.jobs_by_release() if not job.done)
         alone = [(job, None) if job.is_storage else (None, job) for job in undone]
         return with_release_of_what_follows(done + run_plan(self._aisle, alone, keep_order=True))

@@ -43,7 +43,7 @@ _COOLINGS = {
     "makespan": (_Cooling(0.95, hottest=3, coolest=0.2, busy_weight=0.05), _POLISHING),
     "tardiness": (_Cooling(0.95, hottest=3, coolest=0.2, busy_weight=0.005), _POLISHING),
 }
-_WITH_NO_CLOCK = (_Cooling(1.0, hottest=3, coolest=0.05, busy_weight=1e-9),)
+_WITH_NO_CLOCK = (_Cooling(1.0, hottest=1.5, coolest=0.05, busy_weight=1e-9),)
 
 
 class WindowSearch:

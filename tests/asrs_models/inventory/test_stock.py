@@ -190,11 +190,14 @@ def test_what_cannot_be_served_is_listed_with_its_reason():
     assert (result.commands, result.total_time) == ((), 0)
 
 
-def test_equally_old_loads_leave_the_optimum_unproven():
+def test_of_equally_old_loads_a_search_takes_the_best_and_fcfs_the_first():
     stock = [load(1, 5, 4, 1, sku="a"), load(1, 1, 1, 1, sku="a")]
     result = asrs.solve([fetch("r", sku="a")], SMALL, stock=stock)
     nearest = command_seconds(SMALL, [((1, 1, 1, 1), "retrieval")])
-    assert (result.optimal, result.lower_bound) == (False, pytest.approx(nearest))
+    assert (result.optimal, result.total_time) == (True, pytest.approx(nearest))
+    first = asrs.solve([fetch("r", sku="a")], SMALL, stock=stock, method="fcfs")
+    assert (first.optimal, first.lower_bound) == (False, pytest.approx(nearest))
+    assert first.commands[0].retrieval_bin == stock[0].bin
     aged = [replace(stock[0], age=9), replace(stock[1], age=8)]
     assert asrs.solve([fetch("r", sku="a")], SMALL, stock=aged).optimal
 

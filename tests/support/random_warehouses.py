@@ -1,0 +1,59 @@
+"""Seeded random warehouses of every kind, with their stocks and requests."""
+
+import random
+from itertools import product
+
+from asrs_models import Load, Request, Warehouse
+
+
+def random_kind(rng):
+    """The keys of a warehouse file that change how a crane works."""
+    point = {"column": rng.choice([0, 2, 3.5]), "tier": rng.choice([0, 1, 2])}
+    return {
+        "output_station": rng.choice([None, {"column": 5, "tier": rng.choice([0, 2])}]),
+        "dwell": rng.choice(["station", "station", "stay", point]),
+        "storages_in_order": rng.random() < 0.3,
+        "crane": {"shuttles": rng.choice([1, 1, 2, 2, 3])},
+    }
+
+
+def small_rack(seed, most_bins=24, most_requests=5, **keys):
+    """The requests, warehouse and stock of one aisle. All loads are equally old."""
+    rng = random.Random(seed)
+    shapes = product(range(2, 7), (1, 2), (1, 2, 2))
+    columns, tiers, depth = rng.choice(
+        [s for s in shapes if 4 <= s[0] * s[1] * s[2] <= most_bins / 2]
+    )
+    rack = {"columns": columns, "tiers": tiers, "depth": depth}
+    warehouse = Warehouse(**{"preset": rng.choice(["paper", "pallet"]), "rack": rack, **keys})
+    stock, empty = random_stock(rng, warehouse, fill=rng.choice([0.5, 0.7, 0.85, 1]))
+    names_bins = rng.choice([0, 0, 0.5, 1])
+    loads, requests = rng.sample(stock, len(stock)), []
+    for number in range(rng.randint(3, most_requests)):
+        is_named = rng.random() < names_bins
+        if rng.random() < 0.55 and loads:
+            load = loads.pop()
+            what = load.bin._asdict() if is_named else {"sku": load.sku}
+            requests.append(Request(type="retrieval", id=f"R{number}", **what))
+        else:
+            what = empty.pop() if is_named and empty else {}
+            requests.append(Request(type="storage", id=f"S{number}", sku="new", **what))
+    return requests, warehouse, stock
+
+
+def random_stock(rng, warehouse, fill, skus="abcd"):
+    """Loads that fill their lanes from the back, and the empty bins in a random order."""
+    limits, depth = warehouse.limits(), warehouse.rack.depth
+    lanes = list(product(*(range(1, limits[name] + 1) for name in ("rack", "column", "tier"))))
+    taken = rng.sample(lanes * depth, round(fill * len(lanes) * depth))
+    free_depth, stock = dict.fromkeys(lanes, depth), []
+    for lane in taken:
+        bin_ = dict(zip(limits, (*lane, free_depth[lane]), strict=True))
+        stock.append(Load(**bin_, sku=rng.choice(skus)))
+        free_depth[lane] -= 1
+    empty = [
+        dict(zip(limits, (*lane, own), strict=True))
+        for lane in lanes
+        for own in range(1, free_depth[lane] + 1)
+    ]
+    return stock, rng.sample(empty, len(empty))
