@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import asrs_models
-from asrs_models import Command, Load, Request, Totals, Unserved
+from asrs_models import Command, Load, Request, Totals, Unserved, Warehouse
 from asrs_models.choices import TIMED
 from asrs_models.files.schedule_file import keys_of
 from asrs_models.reports import alerts
@@ -101,6 +101,8 @@ def as_data(value: Any, without: Sequence[str] = ()) -> Any:
         if "zones" in names and not vars(value)["zones"]:
             names.remove("zones")
         return {name: as_data(getattr(value, name)) for name in names if not name.startswith("_")}
+    if isinstance(value, Warehouse):
+        return value.model_dump(mode="json")
     if isinstance(value, Estimate):
         return value._asdict()
     if isinstance(value, Mapping):

@@ -98,10 +98,10 @@ class RequestBatch:
         return self.pairs_suffice and self.stock is None and not self.order_matters
 
     @property
-    def index_factor(self) -> float:
-        """From the unit of `costs` to that of the objective `energy`: for Eq. 4, or else 1."""
-        factors = (factor for _, factor in self.warehouse.cost_index)
-        return 1.0 if self.warehouse.energy else math.prod(factors)
+    def objective_factor(self) -> float:
+        """From the unit of `costs` to that of the objective. It is 1 but for the index of Eq. 4."""
+        is_index = self.objective == "energy" and not self.warehouse.energy
+        return math.prod(factor for _, factor in self.warehouse.cost_index) if is_index else 1.0
 
     def for_a_search(self) -> "RequestBatch":
         """The same batch, in which the order of the stock's rows decides nothing."""

@@ -96,8 +96,7 @@ def reaches_the_bound(batch: RequestBatch, candidate: Candidate) -> bool:
 def _bound(batch: RequestBatch, candidate: Candidate) -> tuple[float, bool]:
     """The lower bound, and whether some schedule is known to reach it."""
     bound = batch.lower_bound(candidate)
-    factor = batch.index_factor if batch.objective == "energy" else 1.0
-    return factor * bound.value(), bound.is_optimum()
+    return batch.objective_factor * bound.value(), bound.is_optimum()
 
 
 def _is_same(value: float, other: float) -> bool:

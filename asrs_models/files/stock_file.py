@@ -51,8 +51,8 @@ def load_stock(
             "sku",
             "weight",
             age,
-            "quantity",
             "storage_class",
+            "quantity",
         ]
 
     def examine(header: Header, cells_at: CellsAt) -> None:

@@ -143,10 +143,8 @@ class StockedInventory(Inventory):
         self._picker.add_stock(self.units, policy.picks_the_cheapest)
 
     def _new_aisle(self, number: int, policy: AllocationPolicy) -> StockedAisle:
-        allocation = self.costs.warehouse.allocation
-        racks = Racks(number, self.costs, 0 if allocation == "random" else policy.blocking_penalty)
-        placer = None
-        if allocation != "on-the-way":
+        racks, placer = Racks(number, self.costs, policy.blocking_penalty), None
+        if self.costs.warehouse.allocation != "on-the-way":
             placer = Placer(number, racks, self.costs, self._zoning)
         return StockedAisle(self.costs, self._new_conveyor(), racks, placer)
 

@@ -30,6 +30,8 @@ class Racks:
         self._first_rack = 2 * aisle - 1
         self.depth = rack.depth
         self._forks = costs.fork("storage", [0, 1, 2]).tolist()
+        if costs.warehouse.allocation == "random":  # a load goes to the nearest lane, at any depth
+            self._forks, blocking_penalty = [0.0] * 3, 0.0
         self._relocation = costs.relocation
         self._blocking_penalty = blocking_penalty
         self.free_bins.depth[:] = rack.depth

@@ -129,8 +129,8 @@ def equipment(warehouse: Warehouse, shuttles: bool = True) -> dict[str, str]:
     return {
         "Crane": (
             f"Travels at {axis(crane.speed_x, crane.acceleration_x)} and lifts at "
-            f"{axis(crane.speed_y, crane.acceleration_y)}, both at the same time. It {carries}never "
-            "breaks down."
+            f"{axis(crane.speed_y, crane.acceleration_y)}, both at the same time. It "
+            f"{carries}never breaks down."
         ),
         "Fork": fork,
     }

@@ -110,10 +110,7 @@ def _by_policy(outcomes: Sequence[Outcome]) -> dict[str, Operation]:
     operations = [outcome for outcome in outcomes if isinstance(outcome, Operation)]
     if not operations or len(operations) < len(outcomes):
         raise InputError("a report is on one schedule, or on one or more results of simulate().")
-    inputs = [
-        (run._requests, run._warehouse.model_copy(update={"allocation": None}))
-        for run in operations
-    ]
+    inputs = [(run._requests, dict(run._warehouse) | {"allocation": None}) for run in operations]
     if any(each != inputs[0] for each in inputs):
         raise InputError(
             "a report compares policies on the same requests in the same warehouse. "

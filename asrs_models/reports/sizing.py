@@ -22,8 +22,8 @@ _TEMPLATE = Path(__file__).with_name("web") / "sizing.html"
 def question(sizing: Sizing) -> str:
     peak = "in the orders' busiest hour" if sizing._needs.orders else "an hour"
     return (
-        f"{counted(sizing.places, 'pallet place')} and {sizing.moves:,g} moves {peak}, of which 95% "
-        f"wait at most {sizing._needs.wait:,g} s"
+        f"{counted(sizing.places, 'pallet place')} and {sizing.moves:,g} moves {peak}, of which "
+        f"95% wait at most {sizing._needs.wait:,g} s"
     )
 
 

@@ -1,4 +1,4 @@
-"""One simulated peak of one aisle. The aisles of a design are alike, so each gets an equal share."""
+"""One simulated peak of one aisle. A design's aisles are alike, so each gets an equal share."""
 
 import random
 from itertools import product
@@ -59,7 +59,7 @@ def _stock(aisle: Warehouse, fill: float, rng: random.Random) -> list[Load]:
 
 
 def _orders(needs: Needs, aisles: int, rng: random.Random) -> list[Order]:
-    """One aisle's share of the real orders, or else Poisson arrivals, of which half are storages."""
+    """One aisle's share of the real orders, or else Poisson arrivals, half of them storages."""
     if needs.orders:
         return [order for order in needs.orders if rng.random() * aisles < 1]
     orders, hour = [], 0.0

@@ -1,6 +1,7 @@
 """Seeded random warehouses of every kind, with their stocks and requests."""
 
 import random
+from dataclasses import replace
 from itertools import product
 
 from asrs_models import Load, Request, Warehouse
@@ -57,3 +58,39 @@ def random_stock(rng, warehouse, fill, skus="abcd"):
         for own in range(1, free_depth[lane] + 1)
     ]
     return stock, rng.sample(empty, len(empty))
+
+
+def any_batch(seed, **keys):
+    """Requests with times, weights and classes, in a warehouse of any kind, mostly with a stock."""
+    rng = random.Random(seed)
+    energy = {"synchronize_axes": rng.random() < 0.3, "slowest_speed": rng.choice([1, 1, 0.4])}
+    warehouse = Warehouse(
+        **random_kind(rng)
+        | {"preset": rng.choice(["paper", "pallet"]), "aisles": rng.choice([1, 1, 2])}
+        | {"rack": {"columns": rng.choice([3, 9]), "tiers": 2, "depth": rng.choice([1, 2, 2])}}
+        | {
+            "allocation": rng.choice(
+                ["on-the-way"] * 4 + ["random", "closest", "classes", "turnover"]
+            )
+        }
+        | {"energy": energy | {"recovery": 0.5}}
+        | keys
+    )
+    stock, empty = random_stock(rng, warehouse, fill=rng.choice([0.4, 0.7, 0.9]))
+    ages, weights = rng.choice([[None], [None, 5, 9]]), rng.choice([[None], [None, 100, 1200]])
+    stock = [replace(load, age=rng.choice(ages), weight=rng.choice(weights)) for load in stock]
+    has_stock, span = rng.random() < 0.7, rng.choice([0, 100, 600])
+    names_bins = rng.choice([0, 0.4]) if has_stock else 1
+    loads, requests = rng.sample(stock, len(stock)), []
+    for number in range(rng.randint(4, 14)):
+        is_named, release = rng.random() < names_bins, rng.randint(0, span)
+        what = {"id": f"n{number}", "release": release, "weight": rng.choice(weights)}
+        what["due"] = rng.choice([None, release + rng.randint(10, 200)])
+        if rng.random() < 0.5 and loads:
+            load = loads.pop()
+            what |= load.bin._asdict() if is_named else {"sku": load.sku}
+            requests.append(Request(type="retrieval", **what))
+        elif empty or has_stock:
+            what |= empty.pop() if is_named and empty else {}
+            requests.append(Request(type="storage", sku=rng.choice("abx"), **what))
+    return requests, warehouse, stock if has_stock else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 from asrs_models.choices import TIMED, Objective
@@ -38,8 +39,8 @@ def is_worth_annealing(problem: BatchProblem) -> bool:
     """Without a time limit, the windows of a very long batch would each get too few runs."""
     requests = len(problem.batch.requests)
     window = min(_LONGEST_WINDOW, max((aisle.size for aisle in problem.aisles.values()), default=0))
-    if problem.stop.time_limit or window < 2:
-        return window >= 2
+    if problem.stop.time_limit or not window:
+        return window > 0
     budget = problem.budget(DEFAULT_VISITS * window / requests)
     return stop_for(for_window(budget, window, problem.batch), window) is not None
 
@@ -53,16 +54,40 @@ def anneal(problem: BatchProblem, start: Candidate) -> Annealed:
     searches: list[Convergence] = []
 
     def tasks_of(number: int, aisle: Aisle) -> list[Task]:
-        commands = (command for command in start.execution.commands if command.crane == number)
-        as_it_ran = list(zip(start.of_aisle(number), commands, strict=True))
         crane = _CraneSearch(batch, aisle, any(search.interrupted for search in searches))
         least = bound.of_aisle(number) if bound else None
         _, of_all, of_the_rest = shares[number]
-        tasks = crane.run(as_it_ran, budget.part(of_all, of_the_rest), seeds[number], least)
+        tasks = crane.run(
+            _as_it_ran(start, number), budget.part(of_all, of_the_rest), seeds[number], least
+        )
         searches.append(crane.convergence(number))
         return tasks
 
-    return Annealed(batch.candidate(tasks_of), searches)
+    found = batch.candidate(tasks_of)
+    for position, search in enumerate(searches):
+        if not search.history:  # its windows knew only their own part of the objective
+            first, last = (_value_of(each, search.crane, batch) for each in (start, found))
+            searches[position] = replace(search, history=((0, first), (search.evaluations, last)))
+    return Annealed(found, searches)
+
+
+def _as_it_ran(candidate: Candidate, crane: int) -> list[_AsItRan]:
+    commands = (command for command in candidate.execution.commands if command.crane == crane)
+    return list(zip(candidate.of_aisle(crane), commands, strict=True))
+
+
+def _value_of(candidate: Candidate, crane: int, batch: RequestBatch) -> float:
+    """One crane's part of the objective."""
+    done = _as_it_ran(candidate, crane)
+    if batch.objective == "makespan":
+        return max((command.end for _, command in done), default=0.0)
+    if batch.objective == "tardiness":
+        return sum(
+            seconds_late(each, visit.request) for task, each in done for visit in task.visits
+        )
+    if batch.costs.energy:
+        return sum(command.kwh or 0.0 for _, command in done)
+    return batch.objective_factor * sum(command.end - command.start for _, command in done)
 
 
 class _CraneSearch:
@@ -76,6 +101,7 @@ class _CraneSearch:
         if batch.objective in TIMED and not batch.order_matters:
             self._figure = "busy"
         self._searches: list[WindowSearch] = []
+        self._is_one_window = False
 
     def run(
         self, start: list[_AsItRan], budget: Budget, seed: int, least: float | None
@@ -83,6 +109,7 @@ class _CraneSearch:
         """A lone window's search ends early if it reaches `least`."""
         parts = _windows([task for task, _ in start])
         seeds = replication_seeds(seed, len(parts))
+        self._is_one_window = len(parts) == 1
         done: list[Task] = []
         waiting: list[JobPair] = []
         later, is_as_at_the_start = start, True
@@ -90,7 +117,7 @@ class _CraneSearch:
             later = later[len(tasks) :]
             if self._batch.stock is not None and not is_as_at_the_start:
                 tasks, waiting = self._by_the_rules([*waiting, *map(self._pair_of, tasks)])
-            goal = self._goal(later)._replace(least=least if len(parts) == 1 else None)
+            goal = self._goal(later)._replace(least=least if self._is_one_window else None)
             part = budget.part(1 / len(parts), 1 / (len(parts) - number))
             improved = self._improved(tasks, goal, part, seeds[number])
             is_as_at_the_start = is_as_at_the_start and improved == tasks
@@ -101,9 +128,9 @@ class _CraneSearch:
         return with_release_of_what_follows(done + run_plan(self._aisle, alone, keep_order=True))
 
     def convergence(self, crane: int) -> Convergence:
-        """Only a lone window has a history, as the others do not know the crane's objective."""
-        history = self._searches[0].history if len(self._searches) == 1 else []
-        factor = self._batch.index_factor if self._batch.objective == "energy" else 1.0
+        """It has a history only if one window's goal was the crane's whole objective."""
+        history = self._searches[0].history if self._searches and self._is_one_window else []
+        factor = self._batch.objective_factor
         return Convergence(
             crane=crane,
             evaluations=sum(search.runs for search in self._searches),

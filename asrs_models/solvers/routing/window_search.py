@@ -61,7 +61,7 @@ class WindowSearch:
             self.history.append((0, self._rank[0]))
 
     def run(self, budget: Budget, seed: int) -> None:
-        if self.best is None or self._window.size < 2:
+        if self.best is None:
             return
         goal, share_left = self._goal, 1.0
         rules = [f"{name} <= {self.best.figures[name] + _ROUNDING!r}" for name in goal.kept]

@@ -73,7 +73,8 @@ def test_every_schedule_is_possible_and_reads_back(seed, objective):
     for method in ("fcfs", "nearest", "auto", "random"):
         limits = {"iterations": 2} if method == "random" else {}
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("asrs_models.solvers.annealing.DEFAULT_MOVES", 5000)
+            patch.setattr("asrs_models.solvers.routing.annealing.DEFAULT_VISITS", 1e5)
+            patch.setattr("asrs_models.solvers.searching._COMMANDS_FOR_AUTO", 5000)
             patch.setattr("asrs_models.solvers.exhaustive.MOST_REQUESTS", 6)
             result = results[method] = asrs.solve(
                 requests, warehouse, method=method, seed=1, **limits, **options

@@ -12,7 +12,7 @@ import petri
 from asrs_models import Bin, Load, Request, Step
 from tests.support import MARKUP, TABLE_2
 from tests.support.browser import page as page
-from tests.support.unit_crane import crossed, request, warehouse
+from tests.support.unit_crane import UNIT, crossed, request, warehouse
 
 
 @pytest.fixture
@@ -126,6 +126,28 @@ def test_the_crane_follows_relocations_from_a_station_anywhere(page, show):
     for button, time in ("#back", "22"), ("#back", "0"), ("#forth", "22"):
         page.click(button)
         assert page.input_value("#time") == time
+
+
+def test_the_crane_follows_a_trip_to_the_output_station_and_on_to_its_dwell_point(page, show):
+    keys = {"output_station": {"column": 20, "tier": 0}, "dwell": {"column": 10, "tier": 0}}
+    layout = warehouse(crane=UNIT["crane"] | {"shuttles": 2}, **keys)
+    requests = [request("retrieval", "r", 4, 2), request("storage", "s", 12, 2)]
+    requests.append(request("retrieval", "late", 10, 6, release=100))
+    steps = [Step(retrieval="r", trip=1), Step(storage="s", trip=1), Step(retrieval="late")]
+    show(asrs.evaluate(requests, steps, layout))
+    # 10 s to the station, 4 + 2 to retrieve, 8 + 2 to store, 8 to the output, and 10 to the middle.
+    expected = {
+        5: (5, 0, "Travel empty"),
+        12: (2, 1, "Carry in"),
+        15: (4, 2, "Retrieve"),
+        20: (8, 2, "Carry in"),
+        30: (16, 1, "Carry out"),
+        39: (15, 0, "Travel empty"),
+        70: (10, 0, "Idle"),
+        103: (10, 3, "Travel empty"),
+    }
+    assert {time: crane_at(page, time) for time in expected} == expected
+    assert {"In", "Out", "Dwell"} <= set(page.locator("#rack text").all_text_contents())
 
 
 def test_markup_stays_text_and_an_empty_schedule_has_a_report(page, show):

@@ -9,7 +9,10 @@ import pytest
 
 import asrs_models as asrs
 import petri
-from asrs_models.solvers import annealing, net_search, shortcut, window_task
+from asrs_models.solvers import interface, net_search, searching
+from asrs_models.solvers.routing import annealing
+from asrs_models.solvers.shortcut import annealer
+from optimizers import Search
 from tests.support import public_data
 from tests.support.stock_checker import command_seconds
 
@@ -45,12 +48,12 @@ def every_outcome(left, free=0.0):
 
 @pytest.fixture(params=["net", "shortcut"])
 def either_search(request, monkeypatch):
-    monkeypatch.setattr(annealing, "MOST_THROUGH_THE_NET", 1000 if request.param == "net" else 0)
+    monkeypatch.setattr(searching, "MOST_THROUGH_THE_NET", 1000 if request.param == "net" else 0)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_searches_and_the_bounds_against_brute_force(seed, either_search, monkeypatch):
-    monkeypatch.setattr(shortcut, "_LEAST_MOVES", 0)
+    monkeypatch.setattr(annealer, "_LEAST_MOVES", 0)
     requests = timed(seed % 4 + 3, seed)
     outcomes = zip(*every_outcome(requests), strict=True)
     for objective, best in zip(("makespan", "tardiness"), map(min, outcomes), strict=True):
@@ -79,8 +82,10 @@ def test_the_best_known_values(name, objective):
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 def test_long_schedules_are_searched_in_stretches_and_repeat(objective, either_search, monkeypatch):
-    monkeypatch.setattr(annealing, "_LONGEST_WINDOW", 15)
-    monkeypatch.setattr("asrs_models.solvers.annealing.DEFAULT_MOVES", 300_000)
+    monkeypatch.setattr(annealing, "_LONGEST_WINDOW", 25)
+    monkeypatch.setattr(annealing, "DEFAULT_VISITS", 4e6)
+    monkeypatch.setattr(annealer, "_LONGEST_WINDOW", 15)
+    monkeypatch.setattr(annealer, "DEFAULT_MOVES", 300_000)
     warehouse = asrs.Warehouse(aisles=2)
     requests = timed(150, 1, warehouse)
     result, again = (asrs.solve(requests, warehouse, objective=objective, seed=4) for _ in "12")
@@ -93,15 +98,20 @@ def test_long_schedules_are_searched_in_stretches_and_repeat(objective, either_s
 
 
 def test_ctrl_c_keeps_the_best_schedule_so_far(either_search, monkeypatch):
-    seen = []
+    record, seconds_left, calls = Search.record, interface.Budget.seconds_left, iter(range(90))
 
-    def interrupted(task, timing):
-        seen.append(timing.tardiness)
-        if seen[-1] < seen[0]:
+    def through_the_net(search, *found):
+        if search.progress > 0.7:
             raise KeyboardInterrupt
-        return False
+        record(search, *found)
 
-    monkeypatch.setattr(window_task.WindowTask, "is_at_the_bound", interrupted)
+    def by_the_shortcut(budget):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        return seconds_left(budget)
+
+    monkeypatch.setattr(Search, "record", through_the_net)
+    monkeypatch.setattr(interface.Budget, "seconds_left", by_the_shortcut)
     result = asrs.solve(timed(40, 1), objective="tardiness", seed=1)
     (search,) = result.searches
     assert search.interrupted
