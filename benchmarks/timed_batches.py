@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import asrs_models
-from asrs_models.solvers import annealing
+from asrs_models.solvers import searching
 from benchmarks import cp_sat
 from benchmarks.processes import public_data, run_command
 from benchmarks.timing import print_markdown, rounded, verdict
@@ -28,13 +28,13 @@ def overloaded(pairs: int) -> list[asrs_models.Request]:
 
 
 def beside_the_shortcut(folder: Path) -> None:
-    rows, batches = [], {f"{2 * pairs}, overloaded": overloaded(pairs) for pairs in (40, 70, 130)}
+    rows, batches = [], {f"{2 * pairs}, overloaded": overloaded(pairs) for pairs in (50, 70, 130)}
     batches["batch-130"] = asrs_models.load_requests(folder / "batch-130.csv")
     for name, requests in batches.items():
         solve = partial(asrs_models.solve, requests, objective="tardiness", seed=1)
         cells, results = [], []
         for most in (math.inf, 0):
-            with patch.object(annealing, "MOST_THROUGH_THE_NET", most):
+            with patch.object(searching, "MOST_THROUGH_THE_NET", most):
                 solve(time_limit=1)  # it compiles
                 results.append(result := solve(time_limit=SECONDS))
             cells += [f"{result.tardiness:,.0f}", rounded(result.searches[0].evaluations / 1e6)]

@@ -1,4 +1,4 @@
-"""Whole warehouses: a real week under each policy, and large batches"""
+"""Whole warehouses: a real week under each policy, large batches, and sizing"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -14,15 +14,18 @@ def main() -> None:
         real_week(folder)
         print()
     large_batches()
+    print()
+    sizing()
 
 
 def real_week(folder: Path) -> None:
     files = ("--warehouse", folder / "warehouse.yaml", "--stock", folder / "stock.csv")
     rows, fcfs = [], None
-    for policy in ("fcfs", "nearest", "reoptimize"):
-        run = run_command(
-            "asrs_models", "simulate", folder / "requests.csv", *files, "--policy", policy
-        )
+    variants = [(policy, "on-the-way") for policy in ("fcfs", "nearest", "reoptimize")]
+    variants += [("fcfs", name) for name in ("random", "closest", "classes", "turnover")]
+    for policy, allocation in variants:
+        choices = "--policy", policy, "--allocation", allocation
+        run = run_command("asrs_models", "simulate", folder / "requests.csv", *files, *choices)
         found = run.data["policies"][policy]
         fcfs = fcfs or found
         if found["served"] != run.data["requests"]:
@@ -35,9 +38,10 @@ def real_week(folder: Path) -> None:
         ]
         target = verdict("30 s and 1 GB", run.seconds <= 30 and run.megabytes <= 1000)
         cost = rounded(run.seconds), f"{run.megabytes:.0f}"
-        rows.append([policy, *cells, f"{found['dual_share']:.1%}", *cost, target])
+        rows.append([policy, allocation, *cells, f"{found['dual_share']:.1%}", *cost, target])
     header = [
         "policy",
+        "allocation",
         "busy time, h",
         "mean wait, s",
         "95% wait, s",
@@ -45,6 +49,22 @@ def real_week(folder: Path) -> None:
         "dual commands",
     ]
     print_markdown([*header, "seconds", "MB", "target"], rows)
+    solved = run_command("asrs_models", "solve", folder / "requests.csv", *files)
+    hours = [solved.data[key] / 3600 for key in ("total_time", "lower_bound")]
+    cells = [*(f"{each:.0f}" for each in hours), f"{hours[0] / hours[1] - 1:.1%}"]
+    print()
+    header = ["busy time, h", "bound, h", "above it", "seconds"]
+    print_markdown(header, [[*cells, rounded(solved.seconds)]])
+
+
+def sizing() -> None:
+    question = "--places", 20_000, "--moves", 300, "--height", 30, "--length", 120, "--seed", 1
+    run = run_command("asrs_models", "size", *question)
+    counts = [f"{len(run.data[key])}" for key in ("designs", "rejected")]
+    target = verdict("60 s", run.seconds < 60)
+    print_markdown(
+        ["serve", "too slow", "seconds", "target"], [[*counts, rounded(run.seconds), target]]
+    )
 
 
 def large_batches() -> None:

@@ -93,22 +93,20 @@ class Choice:
         return values
 
 
-def with_choices(net: petri.Net, choices: Mapping[str, Iterable[Value]]) -> petri.Net:
-    """The net with each `place.attribute` set to a value for each token."""
-    places: dict[str, Any] = dict(net.places)
-    tokens: dict[str, list[dict[str, Any]]] = {}
+def tokens_with(
+    net: petri.Net, choices: Mapping[str, Iterable[Value]]
+) -> dict[str, list[dict[str, Value]]]:
+    """The initial tokens of some places, with each `place.attribute` set to a value for each."""
+    tokens: dict[str, list[dict[str, Value]]] = {}
     for name, values in choices.items():
         place_name, _, attribute = name.rpartition(".")
-        place = checked(net).places[place_name]
-        listed = ({**place.token(row), "at": row[-1]} for row in place.listed)
-        for token, value in zip(tokens.setdefault(place_name, list(listed)), values, strict=True):
+        if place_name not in tokens:
+            place = checked(net).places[place_name]
+            rows = ((place.token(row), row[-1]) for row in place.listed)
+            tokens[place_name] = [own | {"at": at} if at else own for own, at in rows]
+        for token, value in zip(tokens[place_name], values, strict=True):
             token[attribute] = value
-    for name, changed in tokens.items():
-        for token in changed:
-            if not token["at"]:
-                del token["at"]
-        places[name] = {**dict(places[name]), "tokens": changed}
-    return net.model_copy(update={"places": places}) if tokens else net
+    return tokens
 
 
 def _is_list(given: object) -> bool:

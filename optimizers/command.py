@@ -7,7 +7,6 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -43,7 +42,6 @@ _METHODS = (
     "--pair-costs also iwoa-dp, nearest, exact or milp; or your own, as FILE.py:NAME."
 )
 _PLOT_FORMATS = ("png", "svg", "pdf")
-_LEAST_SECONDS = 1e-3  # for a search whose time went into reading the net: it still makes one run
 
 Texts = list[str] | None
 
@@ -151,9 +149,7 @@ def optimize(
         )
         if (front or plot) and not problem.has_front:
             raise petri.InputError("--front and --plot need several objectives.")
-        if time_limit:
-            left = app.began.get() + time_limit - perf_counter()
-            stop = replace(stop, time_limit=max(left, _LEAST_SECONDS))
+        stop = replace(stop, time_limit=app.seconds_left_of(time_limit))
 
         def watch(search: "Search") -> None:
             note = f"best {printing.as_text(search.history[-1].best)}"

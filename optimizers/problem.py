@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 import petri
 from optimizers.arrays import Floats, Orderings, cost_matrix
 from optimizers.checks import require_count
-from optimizers.choices import with_choices
+from optimizers.choices import tokens_with
 from optimizers.decisions import Decisions, with_design
 from optimizers.goals import Goals
 from optimizers.net_runs import NetRuns, RunSettings
@@ -113,12 +113,13 @@ class Problem:
         """The net with its tokens listed in these `orders`, and with these `parameters`."""
         given = dict(parameters or {})
         choices = {name: given.pop(name) for name in self.decisions.choices if name in given}
-        net = with_choices(with_design(self.net, given), choices)
-        places: dict[str, object] = dict(net.places)
+        net = with_design(self.net, given)
+        tokens: dict[str, Any] = tokens_with(net, choices)
         for name, order in orders.items():
-            place = net.places[name]
-            assert isinstance(place.tokens, tuple)
-            places[name] = {**dict(place), "tokens": [place.tokens[index] for index in order]}
+            listed: Any = tokens.get(name, net.places[name].tokens)
+            tokens[name] = [listed[index] for index in order]
+        places: dict[str, object] = dict(net.places)
+        places |= {name: {**dict(net.places[name]), "tokens": tokens[name]} for name in tokens}
         return net.model_copy(update={"places": places})
 
     def require_one_objective(self, method: str) -> None:

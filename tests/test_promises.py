@@ -89,6 +89,16 @@ def test_a_stored_warehouse_with_its_requests_stock_and_schedule(extension):
     )
 
 
+def test_a_stored_trip_between_two_stations_at_half_speed():
+    warehouse = asrs.load_warehouse(STORED / "trips.yaml")
+    requests = asrs.load_requests(STORED / "trips-requests.csv", warehouse)
+    stock = asrs.load_stock(STORED / "trips-stock.csv", warehouse)
+    schedule = asrs.load_schedule(STORED / "trips-schedule.csv")
+    result = asrs.evaluate(requests, schedule, warehouse, stock=stock)
+    # 10 columns to the station and 21 to the output at half speed, three forks, and 11 to park.
+    assert (result.total_time, result.zones) == (2 * 31 + 3 * 2 + 11, {"A": 0.2, "B": 0.8})
+
+
 def test_a_stored_experiment_is_resumed_whole(command, tmp_path):
     shutil.unpack_archive(STORED / "experiment.zip", tmp_path / "experiment")
     words = ("asrs", "experiment", "--sizes", 3, "--instances", 2, "--iterations", 1, "--json")

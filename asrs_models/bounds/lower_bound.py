@@ -13,7 +13,11 @@ import numpy as np
 
 from asrs_models.bins import Bin
 from asrs_models.bounds.fetching import least_to_fetch
-from asrs_models.bounds.other_cranes import least_with_shuttles, most_saved_by_staying
+from asrs_models.bounds.other_cranes import (
+    least_in_tours,
+    least_with_shuttles,
+    most_saved_by_staying,
+)
 from asrs_models.bounds.sku_choices import sku_choices
 from asrs_models.bounds.tardiness import least_tardiness
 from asrs_models.choices import TIMED, Objective, Pick
@@ -165,7 +169,7 @@ class LowerBound:
             least = _least_cost([visit._replace(kg=0.0) for visit in visits], costs)
         _, retrievals = sides_of(visits)
         least -= most_saved_by_staying(len(retrievals), costs)
-        return least if costs.energy else max(least, sum(map(self._fork, visits)))
+        return least if costs.energy else max(least, least_in_tours(visits, costs))
 
     def _recoverable(self, left_out: Sequence[Visit], model: EnergyModel) -> float:
         """What loads may give back on ways down that the bound has left out."""

@@ -23,6 +23,23 @@ def least_with_shuttles(visits: Sequence[Visit], costs: Costs) -> float:
     return forks + float(sum(map(max, zip_longest(*longest, fillvalue=0.0))))
 
 
+def least_in_tours(visits: Sequence[Visit], costs: Costs) -> float:
+    """For a crane with any dwell. Between two calls at the station it goes out to the storages that
+    it has picked up, and back. So it does for retrievals, between two calls at the output station.
+
+    Only one of these tours may lack a half: the last of the storages, or the first of the others.
+    """
+    travels, forks = [0.0], 0.0
+    for own, station in zip(sides_of(visits), (costs.station, costs.output), strict=True):
+        forks += sum(float(costs.fork(each.request.type, each.bin.depth)) for each in own)
+        if own:
+            lanes = tuple(np.array([visit.bin.point for visit in own]).T)
+            out, back = costs.travel(station, lanes), costs.travel(lanes, station)
+            tours = np.sort(out + back)[:: -costs.warehouse.crane.shuttles]
+            travels.append(float(tours.sum() - max(out.max(), back.max())))
+    return forks + max(travels)
+
+
 def most_saved_by_staying(retrievals: int, costs: Costs) -> float:
     """What a crane that waits in the aisle can save, against one that returns after each command.
 

@@ -22,9 +22,17 @@ from petri.cli.standard_streams import guarded_streams
 from petri.errors import PetriError
 
 BAD_INPUT = 2
+_LEAST_SECONDS = 1e-3
 
 began: ContextVar[float] = ContextVar("began")
 """The `perf_counter` at the start of the command, before its modules were loaded."""
+
+
+def seconds_left_of(time_limit: float | None) -> float | None:
+    """What is left of a limit on the whole command. A search still gets time for one run."""
+    if time_limit is None or not time_limit > 0:  # a wrong one is refused where it is used
+        return time_limit
+    return max(began.get() + time_limit - perf_counter(), _LEAST_SECONDS)
 
 
 def modules_of(package: ModuleType) -> dict[str, str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from asrs_models import Load, Request, Warehouse
+from tests.support.loads_and_requests import fetch, store
 
 
 def random_kind(rng):
@@ -94,3 +95,11 @@ def any_batch(seed, **keys):
             what |= empty.pop() if is_named and empty else {}
             requests.append(Request(type="storage", sku=rng.choice("abx"), **what))
     return requests, warehouse, stock if has_stock else None
+
+
+def full_size(seed, pairs=50, skus=100):
+    """A pallet rack that is 80% full, with retrievals by sku and open storages."""
+    rng, warehouse = random.Random(seed), Warehouse(preset="pallet")
+    stock, _ = random_stock(rng, warehouse, fill=0.8, skus=[f"s{n}" for n in range(skus)])
+    requests = [fetch(f"r{n}", sku=each.sku) for n, each in enumerate(rng.sample(stock, pairs))]
+    return [*requests, *(store(f"s{n}", sku="new") for n in range(pairs))], warehouse, stock

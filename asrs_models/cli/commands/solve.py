@@ -6,6 +6,7 @@ from asrs_models.cli.inputs import Files
 from asrs_models.cli.printing import present
 from asrs_models.cli.reporting import ReportOutput, report_on
 from asrs_models.cli.table_flags import Spellings, reads_tables
+from petri.cli.app import seconds_left_of
 from petri.cli.options import Seed
 from petri.cli.support import AsJson, about
 
@@ -36,6 +37,7 @@ def solve(
     files.check_outputs(output, stock_output, report)
     requests, warehouse, stock = files.read()
     with about(files.name):
+        time_limit = seconds_left_of(time_limit)
         result = asrs_models.solve(
             requests,
             warehouse,

@@ -5,6 +5,8 @@ combined into schedules of the whole warehouse, and the figures come from runnin
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from asrs_models.choices import Objective
 from asrs_models.evaluation.request_batch import Candidate, RequestBatch
 from asrs_models.inventory.aisle import Aisle
 from asrs_models.inventory.replaying import jobs_by_request, replay
-from asrs_models.nets.routes import CraneState, RouteFigures
+from asrs_models.nets.routes import REQUESTS, CraneState, RouteFigures
 from asrs_models.solvers.heuristics import simple_schedules
 from asrs_models.solvers.interface import BatchProblem, Budget
 from asrs_models.solvers.routing.annealing import figure_for
@@ -45,7 +47,7 @@ def front_of(problem: BatchProblem, objectives: Sequence[Objective]) -> list[Can
             )
     batch, simple = problem.batch, simple_schedules(problem)
     start = problem.best_of(*simple)
-    budget, seeds = problem.budget(DEFAULT_VISITS, schedules=2 * MOST_POINTS), problem.seeds()
+    budget, seeds = problem.budget(DEFAULT_VISITS, schedules=MOST_POINTS), problem.seeds()
     points = [_Point(np.zeros(len(objectives)), {n: start.of_aisle(n) for n in problem.aisles})]
     takes_the_largest = np.array([objective == "makespan" for objective in objectives])
     for number, of_all, of_the_rest in problem.shares():
@@ -98,6 +100,11 @@ class _AisleSearch:
         crane = CraneState(0.0, aisle.position)
         window = Window(aisle, start, jobs_by_request(aisle), crane, figures, self._batch.pick)
         problem = window.problem(goals, (), budget.backend, window.net)
+        if budget.deadline:  # each point must be turned into commands in the end
+            began = perf_counter()
+            window.outcome(problem.reordered({REQUESTS: range(window.size)}))
+            kept = min(MOST_POINTS * (perf_counter() - began), budget.seconds_left() / 2)
+            budget = replace(budget, deadline=budget.deadline - kept)
         stop = stop_for(for_window(budget, window.size, self._batch), window.size)
         solution = optimizers.solve(problem, stop=stop or optimizers.Stop(evaluations=1), seed=seed)
         self.is_interrupted = solution.stopped == "interrupted"

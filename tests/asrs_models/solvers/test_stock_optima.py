@@ -12,7 +12,7 @@ from asrs_models.solvers.routing import annealing
 from tests.support import DATA, sweep
 from tests.support.crane_brute_force import least_busy_time
 from tests.support.loads_and_requests import fetch, load, store
-from tests.support.random_warehouses import random_kind, random_stock, small_rack
+from tests.support.random_warehouses import full_size, random_kind, random_stock, small_rack
 from tests.support.stock_checker import check
 
 ROUNDS = int(os.environ.get("PETRI_TEST_ROUNDS", 25))
@@ -70,13 +70,6 @@ def test_the_load_and_the_crane_are_chosen_together():
     stock = [load(1, 3, 1, 1, sku="a"), load(3, 4, 1, 1, sku="a")]
     result = asrs.solve([fetch("r", sku="a"), store("s", 4, 4, 1, 1)], warehouse, stock=stock)
     assert ([command.crane for command in result.commands], result.optimal) == ([2], True)
-
-
-def full_size(seed, pairs=50):
-    rng, warehouse = random.Random(seed), asrs.Warehouse(preset="pallet")
-    stock, _ = random_stock(rng, warehouse, fill=0.8, skus=[f"s{n}" for n in range(100)])
-    requests = [fetch(f"r{n}", sku=each.sku) for n, each in enumerate(rng.sample(stock, pairs))]
-    return [*requests, *(store(f"s{n}", sku="new") for n in range(pairs))], warehouse, stock
 
 
 def test_the_order_of_the_stocks_rows_changes_nothing(monkeypatch):
