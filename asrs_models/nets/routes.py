@@ -23,8 +23,7 @@ from asrs_models.nets.racks import RackTokens, declare_racks
 from asrs_models.physics import DWELL, STATION, Position
 from asrs_models.warehouse import Station, Warehouse
 
-REQUESTS, VISIT = "Request", "visit"
-_CRANE = "Crane"
+REQUESTS, _CRANE = "Request", "Crane"
 
 
 class CraneState(NamedTuple):
@@ -59,7 +58,7 @@ def route_net(
     net.parameter("shuttles", warehouse.crane.shuttles)
     attributes = {name: type(value) for name, value in requests[0].items()}
     waiting = net.place(REQUESTS, attributes=attributes, tokens=requests, order="strict")
-    visit = net.transition(VISIT).take(waiting, "r").take(_CRANE, "c")
+    visit = net.transition("visit").take(waiting, "r").take(_CRANE, "c")
     _Route(net, visit, warehouse, figures).declare(attributes, len(requests), racks, crane)
     return net.build()
 

@@ -47,9 +47,9 @@ class Sizing:
     """The answer of `size`.
 
     >>> import asrs_models as asrs
-    >>> answer = asrs.size(5000, 20, length=20, width=10, height=10)
+    >>> answer = asrs.size(places=500, moves=500, width=9)
     >>> answer.designs, answer.binding
-    ((), ('length', 'width', 'height'))
+    ((), ('width',))
     """
 
     places: int

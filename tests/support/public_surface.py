@@ -28,6 +28,10 @@ NET, STOCKED = STORED / "net.yaml", (STORED / "requests.csv", "--stock", STORED 
 QUEUE = (NET, "--until", 9, "--seed", 1)
 PHYSICAL = ("--warehouse", STORED / "warehouse.yaml")
 ARRIVALS = ("--storage-rate", 9, "--retrieval-rate", 9, "--hours", 1, "--seed", 1)
+TRIPS = (
+    *(STORED / "trips-requests.csv", "--stock", STORED / "trips-stock.csv"),
+    *("--warehouse", STORED / "trips.yaml"),
+)
 CALLS = {
     "petri check": (NET,),
     "petri example": (),
@@ -54,12 +58,15 @@ CALLS = {
     "asrs simulate": (*STOCKED, *PHYSICAL, "--policy", "fcfs"),
     "asrs simulate --replications": (2, *ARRIVALS, *PHYSICAL, "--policy", "fcfs,nearest"),
     "asrs cycle-times": (),
+    "asrs evaluate": (*TRIPS, "--schedule", STORED / "trips-schedule.csv"),
+    "asrs simulate --allocation": ("random,classes", *TRIPS),
+    "asrs size": ("--places", 100, "--moves", 9, "--replications", 2, "--seed", 1),
 }
 # The keys below these are the user's own names.
 NAMED = {
     *("marking", "measures", "places", "transitions", "orders", "parameters", "bounds", "weights"),
     *("reach", "always", "tokens", "policies", "examples", "figures", "values"),
-    *("estimates", "differences", "overloaded", "overloaded_runs"),
+    *("estimates", "differences", "overloaded", "overloaded_runs", "allocations", "zones"),
 }
 
 

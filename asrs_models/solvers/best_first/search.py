@@ -57,6 +57,8 @@ def why_not_searched(batch: RequestBatch) -> str | None:
     is_open = any(each.type == "storage" and each.rack is None for each in batch.requests)
     if is_open and batch.warehouse.allocation != "on-the-way":
         return "chooses the open bins itself"
+    if is_open and batch.conveyor_turns and batch.warehouse.aisles > 1:
+        return "does not share open storages out among conveyors"
     return None
 
 

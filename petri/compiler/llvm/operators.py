@@ -51,16 +51,13 @@ def _divide(code: Instructions, left: Value, right: Value) -> tuple[Value, Value
     quotient = code.register(f"sdiv i64 {left}, {right}")
     rest = code.register(f"srem i64 {left}, {right}")
     signs = code.register(f"xor i64 {rest}, {right}")
-    differ, is_left = (
-        code.register(f"icmp slt i64 {signs}, 0"),
-        code.register(f"icmp ne i64 {rest}, 0"),
-    )
+    differ = code.register(f"icmp slt i64 {signs}, 0")
+    is_left = code.register(f"icmp ne i64 {rest}, 0")
     rounded_up = code.register(f"and i1 {differ}, {is_left}")
     step = code.register(f"select i1 {rounded_up}, i64 -1, i64 0")
     more = code.register(f"select i1 {rounded_up}, i64 {right}, i64 0")
-    return code.compute(INT, f"add i64 {quotient}, {step}"), code.compute(
-        INT, f"add i64 {rest}, {more}"
-    )
+    rounded_down = code.compute(INT, f"add i64 {quotient}, {step}")
+    return rounded_down, code.compute(INT, f"add i64 {rest}, {more}")
 
 
 def compare(code: Instructions, operator: ast.cmpop, left: Value, right: Value) -> Value:

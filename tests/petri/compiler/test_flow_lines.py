@@ -141,18 +141,10 @@ def uses_the_line(compiled):
     return "def check_limits" in compiled._backends.program("native", "evaluate", True).source
 
 
+@pytest.mark.parametrize("random_net", [random_line, random_bookings])
 @pytest.mark.parametrize("seed", sweep(range(ROUNDS)))
-def test_random_lines_agree_with_the_interpreter(seed):
-    net = random_line(seed)
-    assert flow_line(checked(net))
-    orders = np.random.default_rng(seed).random((25, 6)).argsort()
-    expected = records(petri.CompiledNet(net, "interpreter"), orders)
-    assert records(petri.CompiledNet(net, "native"), orders) == expected
-
-
-@pytest.mark.parametrize("seed", sweep(range(ROUNDS)))
-def test_random_bookings_agree_with_the_interpreter(seed):
-    net = random_bookings(seed)
+def test_random_lines_agree_with_the_interpreter(seed, random_net):
+    net = random_net(seed)
     assert flow_line(checked(net))
     orders = np.random.default_rng(seed).random((25, 6)).argsort()
     expected = records(petri.CompiledNet(net, "interpreter"), orders)
