@@ -14,7 +14,7 @@ import petri
 from optimizers.arrays import Orderings
 from optimizers.ranges import MOST_VALUES, Between, nearest, values_between
 from petri import InputError
-from petri.errors import brief, no_such
+from petri.errors import brief, suggest
 from petri.net.checked import CheckedNet
 from petri.net.model import checked
 from petri.net.values import Value, to_scalar
@@ -34,9 +34,8 @@ class Choice:
         self.place, _, self.attribute = name.rpartition(".")
         place = net.places[self.place]
         if self.attribute not in place.attributes:
-            raise InputError(
-                no_such(f"attribute of {self.place!r}", self.attribute, place.attributes)
-            )
+            hint = suggest(self.attribute, place.attributes)
+            raise InputError(f"place {self.place!r} has no attribute {self.attribute!r}.{hint}")
         if not place.listed:
             raise InputError(f"place {self.place!r} lists no tokens, so there is nothing to vary.")
         self.type = place.attributes[self.attribute]

@@ -39,7 +39,7 @@ def print_solution(problem: Problem, method: str, solution: Solution) -> None:
         _print_front(problem, solution.front)
     else:
         _print_best(problem, solution)
-    if problem.must_empty:
+    if problem.must_empty and (problem.sizes or solution.unfinished):
         print(f"Tokens left in {', '.join(problem.must_empty)} counted against an order.")
     print(
         f"\n{method}, seed {solution.seed}: {counted(solution.evaluations, 'evaluation')} in "

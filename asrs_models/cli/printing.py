@@ -284,6 +284,8 @@ def _verdict(result: Result) -> str:
     if result.lower_bound == result.value(result.objective):
         return "only for the requests that are served"
     bound = amount(result.lower_bound, result.objective, result)
+    if result.lower_bound < 0 <= result.value(result.objective):
+        return "not proven, and no useful lower bound is known"
     if result.lower_bound <= 0:
         return f"not proven: the lower bound is {bound}"
     gap = result.value(result.objective) / result.lower_bound - 1

@@ -121,6 +121,9 @@ class Zoning:
         """The share of the lanes that each class has now, nearest first."""
         if self._has_given_classes():
             bands = self._bands_of_given_classes()
+            *_, last = bands
+            sharing = sorted(name for name in self._classes.peaks if name and name not in bands)
+            bands[" and ".join([last, *sharing])] = bands.pop(last)
         elif self._warehouse.allocation == "classes":
             self._review_if_due()
             bands = dict(zip(ascii_uppercase, _between(self._boundaries), strict=False))

@@ -89,10 +89,12 @@ def rejections(sizing: Sizing) -> list[str]:
 
 def method(sizing: Sizing) -> str:
     needs = sizing._needs
-    arrivals = "the busiest of the orders" if needs.orders else "random arrivals"
+    arrivals = f"{needs.hours:g} hours of random arrivals"
+    if needs.orders:
+        arrivals = f"the {len(needs.orders):,} orders of the busiest {needs.hours:g} hours"
     return (
-        f"Each design ran {sizing.replications} times, from seed {sizing.seed}: {needs.hours:g} "
-        f"hours of {arrivals}, in racks that are {needs.fill:.0%} full, under the policy "
+        f"Each design ran {sizing.replications} times, from seed {sizing.seed}: "
+        f"{arrivals}, in racks that are {needs.fill:.0%} full, under the policy "
         f"{sizing._policy}. Each ± is a 95% interval. Capacity is by cycle times, at random bins, "
         "with every shuttle used both ways."
     )

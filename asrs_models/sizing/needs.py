@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from petri.errors import InputError, brief
 HOUR = 3600.0
 HOURS_A_YEAR = 8760
 _USUAL_PEAK_HOURS_A_YEAR = 2000
+_FEWEST_REQUESTS = 10
 _MOST_PLACES, _MOST_MOVES = 10_000_000, 100_000
 
 
@@ -69,11 +71,14 @@ def needs_of(
         raise InputError("give either the moves an hour at the peak, or a file of real orders.")
     timeline = sorted(Order(request.release, request.type) for request in orders)
     if places is None and loads is not None:
-        growth = np.cumsum([0, *(1 if order.type == "storage" else -1 for order in timeline)])
-        places = math.ceil((loads + growth.max()) / fill)
+        places = math.ceil((loads + most_growth(timeline)) / fill)
     if places is None:
         raise InputError("give the pallet places that are needed, or the stock to count them from.")
     require_positive("places", places, _MOST_PLACES)
+    if (gained := most_growth(timeline)) > places:
+        raise InputError(
+            f"the orders bring {gained:,} more loads in than out, into {places:,} places."
+        )
 
     usual_year = (moves or 0) * _USUAL_PEAK_HOURS_A_YEAR
     if timeline:
@@ -86,6 +91,12 @@ def needs_of(
         )
     assert moves is not None
     require_positive("moves", moves, _MOST_MOVES)
+    busiest = _busiest(timeline, hours * HOUR)
+    if (len(busiest) or moves * hours) < _FEWEST_REQUESTS:
+        raise InputError(
+            f"fewer than {_FEWEST_REQUESTS} requests come in {hours:g} hours, which is too few to "
+            "judge a design by. Give more hours."
+        )
     moves_a_year = usual_year if moves_a_year is None else moves_a_year
     require_positive("moves_a_year", moves_a_year)
     return Needs(
@@ -95,8 +106,13 @@ def needs_of(
         fill=fill,
         hours=hours,
         wait=wait,
-        orders=_busiest(timeline, hours * HOUR),
+        orders=busiest,
     )
+
+
+def most_growth(orders: Sequence[Order]) -> int:
+    """By how many loads the stock has grown when it is largest."""
+    return max(accumulate((1 if order.type == "storage" else -1 for order in orders), initial=0))
 
 
 def _busiest(timeline: Sequence[Order], seconds: float) -> Sequence[Order]:

@@ -1,5 +1,6 @@
 """One simulated peak of one aisle. A design's aisles are alike, so each gets an equal share."""
 
+import math
 import random
 from itertools import product
 
@@ -7,7 +8,7 @@ from asrs_models.bins import Bin
 from asrs_models.choices import Policy
 from asrs_models.requests import Request, RequestType
 from asrs_models.simulation.operating import simulate
-from asrs_models.sizing.needs import HOUR, HOURS_A_YEAR, Needs, Order
+from asrs_models.sizing.needs import HOUR, HOURS_A_YEAR, Needs, Order, most_growth
 from asrs_models.stock import Load
 from asrs_models.warehouse import Warehouse
 
@@ -19,9 +20,12 @@ def run_trial(needs: Needs, policy: Policy, task: tuple[Warehouse, int]) -> dict
     """The `FIGURES` of a whole design, and `overloaded` as 0 or 1. The task has a seed."""
     design, seed = task
     aisle = design.model_copy(update={"aisles": 1})
-    stock = _stock(aisle, needs.fill, random.Random(f"{seed} stock"))
-    rng = random.Random(f"{seed} orders")
-    requests = _requests(_orders(needs, design.aisles, rng), stock, rng)
+    rng, bins = random.Random(f"{seed} orders"), math.prod(aisle.limits().values())
+    orders = _orders(needs, design.aisles, rng)
+    # Real orders bring the racks up to `fill` at their fullest.
+    loads = round(needs.fill * bins) - (most_growth(orders) if needs.orders else 0)
+    stock = _stock(aisle, max(loads, 0), random.Random(f"{seed} stock"))
+    requests = _requests(orders, stock, max(bins - aisle.rack.depth, 1), rng)
     if not requests:
         return {"throughput": 0.0, "utilization": 0.0, "overloaded": 0.0}
     run = simulate(requests, aisle, stock=stock, policy=policy)
@@ -40,11 +44,10 @@ def run_trial(needs: Needs, policy: Policy, task: tuple[Warehouse, int]) -> dict
     return figures
 
 
-def _stock(aisle: Warehouse, fill: float, rng: random.Random) -> list[Load]:
+def _stock(aisle: Warehouse, count: int, rng: random.Random) -> list[Load]:
     """Each load is a sku of its own. Lanes are used as the allocation would leave them."""
     rack = aisle.rack
     lanes = list(product((1, 2), range(1, rack.columns + 1), range(1, rack.tiers + 1)))
-    count = round(fill * len(lanes) * rack.depth)
     if aisle.allocation == "random":
         taken = rng.sample(lanes * rack.depth, count)
     else:  # the empty ones first
@@ -68,15 +71,20 @@ def _orders(needs: Needs, aisles: int, rng: random.Random) -> list[Order]:
     return orders
 
 
-def _requests(orders: list[Order], stock: list[Load], rng: random.Random) -> list[Request]:
-    """Each retrieval asks for a random load of those that are there by then."""
+def _requests(
+    orders: list[Order], stock: list[Load], most_loads: int, rng: random.Random
+) -> list[Request]:
+    """Each retrieval asks for a random load of those that are there by then.
+
+    Where chance would overfill or empty the aisle, an order becomes one of the other kind. So every
+    request can be served, and none waits for room in place of a crane.
+    """
     skus, requests = [load.sku for load in stock], []
     for number, (release, kind) in enumerate(orders):
-        if kind == "storage":
+        if not skus or (kind == "storage" and len(skus) < most_loads):
             skus.append(sku := f"new {number}")
-        elif skus:
-            sku = str(skus.pop(rng.randrange(len(skus))))
+            requests.append(Request(type="storage", id=str(number), release=release, sku=sku))
         else:
-            continue
-        requests.append(Request(type=kind, id=str(number), release=release, sku=sku))
+            taken = skus.pop(rng.randrange(len(skus)))
+            requests.append(Request(type="retrieval", id=str(number), release=release, sku=taken))
     return requests

@@ -22,7 +22,7 @@ MOST_CELLS = 5_000**2
 """Of one assignment. Its matrix then takes 200 MB."""
 
 _MOST_SETS_FOR_AUTO: int = 2 * 2**exhaustive.MOST_REQUESTS  # exhaustion heeds no time limit
-_COMMANDS_FOR_EXACT = 2_000_000
+_COMMANDS_FOR_EXACT = 1_000_000
 _SHARE_OF_THE_TIME = 0.5  # of a limit, so that a search that is cut short leaves some to anneal
 
 

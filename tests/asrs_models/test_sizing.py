@@ -93,10 +93,20 @@ def test_real_orders_give_the_peak_and_with_a_stock_the_places():
     assert sizing.designs[0].throughput.mean == 40 / 2
 
 
+def test_a_wave_of_storages_finds_room_and_is_not_blamed_on_the_cranes():
+    wave = [store(f"s{n}", release=120 * n) for n in range(60)]
+    wave += [fetch(f"r{n}", sku="a", release=7200 + 120 * n) for n in range(60)]
+    (design,) = asrs.size(orders=wave, stock=[], **QUICK | {"hours": 4}).designs
+    assert (design.aisles, design.throughput.mean, design.p95_wait.mean) == (1, 30, 0)
+    with pytest.raises(petri.InputError, match="60 more loads in than out, into 50 places"):
+        asrs.size(50, orders=wave)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"places": 100}, "either the moves an hour at the peak, or a file"),
+        ({"places": 100, "moves": 20, "hours": 0.1}, "fewer than 10 requests come in 0.1 hours"),
         ({"moves": 10}, "give the pallet places"),
         ({"places": 0, "moves": 10}, "places must be a number above 0"),
         ({"places": 10, "moves": 10, "fill": 85}, "fill must be a number above 0 and at most 0.98"),

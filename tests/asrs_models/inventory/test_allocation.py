@@ -84,6 +84,9 @@ def test_zones_are_as_large_as_their_classes_unless_given():
     )
     assert result.zones == pytest.approx({"A": 0.25, "B": 0.75})
     assert columns(result)["s"] <= 5
+    layout = warehouse(rack=ROW, allocation="classes", zones=[0.1])
+    result = asrs.solve([store("s", storage_class="C")], layout, stock=stock)
+    assert result.zones == pytest.approx({"A": 0.1, "B and C": 0.9})
 
 
 @pytest.mark.parametrize("allocation", ["classes", "turnover"])
