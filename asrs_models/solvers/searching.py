@@ -13,7 +13,7 @@ from asrs_models.solvers.net_search import by_net_search
 from asrs_models.solvers.routing.annealing import anneal, is_worth_annealing
 from asrs_models.solvers.shortcut.annealer import anneal_by_shortcut
 
-MOST_THROUGH_THE_NET = 100
+MOST_THROUGH_THE_NET = 80
 """Requests in a timed batch. A longer one takes the shortcut, if that knows its kind of crane."""
 MOST_STOCKED_THROUGH_THE_NET = 200
 """With a stock the net keeps its lead for longer, as it also chooses the loads and the bins."""
