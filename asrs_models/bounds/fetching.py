@@ -34,7 +34,6 @@ def least_to_fetch(
     seconds = _alone(bins, costs)
     depths = range(1, costs.warehouse.rack.depth + 1)
     least_move = min(costs.moving_forks(1, depth) for depth in depths)
-    refilled = {visit.request.bin for visit in storages}
     is_blocked = [
         b.depth == 2 and b.at_depth(1) in full and b.at_depth(1) not in may_leave for b in bins
     ]
@@ -45,8 +44,9 @@ def least_to_fetch(
     storing_alone = nearest if costs.output == costs.station else 0.0
     total += max(0, len(storages) - len(retrievals)) * storing_alone
     # Only loads that stand in the racks from the start have a known way.
-    are_known = not any(choice.coming for choice in choices.values()) and not refilled & may_leave
-    if len(storages) >= len(retrievals) and are_known and refilled == {None}:
+    are_known = not any(choice.coming for choice in choices.values())
+    are_open = not any(visit.request.bin for visit in storages)
+    if len(storages) >= len(retrievals) and are_known and are_open:
         seconds += np.minimum(_detours(bins, full - may_leave, costs), storing_alone)
     cost_of = dict(zip(bins, seconds.tolist(), strict=True))
 
@@ -54,9 +54,8 @@ def least_to_fetch(
     from_anywhere = nearest + costs.way_back + costs.least_fork("retrieval")
     for choice in choices.values():
         own = {bin_: cost_of[bin_] + moves[bin_] * (bin_ not in named) for bin_ in choice.bins}
-        others = [own[bin_] for bin_ in choice.bins - choice.forced] + [
-            from_anywhere
-        ] * choice.coming
+        others = [own[bin_] for bin_ in choice.bins - choice.forced]
+        others += [from_anywhere] * choice.coming
         total += sum(own[bin_] for bin_ in choice.forced)
         total += sum(sorted(others)[: choice.wanted - len(choice.forced)])
     return total

@@ -140,9 +140,9 @@ class _Route:
         retrieved = "(c.retrieved if joins else 0) + (0 if r.stores else 1)"
         most = "max((c.most_aboard if joins else 0) + (1 if r.stores else 0), retrieved)"
         # A relocation of its own leaves no shuttle for a request.
-        self._keep(
-            "retrieved", shuttles, f"shuttles if {moves} else {retrieved}" if moves else retrieved
-        )
+        if moves:
+            retrieved = f"shuttles if {moves} else {retrieved}"
+        self._keep("retrieved", shuttles, retrieved)
         self._keep("most_aboard", shuttles, most)
         self._visit.let(delivers="retrieved > 0" + (f" and not {moves}" if moves else ""))
         if self._figures.makespan or self._figures.tardiness or self._parks:
@@ -160,18 +160,16 @@ class _Route:
         """Keep the `seconds` of the command so far, and return where the crane is then."""
         legs, here = self._legs, bin_
         last = Position("c.last_column", "c.last_tier")
-        self._leg(
-            "_in", legs.either("from", "joins", last, STATION if self._returns else bin_), bin_
-        )
-        storing, retrieving = (
-            physics.fork_seconds(depth, kind) for kind in ("storage", "retrieval")
-        )
+        # The way to the first bin of a crane that does not return is `_begin_the_command`'s.
+        sets_out_from = STATION if self._returns else bin_
+        self._leg("_in", legs.either("from", "joins", last, sets_out_from), bin_)
+        storing = physics.fork_seconds(depth, "storage")
+        retrieving = physics.fork_seconds(depth, "retrieval")
         self._visit.let(fork=f"{storing} if r.stores else {retrieving}")
         seconds, ways = "t_in + fork", ["_in"]
         if has_racks:
-            aside = legs.either(
-                "aside", "blocker.id > 0", Position("aside.column", "aside.tier"), bin_
-            )
+            target = Position("aside.column", "aside.tier")
+            aside = legs.either("aside", "blocker.id > 0", target, bin_)
             here = legs.either("here", "r.moves", aside, bin_)
             self._leg("_aside", bin_, aside)
             self._leg("_back", aside, here)

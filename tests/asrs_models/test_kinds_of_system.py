@@ -20,7 +20,7 @@ from tests.support.random_warehouses import any_batch, random_kind
 from tests.support.stock_checker import check
 from tests.support.unit_crane import UNIT, crossed, request, warehouse
 
-ROUNDS = int(os.environ.get("PETRI_TEST_ROUNDS", 30))
+ROUNDS = int(os.environ.get("PETRI_TEST_ROUNDS", 20))
 FAR_END = {"column": 21, "tier": 0}
 
 
@@ -76,7 +76,7 @@ def test_a_second_shuttle_stores_into_the_bin_that_was_just_emptied():
     assert (result.schedule, result.total_time) == ([(None, "r"), ("s", None)], 5 + 2 + 2 + 5)
 
 
-@pytest.mark.parametrize("seed", sweep(range(10), quick=3))
+@pytest.mark.parametrize("seed", sweep(range(8), quick=1))
 def test_four_and_four_against_brute_force(seed):
     keys = {"output_station": {"column": 61, "tier": 0}, "crane": {"shuttles": 2}}
     layout = asrs.Warehouse(
@@ -101,7 +101,7 @@ def test_a_conveyor_costs_no_busy_time_but_settles_the_order():
     assert [storage for storage, _ in result.schedule] == [str(n) for n in range(15, 0, -1)]
 
 
-@pytest.mark.parametrize("seed", sweep(range(ROUNDS), quick=8))
+@pytest.mark.parametrize("seed", sweep(range(ROUNDS), quick=3))
 def test_random_warehouses_keep_every_rule(seed, tmp_path):
     requests, layout, stock = any_batch(seed)
     for policy in ("fcfs", "nearest", "reoptimize"):

@@ -12,6 +12,7 @@ import pytest
 import asrs_models as asrs
 from asrs_models.costs import Costs
 from asrs_models.inventory.zones import best_boundaries, lane_trips
+from tests.support import sweep
 from tests.support.loads_and_requests import fetch, load, store
 
 T = 100
@@ -50,7 +51,7 @@ def test_the_means_over_all_bins():
     assert (two.dual_travel, two.refilling_travel) == pytest.approx((273.3, 226.7), **closely)
 
 
-@pytest.mark.parametrize("dwell", ["station", "stay"])
+@pytest.mark.parametrize("dwell", sweep(["stay", "station"]))
 def test_the_means_over_all_bins_are_those_of_every_command(dwell):
     keys = {"rack": {"columns": 3, "tiers": 2, "depth": 1}, "output_station": {"column": 9}}
     warehouse = asrs.Warehouse(preset="pallet", dwell=dwell, **keys)

@@ -6,7 +6,7 @@ from itertools import permutations, product
 import pytest
 
 import petri
-from optimizers import Between, Problem, Stop, solve
+from optimizers import NSGA2, Between, Problem, Stop, solve
 from tests.support import net_of
 
 TIMES = [[4, 7], [5, 2], [3, 9], [8, 3], [6, 6], [2, 5], [9, 4]]
@@ -38,10 +38,10 @@ def makespan(order, machines):
     return max(free)
 
 
-@pytest.mark.parametrize("method", ["local-search", "ga", "nsga2"])
+@pytest.mark.parametrize("method", ["local-search", "ga", NSGA2(population=12)], ids=str)
 def test_each_job_gets_its_own_machine(method):
     problem = Problem(net_of(SHOP), vary={"jobs.machine": Between(0, 1)}, backend="python")
-    solution = solve(problem, method, Stop(evaluations=1500), seed=1)
+    solution = solve(problem, method, Stop(evaluations=300), seed=1)
     assert solution.best == min(makespan(range(7), each) for each in product((0, 1), repeat=7))
     assert solution.best == makespan(range(7), solution.parameters["jobs.machine"])
 

@@ -1,5 +1,6 @@
 """A batch in small whole numbers, with its costs as tables, and a bound on what is left of it."""
 
+import math
 from collections.abc import Sequence
 from itertools import product, zip_longest
 from typing import NamedTuple
@@ -65,6 +66,8 @@ class SmallBatch:
         self.conveyors = _conveyors(self.items, batch.conveyor_turns or {})
         self.racks = self._racks(inventory)
         self._alone = self._single_trips()
+        self._least_move = min(self.moving[1][depth] for depth in self._depths)
+        self._coming = {load for item in self.items if item.stores for load in item.loads}
 
     def slot_of(self, bin_: Bin) -> int:
         return 2 * self.lanes.index(bin_.at_depth(1)) + bin_.depth - 1
@@ -78,7 +81,8 @@ class SmallBatch:
         A command takes at least as long as its longest request would alone, and has at most one of
         each kind for each shuttle. Moving a load nearer first saves less than it takes.
         """
-        forks, trips = 0.0, ([], [])  # type: tuple[float, tuple[list[float], list[float]]]
+        forks = 0.0
+        trips: tuple[list[float], list[float]] = [], []
         for item in self.items:
             if not item.bit & done:
                 fork, trip = self._least_for(item, racks)
@@ -98,20 +102,18 @@ class SmallBatch:
         if item.stores or not all(load in racks for load in item.loads if load in self._coming):
             return min(forks[depth] for depth in self._depths), min(alone)
         slots = [racks.index(load) for load in item.loads if load in racks]
-        fork = min(
-            (
-                forks[slot % 2 + 1] + self._least_move * (slot % 2 and racks[slot - 1] == UNWANTED)
-                for slot in slots
-            ),
-            default=0.0,
-        )
-        return fork, min((alone[slot // 2] for slot in slots), default=0.0)
+        least_fork = least_trip = math.inf if slots else 0.0
+        for slot in slots:
+            lane, is_at_the_back = divmod(slot, 2)
+            fork = forks[is_at_the_back + 1]
+            if is_at_the_back and racks[slot - 1] == UNWANTED:
+                fork += self._least_move
+            least_fork, least_trip = min(least_fork, fork), min(least_trip, alone[lane])
+        return least_fork, least_trip
 
     def _single_trips(self) -> list[list[float]]:
         """For retrievals and for storages, by lane: the travel that no command can do without."""
         travel, lanes = self.travel, range(len(self.lanes))
-        self._least_move = min(self.moving[1][depth] for depth in self._depths)
-        self._coming = {load for item in self.items if item.stores for load in item.loads}
         if not self.returns:
             return [[travel[n][OUTPUT] for n in lanes], [travel[STATION][n] for n in lanes]]
         way_back = travel[OUTPUT][STATION]

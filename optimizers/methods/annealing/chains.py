@@ -14,6 +14,7 @@ from petri.compiler.native import background, cache
 _FIRST_TRIES = 10.0  # each option starts as if it had worked once in so many tries
 # A chain needs about so many steps for each pair of tokens. Beyond that, a second one does more.
 _STEPS_FOR_A_PAIR = 200
+_FEWEST_TOKENS_FOR_PAIRS = 10  # among fewer, the other moves reach as far
 _MOST_CHAINS = 4  # where the result must not depend on the cores
 _SECONDS_IN_A_ROUND = 0.1
 _LONGEST_NATIVE_ITERATION = 0.5  # in seconds: nothing can interrupt it
@@ -89,7 +90,8 @@ def _order_options(decisions: Decisions) -> list[Option]:
     if len(sizes) > 1 and len(set(sizes)) == 1:
         targets.append((0, sizes[0], len(sizes)))
     options = [(kind, *target) for target in targets for kind in range(steps.CHOOSE)]
-    return [option for option in options if option[steps.SIZE] > 1]
+    fewest_tokens = dict.fromkeys((steps.PAIR_SWAP, steps.PAIR_INSERT), _FEWEST_TOKENS_FOR_PAIRS)
+    return [each for each in options if each[steps.SIZE] >= fewest_tokens.get(each[steps.KIND], 2)]
 
 
 def _value_options(decisions: Decisions) -> tuple[list[Option], list[tuple[int, int]]]:

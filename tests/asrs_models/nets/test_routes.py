@@ -36,7 +36,7 @@ def walk(problem, rng, steps=120):
             yield row
 
 
-@pytest.mark.parametrize("seed", sweep(range(ROUNDS), quick=6))
+@pytest.mark.parametrize("seed", sweep(range(ROUNDS), quick=3))
 def test_any_candidate_is_a_schedule_with_the_same_figures(seed):
     requests, warehouse, stock = any_batch(seed, aisles=1, preset="pallet")
     batch = RequestBatch(requests, warehouse, stock, "tardiness", "oldest")

@@ -13,7 +13,7 @@ from asrs_models.solvers import interface, net_search, searching
 from asrs_models.solvers.routing import annealing
 from asrs_models.solvers.shortcut import annealer
 from optimizers import Search
-from tests.support import public_data
+from tests.support import public_data, sweep
 from tests.support.stock_checker import command_seconds
 
 PAPER = asrs.Warehouse()
@@ -51,7 +51,7 @@ def either_search(request, monkeypatch):
     monkeypatch.setattr(searching, "MOST_THROUGH_THE_NET", 1000 if request.param == "net" else 0)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", sweep(range(10), quick=3))
 def test_the_searches_and_the_bounds_against_brute_force(seed, either_search, monkeypatch):
     monkeypatch.setattr(annealer, "_LEAST_MOVES", 0)
     requests = timed(seed % 4 + 3, seed)

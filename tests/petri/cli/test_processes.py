@@ -185,4 +185,7 @@ def test_drawing_from_python_with_standard_error_closed(tmp_path):
 def test_a_note_that_cannot_be_shown_spoils_no_result(start, tmp_path, streams):
     (tmp_path / "w.yaml").write_text("crane: {speed_x: 180}")
     code, out, _ = finish(start(f"asrs cycle-times w.yaml --json {streams}"))
-    assert (code, list(json.loads(out))) == (0, ["fem", "bozer_white"])
+    assert (code, list(json.loads(out))) == (
+        0,
+        ["fem", "bozer_white", "all_bins", "from_rest", "mixed"],
+    )
