@@ -1,5 +1,6 @@
 """The nets of the warehouse, and running schedules through them.
 
-`execution` times a schedule in the `paper`'s net or in that of a `whole_warehouse`. The searches
-order the tokens of `sequencing`. The last two get the crane's physics from `legs`.
+`execution` times a schedule in the `paper`'s net or in that of a `whole_warehouse`. The paper's
+methods order the tokens of `sequencing`. Where the clock or a stock matters, the search runs
+`routes`, to which `racks` adds lanes and loads. All but the paper's get their physics from `legs`.
 """
