@@ -7,7 +7,8 @@ this after `verdicts.py`, for what that had to leave unknown.
 
 from dataclasses import replace
 
-from petri.analysis.exploring.state_space import DEFAULT_STATES_ONCE_INFINITE, explore_net
+from petri.analysis.exploring.search import DEFAULT_STATES_ONCE_INFINITE
+from petri.analysis.exploring.state_space import explore_net
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.rules.untimed import Untimed
 from petri.analysis.search_options import SearchOptions

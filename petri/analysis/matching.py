@@ -1,11 +1,10 @@
-"""Finding the first state in which a condition has some truth value, for `reach` and `always`.
+"""Finding the states in which a condition holds, or the first in which it holds or fails.
 
 `questions.py` has read the condition. Each of its terms becomes a column with a value for each
 state, and the condition is evaluated over those columns: by NumPy where that is safe.
 """
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import Any
 
@@ -13,9 +12,9 @@ import numpy as np
 
 from petri.analysis.exploring.explorer import Array
 from petri.analysis.exploring.python import PythonExplorer
-from petri.analysis.exploring.state_space import StateSpace
+from petri.analysis.exploring.search import Explored
 from petri.analysis.questions import MarkingTerm, Question
-from petri.analysis.rules.attributed import AttributedRule
+from petri.analysis.rules.rule import TransitionSystem
 from petri.analysis.verdicts import first_true
 from petri.engine.evaluation import FAULTS, describe_fault
 from petri.errors import RunError, brief
@@ -39,9 +38,25 @@ class _NotForNumPy(Exception):
     """NumPy might not give the expression language's result, or its error."""
 
 
-def first_match(space: StateSpace, question: Question, wanted: bool) -> int | None:
+def first_match(space: Explored[TransitionSystem], question: Question, wanted: bool) -> int | None:
     """The number of the first state in which the question's condition is `wanted`, if any."""
-    terms = question.terms
+    for first, truths in _stretches(space, question, stop_at=wanted):
+        if (row := first_true(truths == wanted)) is not None:
+            return first + row
+    return None
+
+
+def truth_by_state(space: Explored[TransitionSystem], question: Question) -> Array:
+    """Whether the condition holds, for each state: each expanded one, if it asks what can fire."""
+    stretches = [truths for _, truths in _stretches(space, question, stop_at=None)]
+    return np.concatenate([np.zeros(0, bool), *stretches])
+
+
+def _stretches(
+    space: Explored[TransitionSystem], question: Question, stop_at: bool | None
+) -> Iterator[tuple[int, Array]]:
+    """The truth values of some states at a time, each time with the number of the first."""
+    terms, parameters = question.terms, space.rule.net.parameters
     # What can fire in a state is known only once it is expanded.
     end = space.explorer.states if question.is_about_counts else space.graph.expanded
     rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
@@ -49,34 +64,38 @@ def first_match(space: StateSpace, question: Question, wanted: bool) -> int | No
         for first in range(0, end, rows):
             states = np.arange(first, min(first + rows, end))
             columns = {name: _column(space, term, states) for name, term in terms.items()}
-            row = _first_row(question.expression, space.rule.net.parameters, columns, wanted)
-            if row is not None:
-                return first + row
+            try:
+                truths = _at_once(question.expression, {**parameters, **columns})
+                yield first, np.broadcast_to(truths, len(states))
+            except _NotForNumPy:
+                yield first, _one_by_one(question, parameters, columns, len(states), stop_at)
     except FAULTS as fault:
         cause = describe_fault(fault)
         message = f"condition {brief(question.text)}: {cause}, in a reachable marking."
         raise RunError(message) from None
-    return None
 
 
-def _first_row(
-    expression: Expression, parameters: Scope, columns: dict[str, Array], wanted: bool
-) -> int | None:
-    with suppress(_NotForNumPy):
-        truths = np.atleast_1d(_at_once(expression, {**parameters, **columns}))
-        return first_true(truths == wanted)
-    rows: Iterable[tuple[Any, ...]] = [()]  # without terms, one evaluation serves all states
+def _one_by_one(
+    question: Question,
+    parameters: Scope,
+    columns: dict[str, Array],
+    states: int,
+    stop_at: bool | None,
+) -> Array:
+    """The truth values up to the first that is `stop_at`, as a fault after it is no error."""
+    rows: Iterable[tuple[Any, ...]] = [()] * states
     if columns:
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    seen = set()
-    for position, row in enumerate(rows):
-        if row in seen:
-            continue
-        seen.add(row)
-        terms = dict(zip(columns, row, strict=True))
-        if expression.evaluate({**parameters, **terms}) == wanted:
-            return position
-    return None
+    known: dict[tuple[Any, ...], bool] = {}
+    truths = []
+    for row in rows:
+        if row not in known:
+            terms = dict(zip(columns, row, strict=True))
+            known[row] = question.expression.evaluate({**parameters, **terms})
+        truths.append(known[row])
+        if known[row] == stop_at:
+            break
+    return np.array(truths, bool)
 
 
 def _at_once(expression: Expression, scope: Scope) -> Any:
@@ -102,7 +121,7 @@ def _at_once(expression: Expression, scope: Scope) -> Any:
     raise _NotForNumPy
 
 
-def _column(space: StateSpace, term: MarkingTerm, states: Array) -> Array:
+def _column(space: Explored[TransitionSystem], term: MarkingTerm, states: Array) -> Array:
     """The value of a term in each of some consecutive states."""
     graph, rule = space.graph, space.rule
     if term.kind == "count" and term.where is not None:
@@ -121,14 +140,16 @@ def _column(space: StateSpace, term: MarkingTerm, states: Array) -> Array:
     return np.asarray(np.diff(meant_before[offsets - offsets[0]]) > 0)
 
 
-def _matching_tokens(space: StateSpace, place: str, where: Expression, states: Array) -> Array:
+def _matching_tokens(
+    space: Explored[TransitionSystem], place: str, where: Expression, states: Array
+) -> Array:
     """For each state, how many tokens of a place meet a condition."""
     explorer, rule = space.explorer, space.rule
     names, parameters = rule.net.places[place].attributes, rule.net.parameters
     if not names:  # all its attributes are left out, so the condition looks at none
         counts = explorer.counts(states, np.array([rule.index[place]]))[:, 0]
         return np.asarray(counts * where.evaluate(parameters))
-    assert isinstance(explorer, PythonExplorer) and isinstance(rule, AttributedRule)
+    assert isinstance(explorer, PythonExplorer)
     bags = [explorer.found[state][rule.index[place]] for state in states.tolist()]
     matches = dict.fromkeys(set(bags), 0)
     for bag in matches:

@@ -10,11 +10,11 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from petri.analysis.rules.groups import Groups
-from petri.analysis.rules.untimed import Untimed
 from petri.errors import InputError, brief, suggest
+from petri.net.checked import CheckedNet
 from petri.net.expressions import Expression, Parameter, Variable
 from petri.net.functions import register
 from petri.net.model import Net
@@ -52,7 +52,15 @@ class Question:
         return all(term.kind == "count" for term in self.terms.values())
 
 
-def read_question(net: Net, untimed: Untimed, text: str) -> Question:
+class StateContents(Protocol):
+    """What the states tell of a net: `Untimed` has these, and so has the net of a Markov chain."""
+
+    timed: CheckedNet
+    running: dict[str, str]
+    dropped: dict[tuple[str, str], str]
+
+
+def read_question(net: Net, untimed: StateContents, text: str) -> Question:
     if not isinstance(text, str):
         raise InputError(f"a condition is text, such as 'done == 3', not {brief(text)}.")
     reader = _QuestionReader(net, untimed)
@@ -65,7 +73,7 @@ def read_question(net: Net, untimed: Untimed, text: str) -> Question:
 class _QuestionReader(ast.NodeTransformer):
     """Rewrites a condition with a stand-in name, such as `_0`, for each of its terms."""
 
-    def __init__(self, net: Net, untimed: Untimed) -> None:
+    def __init__(self, net: Net, untimed: StateContents) -> None:
         self.terms: dict[str, MarkingTerm] = {}
         self._stand_ins: dict[str, Expression] = {}
         self._spellings: dict[str, str] = {}
@@ -73,7 +81,7 @@ class _QuestionReader(ast.NodeTransformer):
         self._places = {name: [name] for name in net.places} | Groups(net.places).members
         self._transitions = {name: [name] for name in net.transitions}
         self._transitions |= Groups(net.transitions).members
-        parameters = untimed.net.parameters
+        parameters = untimed.timed.parameters
         values = {
             name: Parameter(parameter_type(value), name) for name, value in parameters.items()
         }

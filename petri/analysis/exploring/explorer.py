@@ -1,18 +1,20 @@
-"""What both explorers offer to `state_space.py`, and the graph that they build.
+"""What both explorers offer to `search.py`, and the graph that they build.
 
 They number the states alike, so no result depends on which ran.
 """
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from petri.analysis.rules.rule import Bag, Rule
+from petri.analysis.rules.rule import Bag, TransitionSystem
 
 Array = NDArray[Any]
+System = TypeVar("System", bound=TransitionSystem, covariant=True)
+AnySystem = TypeVar("AnySystem", bound=TransitionSystem)
 Status = Literal["paused", "complete", "max_states", "memory", "tokens"]
 
 BYTES_TO_JUDGE_A_STATE = 32  # what the verdicts need once the search is over
@@ -63,14 +65,14 @@ class Extremes(NamedTuple):
     least: list[int]
 
 
-class Explorer(ABC):
+class Explorer(ABC, Generic[System]):
     """A breadth-first search that can be paused. `groups` gives the group of each place."""
 
     states: int
     expanded: int
     edges: int
 
-    def __init__(self, rule: Rule, groups: list[int]) -> None:
+    def __init__(self, rule: System, groups: list[int]) -> None:
         self.rule = rule
         self._groups = np.array(groups, np.int64)
 
@@ -96,4 +98,4 @@ class Explorer(ABC):
 
     def markings(self, states: list[int] | Array) -> Array:
         """The counts of all places, with a row for each of `states`."""
-        return self.counts(np.asarray(states, np.int64), np.arange(len(self.rule.initial)))
+        return self.counts(np.asarray(states, np.int64), np.arange(len(self.rule.index)))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from petri.analysis.exploring.explorer import Explorer
+from petri.analysis.rules.rule import Rule
 
 _STATES_SAMPLED = 1_000
 _PATHS_TRIED = 3
@@ -31,7 +32,7 @@ class Pump:
     onward: tuple[int, ...] = ()  # the labels of moves beyond the states found
 
 
-def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:
+def find_pump(explorer: Explorer[Rule], is_last_try: bool) -> Pump | None:
     """Look along the paths to the fullest markings. Any path that is long enough holds a loop."""
     graph, last = explorer.graph(), explorer.states - 1
     sample = np.unique(np.linspace(0, last, _STATES_SAMPLED).astype(np.int64))
@@ -48,7 +49,7 @@ def find_pump(explorer: Explorer, is_last_try: bool) -> Pump | None:
     return min(pumps, key=lambda pump: pump.state, default=None)
 
 
-def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | None:
+def _along(explorer: Explorer[Rule], path: list[int], labels: list[int]) -> Pump | None:
     """The first stretch of a path that is a pumping sequence, if any is."""
     rule = explorer.rule
     names = list(rule.net.places)
@@ -85,7 +86,7 @@ def _along(explorer: Explorer, path: list[int], labels: list[int]) -> Pump | Non
     return None
 
 
-def _keeps_tokens(explorer: Explorer, earlier: int, later: int) -> bool:
+def _keeps_tokens(explorer: Explorer[Rule], earlier: int, later: int) -> bool:
     """Whether each token with attributes of one state is in the other too."""
     before, after = explorer.bags(earlier), explorer.bags(later)
     return all(bag <= after[name] for name, bag in before.items())

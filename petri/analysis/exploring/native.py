@@ -1,4 +1,4 @@
-"""The explorer in native code, which `state_space.py` uses for large plain nets.
+"""The explorer in native code, which `search.py` uses for large plain nets.
 
 It owns the arrays that `kernel.py` works on, and makes room in them as the kernel asks.
 """
@@ -16,9 +16,10 @@ from petri.analysis.exploring.explorer import (
     Extremes,
     StateGraph,
     Status,
+    System,
 )
 from petri.analysis.exploring.kernel import FACTOR, MASK, SHIFT, WORD
-from petri.analysis.rules.plain import PlainRule
+from petri.analysis.rules.move_table import MoveTable
 from petri.analysis.rules.rule import MOST_TOKENS
 from petri.compiler.native.kernels import Kernel
 
@@ -38,11 +39,12 @@ _ENDINGS: dict[int, Status] = {
 }
 
 
-class NativeExplorer(Explorer):
+class NativeExplorer(Explorer[System]):
     """Keeps each state as a row of bit fields, which widen as counts grow."""
 
-    def __init__(self, rule: PlainRule, groups: list[int]) -> None:
+    def __init__(self, rule: System, groups: list[int]) -> None:
         super().__init__(rule, groups)
+        assert isinstance(rule, MoveTable)
         self._explore = EXPLORE.load()
         self.states, self.expanded, self.edges = 1, 0, 0
         # The kernel takes places that never change for empty. Unfolded tables have thousands.
@@ -167,7 +169,7 @@ class NativeExplorer(Explorer):
         markings[:, self._last_word] |= counts << self._places[SHIFT, place]
 
 
-def _place_table(rule: PlainRule, groups: list[int]) -> Array:
+def _place_table(rule: MoveTable, groups: list[int]) -> Array:
     """The kernel's `places`, still without their bit fields."""
     size, random = len(groups), Random(0)
     places = np.zeros((kernel.PLACE_ROWS, size + 1), np.int64)
@@ -187,7 +189,7 @@ def _group_table(groups: Array, initial: Array) -> Array:
     return table
 
 
-def _move_tables(rule: PlainRule) -> tuple[Array, Array, Array]:
+def _move_tables(rule: MoveTable) -> tuple[Array, Array, Array]:
     """The kernel's `moves`, `tests` and `changes`."""
     starts = [
         list(accumulate((len(move.tests) for move in rule.moves), initial=0)),

@@ -1,6 +1,6 @@
 """The explorer in Python. It needs no compiler, and serves nets with attributes too.
 
-`state_space.py` starts each search with it, and changes to `native.py` if a plain net takes long.
+`search.py` starts each search with it, and changes to `native.py` if a plain net takes long.
 """
 
 from array import array
@@ -15,8 +15,9 @@ from petri.analysis.exploring.explorer import (
     Extremes,
     StateGraph,
     Status,
+    System,
 )
-from petri.analysis.rules.rule import MOST_TOKENS, Bag, Rule
+from petri.analysis.rules.rule import MOST_TOKENS, Bag
 
 _STRETCH_SECONDS = 0.05
 _COUNTS_AT_ONCE = 1_000_000
@@ -25,10 +26,10 @@ _BYTES_OF_A_COUNT = 8
 _BYTES_OF_AN_EDGE = 16  # with its copy in the graph
 
 
-class PythonExplorer(Explorer):
+class PythonExplorer(Explorer[System]):
     """Keeps each state as a tuple, and its number in a dictionary."""
 
-    def __init__(self, rule: Rule, groups: list[int]) -> None:
+    def __init__(self, rule: System, groups: list[int]) -> None:
         super().__init__(rule, groups)
         self.found = [rule.initial]
         self.states, self.expanded, self.edges = 1, 0, 0
@@ -81,7 +82,7 @@ class PythonExplorer(Explorer):
 
     def counts(self, states: Array, places: Array) -> Array:
         rows = [self.rule.counts(self.found[state]) for state in states.tolist()]
-        return np.array(rows, np.int64).reshape(len(rows), len(self.rule.initial))[:, places]
+        return np.array(rows, np.int64).reshape(len(rows), len(self.rule.index))[:, places]
 
     def bags(self, state: int) -> dict[str, Bag]:
         return self.rule.bags(self.found[state])

@@ -9,7 +9,8 @@ from collections import defaultdict
 from random import Random
 
 from petri.analysis.exploring.growth import Pump
-from petri.analysis.rules.plain import NO_PLACE, PlainRule
+from petri.analysis.rules.move_table import NO_PLACE
+from petri.analysis.rules.plain import PlainRule
 from petri.analysis.rules.rule import NO_LIMIT
 
 _LONGEST_WALK = 200

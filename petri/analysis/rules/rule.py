@@ -1,7 +1,7 @@
 """What the explorers need to know of a net, whether its tokens carry attributes or not.
 
-`Rule` turns the totals of `petri.net.arcs` into tests and changes of counts. `plain.py` and
-`attributed.py` build on it.
+An explorer searches any `TransitionSystem`. That turns the totals of `petri.net.arcs` into tests
+and changes of counts. A `Rule` is one for the untimed net: see `plain.py` and `attributed.py`.
 """
 
 from abc import ABC, abstractmethod
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from petri.analysis.rules.untimed import Untimed
 from petri.engine.evaluation import Delivery, describe_tokens
 from petri.net.arcs import NOTHING, Inhibitor, Room
-from petri.net.checked import CheckedTransition
+from petri.net.checked import CheckedNet, CheckedTransition
 from petri.net.values import Token, Value
 
 State = tuple[int, ...]
@@ -59,14 +59,13 @@ class Change(NamedTuple):
     add: int
 
 
-class Rule(ABC):
-    """The firing rule of an untimed net, on states in which places and tokens are numbers."""
+class TransitionSystem(ABC):
+    """The states of a net and the edges between them. In a state, places and tokens are numbers."""
 
     initial: State
 
-    def __init__(self, untimed: Untimed) -> None:
-        self.untimed = untimed
-        self.net = untimed.net
+    def __init__(self, net: CheckedNet) -> None:
+        self.net = net
         self.index = {name: number for number, name in enumerate(self.net.places)}
         self.steps: list[Step] = []  # an edge's label is a position in this list
         self.size_in_bytes = 0  # of what the rule has gathered during the search
@@ -75,10 +74,6 @@ class Rule(ABC):
     def successors(self, state: State) -> Iterator[tuple[int, State]]:
         """The label and the target of each edge."""
 
-    def can_always_fire(self) -> bool:
-        """Whether something is known to fire in every marking, as a source does."""
-        return any(not (each.conditions() or self.tests(each)) for each in self.net.transitions)
-
     def counts(self, state: State) -> Sequence[int]:
         """The number of tokens in each place."""
         return state
@@ -86,6 +81,10 @@ class Rule(ABC):
     def bags(self, state: State) -> dict[str, Bag]:
         """The tokens of each place that has attributes."""
         return {}
+
+    def bag(self, number: int) -> Bag:
+        """The tokens of a place that has attributes, given its number in a state."""
+        raise NotImplementedError
 
     def tests(
         self, transition: CheckedTransition, more_blockers: Iterable[Inhibitor] = ()
@@ -123,6 +122,18 @@ class Rule(ABC):
             elif count:
                 changes.append(Change(self.index[name], keep=1, add=count))
         return tuple(sorted(changes))
+
+
+class Rule(TransitionSystem):
+    """The firing rule of an untimed net."""
+
+    def __init__(self, untimed: Untimed) -> None:
+        super().__init__(untimed.net)
+        self.untimed = untimed
+
+    def can_always_fire(self) -> bool:
+        """Whether something is known to fire in every marking, as a source does."""
+        return any(not (each.conditions() or self.tests(each)) for each in self.net.transitions)
 
 
 def _most_available(room: Room) -> int:

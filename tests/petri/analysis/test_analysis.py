@@ -9,7 +9,7 @@ import pytest
 import petri
 from asrs_models import Request, crane_net
 from petri.analysis import analyze, invariants
-from petri.analysis.exploring import state_space
+from petri.analysis.exploring import search
 from tests.support import LOCKS, net_of, run_python
 
 # Each round doubles the tokens, and no marking covers an earlier one in a way that proves it.
@@ -199,8 +199,8 @@ def test_a_source_rules_out_deadlock_in_an_infinite_net():
 
 
 def test_memory_limits_a_search_that_finds_no_end(explorer, monkeypatch):
-    monkeypatch.setattr(state_space, "DEFAULT_BYTES", 10**6)
-    monkeypatch.setattr(state_space, "DEFAULT_BYTES_IN_PYTHON", 10**6)
+    monkeypatch.setattr(search, "DEFAULT_BYTES", 10**6)
+    monkeypatch.setattr(search, "DEFAULT_BYTES_IN_PYTHON", 10**6)
     found = analyze(net_of(DOUBLER), backend=explorer)
     assert (found.complete, found.stopped, found.bounded) == (False, "memory", None)
     assert (found.deadlock, found.live, found.max_tokens_in_place) == (None, None, None)
@@ -224,11 +224,11 @@ def test_a_small_net_does_not_load_the_compiler_and_a_large_one_does():
     assert run_python("""
         import sys
         from petri.analysis import analyze
-        from petri.analysis.exploring import state_space
+        from petri.analysis.exploring import search
         from tests.petri.analysis.test_analysis import ring
-        state_space._BEFORE_LOADING = state_space._BEFORE_COMPILING = 60
+        search._BEFORE_LOADING = search._BEFORE_COMPILING = 60
         print(analyze(ring(5, 3)).backend, "numba" in sys.modules)
-        state_space._BEFORE_LOADING = state_space._BEFORE_COMPILING = 0.01
+        search._BEFORE_LOADING = search._BEFORE_COMPILING = 0.01
         found = analyze(ring(10, 10))
         print(found.backend, found.states)
     """).split() == ["python", "False", "native", str(comb(19, 10))]

@@ -1,0 +1,127 @@
+"""One search from start to end: the choice of explorer, the limits, and the check for growth.
+
+It serves the untimed state space (`state_space.py`) and the Markov chain of a net alike.
+"""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Generic
+
+from petri.analysis.exploring.explorer import AnySystem, Explorer, Extremes, StateGraph, System
+from petri.analysis.exploring.growth import Pump
+from petri.analysis.exploring.native import EXPLORE, NativeExplorer
+from petri.analysis.exploring.python import PythonExplorer
+from petri.analysis.rules.move_table import MoveTable
+from petri.analysis.search_options import Backend, SearchOptions, Stopped
+from petri.errors import BackendError
+
+DEFAULT_BYTES = 2 * 10**9
+DEFAULT_BYTES_IN_PYTHON = 5 * 10**8  # which it takes about as long to fill
+DEFAULT_STATES_ONCE_INFINITE = 16_000
+_MOST_STATES = 2**29  # a state's number has 31 bits, as has its slot's
+_FIRST_LOOK_FOR_GROWTH = 1_000  # states
+_NEXT_LOOK_FACTOR = 4
+
+# The seconds that Python gets before native code takes over. They change no result.
+_BEFORE_LOADING = 0.25
+_BEFORE_COMPILING = 1.5
+
+
+@dataclass(frozen=True)
+class Explored(Generic[System]):
+    """The states that a search has found."""
+
+    explorer: Explorer[System]
+    graph: StateGraph
+    extremes: Extremes
+    stopped: Stopped
+    pump: Pump | None
+
+    @property
+    def rule(self) -> System:
+        return self.explorer.rule
+
+    @property
+    def complete(self) -> bool:
+        return self.stopped == "complete"
+
+    @property
+    def backend(self) -> Backend:
+        return "native" if isinstance(self.explorer, NativeExplorer) else "python"
+
+
+def search(
+    rule: AnySystem,
+    groups: list[int],
+    options: SearchOptions,
+    look_for_growth: Callable[[Explorer[AnySystem], bool], Pump | None],
+) -> Explored[AnySystem]:
+    """Search until there are no more states, or a limit is reached.
+
+    Until the net is proved unbounded, the search halts at ever larger sizes to look for a proof.
+    `look_for_growth` is then told whether that is its last try.
+    """
+    explorer: Explorer[AnySystem] = PythonExplorer(rule, groups)
+    is_table = isinstance(rule, MoveTable) and rule.is_all_in_table
+    may_go_native = is_table and options.backend != "python"
+    began = perf_counter()
+    pump, look_at = None, _FIRST_LOOK_FOR_GROWTH
+    while True:
+        if may_go_native and (options.backend == "native" or _native_pays(perf_counter() - began)):
+            may_go_native = False
+            explorer = _native_explorer(rule, groups, options.backend) or explorer
+        limit = _state_limit(options, pump)
+        halt_at = limit if pump else min(limit, look_at)
+        max_bytes = _memory_limit(options, may_go_native or isinstance(explorer, NativeExplorer))
+        status = explorer.advance(halt_at, max_bytes)
+        if options.progress:
+            options.progress(explorer.states, explorer.edges)
+        if status == "paused":
+            continue
+        is_over = status != "max_states" or explorer.states >= limit
+        if status != "complete" and not pump:
+            pump = look_for_growth(explorer, is_over)
+            look_at *= _NEXT_LOOK_FACTOR
+        if is_over:
+            break
+    stopped: Stopped = "infinite" if pump and not options.max_states else status
+    graph = explorer.graph()
+    extremes = explorer.finish()
+    return Explored(explorer, graph, extremes, stopped, pump)
+
+
+def _native_explorer(
+    rule: AnySystem, groups: list[int], backend: Backend
+) -> Explorer[AnySystem] | None:
+    """It starts again, and finds the same states. `None` if `auto` must do without native code."""
+    try:
+        return NativeExplorer(rule, groups)
+    except BackendError:
+        if backend == "native":
+            raise
+        return None
+
+
+def _native_pays(seconds: float) -> bool:
+    if EXPLORE.is_loaded() or seconds > _BEFORE_COMPILING:
+        return True
+    return seconds > _BEFORE_LOADING and EXPLORE.is_on_disk()
+
+
+def _state_limit(options: SearchOptions, pump: Pump | None) -> int:
+    wanted = options.max_states
+    if not wanted and pump:
+        wanted = max(DEFAULT_STATES_ONCE_INFINITE, pump.found_among)
+    return min(wanted or _MOST_STATES, _MOST_STATES)
+
+
+def _memory_limit(options: SearchOptions, is_native: bool) -> int:
+    """Arrays are copied as they grow, so half of the machine's memory is all that can be used."""
+    half = 4 * DEFAULT_BYTES
+    with suppress(AttributeError, ValueError, OSError):  # Windows does not tell
+        half = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+    default = DEFAULT_BYTES if is_native else DEFAULT_BYTES_IN_PYTHON
+    return half if options.max_states else min(half, default)
