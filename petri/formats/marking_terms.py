@@ -8,6 +8,10 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 
+class UnreadableError(Exception):
+    """A text is not one of another tool's expressions. The message says why."""
+
+
 class TokensIn(NamedTuple):
     """The count of the place with this id."""
 
@@ -18,10 +22,16 @@ Term = tuple[str | TokensIn, ...]
 """The pieces of an expression, such as `("2 * ", TokensIn("p1"))`."""
 
 
-def spelled(term: Term, names: Mapping[str, str]) -> str:
-    return "".join(
-        piece if isinstance(piece, str) else f"count({names[piece.place]!r})" for piece in term
-    )
+def spelled(term: Term, names: Mapping[str, str] | None = None) -> str:
+    """The text of a term, given the name of each place. Without `names`, ids are the names."""
+    texts = []
+    for piece in term:
+        if isinstance(piece, TokensIn):
+            name = piece.place if names is None else names[piece.place]
+            texts.append(f"count({name!r})")
+        else:
+            texts.append(piece)
+    return "".join(texts)
 
 
 def joined(separator: str, terms: Iterable[Term]) -> Term:

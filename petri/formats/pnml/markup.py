@@ -1,7 +1,7 @@
 """XML from someone else: parsed without entities or outside references, read without namespaces.
 
-This is the first step of reading PNML. The other steps use its helpers to get at labels and
-numbers, and to name the line of a mistake.
+This is the first step of reading PNML or a GreatSPN project. The other steps use its helpers to get
+at labels and numbers, and to name the line of a mistake.
 """
 
 import math
@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lxml import etree
 
@@ -30,7 +30,7 @@ _INCLUDES = ("{http://www.w3.org/2001/XInclude}*", "{http://www.w3.org/2003/XInc
 _OTHER_ROOTS = {
     "document": "a PNEditor file (.pflow), not PNML. Export it from PNEditor as PNML.",
     "workspaceElements": "a CPN Tools model, not PNML. Its ML inscriptions cannot be read.",
-    "project": "a GreatSPN project (.PNPRO), not PNML. Export the net from GreatSPN as PNML.",
+    "project": "a GreatSPN project, not PNML. Give the file the extension .pnpro.",
     "Snoopy": "a Snoopy file, not PNML. Export it from Snoopy as PNML.",
     "TPN": "a Roméo file, not PNML.",
     "definitions": "a BPMN model, not a Petri net. Convert it to PNML first, as pm4py can.",
@@ -39,12 +39,22 @@ _OTHER_ROOTS = {
 }
 
 
-def parse_pnml(path: FilePath) -> Element:
-    """The root of a PNML file."""
-    text = _decode(path)
+class XmlFormat(NamedTuple):
+    """What a file should hold: its name in messages, and its roots, with the usual one first."""
+
+    name: str
+    roots: tuple[str, ...]
+
+
+PNML = XmlFormat("PNML", ("pnml", "net", "module"))
+
+
+def parse_xml(path: FilePath, expected: XmlFormat) -> Element:
+    """The root of a file."""
+    text = _decode(path, expected)
     if not text.strip():
-        raise mistake("the file is empty. It should hold PNML.")
-    _refuse_entities(text)
+        raise mistake(f"the file is empty. It should hold {expected.name}.")
+    _refuse_entities(text, expected)
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -60,17 +70,18 @@ def parse_pnml(path: FilePath) -> Element:
     try:
         root = etree.fromstring(body.encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
-        raise _syntax_mistake(text, error) from None
-    _refuse_other_format(tag(root))
-    if tag(root) not in ("pnml", "net", "module"):
-        raise problem(root, f"this is XML, but not PNML: its root is <{tag(root)}>, not <pnml>.")
+        raise _syntax_mistake(text, error, expected) from None
+    _refuse_other_format(tag(root), expected)
+    if tag(root) not in expected.roots:
+        roots = f"its root is <{tag(root)}>, not <{expected.roots[0]}>"
+        raise problem(root, f"this is XML, but not {expected.name}: {roots}.")
     include = next(root.iter(*_INCLUDES), None)
     if include is not None:
         raise problem(include, "an XInclude refers to an outside file. Put its content here.")
     return root
 
 
-def _refuse_entities(text: str) -> None:
+def _refuse_entities(text: str, expected: XmlFormat) -> None:
     """Only a DOCTYPE can declare entities, so the parser never meets one that it could expand."""
     doctype = _DOCTYPE.match(text)
     if doctype is None:
@@ -78,18 +89,18 @@ def _refuse_entities(text: str) -> None:
     _, root_name, closing_bracket = doctype.groups()
     if closing_bracket:  # a bare <!DOCTYPE pnml> declares nothing
         return
-    _refuse_other_format(root_name)
+    _refuse_other_format(root_name, expected)
     raise mistake(
         "the DOCTYPE declares XML entities or refers to an outside file, and neither is "
-        "read, for safety. PNML needs no DOCTYPE: remove it.",
+        f"read, for safety. Remove it, as {expected.name} needs no DOCTYPE.",
         text.count("\n", 0, doctype.start(1)) + 1,
     )
 
 
-def _decode(path: FilePath) -> str:
+def _decode(path: FilePath, expected: XmlFormat) -> str:
     raw = read_bytes(path, MOST_BYTES)
     if raw.startswith(_ARCHIVE_MARKS):
-        raise mistake("this is an archive, not PNML. Unpack it first.")
+        raise mistake(f"this is an archive, not {expected.name}. Unpack it first.")
     declared = _DECLARED_ENCODING.match(raw)
     encoding = declared[1].decode().lower() if declared else "utf-8"
     if not encoding.startswith("utf"):
@@ -102,18 +113,20 @@ def _decode(path: FilePath) -> str:
     return decode(raw, path)
 
 
-def _refuse_other_format(root: str) -> None:
-    if root in _OTHER_ROOTS:
+def _refuse_other_format(root: str, expected: XmlFormat) -> None:
+    if expected == PNML and root in _OTHER_ROOTS:
         raise mistake(f"this is {_OTHER_ROOTS[root]}")
 
 
-def _syntax_mistake(text: str, error: etree.XMLSyntaxError) -> InputError:
+def _syntax_mistake(text: str, error: etree.XMLSyntaxError, expected: XmlFormat) -> InputError:
     if not text.lstrip().startswith("<"):
-        return mistake("this is not XML, so it is not PNML. Is the extension right?", 1)
+        return mistake(f"this is not XML, so it is not {expected.name}. Is the extension right?", 1)
     last_line = text.rstrip().count("\n") + 1
     cause = re.sub(r"(, use XML_PARSE_HUGE option)?\s*, line \d+, column \d+$", "", str(error.msg))
-    if (error.lineno or 0) >= last_line and not re.search(r"</(\w+:)?pnml\s*>", text):
-        return mistake("the file is cut off before its </pnml>. Save or fetch it again.", last_line)
+    root = expected.roots[0]
+    if (error.lineno or 0) >= last_line and not re.search(rf"</(\w+:)?{root}\s*>", text):
+        message = f"the file is cut off before its </{root}>. Save or fetch it again."
+        return mistake(message, last_line)
     return mistake(f"not valid XML: {cause.strip()}.", error.lineno)
 
 

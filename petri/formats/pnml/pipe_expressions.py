@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from petri.errors import brief
-from petri.formats.marking_terms import Term, TokensIn, bracketed, joined
+from petri.formats.marking_terms import Term, TokensIn, UnreadableError, bracketed, joined
 
 _WORD = re.compile(
     r"""\s*(?:
@@ -25,10 +25,6 @@ _WORD = re.compile(
     re.VERBOSE,
 )
 _AFTER_A_VALUE = ("closing", "operator")
-
-
-class UnreadableError(Exception):
-    """A text is not one of PIPE's expressions. The message says why."""
 
 
 class Translation(NamedTuple):

@@ -58,7 +58,7 @@ def apply_policy(net: FlatNet, policy: str, notes: Notes) -> None:
         for transition in with_memory:
             notes.add(_RESAMPLING, "transition", transition.name)
         return
-    _read_loops(net, with_memory)
+    read_loops(net, with_memory)
     if "age memory" in policy:
         removers = _removers_by_place(net)
         for transition in with_memory:
@@ -88,7 +88,7 @@ def _note_unused_weights(timed: list[FlatTransition], notes: Notes) -> None:
                 notes.add(_WEIGHTS_UNUSED, "transition", rival.name)
 
 
-def _read_loops(net: FlatNet, with_memory: list[FlatTransition]) -> None:
+def read_loops(net: FlatNet, with_memory: list[FlatTransition]) -> None:
     """Where a token is taken and put back while another's timer needs it, only read it.
 
     ProM looks at the marking after a firing, so that timer runs on. Here, a take would drop it.

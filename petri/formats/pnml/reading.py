@@ -12,7 +12,7 @@ from petri.formats.dialects import Dialect
 from petri.formats.flat_net import FlatNet, mistake
 from petri.formats.notes import Notes
 from petri.formats.pnml.leftovers import note_leftovers
-from petri.formats.pnml.markup import Element, child, children, parse_pnml, problem, tag
+from petri.formats.pnml.markup import PNML, Element, child, children, parse_xml, problem, tag
 from petri.formats.pnml.nodes import read_nodes
 from petri.formats.pnml.pages import Graph, flatten, name_of
 from petri.formats.pnml.pipe_expressions import PipePlaces
@@ -28,7 +28,7 @@ from petri.net.model import Net
 def read_pnml(
     path: FilePath, functions: Iterable[Callable[..., Any]], dialect: Dialect | None, notes: Notes
 ) -> Net:
-    element = _first_net(parse_pnml(path), notes)
+    element = _first_net(parse_xml(path, PNML), notes)
     graph = flatten(element)
     net = _flat_net(graph, Path(path).stem, dialect, notes)
     section = find_section(graph)

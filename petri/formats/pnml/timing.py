@@ -11,6 +11,7 @@ from petri.errors import brief
 from petri.formats.dialects import Dialect
 from petri.formats.flat_net import FlatNet, FlatTransition
 from petri.formats.intervals import Interval, convert_intervals
+from petri.formats.marking_terms import UnreadableError
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import (
     Element,
@@ -23,7 +24,7 @@ from petri.formats.pnml.markup import (
     to_number,
 )
 from petri.formats.pnml.pages import Graph
-from petri.formats.pnml.pipe_expressions import PipePlaces, UnreadableError, translate
+from petri.formats.pnml.pipe_expressions import PipePlaces, translate
 from petri.formats.pnml.stochastic import (
     DistributionReader,
     Properties,

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 
 from petri.errors import brief
 from petri.formats.flat_net import FlatTransition, VaryingArc
-from petri.formats.marking_terms import Term, TokensIn, bracketed, joined
+from petri.formats.marking_terms import Term, TokensIn, UnreadableError, bracketed, joined
 from petri.formats.notes import Notes
 from petri.formats.pnml.markup import problem
 from petri.formats.pnml.pages import Arc
-from petri.formats.pnml.pipe_expressions import PipePlaces, Translation, UnreadableError, translate
+from petri.formats.pnml.pipe_expressions import PipePlaces, Translation, translate
 
 _ENDLESS_SERVERS = "it has infinitely many servers and no input arc to limit them. It gets one."
 
