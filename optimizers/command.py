@@ -116,7 +116,7 @@ def optimize(
         raise petri.InputError("say what to decide: --order PLACE, --vary NAME=VALUES, or both.")
     if allow_unfinished and must_empty:
         raise petri.InputError("give --must-empty or --allow-unfinished, not both.")
-    net = open_net(net_file, settings, output, history, front, plot, dialect=dialect)
+    net = open_net(net_file, settings, output, history, front, plot, dialect=dialect, vary=vary)
     check_output(output, SAVED_FORMATS)
     check_output(history, ("csv",))
     check_output(front, TABLE_FORMATS)

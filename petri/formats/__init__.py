@@ -1,5 +1,6 @@
 """Nets and traces as files.
 
 `nets` is the way in for nets. It passes our own format to `net_file`, and other tools' files to
-`pnml` or `tina`, which both fill in a `flat_net`. `traces` and `xes` write a run's firings.
+`pnml`, `tina` or `greatspn`, which all fill in a `flat_net`. `traces` and `xes` write a run's
+firings.
 """

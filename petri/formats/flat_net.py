@@ -1,7 +1,7 @@
 """A place/transition net as other tools see one: nodes with ids, joined by weighted arcs.
 
-The PNML and TINA readers fill in a `FlatNet`, which then becomes a checked `Net`. The PNML writer
-goes the other way.
+The readers of other tools' files fill in a `FlatNet`, which then becomes a checked `Net`. The PNML
+writer goes the other way.
 """
 
 from collections import Counter
@@ -27,7 +27,7 @@ TIME_KEYS = ("rate", "delay", "duration")
 
 
 class VaryingArc(NamedTuple):
-    """An arc whose weight depends on the marking."""
+    """An arc whose weight is an expression, of the marking or of parameters."""
 
     kind: ArcKind
     place: str

@@ -32,7 +32,7 @@ _STOPWATCH_SIGNS = ("!", "!-")
 _READ_AS_NAME = "within a line, this is read as a name. For a declaration, begin a new line."
 _READ_AS_KEYWORD = "within a line, this begins a declaration. For a name, put it in braces."
 _OTHER_FORMATS = {
-    "|0|": "a GreatSPN net, not TINA's .net. Export it from GreatSPN as PNML.",
+    "|0|": "a GreatSPN net, not TINA's .net. In GreatSPN, save it as a project (.pnpro).",
     "*vertices": "a Pajek graph, not a Petri net in TINA's .net format.",
 }
 

@@ -18,7 +18,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a net for mistakes, and count its parts."""
-    net = open_net(net_file, settings, dialect=dialect)
+    net = open_net(net_file, settings, dialect=dialect, needs_values=False)
     pitfalls.warn(pitfalls.without_run(checked(net)))
     arcs = (
         (*t.take, *t.read, *t.unless, *t.reset, *t.interrupt, *t.put)

@@ -21,5 +21,6 @@ def convert(
 ) -> None:
     """Write a net in another format."""
     check_output(output, SAVED_FORMATS, net_file)
-    petri.save_net(open_net(net_file, settings, output, dialect=dialect), output)
+    net = open_net(net_file, settings, output, dialect=dialect, needs_values=False)
+    petri.save_net(net, output)
     print(f"Wrote {output}.")

@@ -43,13 +43,14 @@ def draw(
     dialect: NetDialect = None,
 ) -> None:
     """Draw a net with its initial marking, another one, or the outcome of a run."""
-    net = open_net(net_file, settings, output, dialect=dialect)
+    has_run_option = warmup or any(option is not None for option in (until, max_firings, seed))
+    needs_run = bool(runs or has_run_option)
+    net = open_net(net_file, settings, output, dialect=dialect, needs_values=needs_run)
     check_output(output, FORMATS)
     counts = dict(map(_parse_count, marking)) if marking else None
     run = None
-    has_run_option = warmup or any(option is not None for option in (until, max_firings, seed))
     with about(net_file):
-        if runs or has_run_option:
+        if needs_run:
             run = petri.simulate(
                 net, until=until, max_firings=max_firings, warmup=warmup, seed=seed
             )

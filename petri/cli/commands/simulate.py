@@ -86,7 +86,7 @@ def simulate(
         )
     if (case or origin) and not trace:
         raise InputError("--case and --origin describe a log. Add --trace FILE.xes.")
-    net = open_net(net_file, settings, trace, output, dialect=dialect)
+    net = open_net(net_file, settings, trace, output, dialect=dialect, vary=vary)
     limits: dict[str, Any] = {"until": until, "max_firings": max_firings, "warmup": warmup}
     if not is_study:
         log: AbstractContextManager[Any] = nullcontext(False)
