@@ -49,6 +49,8 @@ class Agenda:
         self.conditions = Conditions(rule)
         self.outcomes: list[Outcome | None] = [None] * len(goals)
         self.shorten: Callable[[Labels, list[Inequality], list[int]], Labels] | None = None
+        self.news = 0
+        """Counts the records and the plans, any of which may give an idle method more to try."""
         self._goals = goals
         self._dropped: set[int] = set()
         self._targets: dict[int | Terms, Target] = {}  # goals that ask the same share one
@@ -88,6 +90,11 @@ class Agenda:
         """A new record. Most are soon beaten again, so only the last is replayed."""
         if most > record.most:
             record.most, record.labels = most, labels
+            self.news += 1
+
+    def planned(self, target: Target, plan: dict[int, int]) -> None:
+        target.plans.append(plan)
+        self.news += 1
 
     def refuted(self, target: Target, method: str) -> None:
         """A method has proved that the target, as it is now, is out of reach."""

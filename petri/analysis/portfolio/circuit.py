@@ -59,8 +59,8 @@ def fits(wiring: Wiring, marking: Marking, move: int) -> bool:
 
 
 def count_after(wiring: Wiring, marking: Marking, change: int) -> int:
-    count: int = marking.counts[wiring.changes.items[change]]
-    count = count * wiring.keeps[change] + wiring.adds[change]
+    before = marking.counts[wiring.changes.items[change]]
+    count: int = before * wiring.keeps[change] + wiring.adds[change]
     return count
 
 

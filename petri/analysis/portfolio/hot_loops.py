@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from petri.compiler.native.modules import load_entry, source_for
-from petri.errors import BackendError
 
 # Work is counted in table entries looked at. This much takes some milliseconds.
 _WORK_IN_PYTHON = 10_000
@@ -25,7 +24,6 @@ class HotLoop:
     def __init__(self, function: Callable[..., int], *helpers: ModuleType) -> None:
         self._function, self._helpers = function, helpers
         self._compiled: Callable[..., int] | None = None
-        self._may_compile = True
         self._seconds = 0.0
 
     def stretch(self) -> int:
@@ -35,13 +33,9 @@ class HotLoop:
         return _WORK_IN_MACHINE_CODE if self._compiled else _WORK_IN_PYTHON
 
     def compile(self) -> None:
-        if self._may_compile:
-            self._may_compile = False
+        if not self._compiled:
             source = source_for(self._function, *self._helpers)
-            try:
-                self._compiled = load_entry(source, self._function.__name__)
-            except BackendError:  # Python gives the same answers, if more slowly
-                return
+            self._compiled = load_entry(source, self._function.__name__)
 
     def __call__(self, *arguments: Any) -> int:
         if self._compiled:

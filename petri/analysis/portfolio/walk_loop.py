@@ -25,6 +25,7 @@ CELLS = 4
 
 _MASK = 2**62 - 1  # so that Python's numbers wrap as those of machine code do
 _MULTIPLIER = 0x27BB2EE687B0B0FD
+_TASTES = 2**30
 _STEP_WORK = 8
 
 
@@ -86,7 +87,7 @@ def _restart(start: Marking, marking: Marking, walker: Walker) -> None:
         marking.positions[start.enabled[position]] = position
     for move in range(len(walker.made)):
         walker.made[move] = 0
-    walker.cells[TASTE] = _below(walker, 2**30)
+    walker.cells[TASTE] = _below(walker, _TASTES)
     walker.cells[WORK] += _STEP_WORK + len(start.lacks) // 4
 
 

@@ -30,11 +30,9 @@ class Walks:
         self._random = Random(0)
         self._targets: list[Target] = []
         self._batches = 0
+        self._walker = self._new_walker()
 
     def run(self) -> Work:
-        if not self._tables.is_usable:
-            return
-        self._walker = self._new_walker()
         fruitless_work = 0
         while fruitless_work < _PATIENCE:
             if (targets := self._agenda.open_targets()) != self._targets:

@@ -1,0 +1,6 @@
+"""Refuting targets by the state equation, with traps and siphons.
+
+Start with `attempts.py`. `solver.py` reasons over whole numbers, with `trail.py` as its memory.
+`relaxation.py` asks HiGHS for invariants over the `quantities`, and checks them exactly.
+`refinements.py` finds the traps and siphons. No floating-point number is part of a proof.
+"""
