@@ -26,6 +26,13 @@ from .formats.traces import trace_writer
 from .net.builder import NetBuilder
 from .net.model import Net
 from .net.transition_builder import PlaceHandle, TransitionBuilder
+from .stochastic import (
+    MarkovComparison,
+    MarkovSolution,
+    PlaceFigures,
+    TransitionFigures,
+    markov,
+)
 from .studies.estimates import Estimate
 from .studies.replications import compare, replicate
 from .studies.study import Comparison, Study
@@ -43,10 +50,13 @@ __all__ = [
     "InputError",
     "Invariant",
     "Invariants",
+    "MarkovComparison",
+    "MarkovSolution",
     "ModelWarning",
     "Net",
     "NetBuilder",
     "PetriError",
+    "PlaceFigures",
     "PlaceHandle",
     "PlaceStatistics",
     "Run",
@@ -55,6 +65,7 @@ __all__ = [
     "Step",
     "Study",
     "TransitionBuilder",
+    "TransitionFigures",
     "TransitionStatistics",
     "Witness",
     "analyze",
@@ -64,6 +75,7 @@ __all__ = [
     "invariants",
     "load_example",
     "load_net",
+    "markov",
     "net_schema",
     "plot_firings",
     "plot_marking",

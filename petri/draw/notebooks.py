@@ -11,7 +11,8 @@ from itertools import islice
 from typing import Any
 
 from petri.draw.diagram.notation import figure
-from petri.draw.diagram.rendering import net_picture
+from petri.draw.diagram.rendering import load_picture, net_picture
+from petri.draw.diagram.shapes import Picture
 from petri.draw.diagram.svg import to_svg
 from petri.draw.html_pages import WEB, render_page
 from petri.draw.run_text import binding_text, ending, seed_note, spelled
@@ -30,10 +31,22 @@ def net_svg(
     net: Net | None, marking: Mapping[str, int] | None = None, run: Run | None = None
 ) -> Any:
     """A net's diagram, or `None` for a large net, which makes Jupyter show its text."""
-    if net is None or len(net.places) + len(net.transitions) > _MOST_NODES:
+    if net is None or _is_large(net):
         return None
-    svg = to_svg(net_picture(net, marking, run))
-    return svg.replace("<svg ", '<svg style="max-width: 100%; height: auto" ', 1)
+    return _fitted(net_picture(net, marking, run))
+
+
+def load_svg(net: Net, means: Mapping[str, float]) -> str | None:
+    """A net's diagram, shaded by the mean counts of its places. `None` for a large net."""
+    return None if _is_large(net) else _fitted(load_picture(net, means))
+
+
+def _is_large(net: Net) -> bool:
+    return len(net.places) + len(net.transitions) > _MOST_NODES
+
+
+def _fitted(picture: Picture) -> str:
+    return to_svg(picture).replace("<svg ", '<svg style="max-width: 100%; height: auto" ', 1)
 
 
 def run_html(run: Run) -> str:
@@ -45,10 +58,10 @@ def run_html(run: Run) -> str:
     header = ("transition", *(key.replace("_", " ") for key in keys))
     tables = [
         _measures(run.measures),
-        _table(("place", "mean", "max", "final", "mean stay"), run.places.items()),
-        _table(header, transitions.items()),
+        table(("place", "mean", "max", "final", "mean stay"), run.places.items()),
+        table(header, transitions.items()),
     ]
-    return _cell(ending(run), net_svg(run._net.declared, run=run), tables)
+    return cell(ending(run), net_svg(run._net.declared, run=run), tables)
 
 
 def simulation_html(simulation: Simulation) -> str:
@@ -68,13 +81,13 @@ def simulation_html(simulation: Simulation) -> str:
     rows = ((binding.transition, [binding_text(binding.tokens)]) for binding in bindings)
     profiles = interpreter.state.profiles.values.items()
     tables = [
-        _table(("enabled", "binding"), rows),
-        _table(("timer", "binding", "time left"), _timers(simulation)),
-        _table(("profile", "value"), ((name, [spelled(value)]) for name, value in profiles)),
+        table(("enabled", "binding"), rows),
+        table(("timer", "binding", "time left"), _timers(simulation)),
+        table(("profile", "value"), ((name, [spelled(value)]) for name, value in profiles)),
         _measures(simulation.measures),
     ]
     diagram = net_svg(simulation._net.declared, simulation.marking)
-    return _cell(f"{summary} {seed_note(simulation.seed)}", diagram, tables)
+    return cell(f"{summary} {seed_note(simulation.seed)}", diagram, tables)
 
 
 def _timers(simulation: Simulation) -> Iterator[tuple[str, list[Any]]]:
@@ -92,10 +105,12 @@ def _timers(simulation: Simulation) -> Iterator[tuple[str, list[Any]]]:
 
 def _measures(measures: Mapping[str, float | None]) -> dict[str, Any]:
     rows = ((name, [spelled(value)]) for name, value in measures.items())
-    return _table(("measure", "value"), rows)
+    return table(("measure", "value"), rows)
 
 
-def _table(header: tuple[str, ...], rows: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, Any]:
+def table(header: tuple[str, ...], rows: Iterable[tuple[str, Iterable[Any]]]) -> dict[str, Any]:
+    """The first rows of a table for `cell`, each from a name and its figures."""
+
     def text(value: Any) -> str:
         if value is None:
             return "none"
@@ -105,5 +120,5 @@ def _table(header: tuple[str, ...], rows: Iterable[tuple[str, Iterable[Any]]]) -
     return {"header": header, "rows": cells[:_MOST_ROWS], "is_cut": len(cells) > _MOST_ROWS}
 
 
-def _cell(summary: str, diagram: str | None, tables: list[dict[str, Any]]) -> str:
+def cell(summary: str, diagram: str | None, tables: list[dict[str, Any]]) -> str:
     return render_page(WEB / "cell.html", summary=summary, diagram=diagram, tables=tables)

@@ -24,17 +24,22 @@ def draw_by_weight(
     if first[0].transition.weight is None:
         return pick
     total = first[0].weight(time)
-    for rival in _later_with_same_priority(first[0], in_order):
-        if rival.transition.weight is None:
-            continue
-        selection = rival.first_selection(time)
-        if selection is None:
-            continue
+    for rival, selection in weighted_rivals(first[0], in_order, time):
         weight = rival.weight(time)
         total += weight
         if takes_over(streams[stream_of("weight", rival.transition.name).name], weight, total):
             pick = rival, selection
     return pick
+
+
+def weighted_rivals(first: Enabling, in_order: Iterable[Enabling], time: float) -> Iterator[Pick]:
+    """The enabled transitions after `first` that have its priority, and a weight."""
+    for rival in _later_with_same_priority(first, in_order):
+        if rival.transition.weight is None:
+            continue
+        selection = rival.first_selection(time)
+        if selection is not None:
+            yield rival, selection
 
 
 def _later_with_same_priority(first: Enabling, in_order: Iterable[Enabling]) -> Iterator[Enabling]:

@@ -60,6 +60,10 @@ class EventQueue(Generic[Event]):
         del self._serials[event]
         self._drop_stale_entries()
 
+    def clear(self) -> None:
+        self._heap.clear()
+        self._serials.clear()
+
     def pop_due(self, time: float) -> Iterator[tuple[float, Event]]:
         """Take out the events up to and including `time`, each as it is read."""
         while self._heap and self._heap[0][0] <= time:

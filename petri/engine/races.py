@@ -87,6 +87,11 @@ class Race(Enabling):
         for held in self._tokens_of(timer):
             self._holders[held] = timer
 
+    def forget_timers(self) -> None:
+        """Start afresh, and tell nobody."""
+        for timers in (self.timers, self.run_out, self._holders):
+            timers.clear()
+
     def consume(self, selection: Selection) -> Timer:
         """Take away the timer on whose binding the transition fires."""
         timer = next(timer for timer in self.run_out if timer.selection is selection)

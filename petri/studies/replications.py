@@ -8,8 +8,7 @@ import math
 import warnings
 from array import array
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import product
+from dataclasses import dataclass, field
 from typing import Any, TypedDict, Unpack
 
 from petri.compiler.native.cache import seconds_compiling
@@ -19,6 +18,7 @@ from petri.engine.run import Backend, Stopped
 from petri.errors import InputError, RunError, brief, counted, is_count, no_such, suggest
 from petri.net import pitfalls
 from petri.net.model import Net, checked
+from petri.net.scenarios import Scenario, as_settings, net_of_scenario, scenario_list
 from petri.net.streams import replication_seeds, resolve_seed
 from petri.studies.estimates import FEWEST_FOR_PRECISION, Precision, Target, check_share
 from petri.studies.runner import Replication, Runner
@@ -34,12 +34,9 @@ from petri.studies.study import (
 
 USUAL_REPLICATIONS = 30
 MOST_FOR_PRECISION = 10_000
-MOST_SCENARIOS = 10_000
 _MOST_IN_A_ROUND = 50_000
 _MOST_EXCESS_BELIEVED = 5  # an early interval says little about the replications still needed
 _SPARE = 1.1  # so that one more round is likely to be the last
-
-Scenario = Mapping[str, Any]
 
 
 class StudyOptions(TypedDict, total=False):
@@ -81,7 +78,7 @@ def compare(
 
     `scenarios` is a list of parameter settings, or a grid: the values of each parameter.
     """
-    return Comparison(_study(net, _scenario_list(scenarios), replications, **options))
+    return Comparison(_study(net, scenario_list(scenarios), replications, **options))
 
 
 def least_table_size(
@@ -91,23 +88,7 @@ def least_table_size(
     each = _most_replications(replications, net, has_precision)
     if has_precision:
         each = FEWEST_FOR_PRECISION
-    return each * len(_scenario_list(grid)), len(LEADING_COLUMNS) + len(figures_of(net)) + len(grid)
-
-
-def _scenario_list(scenarios: Any) -> list[Scenario]:
-    """The scenarios one by one. A grid gives every combination of its values."""
-    if isinstance(scenarios, Mapping):
-        for name, values in scenarios.items():
-            if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-                raise InputError(f"give {name!r} a list of values, not {brief(values)}.")
-        axes = [list(values) for values in scenarios.values()]
-        if math.prod(map(len, axes)) > MOST_SCENARIOS:
-            raise InputError(f"the grid has more than {MOST_SCENARIOS:,} scenarios.")
-        scenarios = [dict(zip(scenarios, values, strict=True)) for values in product(*axes)]
-    listed = list(scenarios) if isinstance(scenarios, Iterable) else []
-    if not listed or not all(isinstance(scenario, Mapping) for scenario in listed):
-        raise InputError("give at least one scenario, as in {'servers': [2, 3]}.")
-    return listed
+    return each * len(scenario_list(grid)), len(LEADING_COLUMNS) + len(figures_of(net)) + len(grid)
 
 
 @dataclass
@@ -125,7 +106,7 @@ class _Series:
     def add(self, outcome: Replication | RunError, seed: int) -> None:
         if isinstance(outcome, RunError):
             number = len(self.stopped) + 1
-            where = [f"replication {number} (seed {seed})", *_as_settings(self.parameters)]
+            where = [f"replication {number} (seed {seed})", *as_settings(self.parameters)]
             raise RunError(f"{', '.join(where)}: {outcome}") from outcome.__cause__
         self.values.extend(outcome.values)
         self.stopped.append(outcome.stopped)
@@ -160,7 +141,7 @@ def _study(
     confidence, figures = check_share("confidence", confidence, 0.95), figures_of(net)
     targets = None if precision is None else _targets(precision, net)
     most = _most_replications(replications, net, targets is not None)
-    nets = [_net_of_scenario(net, scenario) for scenario in scenarios]
+    nets = [net_of_scenario(net, scenario) for scenario in scenarios]
     varied = dict.fromkeys(name for scenario in scenarios for name in scenario)
     series = []
     for scenario_net in nets:
@@ -305,15 +286,3 @@ def _target(name: str, share: float, columns: Mapping[str, int], net: Net) -> Ta
             absent = measure_value(measure.aggregate, 0.0, 0)
             return Target(name, check_share("precision", share, 0.05), absent)
     raise InputError(no_such("figure", name, columns))
-
-
-def _net_of_scenario(net: Net, scenario: Scenario) -> Net:
-    try:
-        return net.with_parameters(scenario) if scenario else net
-    except InputError as error:
-        note = f" (in the scenario {', '.join(_as_settings(scenario))})"
-        raise InputError(*(replace(p, message=p.message + note) for p in error.problems)) from None
-
-
-def _as_settings(scenario: Scenario) -> list[str]:
-    return [f"{name}={brief(value)}" for name, value in scenario.items()]

@@ -34,7 +34,8 @@ FULL_PLACE, FULL_COUNT = range(6, 8)  # with `NEEDS_BITS`: the count that outgre
 MOST_IN_PLACE, MOST_IN_MARKING = range(8, 10)
 MARKED, NEVER_EMPTY = range(10, 12)  # the lengths of the two lists below
 TOUCHED = 12  # is written only so that the compiler keeps the loads in `_number`
-CELLS = 13
+TAKES_TURNS = 13  # if true, only the enabled moves of one pool are made: see `move_table.Turn`
+CELLS = 14
 
 # The rows of `places`. Its last column is no place: it files the moves that need no token.
 WORD, SHIFT, MASK = range(3)  # its bit field
@@ -50,7 +51,7 @@ NEVER_EMPTY_GROUP = 3  # a list of the groups whose `LEAST` is still above 0
 GROUP_ROWS = 4
 
 # The columns of `moves`, and those of `tests` and `changes`, which both begin with a place.
-FIRST_TEST, FIRST_CHANGE = range(2)
+FIRST_TEST, FIRST_CHANGE, RANK, POOL = range(4)
 PLACE = 0
 AT_LEAST, AT_MOST = range(1, 3)
 KEEP, ADD = range(1, 3)
@@ -76,7 +77,7 @@ def explore(
     places: Wide,
     groups: Wide,
     owners: Wide,  # for each word, the place of each bit, in the order of `BIT_ORDER`
-    moves: Wide,  # for each move and one more: where its tests and its changes begin
+    moves: Wide,  # for each move and one more: where its tests and changes begin, and its turn
     tests: Wide,
     changes: Wide,
     markings: Wide,
@@ -112,6 +113,8 @@ def explore(
             )
             if found < 0:
                 return NEEDS_BITS
+            if cells[TAKES_TURNS] and found > 1:
+                found = _keep_first_pool(cells, moves, markings, targets, labels, found)
             if not _number(cells, markings, slots, parents, targets, found):
                 return AT_LIMIT
             offsets[state + 1] = cells[EDGES]
@@ -221,6 +224,27 @@ def _fire(
                 targets[first_edge + found], labels[first_edge + found] = _tag(next_hash), move
                 found += 1
     return found
+
+
+def _keep_first_pool(
+    cells: Wide, moves: Wide, markings: Wide, targets: Narrow, labels: Narrow, found: int
+) -> int:
+    """Drop the successors by moves whose turn it is not. Gives how many are left."""
+    first_row, first_edge = cells[STATES], cells[EDGES]
+    first_move = labels[first_edge]
+    for edge in range(first_edge, first_edge + found):
+        if moves[labels[edge], RANK] < moves[first_move, RANK]:
+            first_move = labels[edge]
+    kept = 0
+    for successor in range(found):
+        move = labels[first_edge + successor]
+        if moves[move, POOL] == moves[first_move, POOL]:
+            for column in range(markings.shape[1]):
+                markings[first_row + kept, column] = markings[first_row + successor, column]
+            targets[first_edge + kept] = targets[first_edge + successor]
+            labels[first_edge + kept] = move
+            kept += 1
+    return kept
 
 
 def _number(

@@ -60,6 +60,7 @@ class NativeExplorer(Explorer[System]):
         self._cells = cells = np.zeros(kernel.CELLS, np.int64)
         cells[kernel.STATES] = 1
         cells[kernel.EXPANDS] = True
+        cells[kernel.TAKES_TURNS] = rule.turns is not None
         cells[kernel.MAX_TOKENS] = MOST_TOKENS - int(self._constant.sum())
         cells[kernel.NEVER_EMPTY] = self._extremes.shape[1]
 
@@ -191,14 +192,15 @@ def _group_table(groups: Array, initial: Array) -> Array:
 
 def _move_tables(rule: MoveTable) -> tuple[Array, Array, Array]:
     """The kernel's `moves`, `tests` and `changes`."""
-    starts = [
-        list(accumulate((len(move.tests) for move in rule.moves), initial=0)),
-        list(accumulate((len(move.changes) for move in rule.moves), initial=0)),
-    ]
+    moves = np.zeros((len(rule.moves) + 1, kernel.POOL + 1), np.int64)
+    moves[1:, kernel.FIRST_TEST] = list(accumulate(len(move.tests) for move in rule.moves))
+    moves[1:, kernel.FIRST_CHANGE] = list(accumulate(len(move.changes) for move in rule.moves))
+    if rule.turns:
+        moves[:-1, [kernel.RANK, kernel.POOL]] = rule.turns
     tests = [test for move in rule.moves for test in move.tests]
     changes = [change for move in rule.moves for change in move.changes]
     return (
-        np.array(starts, np.int64).T.copy(),
+        moves,
         np.array(tests, np.int64).reshape(-1, 3),
         np.array(changes, np.int64).reshape(-1, 3),
     )

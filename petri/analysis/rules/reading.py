@@ -45,6 +45,13 @@ def evaluated(transition: CheckedTransition) -> list[Formula]:
     return [*transition.conditions(), *amounts, *_put_formulas(transition)]
 
 
+def decisions(transition: CheckedTransition) -> list[Formula]:
+    """What decides whether a transition fires, and how many tokens it puts."""
+    whens = [arc.when for arc in transition.outputs if arc.when]
+    counts = [arc.count for arc in transition.outputs if not arc.fixed_count]
+    return [*transition.conditions(), *whens, *counts]
+
+
 def has_fixed_outputs(transition: CheckedTransition) -> bool:
     return all(arc.fixed_count and not (arc.when or arc.attributes) for arc in transition.outputs)
 

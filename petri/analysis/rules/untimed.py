@@ -8,13 +8,14 @@ Before that, `pacing.py` turns rates and servers into tests, and `splitting.py` 
 running firings that something can see.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from petri.analysis.rules import pacing
+from petri.analysis.rules.attribute_flow import AttributeFlow, Field
 from petri.analysis.rules.count_arcs import with_counts_as_arcs
 from petri.analysis.rules.outcomes import (
     MOST_OUTCOMES,
@@ -22,17 +23,14 @@ from petri.analysis.rules.outcomes import (
     describe_endless,
     has_few_outcomes,
 )
-from petri.analysis.rules.reading import RATE, counted_by, evaluated, has_fixed_outputs
+from petri.analysis.rules.reading import RATE, counted_by, decisions, evaluated, has_fixed_outputs
 from petri.analysis.rules.splitting import Splitting
 from petri.engine.evaluation import Delivery, Evaluation
 from petri.errors import InputError, Problem, RunError, brief
 from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
-from petri.net.expressions import Attribute, Call, Constant, Expression, Formula, Variable, draw_of
-from petri.net.state import FrontTokens, MemberAttribute, ProfileValue, State, StateValue
+from petri.net.expressions import Call, Constant, Expression, Formula, Variable, draw_of
+from petri.net.state import FrontTokens, ProfileValue, State, StateValue
 from petri.net.values import Token
-
-Field = tuple[str, str]
-"""A place, and one of its attributes."""
 
 OUTPUTS = "will put"
 """The attribute in which a running firing holds its outputs, unless all firings put the same."""
@@ -52,6 +50,7 @@ class Untimed:
         self._draws = DrawOutcomes()
         tested = tuple(pacing.with_race_tests(each, timed) for each in timed.transitions)
         self._splitting = Splitting(replace(timed, transitions=tested))
+        self._flow = AttributeFlow(self._splitting)
         self.running = self._splitting.running
         """The place for the running firings of each transition that is split."""
         transitions = tuple(
@@ -104,9 +103,9 @@ class Untimed:
         """Whether it fires alike whatever its tokens carry. Overflow aside, no value fails it."""
 
         def reads_attributes(formula: Formula) -> bool:
-            return any(self._fields_behind(transition, formula))
+            return any(self._flow.read_by(transition, formula))
 
-        if any(map(reads_attributes, _deciding(transition))):
+        if any(map(reads_attributes, decisions(transition))):
             return False
         # Running firings may differ in what they will put, and so in the room that they hold.
         for name in (self.running.get(transition.name), *transition.needs):
@@ -161,7 +160,7 @@ class Untimed:
         """Fill `dropped`. What is computed from a dropped attribute goes too, so this repeats."""
         while True:
             count_before = len(self.dropped)
-            for transition, field, formula in _inscriptions(self.explicit):
+            for transition, field, formula in self._flow.inscriptions():
                 if cause := self._unknown_in(transition, formula, decides=field in deciding):
                     self.dropped.setdefault(field, cause)
             if len(self.dropped) == count_before:
@@ -184,7 +183,7 @@ class Untimed:
                 return describe_endless(draw)
             if draw and not decides:  # its outcomes are not worth following
                 return "a draw"
-        for field in self._fields_behind(transition, formula):
+        for field in self._flow.read_by(transition, formula):
             if field in self.dropped:
                 return self.dropped[field]
         return None
@@ -215,7 +214,7 @@ class Untimed:
             if test.path != RATE or not self._unknown_in(transition, test, decides=True)
         )
         transition = replace(transition, tests=tests)
-        deciding, follow = _deciding(transition), self._draws.of
+        deciding, follow = decisions(transition), self._draws.of
         for formula in deciding:
             if cause := self._unknown_in(transition, formula, decides=True):
                 raise _refusal(transition, formula, cause)
@@ -248,29 +247,14 @@ class Untimed:
         )
         return with_counts_as_arcs(pacing.with_settled_tests(timeless, self.timed), self.timed)
 
-    def _fields_behind(self, transition: CheckedTransition, formula: Formula) -> Iterator[Field]:
-        """The attributes that a formula reads, directly or through `let` values."""
-        places = {arc.name: arc.place for arc in transition.inhibitors if formula is arc.where}
-        for node in transition.nodes_behind([formula.expression]):
-            if isinstance(node, Attribute):
-                yield places.get(node.token) or transition.bound[node.token], node.name
-            elif isinstance(node, MemberAttribute):
-                yield self._splitting.batch_place(transition, node.batch), node.name
-
     def _deciding_fields(self) -> set[Field]:
         """The attributes that some decision looks at, directly or through other attributes."""
         fields: set[Field] = set()
         for transition in self.explicit.transitions:
-            for formula in _deciding(transition):
+            for formula in decisions(transition):
                 if formula.path != RATE:  # it is not worth following a draw for a rate
-                    fields.update(self._fields_behind(transition, formula))
-        count_before = 0
-        while len(fields) > count_before:
-            count_before = len(fields)
-            for transition, field, formula in _inscriptions(self.explicit):
-                if field in fields:
-                    fields.update(self._fields_behind(transition, formula))
-        return fields
+                    fields.update(self._flow.read_by(transition, formula))
+        return self._flow.with_sources(fields)
 
 
 def _holding_outputs(running: CheckedPlace, transition: CheckedTransition) -> CheckedPlace:
@@ -286,21 +270,6 @@ def _follows_the_run(node: Expression) -> bool:
     if isinstance(node, StateValue):
         return not isinstance(node, FrontTokens)
     return any(map(_follows_the_run, node.operands))
-
-
-def _deciding(transition: CheckedTransition) -> list[Formula]:
-    """What decides whether a transition fires, and how many tokens it puts."""
-    whens = [arc.when for arc in transition.outputs if arc.when]
-    counts = [arc.count for arc in transition.outputs if not arc.fixed_count]
-    return [*transition.conditions(), *whens, *counts]
-
-
-def _inscriptions(net: CheckedNet) -> Iterator[tuple[CheckedTransition, Field, Formula]]:
-    """Each attribute that a put arc sets, with its transition and its formula."""
-    for transition in net.transitions:
-        for arc in transition.outputs:
-            for name, formula in arc.attributes.items():
-                yield transition, (arc.place, name), formula
 
 
 def _refusal(transition: CheckedTransition, formula: Formula, cause: str) -> InputError:

@@ -16,5 +16,5 @@ def source(
     dialect: NetDialect = None,
 ) -> None:
     """Print the code that a net compiles to."""
-    net = open_net(net_file, None, dialect=dialect)
+    net = open_net(net_file, None, dialect=dialect, needs_values=False)
     print(petri.CompiledNet(net, backend).source(backend), end="")

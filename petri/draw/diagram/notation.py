@@ -56,7 +56,7 @@ def diagram_of(
     places, transitions = {}, {}
     for number, (name, place) in enumerate(rules.places.items()):
         notes = [] if compact else _place_notes(place)
-        if means:
+        if means and name in means:
             notes.append(f"mean {figure(means[name])}")
         places[name] = box_of(name) or _place(net, name, number, notes, marking.get(name, 0))
     kinds = {transition.name: _kind_of(transition) for transition in rules.transitions}

@@ -72,6 +72,13 @@ def net_picture(
     return picture_of(arrange(diagram, positions), means)
 
 
+def load_picture(net: Net, means: Mapping[str, float]) -> Picture:
+    """The shapes of a net that is shaded as after a run, given the mean counts of its places."""
+    marking = {name: place.initial_count for name, place in checked(net).places.items()}
+    diagram = diagram_of(net, marking, compact=False, closes_parts=False, means=means)
+    return picture_of(arrange(diagram, True), means)
+
+
 def _diagram(
     net: Net, marking: Mapping[str, int] | None, run: Run | None, compact: bool
 ) -> tuple[Diagram, dict[str, float] | None]:

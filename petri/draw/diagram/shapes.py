@@ -132,7 +132,8 @@ def load_colours(diagram: Diagram, means: Mapping[str, float] | None) -> dict[Dr
     """
     if not means:
         return {}
-    loads = {node: math.log1p(means[node.name]) for node in diagram.nodes if node.kind == "place"}
+    places = (node for node in diagram.nodes if node.kind == "place" and node.name in means)
+    loads = {node: math.log1p(means[node.name]) for node in places}
     most = max(loads.values(), default=0) or 1
     return {node: _shade(load / most) for node, load in loads.items()}
 

@@ -1,0 +1,72 @@
+"""Matrices of rates, the classes of their states, and what a solver gives back."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph
+
+Vector = NDArray[Any]
+Rates = Any
+"""A `scipy.sparse.csc_array`: the entry in row i and column j is the rate from state i to j."""
+Report = Callable[[str], object]
+"""Is told now and then how far the work has come."""
+
+PASSING = -1
+"""The class of a state that the chain leaves for good."""
+
+
+class Solved(NamedTuple):
+    values: Vector
+    residual: float
+
+
+class NotConverged(Exception):
+    """A method has not come to its accuracy within its limit. The argument says how it ended."""
+
+
+def as_rates(matrix: Any) -> Rates:
+    """Any sparse matrix with one entry for each pair of states, and none from a state to itself."""
+    rates = matrix.tocsc()
+    rates.sum_duplicates()
+    if rates.diagonal().any():
+        rates.data[rates.indices == targets_of(rates)] = 0
+    rates.eliminate_zeros()
+    return rates
+
+
+def targets_of(rates: Rates) -> Vector:
+    """The column of each entry. Its row is in `rates.indices`."""
+    columns = np.arange(rates.shape[1], dtype=rates.indices.dtype)
+    return np.repeat(columns, np.diff(rates.indptr))
+
+
+def exit_rates(rates: Rates) -> Vector:
+    return np.asarray(rates @ np.ones(rates.shape[1]))
+
+
+def closed_classes(rates: Rates) -> Vector:
+    """For each state, the number of its closed class from 0 on, or else `PASSING`."""
+    count, components = csgraph.connected_components(rates.T, connection="strong")
+    if count == 1:
+        return np.asarray(components)
+    sources = components[rates.indices]
+    is_closed = np.ones(count, bool)
+    is_closed[sources[sources != components[targets_of(rates)]]] = False
+    numbers = np.where(is_closed, np.cumsum(is_closed) - 1, PASSING)
+    return np.asarray(numbers[components])
+
+
+def among(rates: Rates, states: Vector) -> Rates:
+    """The rates between some of the states, which are listed in rising order."""
+    return rates if len(states) == rates.shape[0] else rates[:, states][states, :]
+
+
+def imbalance(rates: Rates, exits: Vector, probabilities: Vector, floor: float) -> float:
+    """The largest difference between a state's inflow and its outflow, as a share of the outflow.
+
+    A state with a probability below `floor` counts as if it had that.
+    """
+    difference = (rates.T @ probabilities) / exits - probabilities
+    return float(np.max(np.abs(difference) / np.maximum(probabilities, floor)))
