@@ -60,11 +60,11 @@ class Agenda:
         translator = Translator(self.rule, self.conditions)
         for number, goal in enumerate(self._goals):
             yield
-            if number in self._dropped:
-                continue
             if isinstance(goal, Bound):
                 self._add_bound(number, goal)
                 continue
+            if any(term.kind == "dead" for term in goal.question.terms.values()):
+                yield from self.conditions.read_moves()
             try:
                 condition = translator.translate(goal.question)
             except NotLinear:
@@ -123,7 +123,8 @@ class Agenda:
 
     def _enter(self, goal: int, target: Target) -> Target:
         self._target_of[goal] = target
-        target.goals.add(goal)
+        if goal not in self._dropped:
+            target.goals.add(goal)
         return target
 
     def _settle(self, target: Target, outcome: Outcome) -> None:

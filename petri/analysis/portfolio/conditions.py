@@ -45,6 +45,8 @@ class Conditions:
 
     def __init__(self, rule: MoveTable) -> None:
         self.nodes: list[Inequality | Junction] = [Junction(True, ()), Junction(False, ())]
+        self.disabled: list[int] = []
+        """By move, once `read_moves` has run: the condition that it is not enabled."""
         self._rule = rule
         self._numbers: dict[Inequality | Junction, int] = {}
         self._opposites = {TRUE: FALSE, FALSE: TRUE}
@@ -86,6 +88,19 @@ class Conditions:
                 other = self._joined(not node.needs_all, map(self.opposite, node.parts))
             self._opposites[number], self._opposites[other] = other, number
         return self._opposites[number]
+
+    def enabled(self, label: int) -> int:
+        return self.all_of(self.tests_of(label))
+
+    def read_moves(self) -> Iterator[None]:
+        """Prepare for `dead`. It pauses after each move, as there may be very many."""
+        for label in range(len(self.disabled), len(self._rule.moves)):
+            self.disabled.append(self.opposite(self.enabled(label)))
+            yield
+
+    def dead(self) -> int:
+        assert len(self.disabled) == len(self._rule.moves)
+        return self.all_of(self.disabled)
 
     def tests_of(self, label: int) -> list[int]:
         """The inequalities that together enable a move."""

@@ -10,9 +10,10 @@ import numpy as np
 
 from petri.analysis.portfolio import circuit, search_loop, stubborn_sets
 from petri.analysis.portfolio.agenda import Agenda, Record, Target, Work
+from petri.analysis.portfolio.conditions import Junction
 from petri.analysis.portfolio.hot_loops import HotLoop
 from petri.analysis.portfolio.search_loop import Fields, Store
-from petri.analysis.portfolio.stubborn_sets import Closure
+from petri.analysis.portfolio.stubborn_sets import NO_PART, Closure
 from petri.analysis.portfolio.tables import Tables, ints, rows_of, zeros
 from petri.analysis.rules.rule import NO_LIMIT
 from petri.compiler.llvm.values import Ints
@@ -95,6 +96,7 @@ class _Search:
 
     def run(self, closure: Closure) -> Generator[int, None, int]:
         """Gives the status with which it ends."""
+        closure = closure._replace(forbidding=self._forbidding())
         while open_conditions := [each.condition for each in self._targets if each.is_open]:
             net = self._wiring, self._marking, closure, ints(open_conditions)
             status = SEARCH(*net, self._fields, self._store, SEARCH.stretch())
@@ -105,12 +107,21 @@ class _Search:
                 for target in self._targets:
                     if target.is_open:
                         self._agenda.refuted(target, METHOD)
+            elif status == search_loop.NEEDS_ROOM:
+                if not self._make_room():
+                    return status
             elif status == search_loop.NEEDS_BITS:
-                return status
-            elif status == search_loop.NEEDS_ROOM and not self._make_room():
                 return status
             yield work
         return search_loop.COMPLETE
+
+    def _forbidding(self) -> Ints:
+        conditions, moves = self._agenda.conditions, len(self._wiring.enabling)
+        node = conditions.nodes[self._targets[0].condition]
+        if len(self._targets) > 1 or not (isinstance(node, Junction) and conditions.disabled):
+            return np.full(moves, NO_PART)
+        parts = set(node.parts)
+        return ints(part if part in parts else NO_PART for part in conditions.disabled)
 
     def _report_finds(self) -> None:
         marking, store = self._marking, self._store
@@ -189,7 +200,7 @@ def _closure(agenda: Agenda, tables: Tables) -> Closure:
         rivals.append(own)
     rivals = [[number for number in own if groups[number]] for own in rivals]
     conditions = len(wiring.kinds)
-    sizes = stubborn_sets.CELLS, conditions, len(groups), conditions, len(moves)
+    sizes = 0, stubborn_sets.CELLS, conditions, len(groups), conditions, len(moves)
     return Closure(rows_of(rivals), rows_of(groups), *map(zeros, sizes))
 
 

@@ -19,6 +19,7 @@ from petri.compiler.llvm.values import Ints
 
 VISIT, END, WORK = range(3)  # the cells of `cells`
 CELLS = 3
+NO_PART = -1
 
 _MOST_TRIES = 6
 _COST_OF_AN_ENABLED_MOVE = 16  # beside 1 for a disabled one
@@ -28,6 +29,7 @@ _ANY_COST = 2**62
 class Closure(NamedTuple):
     rivals: Rows  # by move: groups
     groups: Rows  # the conditions that enable their moves
+    forbidding: Ints  # by move: the part of a lone target which says that it is disabled
     cells: Ints
     needed: Ints  # by condition: the last `VISIT` that needed it
     group_needed: Ints
@@ -49,18 +51,25 @@ def stubborn_moves(
             _need(closure, target)
         return _keep(closure, _close(wiring, marking, closure, fewest), moves, first)
     # Any false part will do, and for a deadlock the choice matters much. So try several.
-    tries = 0
-    for entry in range(wiring.causes.first[targets[0]], wiring.causes.end[targets[0]]):
-        closure.cells[WORK] += 1
-        if marking.lacks[wiring.causes.items[entry]] > 0:
-            _begin(closure)
-            _need(closure, wiring.causes.items[entry])
-            size = _close(wiring, marking, closure, fewest)
-            if tries == 0 or size < fewest:
-                fewest = _keep(closure, size, moves, first)
-            tries += 1
-            if tries == _MOST_TRIES or fewest <= 1:
-                break
+    entry, part = wiring.causes.first[targets[0]], NO_PART
+    for tries in range(_MOST_TRIES):
+        while part == NO_PART and entry < wiring.causes.end[targets[0]]:
+            if marking.lacks[wiring.causes.items[entry]] > 0:
+                part = wiring.causes.items[entry]
+            entry += 1
+            closure.cells[WORK] += 1
+        if part == NO_PART:
+            break
+        _begin(closure)
+        _need(closure, part)
+        size = _close(wiring, marking, closure, fewest)
+        is_better = tries == 0 or size < fewest
+        if is_better:
+            fewest = _keep(closure, size, moves, first)
+        if fewest <= 1:
+            break
+        # The move that was needed last is likely to need fewest others.
+        part = closure.forbidding[closure.found[size - 1]] if is_better else NO_PART
     return fewest
 
 

@@ -71,7 +71,7 @@ class Tables:
             if number % _BETWEEN_PAUSES == 0:
                 yield
         most_tokens = _LARGEST_SUM // self._heaviest
-        if 0 < most_tokens >= max(rule.initial, default=0):
+        if most_tokens > max(rule.initial, default=0):
             self.wiring = self._wiring(most_tokens)
             self._initial_lacks = ints(self._lacks)
             self._is_for_moves = np.zeros(len(conditions.nodes), bool)

@@ -4,8 +4,6 @@
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from functools import cached_property
 
 from petri.analysis.portfolio.conditions import FALSE, TRUE, Conditions
 from petri.analysis.questions import Question
@@ -71,16 +69,9 @@ class Translator:
     def _fact(self, name: str) -> int:
         term = self._terms[name]
         if term.kind == "dead":
-            return self._dead
-        return self._any_enabled(label for each in term.nodes for label in self._labels[each])
-
-    @cached_property
-    def _dead(self) -> int:
-        return self._conditions.opposite(self._any_enabled(range(len(self._rule.moves))))
-
-    def _any_enabled(self, labels: Iterable[int]) -> int:
-        conditions = self._conditions
-        return conditions.any_of(conditions.all_of(conditions.tests_of(each)) for each in labels)
+            return self._conditions.dead()
+        labels = (label for transition in term.nodes for label in self._labels[transition])
+        return self._conditions.any_of(map(self._conditions.enabled, labels))
 
     def _comparison(self, symbol: str, left: Expression, right: Expression) -> int:
         conditions = self._conditions

@@ -30,7 +30,7 @@ from petri.analysis.portfolio.equation.trail import Literal
 
 METHOD = "state equation"
 
-_STEPS_IN_A_TURN = 25
+_STEPS_IN_A_TURN = 5  # few, so that easy targets do not wait for hard ones
 _MOST_STEPS = 20_000
 _MOST_PLANS = 4
 _MOST_SPLITS = 200
@@ -183,7 +183,7 @@ class _Attempt:
         return bool(siphons)
 
     def _split(self, firings: Reals) -> bool:
-        """Guess a side of some fractional value. False if there is none, or it has had its tries."""
+        """Guess a side of some fractional value. False if there is none, or after many tries."""
         self._splits += 1
         if self._splits > _MOST_SPLITS:
             return False

@@ -35,7 +35,7 @@ class StateEquation:
                     gains[drains.setdefault(place, len(rule.moves) + len(drains))] = -1
                 if add > 0:
                     self.limits[place] = max(self.limits[place], most * keep + add)
-        self.columns = len(rule.moves) + len(drains)
+        self.columns = max(1, len(rule.moves) + len(drains))  # SciPy wants at least one
 
     def sum_of(self, terms: Terms) -> Quantity:
         return combined([(self.places[place], weight) for place, weight in terms])
