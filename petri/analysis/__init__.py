@@ -4,7 +4,8 @@
 """
 
 from petri.analysis.analyzing import analyze
-from petri.analysis.findings import Analysis, Answer
+from petri.analysis.answers import Answer
+from petri.analysis.findings import Analysis
 from petri.analysis.rules.rule import Step
 from petri.analysis.structure.incidence import incidence_matrix
 from petri.analysis.structure.invariants import Invariant, Invariants, invariants

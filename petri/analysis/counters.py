@@ -8,18 +8,24 @@ this after `verdicts.py`, for what that had to leave unknown.
 from dataclasses import replace
 
 from petri.analysis.exploring.search import DEFAULT_STATES_ONCE_INFINITE
-from petri.analysis.exploring.state_space import explore_net
+from petri.analysis.exploring.state_space import explore_net, rule_of
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.rules.untimed import Untimed
 from petri.analysis.search_options import SearchOptions
 from petri.analysis.verdicts import Verdicts
 from petri.net.checked import CheckedNet
 
+_METHOD = "search without counters"
+_WITHIN_REACH = ("deadlock", "live", "quasi_live", "dead_transitions", "bounds")
+
 
 def judge_without_counters(verdicts: Verdicts, options: SearchOptions) -> None:
     """Fill in the unknown verdicts that need no witness."""
-    space, fields = verdicts.space, verdicts.fields
-    if not space.pump:
+    space = verdicts.space
+    wanted = [name for name in verdicts.open() if name in _WITHIN_REACH]
+    if "sound" in verdicts.wanted:  # a dead transition makes a workflow unsound
+        wanted.append("dead_transitions")
+    if not (space.pump and wanted) or options.deadline.has_passed:
         return
     whole = space.rule.untimed
     counters = _counters(whole)
@@ -30,17 +36,18 @@ def judge_without_counters(verdicts: Verdicts, options: SearchOptions) -> None:
     untimed = Untimed(_without_outputs_to(counters, whole.timed))
     if untimed.running != whole.running:  # the arcs that went were why a transition is split
         return
-    rest = Verdicts(explore_net(untimed, space.places, space.transitions, options)).fields
+    rule = rule_of(untimed, options.backend)
+    rest = Verdicts(explore_net(space.net, rule, options), wanted).fields
 
     if rest["deadlock"] is False:
-        fields["deadlock"] = False
-    if rest["live"] or rest["dead_transitions"]:
-        fields["live"] = rest["live"]
+        verdicts.settle("deadlock", False, _METHOD)
+    if rest["live"]:
+        verdicts.settle("live", True, _METHOD)
     if rest["dead_transitions"] is not None:
-        fields.update(dead_transitions=rest["dead_transitions"], quasi_live=rest["quasi_live"])
-    for name, members in space.places.members.items():
-        if fields["bounds"][name] is None and counters.isdisjoint(members):
-            fields["bounds"][name] = rest["bounds"][name]
+        verdicts.settle_dead_transitions(rest["dead_transitions"], _METHOD)
+    groups = space.places.members.items()
+    uncounted = [name for name, members in groups if counters.isdisjoint(members)]
+    verdicts.settle_bounds({name: rest["bounds"][name] for name in uncounted}, _METHOD)
 
 
 def _counters(untimed: Untimed) -> set[str]:

@@ -1,45 +1,23 @@
-"""What `analyze` gives back: an `Analysis`, and its `Answer` to each further question.
+"""What `analyze` gives back: an `Analysis`, which can answer further questions.
 
 `analyzing.py` fills it in, and `reports.py` puts it into words. The methods import what needs NumPy
 when they are called, so that the `petri` command starts quickly.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from petri.analysis.questions import read_question
+from petri.analysis.answers import Answer
+from petri.analysis.deadlines import NO_DEADLINE
+from petri.analysis.queries import Asked
 from petri.analysis.search_options import Backend, Stopped
-from petri.analysis.timed_verdicts import answer_carries_over
-from petri.analysis.witness import Witness, witness_of
-from petri.errors import InputError
+from petri.analysis.witness import Witness
 from petri.files.text import FilePath
-from petri.net.model import Net
 
 if TYPE_CHECKING:
     from petri.analysis.exploring.state_space import StateSpace
-
-NO_WORKFLOW = "not a workflow net"
-"""How `Analysis.soundness` begins if soundness has no meaning for a net."""
-FROM_ONE_TOKEN = "started with just one token"
-"""How it begins if soundness was judged from another marking than the initial one."""
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The answer to `Analysis.reach` or `Analysis.always`."""
-
-    holds: bool | None
-    """`None` if the search is not complete, and the states found do not tell."""
-    witness: Witness | None
-    """A shortest way to meet the condition of `reach`, or to break that of `always`."""
-    carries_over: bool
-    """Whether the answer is proved for the timed net too."""
-
-    def __bool__(self) -> bool:
-        if self.holds is None:
-            raise InputError("the answer is unknown, as the search is not complete. Test `holds`.")
-        return self.holds
+    from petri.analysis.tasks import Task
 
 
 @dataclass(frozen=True)
@@ -72,16 +50,55 @@ class Analysis:
     carries_over: tuple[str, ...] = field(repr=False)
     """The names of the verdicts that are proved for the timed net too."""
     notes: tuple[str, ...] = field(repr=False)
-    _net: Net = field(repr=False, compare=False)
+    methods: Mapping[str, str] = field(repr=False)
+    """What proved each verdict that is known."""
+    formulas: Mapping[str, float | None] = field(repr=False)
+    """For each formula, by its text or its id: true, false, a bound or `None`."""
+    answers: Mapping[str, Answer] = field(repr=False)
+    """For each formula, and for each `reach CONDITION` and `always CONDITION` that was asked."""
+    _task: "Task" = field(repr=False, compare=False)
     _space: "StateSpace" = field(repr=False, compare=False)
 
     def reach(self, condition: str) -> Answer:
         """Can a marking be reached in which the condition holds?"""
-        return self._answer(condition, wanted=True)
+        return self._answer(Asked(reach=[condition]))
 
     def always(self, condition: str) -> Answer:
         """Does the condition hold in every marking that can be reached?"""
-        return self._answer(condition, wanted=False)
+        return self._answer(Asked(always=[condition]))
+
+    def ctl(self, formula: str) -> Answer:
+        """Does a CTL formula hold in the initial marking?
+
+        Args:
+            formula: Conditions, joined by `AX`, `EX`, `AF`, `EF`, `AG`, `EG`, `A(p U q)`,
+                `E(p U q)`, `not`, `and`, `or` and `implies`.
+
+        >>> import petri
+        >>> net = petri.NetBuilder()
+        >>> _ = net.place("fuel", tokens=2), net.transition("burn").take("fuel")
+        >>> answer = petri.analyze(net.build()).ctl("AG(EF(fuel == 2))")
+        >>> answer.holds, answer.witness.marking
+        (False, {'fuel': 1})
+        """
+        return self._answer(Asked(ctl=[formula]))
+
+    def ltl(self, formula: str, *, fair: bool = False) -> Answer:
+        """Does an LTL formula hold on every run? If not, the witness is a path or a loop.
+
+        Args:
+            formula: Conditions, joined by `X`, `F`, `G`, `U`, `not`, `and`, `or` and `implies`.
+            fair: Count only the runs in which each transition that stays enabled fires in the end.
+
+        >>> import petri
+        >>> net = petri.NetBuilder()
+        >>> _ = net.place("job", tokens=1), net.transition("work").take("job")
+        >>> _ = net.transition("dawdle").read("job")
+        >>> found = petri.analyze(net.build())
+        >>> found.ltl("F(job == 0)").holds, found.ltl("F(job == 0)", fair=True).holds
+        (False, True)
+        """
+        return self._answer(Asked(ltl=[formula], fair=fair))
 
     def graph(self) -> Any:
         """The states found, as a `networkx.MultiDiGraph` in which 0 is the initial marking."""
@@ -96,16 +113,14 @@ class Analysis:
 
         draw_states(self._space, path)
 
-    def _answer(self, condition: str, wanted: bool) -> Answer:
-        """Look for a state in which the condition is `wanted`: one such state is the answer."""
-        from petri.analysis.matching import first_match
+    def _answer(self, asked: Asked) -> Answer:
+        """The time limit and the progress were those of the search, and are not this question's."""
+        from petri.analysis.inquiry import Inquiry
 
-        space, untimed = self._space, self._space.rule.untimed
-        question = read_question(self._net, untimed, condition)
-        state = first_match(space, question, wanted)
-        if state is not None:
-            return Answer(holds=wanted, witness=witness_of(space, state), carries_over=False)
-        if not self.complete:
-            return Answer(holds=None, witness=None, carries_over=False)
-        carries_over = answer_carries_over(untimed, question)
-        return Answer(holds=not wanted, witness=None, carries_over=carries_over)
+        task = self._task
+        queries = asked.read(task.net, task.rule.untimed)
+        options = replace(task.options, progress=None, deadline=NO_DEADLINE)
+        inquiry = Inquiry(replace(task, queries=queries, options=options))
+        inquiry.revisit(self._space)
+        (answer,) = inquiry.answering.answers.values()
+        return answer

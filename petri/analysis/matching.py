@@ -1,17 +1,19 @@
-"""Finding the states in which a condition holds, or the first in which it holds or fails.
+"""Finding the states in which conditions hold, or the first in which each holds or fails.
 
-`questions.py` has read the condition. Each of its terms becomes a column with a value for each
-state, and the condition is evaluated over those columns: by NumPy where that is safe.
+`questions.py` has read the conditions. Each of their terms becomes a column with a value for each
+state, and a condition is evaluated over those columns: by NumPy where that is safe.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from petri.analysis.columns import Columns, TermReader
+from petri.analysis.deadlines import NO_DEADLINE, Deadline
 from petri.analysis.exploring.explorer import Array
-from petri.analysis.exploring.python import PythonExplorer
 from petri.analysis.exploring.search import Explored
 from petri.analysis.questions import MarkingTerm, Question
 from petri.analysis.rules.rule import TransitionSystem
@@ -29,7 +31,6 @@ from petri.net.expressions import (
     Variable,
 )
 
-_COUNTS_AT_ONCE = 2**21
 _SMALL = 2**31  # sums and products of such numbers cannot overflow
 _ARITHMETIC = {"add": np.add, "subtract": np.subtract, "multiply": np.multiply}
 
@@ -38,37 +39,84 @@ class _NotForNumPy(Exception):
     """NumPy might not give the expression language's result, or its error."""
 
 
-def first_match(space: Explored[TransitionSystem], question: Question, wanted: bool) -> int | None:
-    """The number of the first state in which the question's condition is `wanted`, if any."""
-    for first, truths in _stretches(space, question, stop_at=wanted):
-        if (row := first_true(truths == wanted)) is not None:
-            return first + row
-    return None
+def first_matches(
+    space: Explored[TransitionSystem],
+    sought: Mapping[str, tuple[Question, bool]],
+    states: range,
+    deadline: Deadline,
+) -> Iterator[tuple[str, int]]:
+    """For each key, the first of some states in which its condition has its value, if any has."""
+    left = dict(sought)
+    while left and states:
+        reader = TermReader(space, _terms_of(question for question, _ in left.values()))
+        count_before = len(left)
+        for stretch, columns in reader.stretches(states, deadline):
+            for key, (question, wanted) in list(left.items()):
+                truths = _truths(space, question, columns, len(stretch), stop_at=wanted)
+                if (row := first_true(truths == wanted)) is not None:
+                    del left[key]
+                    yield key, stretch[row]
+            states = range(stretch.stop, states.stop)
+            if len(left) < count_before:  # those that are left need fewer columns
+                break
 
 
 def truth_by_state(space: Explored[TransitionSystem], question: Question) -> Array:
     """Whether the condition holds, for each state: each expanded one, if it asks what can fire."""
-    stretches = [truths for _, truths in _stretches(space, question, stop_at=None)]
-    return np.concatenate([np.zeros(0, bool), *stretches])
+    return truths_by_state(space, [question], space.graph.expanded, space.explorer.states)[0]
 
 
-def _stretches(
-    space: Explored[TransitionSystem], question: Question, stop_at: bool | None
-) -> Iterator[tuple[int, Array]]:
-    """The truth values of some states at a time, each time with the number of the first."""
-    terms, parameters = question.terms, space.rule.net.parameters
-    # What can fire in a state is known only once it is expanded.
-    end = space.explorer.states if question.is_about_counts else space.graph.expanded
-    rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
+def truths_by_state(
+    space: Explored[TransitionSystem],
+    questions: Sequence[Question],
+    expanded: int,
+    states: int,
+    deadline: Deadline = NO_DEADLINE,
+) -> list[Array]:
+    """The value of each condition in the first `states`, or `expanded` if it asks what can fire."""
+    columns = [np.empty(states if each.is_about_counts else expanded, bool) for each in questions]
+    for part in (range(expanded), range(expanded, states)):
+        asked = [pair for pair in zip(questions, columns, strict=True) if len(pair[1]) >= part.stop]
+        reader = TermReader(space, _terms_of(question for question, _ in asked))
+        for stretch, terms in reader.stretches(part, deadline):
+            for question, column in asked:
+                column[stretch.start : stretch.stop] = _truths(space, question, terms, len(stretch))
+    return columns
+
+
+def most_tokens(
+    space: Explored[TransitionSystem], places: tuple[str, ...], deadline: Deadline
+) -> int:
+    """The largest sum of some places' tokens in the states found."""
+    reader = TermReader(space, {"sum": MarkingTerm("count", places)})
+    stretches = reader.stretches(range(space.explorer.states), deadline)
+    return max(int(columns["sum"].max()) for _, columns in stretches)
+
+
+def _terms_of(questions: Iterable[Question]) -> dict[str, MarkingTerm]:
+    return {name: term for question in questions for name, term in question.terms.items()}
+
+
+def _truths(
+    space: Explored[TransitionSystem],
+    question: Question,
+    columns: Columns,
+    states: int,
+    stop_at: bool | None = None,
+) -> Array:
+    parameters = space.rule.net.parameters
+    with _naming_faults(question):
+        own = {name: columns[name] for name in question.terms}
+        try:
+            return np.broadcast_to(_at_once(question.expression, {**parameters, **own}), states)
+        except _NotForNumPy:
+            return _one_by_one(question, parameters, own, states, stop_at)
+
+
+@contextmanager
+def _naming_faults(question: Question) -> Iterator[None]:
     try:
-        for first in range(0, end, rows):
-            states = np.arange(first, min(first + rows, end))
-            columns = {name: _column(space, term, states) for name, term in terms.items()}
-            try:
-                truths = _at_once(question.expression, {**parameters, **columns})
-                yield first, np.broadcast_to(truths, len(states))
-            except _NotForNumPy:
-                yield first, _one_by_one(question, parameters, columns, len(states), stop_at)
+        yield
     except FAULTS as fault:
         cause = describe_fault(fault)
         message = f"condition {brief(question.text)}: {cause}, in a reachable marking."
@@ -119,42 +167,3 @@ def _at_once(expression: Expression, scope: Scope) -> Any:
             if operator.name in _ARITHMETIC and is_small:
                 return _ARITHMETIC[operator.name](*values, dtype=np.int64)
     raise _NotForNumPy
-
-
-def _column(space: Explored[TransitionSystem], term: MarkingTerm, states: Array) -> Array:
-    """The value of a term in each of some consecutive states."""
-    graph, rule = space.graph, space.rule
-    if term.kind == "count" and term.where is not None:
-        return _matching_tokens(space, term.nodes[0], term.where, states)
-    if term.kind == "count":
-        places = np.array([rule.index[name] for name in term.nodes])
-        return np.asarray(space.explorer.counts(states, places).sum(axis=1))
-    offsets = graph.offsets[states[0] : states[-1] + 2]
-    if term.kind == "dead":
-        return np.asarray(np.diff(offsets) == 0)
-    names = set(term.nodes)
-    is_meant = np.array([step.transition in names and not step.is_end for step in rule.steps], bool)
-    labels = graph.labels[offsets[0] : offsets[-1]]
-    # A running count of the meant edges rises across the edges of each state that has one.
-    meant_before = np.concatenate([[0], np.cumsum(is_meant[labels])])
-    return np.asarray(np.diff(meant_before[offsets - offsets[0]]) > 0)
-
-
-def _matching_tokens(
-    space: Explored[TransitionSystem], place: str, where: Expression, states: Array
-) -> Array:
-    """For each state, how many tokens of a place meet a condition."""
-    explorer, rule = space.explorer, space.rule
-    names, parameters = rule.net.places[place].attributes, rule.net.parameters
-    if not names:  # all its attributes are left out, so the condition looks at none
-        counts = explorer.counts(states, np.array([rule.index[place]]))[:, 0]
-        return np.asarray(counts * where.evaluate(parameters))
-    assert isinstance(explorer, PythonExplorer)
-    bags = [explorer.found[state][rule.index[place]] for state in states.tolist()]
-    matches = dict.fromkeys(set(bags), 0)
-    for bag in matches:
-        for values, copies in rule.bag(bag).items():
-            attributes = dict(zip(names, values, strict=True))
-            if where.evaluate({**parameters, **attributes}):
-                matches[bag] += copies
-    return np.array([matches[bag] for bag in bags], np.int64)

@@ -8,17 +8,18 @@ net's own checker does the rest.
 import ast
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
 from petri.analysis.rules.groups import Groups
 from petri.errors import InputError, brief, suggest
 from petri.net.checked import CheckedNet
-from petri.net.expressions import Expression, Parameter, Variable
+from petri.net.declarations import Place, Transition
+from petri.net.expressions import Expression, Logical, Parameter, Variable
 from petri.net.functions import register
 from petri.net.model import Net
-from petri.net.operators import CONSTANTS, FUNCTIONS, ExpressionError, convert
+from petri.net.operators import CONSTANTS, FUNCTIONS, NOT, ExpressionError, apply, convert
 from petri.net.parser import MOST_CHARACTERS, Names, parse
 from petri.net.values import parameter_type
 
@@ -36,6 +37,11 @@ class MarkingTerm:
     kind: Literal["count", "enabled", "dead"]
     nodes: tuple[str, ...] = ()
     where: Expression | None = None
+
+    @property
+    def variable(self) -> Variable:
+        """Its name says what the term reads, so that equal terms of all questions share it."""
+        return Variable("int" if self.kind == "count" else "bool", repr(self))
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,31 @@ class StateContents(Protocol):
     dropped: dict[tuple[str, str], str]
 
 
+def question_of(text: str, expression: Expression, terms: Sequence[MarkingTerm]) -> Question:
+    """A condition that is built from the variables of some terms, and not read from text."""
+    return Question(text, expression, {term.variable.name: term for term in terms})
+
+
+def negated(question: Question) -> Question:
+    return Question(
+        f"not ({question.text})", apply(NOT, "bool", question.expression), question.terms
+    )
+
+
+def joined(word: Literal["and", "or"], questions: Sequence[Question]) -> Question:
+    if len(questions) == 1:
+        return questions[0]
+    text = f" {word} ".join(f"({question.text})" for question in questions)
+    operands = tuple(question.expression for question in questions)
+    terms = {name: term for question in questions for name, term in question.terms.items()}
+    return Question(text, Logical("bool", word, operands=operands), terms)
+
+
+def nodes_by_name(nodes: Mapping[str, Place | Transition]) -> dict[str, list[str]]:
+    """The places or transitions that each name means: several, for one that was unfolded."""
+    return {name: [name] for name in nodes} | Groups(nodes).members
+
+
 def read_question(net: Net, untimed: StateContents, text: str) -> Question:
     if not isinstance(text, str):
         raise InputError(f"a condition is text, such as 'done == 3', not {brief(text)}.")
@@ -78,9 +109,8 @@ class _QuestionReader(ast.NodeTransformer):
         self._stand_ins: dict[str, Expression] = {}
         self._spellings: dict[str, str] = {}
         self._untimed = untimed
-        self._places = {name: [name] for name in net.places} | Groups(net.places).members
-        self._transitions = {name: [name] for name in net.transitions}
-        self._transitions |= Groups(net.transitions).members
+        self._places = nodes_by_name(net.places)
+        self._transitions = nodes_by_name(net.transitions)
         parameters = untimed.timed.parameters
         values = {
             name: Parameter(parameter_type(value), name) for name, value in parameters.items()
@@ -213,9 +243,9 @@ class _QuestionReader(ast.NodeTransformer):
         return convert(parse(text, names), "bool", "a condition")
 
     def _variable(self, term: MarkingTerm) -> ast.Name:
-        name = f"term {len(self.terms)}"
-        self.terms[name] = term
-        return self._stand_in(Variable("int" if term.kind == "count" else "bool", name))
+        variable = term.variable
+        self.terms[variable.name] = term
+        return self._stand_in(variable)
 
     def _stand_in(self, meaning: Expression) -> ast.Name:
         name = f"_{len(self._stand_ins)}"

@@ -1,20 +1,18 @@
-"""An analysis in words, and as data for JSON. `petri analyze` prints what these functions give."""
+"""An analysis in words, which `petri analyze` prints. `report_data.py` has it as data."""
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from typing import Any
 
-from petri.analysis.findings import FROM_ONE_TOKEN, NO_WORKFLOW, Analysis, Answer
-from petri.analysis.rules.rule import Step
-from petri.analysis.structure.invariants import Invariant, Invariants
+from petri.analysis.answers import SEARCH, Answer
+from petri.analysis.findings import Analysis
+from petri.analysis.logic.formulas import Reachability
+from petri.analysis.queries import Query, Temporal
+from petri.analysis.search_options import FROM_ONE_TOKEN, NO_WORKFLOW, NOT_JUDGED
+from petri.analysis.structure.invariants import Invariants
 from petri.analysis.witness import Witness
 from petri.errors import counted
-
-Answers = Mapping[str, Mapping[str, Answer]]
-"""By `reach` or `always`, and then by condition."""
 
 MOST_LISTED = 40
 _MOST_NAMED = 5
@@ -27,6 +25,8 @@ _ENDINGS = {
     "max_states": "the search stopped at its limit, which --max-states sets",
     "memory": "the search stopped at its limit of memory, which --max-states raises",
     "tokens": "the search stopped where token counts outgrow 64 bits",
+    "time_limit": "the search stopped at the time limit",
+    "answered": "the search stopped, as all that was asked is answered",
 }
 _MEANINGS: dict[str, dict[bool, str]] = {
     "deadlock": {True: "it can get where nothing fires", False: "something can always fire"},
@@ -41,6 +41,7 @@ _MEANINGS: dict[str, dict[bool, str]] = {
     },
     "bounded": {},
     "one_safe": {True: "no place ever holds two tokens", False: "a place can hold two tokens"},
+    "stable_marking": {True: "some count never changes", False: "each count can change"},
     "can_finish": {
         True: "a final marking stays within reach",
         False: "the final markings can get out of reach",
@@ -51,6 +52,7 @@ _SHOWS = {
     "live": "Some transition can never fire again",
     "reversible": "The initial marking is out of reach",
     "bounded": "Tokens pile up",
+    "one_safe": "A place holds two tokens",
     "sound": "The workflow goes wrong",
     "can_finish": "Every final marking is out of reach",
 }
@@ -74,35 +76,81 @@ def verdict_rows(found: Analysis) -> Iterator[tuple[str, str, str]]:
     if found.bounded is False:
         growing = [place for place, bound in found.bounds.items() if bound == math.inf]
         details["bounded"] = f"tokens can pile up in {_some(growing)}"
-    elif found.bounded:
+    elif found.max_tokens_in_place is not None and found.max_tokens_per_marking is not None:
         details["bounded"] = (
             f"at most {found.max_tokens_in_place:,} in one place, "
             f"and {found.max_tokens_per_marking:,} in all"
         )
-    if found.can_finish is None:
-        del details["can_finish"]
-    if not found.soundness.startswith(NO_WORKFLOW):
-        details["sound"] = found.soundness
-    return ((name, _WORDS[getattr(found, name)], detail) for name, detail in details.items())
+    details["sound"] = found.soundness
+    for name in _tabled(found):
+        detail, method = details[name], found.methods.get(name, SEARCH)
+        if method != SEARCH:
+            detail = f"{detail} (by {method})".lstrip()
+        yield name, _WORDS[getattr(found, name)], detail
+
+
+def _tabled(found: Analysis) -> list[str]:
+    """The verdicts that get a row: those that were asked for, or else those that tell something."""
+    only = found._task.only
+    if only is not None:
+        rows = {"bounds": "bounded", "dead_transitions": "quasi_live"}
+        return list(dict.fromkeys(rows.get(name, name) for name in only))
+    left_out = {
+        "stable_marking": True,
+        "can_finish": found.can_finish is None,
+        "sound": found.soundness.startswith((NO_WORKFLOW, NOT_JUDGED)),
+    }
+    return [name for name in (*_MEANINGS, "sound") if not left_out.get(name)]
 
 
 def bound_rows(found: Analysis) -> list[tuple[str, str]]:
-    words = {None: "unknown", math.inf: "unbounded"}
-    return [(place, words.get(bound) or f"{bound:,}") for place, bound in found.bounds.items()]
+    only = found._task.only
+    if only is not None and "bounds" not in only:
+        return []
+    return [(place, _bound(bound)) for place, bound in found.bounds.items()]
 
 
-def explanations(found: Analysis, answers: Answers) -> Iterator[str]:
+def formula_rows(found: Analysis) -> list[tuple[str, str, str, str]]:
+    """For each formula of a file: its id, its answer, the method, and whether that carries over."""
+    rows = []
+    for name, answer in found.answers.items():
+        if found._task.queries[name].origin == "file":
+            timed = ""
+            if answer.carries_over:
+                timed = "too" if answer.bound is None else "at most"
+            rows.append((name, _reply(answer), answer.method or "", timed))
+    return rows
+
+
+def explanations(found: Analysis) -> Iterator[str]:
     """The paragraphs below the tables: the witnesses, the answers, and what was left out."""
     yield from _witness_paragraphs(found)
     has_running = bool(found._space.rule.untimed.running)
-    for kind, answered in answers.items():
-        for condition, answer in answered.items():
-            yield _describe_answer(f"{kind} {condition}", answer, has_running)
+    for name, query in found._task.queries.items():
+        if query.origin != "file":
+            yield _describe_answer(query, found.answers[name], has_running)
     notes = list(found.notes)
     if found.carries_over:
         kept = (f"{name} ({_WORDS[getattr(found, name)]})" for name in found.carries_over)
         notes.append(f"Verdicts that carry over: {', '.join(kept)}.")
+    if SEARCH in (*found.methods.values(), *(answer.method for answer in found.answers.values())):
+        notes.append("Where no method is named, the search is the proof.")
     yield textwrap.fill(" ".join(notes), _LINE_WIDTH)
+
+
+def title_of(found: Analysis, name: str) -> str:
+    """What the witness of a verdict or a question shows."""
+    if name in found.answers:
+        return f"{name}: {_reply(found.answers[name])}."
+    return f"{_SHOWS[name]}."
+
+
+def _bound(bound: float | None) -> str:
+    return {None: "unknown", math.inf: "unbounded"}.get(bound) or f"{bound:,}"
+
+
+def _reply(answer: Answer) -> str:
+    return _WORDS[answer.holds] if answer.bound is None else _bound(answer.bound)
 
 
 def _witness_paragraphs(found: Analysis) -> Iterator[str]:
@@ -117,18 +165,34 @@ def _witness_paragraphs(found: Analysis) -> Iterator[str]:
             yield _describe("It can end" if is_end else title, witness)
 
 
-def _describe_answer(question: str, answer: Answer, has_running: bool) -> str:
-    reply = f"{question}: {_WORDS[answer.holds]}"
-    if answer.witness:
-        truth = "true" if answer.holds else "false"
-        return _describe(f"{reply}, {truth}", answer.witness)
+def _describe_answer(query: Query, answer: Answer, has_running: bool) -> str:
+    subject, witness = query.subject, answer.witness
+    kind = "fair ltl" if isinstance(subject, Temporal) and subject.is_fair else query.origin
+    reply = f"{kind} {query.text}: {_WORDS[answer.holds]}"
+    if answer.method not in (None, SEARCH):
+        reply += f" (by {answer.method})"
+    if witness and isinstance(subject, Reachability):
+        return _describe(f"{reply}, {'true' if subject.wanted else 'false'}", witness)
+    if witness:
+        shown = "shown"
+        if witness.loop_from is not None:
+            shown = "shown by an endless run"
+        elif witness._ends_dead:
+            shown = "shown by a run that can go no further"
+        return _describe(f"{reply}, {shown}", witness)
+    if answer.carries_over and isinstance(subject, Temporal):
+        return f"{reply}. In the timed net too."
     if answer.carries_over:
         exception = ", except those in running(...)" if has_running else ""
         return f"{reply}. {_CARRIES_OVER}{exception}."
+    if query.is_formula and answer.holds is not None:
+        return f"{reply}. This is not proved for the timed net."
     return f"{reply}."
 
 
-def describe_invariants(found: Invariants) -> str:
+def describe_invariants(found: Invariants | None) -> str:
+    if found is None:
+        return "Invariants: not found within the time limit."
     lines = []
     for kind, minimal in (("place", found.places), ("transition", found.transitions)):
         heading = f"{kind.title()} invariants"
@@ -141,49 +205,10 @@ def describe_invariants(found: Invariants) -> str:
     return "\n".join(lines)
 
 
-def to_data(found: Analysis, answers: Answers) -> dict[str, Any]:
-    """The public fields of an analysis, with the answers under `reach` and `always`."""
-    names = [field.name for field in fields(found) if not field.name.startswith("_")]
-    data = {name: getattr(found, name) for name in names}
-    data["witnesses"] = {name: _witness_data(witness) for name, witness in found.witnesses.items()}
-    for kind, answered in answers.items():
-        data[kind] = {
-            condition: {
-                "holds": answer.holds,
-                "carries_over": answer.carries_over,
-                "witness": answer.witness and _witness_data(answer.witness),
-            }
-            for condition, answer in answered.items()
-        }
-    return data
-
-
-def invariants_to_data(found: Invariants) -> dict[str, Any]:
-    def spell(listed: list[Invariant] | None) -> list[dict[str, Any]] | None:
-        return None if listed is None else [vars(invariant) for invariant in listed]
-
-    kinds = ("places", "place_basis", "transitions", "transition_basis")
-    return {kind: spell(getattr(found, kind)) for kind in kinds}
-
-
 def _only_ends_properly(found: Analysis) -> bool:
     """Whether every deadlock is an end that the net is meant to reach."""
     is_sound_as_marked = found.sound and not found.soundness.startswith(FROM_ONE_TOKEN)
     return bool(found.deadlock and (found.can_finish or is_sound_as_marked))
-
-
-def _witness_data(witness: Witness) -> dict[str, Any]:
-    return {
-        "steps": list(map(_step_data, witness.steps)),
-        "marking": witness.marking,
-        "loop_from": witness.loop_from,
-        "obstacle": witness.obstacle,
-    }
-
-
-def _step_data(step: Step) -> dict[str, Any]:
-    data = {"transition": step.transition, "tokens": step.tokens}
-    return {**data, "is_end": True} if step.is_end else data
 
 
 def _describe(title: str, witness: Witness) -> str:

@@ -2,13 +2,14 @@
 
 Those three only take choices away, so what *never* happens in the state space never happens in a
 run. This module looks for the exceptions. `analyze` asks it about the verdicts, and
-an `Analysis` about each answer.
+`answering.py` about each answer.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from petri.analysis.logic.formulas import Formula, is_universal
 from petri.analysis.questions import Question
 from petri.analysis.rules.pacing import deciding_profiles, profiles_in, why_it_may_stall
 from petri.analysis.rules.reading import counted_by, evaluated
@@ -21,37 +22,74 @@ from petri.net.state import MemberAttribute
 _NEVERS = {"deadlock": False, "quasi_live": False, "live": False, "bounded": True, "one_safe": True}
 
 
-def carry_over(
-    untimed: Untimed, verdicts: Mapping[str, Any]
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The names of the verdicts that carry over, and sentences that say what was left out."""
-    notes = _what_is_left_out(untimed)
-    if reason := _misses_coming_tokens(untimed):
-        notes.append(f"No verdict carries over to the timed net: {reason}")
-        return (), tuple(notes)
-    names = [name for name, value in _NEVERS.items() if verdicts[name] is value]
-    if "live" in names and "quasi_live" not in names:
-        names.remove("live")  # a run may avoid the markings that lose a transition
-    notes.append(
-        "What never happens here never happens in the timed net. What can happen here may not."
-    )
-    if reason := _can_block(untimed.explicit):
-        notes.append(f"But the timed net can deadlock where this one does not: {reason}")
-        names = [name for name in names if name != "deadlock"]
-    return tuple(names), tuple(notes)
+class TimedNet:
+    """What can be said of a net's runs from its state space."""
 
+    def __init__(self, untimed: Untimed) -> None:
+        self._untimed = untimed
+        self._awaited = _awaited_places(untimed)
+        self._why_nothing_carries_over = _misses_coming_tokens(untimed.explicit, self._awaited)
+        self._why_it_may_block = _can_block(untimed.explicit)
+        self._left_out = _what_is_left_out(untimed)
 
-def answer_carries_over(untimed: Untimed, question: Question) -> bool:
-    """Whether a condition that no state meets is never met in the timed net either."""
-    net = untimed.explicit
-    if _misses_coming_tokens(untimed):
-        return False
-    for term in question.terms.values():
-        # What is enabled here at any time may be so in a run only at some times.
-        asked = term.nodes if term.kind == "enabled" else ()
-        if any(deciding_profiles(each, net) for each in net.transitions if each.name in asked):
+    @property
+    def stays_within_states(self) -> bool:
+        """Whether each run makes a firing sequence of the state space."""
+        return not self._why_nothing_carries_over
+
+    def carry_over(self, verdicts: Mapping[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The names of the verdicts that carry over, and sentences that say what was left out."""
+        notes = list(self._left_out)
+        if reason := self._why_nothing_carries_over:
+            notes.append(f"No verdict carries over to the timed net: {reason}")
+            return (), tuple(notes)
+        names = [name for name, value in _NEVERS.items() if verdicts[name] is value]
+        if "live" in names and "quasi_live" not in names:
+            names.remove("live")  # a run may avoid the markings that lose a transition
+        notes.append(
+            "What never happens here never happens in the timed net. What can happen here may not."
+        )
+        if reason := self._why_it_may_block:
+            notes.append(f"But the timed net can deadlock where this one does not: {reason}")
+            names = [name for name in names if name != "deadlock"]
+        return tuple(names), tuple(notes)
+
+    def never_meets(self, question: Question) -> bool:
+        """Whether a condition that no state meets is never met in the timed net either."""
+        net = self._untimed.explicit
+        if not self.stays_within_states:
             return False
-    return question.is_about_counts or not _can_block(net)
+        if net.profiles:  # what is enabled here at any time may be so in a run only at some times
+            terms = question.terms.values()
+            asked = {name for term in terms if term.kind == "enabled" for name in term.nodes}
+            if any(deciding_profiles(each, net) for each in net.transitions if each.name in asked):
+                return False
+        return question.is_about_counts or not self._why_it_may_block
+
+    def keeps(self, formula: Formula, truth: bool) -> bool:
+        """Whether a formula that has this truth value, as all runs bear out, has it with time too.
+
+        Each timed run must be a whole run of the state space, so none may stall. It must also pass
+        through the same values of the conditions, which it need not while tokens are on their way.
+        """
+        if not is_universal(formula, truth) or self._why_it_may_block or self._untimed.running:
+            return False
+        if any(part.operator == "X" for part in formula.walk()):  # a clock has no next moment
+            return False
+        return all(
+            self._sees_alike(each) and self.never_meets(each) for each in formula.questions()
+        )
+
+    def _sees_alike(self, question: Question) -> bool:
+        """Whether a condition has the same value in a run as in the state space, at all times."""
+        if not question.is_about_counts and self._takes_time():
+            return False
+        return all(self._awaited.isdisjoint(term.nodes) for term in question.terms.values())
+
+    def _takes_time(self) -> bool:
+        """Whether a transition that is enabled here may have to wait for a token or a server."""
+        transitions = self._untimed.explicit.transitions
+        return bool(self._awaited) or not all(each.is_instant for each in transitions)
 
 
 def _what_is_left_out(untimed: Untimed) -> list[str]:
@@ -89,8 +127,8 @@ def _profiles_used(net: CheckedNet) -> list[str]:
     return profiles_in(nodes)
 
 
-def _misses_coming_tokens(untimed: Untimed) -> str | None:
-    """Why nothing carries over, in words: something sees no token that is still on its way."""
+def _awaited_places(untimed: Untimed) -> set[str]:
+    """The places that hold a token in the state space while, in a run, it is still on its way."""
     net, awaited = untimed.explicit, set()
     for name, place in net.places.items():
         if any(row[-1] for row in place.listed):  # a row ends in the token's `at`
@@ -98,6 +136,13 @@ def _misses_coming_tokens(untimed: Untimed) -> str | None:
     for transition in net.transitions:
         if not transition.is_instant and transition.name not in untimed.running:
             awaited.update(arc.place for arc in transition.outputs)
+    return awaited
+
+
+def _misses_coming_tokens(net: CheckedNet, awaited: set[str]) -> str | None:
+    """Why nothing carries over, in words: something sees no token that is still on its way."""
+    if not awaited:
+        return None
     for transition in net.transitions:
         lookers = [("the inhibitor arc", arc.place) for arc in transition.inhibitors]
         lookers += [("the reset arc", name) for name in transition.resets]

@@ -4,16 +4,19 @@ Whatever finds a telling state calls `witness_of`, which follows the search's wa
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from petri.analysis.rules.move_table import MoveTable
 from petri.analysis.rules.rule import Bag, Step
 from petri.analysis.rules.untimed import Untimed
 from petri.engine.simulation import Simulation, interpreter_of
 from petri.errors import RunError
+from petri.files.text import FilePath
+from petri.net.model import Net
 from petri.net.values import Token
 
 if TYPE_CHECKING:
@@ -31,9 +34,11 @@ class Witness:
     steps: tuple[Step, ...]
     marking: Mapping[str, int]
     loop_from: int | None
-    """In a proof of unboundedness, the transitions of `steps[loop_from:]` can repeat for ever."""
+    """If the run is endless, the transitions of `steps[loop_from:]` repeat for ever."""
     _bags: Mapping[str, Bag] = field(repr=False, compare=False)
     _untimed: Untimed = field(repr=False, compare=False)
+    _net: Net = field(repr=False, compare=False)
+    _ends_dead: bool = field(repr=False, compare=False)
 
     @cached_property
     def obstacle(self) -> str | None:
@@ -54,15 +59,44 @@ class Witness:
         in turn. Raises `RunError` with the reason if place order, the draws or the clock stand in
         the way.
         """
+        for seed in self._seeds_to_try():
+            with suppress(RunError):
+                return self._replay(Simulation(self._untimed.timed, seed=seed))
+        return self._replay(Simulation(self._untimed.timed, seed=0))
+
+    def save_replay(self, path: FilePath, title: str = "A witness") -> None:
+        """Write a page on which the tokens move through these firings.
+
+        If there is an `obstacle`, the page goes as far as it can, and says why it stops.
+
+        Args:
+            path: An `.html` file.
+            title: What the run shows, for the top of the page.
+
+        >>> import pathlib, tempfile, petri
+        >>> net = petri.NetBuilder()
+        >>> _ = net.place("fuel", tokens=2), net.transition("burn").take("fuel")
+        >>> witness = petri.analyze(net.build()).witnesses["deadlock"]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     witness.save_replay(pathlib.Path(folder, "stuck.html"), "Out of fuel")
+        """
+        from petri.draw.replay.sequence_page import write_sequence
+
+        seed = 0 if self.obstacle else self.replay().seed or 0
+        simulation = Simulation(self._untimed.timed, seed=seed)
+        loop_from = self.loop_from
+        if loop_from is not None:
+            loop_from = sum(not step.is_end for step in self.steps[:loop_from])
+        write_sequence(self._net, path, simulation, self._replay, str(title), loop_from)
+
+    def _seeds_to_try(self) -> range:
         has_random_ends = self._untimed.running and self._untimed.timed.is_random
-        if has_random_ends or self._draws(len(self.steps)):
-            work_of_a_replay = len(self.steps) + len(self._untimed.net.places)
-            if self._untimed.timed.profiles:
-                work_of_a_replay += _WORK_OF_WAITING
-            for seed in range(1, _MOST_REPLAY_WORK // work_of_a_replay):
-                with suppress(RunError):
-                    return self._replay(seed)
-        return self._replay(seed=0)
+        if not (has_random_ends or self._draws(len(self.steps))):
+            return range(0)
+        work_of_a_replay = len(self.steps) + len(self._untimed.net.places)
+        if self._untimed.timed.profiles:
+            work_of_a_replay += _WORK_OF_WAITING
+        return range(1, _MOST_REPLAY_WORK // work_of_a_replay)
 
     def _draws(self, fired: int) -> bool:
         """Whether any of the first `fired` steps makes a draw that decides what is put."""
@@ -74,8 +108,7 @@ class Witness:
         may_wait_for_good = any(each.is_race or each.speed for each in net.transitions)
         return bool(may_wait_for_good or net.profiles or self._untimed.running)
 
-    def _replay(self, seed: int) -> Simulation:
-        simulation = Simulation(self._untimed.timed, seed=seed)
+    def _replay(self, simulation: Simulation) -> Simulation:
         state, split = interpreter_of(simulation).state, self._untimed.running
         under_way = Counter[str]()  # the firings of split transitions that should be running
         awaited = [place for place in state.places.values() if place.late]
@@ -129,19 +162,35 @@ def witness_of(
     space: "StateSpace", state: int, loop_length: int | None = None, onward: tuple[int, ...] = ()
 ) -> Witness:
     """The way to `state`, and from there by the `onward` moves of a plain net."""
+    labels = (*space.graph.labels_along(space.graph.path_to(state)), *onward)
+    loop_from = None if loop_length is None else len(labels) - loop_length
+    return witness_along(space, labels, state, loop_from, onward)
+
+
+def witness_along(
+    space: "StateSpace",
+    labels: Sequence[int],
+    state: int,
+    loop_from: int | None,
+    onward: Sequence[int] = (),
+) -> Witness:
+    """The firings with these labels. They lead to `state`, but for the last, which are `onward`."""
     rule, graph = space.rule, space.graph
-    labels = (*graph.labels_along(graph.path_to(state)), *onward)
-    steps = tuple(rule.steps[label] for label in labels)
-    marking = tuple(space.explorer.markings([state])[0].tolist())
+    marking = space.explorer.markings([state])[0].tolist()
     for move in onward:
-        marking = next(after for label, after in rule.successors(marking) if label == move)
+        assert isinstance(rule, MoveTable)
+        for place, keep, add in rule.moves[move].changes:
+            marking[place] = marking[place] * keep + add
     counts = zip(rule.net.places, marking, strict=True)
+    has_no_edge = bool(graph.offsets[state] == graph.offsets[state + 1])
     return Witness(
-        steps,
+        tuple(rule.steps[label] for label in labels),
         {name: count for name, count in counts if count},
-        None if loop_length is None else len(steps) - loop_length,
+        loop_from,
         space.explorer.bags(state),
         rule.untimed,
+        space.net,
+        _ends_dead=has_no_edge and state < graph.expanded and not onward,
     )
 
 

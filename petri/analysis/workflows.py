@@ -6,16 +6,18 @@ place, and each of its nodes lies on a path between them.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from petri.analysis.answers import SEARCH
+from petri.analysis.deadlines import OutOfTime
 from petri.analysis.exploring.explorer import Array
-from petri.analysis.exploring.state_space import StateSpace, explore_net
-from petri.analysis.findings import FROM_ONE_TOKEN, NO_WORKFLOW
+from petri.analysis.exploring.state_space import StateSpace, explore_net, rule_of
 from petri.analysis.rules.untimed import Untimed
-from petri.analysis.search_options import SearchOptions
+from petri.analysis.search_options import FROM_ONE_TOKEN, NO_WORKFLOW, SearchOptions
 from petri.analysis.verdicts import Verdicts, first_true
 from petri.analysis.witness import Witness, witness_of
 from petri.net.checked import PLAIN_TOKEN, CheckedNet
@@ -30,6 +32,34 @@ class Judgement(NamedTuple):
     verdict: bool | None
     reason: str
     witness: Witness | None = None
+
+    @property
+    def is_final(self) -> bool:
+        """Whether it owes nothing to the search from the initial marking."""
+        return self.reason.startswith((NO_WORKFLOW, FROM_ONE_TOKEN))
+
+
+def judge_ends(
+    verdicts: Verdicts, options: SearchOptions, earlier: Judgement | None
+) -> Judgement | None:
+    """Settle `can_finish` and `sound` if they are wanted, and give the reason for the latter.
+
+    `earlier` is the judgement on fewer states. It stands if it did not rest on them.
+    """
+    judgement, finals = earlier, verdicts.space.net.final_markings
+    with suppress(OutOfTime):
+        if "can_finish" in verdicts.wanted and finals:
+            finishes, lost_state = can_finish(verdicts.space, finals)
+            witness = None if lost_state is None else verdicts.witness(lost_state)
+            verdicts.settle("can_finish", finishes, SEARCH, witness)
+        if "sound" in verdicts.wanted and not (earlier and earlier.is_final):
+            judgement = soundness(verdicts, options)
+    if judgement:
+        verdicts.settle("sound", judgement.verdict, SEARCH, judgement.witness)
+    # No further states could settle these.
+    is_beyond_search = {"can_finish": not finals, "sound": judgement and judgement.is_final}
+    verdicts.wanted = [name for name in verdicts.wanted if not is_beyond_search.get(name)]
+    return judgement
 
 
 def soundness(verdicts: Verdicts, options: SearchOptions) -> Judgement:
@@ -50,8 +80,9 @@ def soundness(verdicts: Verdicts, options: SearchOptions) -> Judgement:
     if net.places[source].attributes or net.places[source].capacity == 0:
         return Judgement(None, f"{NO_WORKFLOW}: it should start with one token, in {source!r}")
     untimed = Untimed(_with_one_token(net, source))
-    one_case = explore_net(untimed, space.places, space.transitions, options)
-    judgement = _judge_workflow(Verdicts(one_case), sink)
+    options.deadline.check()
+    one_case = explore_net(space.net, rule_of(untimed, options.backend), options)
+    judgement = _judge_workflow(Verdicts(one_case, ["sound"]), sink)
     return judgement._replace(reason=f"{FROM_ONE_TOKEN}, in {source!r}, {judgement.reason}")
 
 
@@ -151,4 +182,5 @@ def _in_batches(space: StateSpace, states: Array) -> Iterator[tuple[Array, Array
     """Some of the states at a time, with their markings, so that memory suffices."""
     rows = max(1, _COUNTS_AT_ONCE // max(1, len(space.rule.initial)))
     for first in range(0, len(states), rows):
+        space.deadline.check()
         yield states[first : first + rows], space.explorer.markings(states[first : first + rows])

@@ -5,11 +5,16 @@ It serves the untimed state space (`state_space.py`) and the Markov chain of a n
 
 import os
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 from typing import Generic
 
+import numpy as np
+
+from petri.analysis.deadlines import Deadline, has_ended, in_background
 from petri.analysis.exploring.explorer import AnySystem, Explorer, Extremes, StateGraph, System
 from petri.analysis.exploring.growth import Pump
 from petri.analysis.exploring.native import EXPLORE, NativeExplorer
@@ -24,6 +29,8 @@ DEFAULT_STATES_ONCE_INFINITE = 16_000
 _MOST_STATES = 2**29  # a state's number has 31 bits, as has its slot's
 _FIRST_LOOK_FOR_GROWTH = 1_000  # states
 _NEXT_LOOK_FACTOR = 4
+_SHARE_OF_THE_TIME = 0.75  # of a time limit; the rest is for judging the states
+_COUNTS_SAMPLED = 2**19
 
 # The seconds that Python gets before native code takes over. They change no result.
 _BEFORE_LOADING = 0.25
@@ -58,19 +65,22 @@ def search(
     groups: list[int],
     options: SearchOptions,
     look_for_growth: Callable[[Explorer[AnySystem], bool], Pump | None],
+    is_answered: Callable[[int, Callable[[], Explored[AnySystem]]], bool] | None = None,
 ) -> Explored[AnySystem]:
     """Search until there are no more states, or a limit is reached.
 
     Until the net is proved unbounded, the search halts at ever larger sizes to look for a proof.
-    `look_for_growth` is then told whether that is its last try.
+    `look_for_growth` is then told whether that is its last try. Between two stretches,
+    `is_answered` is given the number of states and a function that gives them, and may end it.
     """
     explorer: Explorer[AnySystem] = PythonExplorer(rule, groups)
     is_table = isinstance(rule, MoveTable) and rule.is_all_in_table
     may_go_native = is_table and options.backend != "python"
-    began = perf_counter()
+    deadline = options.deadline.share(_SHARE_OF_THE_TIME)
+    native_code = _NativeCode(options.backend, deadline)
     pump, look_at = None, _FIRST_LOOK_FOR_GROWTH
     while True:
-        if may_go_native and (options.backend == "native" or _native_pays(perf_counter() - began)):
+        if may_go_native and native_code.is_due():
             may_go_native = False
             explorer = _native_explorer(rule, groups, options.backend) or explorer
         limit = _state_limit(options, pump)
@@ -79,18 +89,54 @@ def search(
         status = explorer.advance(halt_at, max_bytes)
         if options.progress:
             options.progress(explorer.states, explorer.edges)
-        if status == "paused":
-            continue
         is_over = status != "max_states" or explorer.states >= limit
-        if status != "complete" and not pump:
+        if status not in ("paused", "complete") and not pump:
             pump = look_for_growth(explorer, is_over)
             look_at *= _NEXT_LOOK_FACTOR
-        if is_over:
+        if is_over and status != "paused":
             break
+        so_far = partial(_cut_short, explorer, groups, pump)
+        if is_answered and is_answered(explorer.states, partial(so_far, "answered")):
+            return so_far("answered")
+        if deadline.has_passed:
+            return so_far("time_limit")
     stopped: Stopped = "infinite" if pump and not options.max_states else status
+    if deadline.is_set and status != "complete":
+        return _cut_short(explorer, groups, pump, stopped)
     graph = explorer.graph()
     extremes = explorer.finish()
     return Explored(explorer, graph, extremes, stopped, pump)
+
+
+def _cut_short(
+    explorer: Explorer[AnySystem], groups: list[int], pump: Pump | None, stopped: Stopped
+) -> Explored[AnySystem]:
+    """The states so far, with the extremes of a sample. All could take longer than the search."""
+    size = min(explorer.states, 2 + _COUNTS_SAMPLED // (1 + len(groups)))
+    counts = explorer.markings(np.linspace(0, explorer.states - 1, size).astype(np.int64))
+    sums = np.zeros((max(groups, default=-1) + 1, size), np.int64)
+    for place, group in enumerate(groups):
+        sums[group] += counts[:, place]
+    most, least = sums.max(axis=1).tolist(), sums.min(axis=1).tolist()
+    extremes = Extremes(int(counts.max(initial=0)), int(counts.sum(axis=1).max()), most, least)
+    return Explored(explorer, explorer.graph(), extremes, stopped, pump)
+
+
+class _NativeCode:
+    """Says when native code should take over from Python."""
+
+    def __init__(self, backend: Backend, deadline: Deadline) -> None:
+        self._backend, self._deadline, self._began = backend, deadline, perf_counter()
+        self._loading: Future[object] | None = None
+
+    def is_due(self) -> bool:
+        if self._backend != "native" and not _native_pays(perf_counter() - self._began):
+            return False
+        if EXPLORE.is_loaded() or not self._deadline.is_set:
+            return True
+        # A compilation may outlast the time limit, so Python goes on between the waits for it.
+        self._loading = self._loading or in_background(EXPLORE.load)
+        return has_ended(self._loading, self._deadline.seconds_left)
 
 
 def _native_explorer(

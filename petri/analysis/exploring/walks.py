@@ -8,6 +8,7 @@ tokens, and so stays with one process.
 from collections import defaultdict
 from random import Random
 
+from petri.analysis.deadlines import Deadline
 from petri.analysis.exploring.growth import Pump
 from petri.analysis.rules.move_table import NO_PLACE
 from petri.analysis.rules.plain import PlainRule
@@ -23,10 +24,10 @@ Counts = dict[int, int]
 """The places that can change and hold tokens."""
 
 
-def walk_to_pump(rule: PlainRule, states: int) -> Pump | None:
+def walk_to_pump(rule: PlainRule, states: int, deadline: Deadline) -> Pump | None:
     """Look for a pumping sequence, with a small share of the work that it took to find `states`."""
     walker = _Walker(rule, states)
-    while walker.work_left > 0:
+    while walker.work_left > 0 and not deadline.has_passed:
         if pump := walker.walk():
             return pump
     return None

@@ -1,27 +1,56 @@
-"""`petri analyze`: explores a net's markings, and prints the verdicts and the answers asked for.
+"""`petri analyze`: verifies a net, and prints the verdicts and the answers asked for.
 
 `petri.analysis` does the work, and its `reports` word the findings.
 """
 
+import sys
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import petri
-from petri.analysis import Answer, incidence_matrix, invariants, reports
-from petri.analysis.questions import read_question
-from petri.analysis.rules.untimed import Untimed
-from petri.analysis.search_options import Backend
+from petri.analysis import (
+    Analysis,
+    Invariants,
+    gates,
+    incidence_matrix,
+    invariants,
+    report_data,
+    reports,
+)
+from petri.analysis.analyzing import carry_out, deadline_of
+from petri.analysis.deadlines import Deadline, OutOfTime
+from petri.analysis.queries import Asked
+from petri.analysis.search_options import VERDICTS, Backend, SearchOptions
+from petri.cli.app import seconds_left_of
 from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
-from petri.net.model import Net, checked
+from petri.errors import InputError
+from petri.net.model import Net
 
-EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --invariants'
+if TYPE_CHECKING:
+    from petri.analysis.tasks import Task
+
+EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --ltl "G F(press == 1)" --fair'
+
+_SECONDS_TO_LEAVE = 0.6  # of a time limit, for printing and for Python's own start and end
+_LEAST_SECONDS = 0.3  # for reading, and for searching, so that a small net gets its answers
+_SHARE_BESIDE_EXTRAS = 0.7  # of the time left, if invariants or files are to follow
 
 
-def _conditions(question: str) -> Any:
-    return typer.Option(metavar="CONDITION", help=f"{question} May be repeated.")
+def _repeated(metavar: str, question: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{question} May be repeated.")
+
+
+def _flag(name: str, description: str) -> Any:
+    return typer.Option(name, help=description)
+
+
+def _option(metavar: str, description: str) -> Any:
+    return typer.Option(metavar=metavar, help=description)
 
 
 def analyze(
@@ -29,74 +58,172 @@ def analyze(
     max_states: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="Stop the search at this many states.")
     ] = None,
-    reach: Annotated[list[str] | None, _conditions("Can such a marking be reached?")] = None,
-    always: Annotated[list[str] | None, _conditions("Does this hold in every marking?")] = None,
+    reach: Annotated[
+        list[str] | None, _repeated("CONDITION", "Can such a marking be reached?")
+    ] = None,
+    always: Annotated[
+        list[str] | None, _repeated("CONDITION", "Does this hold in every marking?")
+    ] = None,
+    ctl: Annotated[list[str] | None, _repeated("FORMULA", "Does this CTL formula hold?")] = None,
+    ltl: Annotated[list[str] | None, _repeated("FORMULA", "Does this LTL formula hold?")] = None,
+    fair: Annotated[bool, _flag("--fair", "In LTL, what stays enabled fires in the end.")] = False,
+    formulas: Annotated[
+        list[Path] | None, _repeated("FILE", "Answer an XML file of the Model Checking Contest.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        _repeated(
+            "VERDICT", "Judge just this, such as deadlock, or with 'questions' nothing else."
+        ),
+    ] = None,
+    time_limit: Annotated[float | None, _option("S", "Give what is known after so long.")] = None,
+    check: Annotated[
+        bool, _flag("--check", "Exit with 1 if a property fails, or else with 3 if one is unknown.")
+    ] = False,
+    replay: Annotated[Path | None, _option("FILE", "Write a witness as a page: .html.")] = None,
+    witness: Annotated[
+        str | None,
+        _option("NAME", "The verdict or question to replay. Default: the first to fail."),
+    ] = None,
     with_invariants: Annotated[
-        bool, typer.Option("--invariants", help="Show the place and transition invariants.")
+        bool, _flag("--invariants", "Show the place and transition invariants.")
     ] = False,
-    incidence: Annotated[
-        bool, typer.Option("--incidence", help="Show the incidence matrix.")
-    ] = False,
+    incidence: Annotated[bool, _flag("--incidence", "Show the incidence matrix.")] = False,
     graph: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw a small state space: .svg, .png, .pdf or .dot."),
+        Path | None, _option("FILE", "Draw a small state space: .svg, .png, .pdf or .dot.")
     ] = None,
     settings: Settings = None,
     dialect: NetDialect = None,
     backend: Annotated[Backend, typer.Option(help="All give the same results.")] = "auto",
     as_json: AsJson = False,
 ) -> None:
-    """Verify a net: deadlock, liveness, bounds, soundness and conditions of your own."""
-    net = open_net(net_file, settings, graph, dialect=dialect)
-    check_output(graph, ("svg", "png", "pdf", "dot"))
+    """Verify a net: deadlock, liveness, bounds, soundness, conditions, CTL and LTL."""
+    end = _end_of_work(time_limit)
+    if witness and not replay:
+        raise InputError("--witness picks what --replay writes. Add --replay FILE.html.")
+    if fair and not (ltl or formulas):
+        raise InputError("--fair applies to LTL alone. Add --ltl FORMULA, or leave it out.")
+    pnml = net_file if formulas and _is_pnml(net_file) else None
+    asked = Asked(reach or (), always or (), ctl or (), ltl or (), fair, formulas or (), pnml)
+
+    def read() -> "Task":
+        from petri.analysis.tasks import prepare
+
+        net = open_net(net_file, settings, graph, replay, dialect=dialect)
+        check_output(graph, ("svg", "png", "pdf", "dot"), *formulas or ())
+        check_output(replay, ("html", "htm"), *formulas or ())
+        with about(net_file):
+            return prepare(net, asked, only or None, SearchOptions(max_states, backend, None))
+
+    try:
+        task = _at_least(end, 2 * _LEAST_SECONDS).run(read)
+    except OutOfTime:
+        _print_nothing_known(net_file, asked, as_json)
+        raise typer.Exit(gates.UNKNOWN if check else 0) from None
+    if witness:
+        gates.check_witness_name(witness, [*VERDICTS, *task.queries])
+    has_extras = with_invariants or incidence or graph or replay
     with about(net_file):
-        for condition in (*(reach or ()), *(always or ())):  # before a long search
-            read_question(net, Untimed(checked(net)), condition)
-        with progress_bar("Exploring") as show:
-            found = petri.analyze(
-                net,
-                max_states=max_states,
-                backend=backend,
-                progress=lambda states, edges: show(
-                    states, max_states, reports.size(states, edges)
-                ),
-            )
-        answers: dict[str, dict[str, Answer]] = {
-            "reach": {condition: found.reach(condition) for condition in reach or ()},
-            "always": {condition: found.always(condition) for condition in always or ()},
-        }
-
+        found = _search(task, _at_least(end.share(_SHARE_BESIDE_EXTRAS) if has_extras else end))
+    laws = _invariants_in_time(task.net, _at_least(end)) if with_invariants else None
     if as_json:
-        data = reports.to_data(found, answers)
+        data = report_data.to_data(found)
         if with_invariants:
-            data["invariants"] = reports.invariants_to_data(invariants(net))
+            data["invariants"] = laws and report_data.invariants_to_data(laws)
         if incidence:
-            nodes = {"places": list(net.places), "transitions": list(net.transitions)}
-            data["incidence"] = {**nodes, "matrix": incidence_matrix(net)}
-        if graph:
-            found.draw(graph)
+            nodes = {"places": list(task.net.places), "transitions": list(task.net.transitions)}
+            data["incidence"] = {**nodes, "matrix": incidence_matrix(task.net)}
+        _write_files(found, graph, replay, witness)
         print_json(data)
-        return
+    else:
+        _print_findings(task.net, found)
+        if with_invariants:
+            print(f"\n{reports.describe_invariants(laws)}")
+        if incidence:
+            _print_incidence(task.net)
+        for line in _write_files(found, graph, replay, witness):
+            print(f"\n{line}")
+    if check:
+        _exit_by_result(found)
 
-    print(reports.headline(net.name, found), end="\n\n")
-    print_table(["property", "verdict", "detail"], reports.verdict_rows(found), names=(0, 1, 2))
-    print()
-    _print_bounds(reports.bound_rows(found))
-    for paragraph in reports.explanations(found, answers):
-        print(f"\n{paragraph}")
-    if with_invariants:
-        print(f"\n{reports.describe_invariants(invariants(net))}")
-    if incidence:
-        _print_incidence(net)
+
+def _end_of_work(time_limit: float | None) -> Deadline:
+    deadline = deadline_of(seconds_left_of(time_limit))
+    return Deadline(deadline.at - _SECONDS_TO_LEAVE)
+
+
+def _at_least(deadline: Deadline, seconds: float = _LEAST_SECONDS) -> Deadline:
+    return Deadline.after(max(deadline.seconds_left, seconds))
+
+
+def _is_pnml(path: Path) -> bool:
+    return path.suffix.lower() in (".pnml", ".xml")
+
+
+def _search(task: "Task", deadline: Deadline) -> Analysis:
+    with progress_bar("Exploring") as show:
+
+        def progress(states: int, edges: int) -> None:
+            show(states, task.options.max_states, reports.size(states, edges))
+
+        options = replace(task.options, progress=progress, deadline=deadline)
+        return carry_out(replace(task, options=options))
+
+
+def _invariants_in_time(net: Net, deadline: Deadline) -> Invariants | None:
+    with suppress(OutOfTime):
+        return deadline.run(partial(invariants, net))
+    return None
+
+
+def _write_files(
+    found: Analysis, graph: Path | None, replay: Path | None, name: str | None
+) -> list[str]:
+    """Gives a line for each file that was written."""
+    lines = []
     if graph:
         found.draw(graph)
-        print(f"\nWrote {graph}.")
+        lines.append(f"Wrote {graph}.")
+    if replay and (picked := gates.pick_witness(found, name)):
+        name, witness = picked
+        witness.save_replay(replay, reports.title_of(found, name))
+        lines.append(f"Wrote {replay}, with the witness of {name}.")
+    elif replay:
+        whose = f" of {name}" if name else ""
+        print(f"note: there is no witness{whose}, so {replay} is not written.", file=sys.stderr)
+    return lines
 
 
-def _print_bounds(rows: list[tuple[str, str]]) -> None:
-    print_table(["place", "most tokens"], rows[: reports.MOST_LISTED])
-    for line in reports.rest_note(rows):
-        print(line)
+def _exit_by_result(found: Analysis) -> None:
+    for name, passes in gates.properties(found).items():
+        if not passes:
+            print(f"{'unknown' if passes is None else 'failed'}: {name}", file=sys.stderr)
+    raise typer.Exit(gates.exit_code(found))
+
+
+def _print_nothing_known(net_file: Path, asked: Asked, as_json: bool) -> None:
+    message = f"{net_file}: the time ran out while it was read, so nothing is known."
+    if as_json:
+        print_json(report_data.nothing_known(asked, message))
+    else:
+        print(f"{message} Raise --time-limit.")
+
+
+def _print_findings(net: Net, found: Analysis) -> None:
+    print(reports.headline(net.name, found))
+    if rows := list(reports.verdict_rows(found)):
+        print()
+        print_table(["property", "verdict", "detail"], rows, names=(0, 1, 2))
+    if bounds := reports.bound_rows(found):
+        print()
+        print_table(["place", "most tokens"], bounds[: reports.MOST_LISTED])
+        for line in reports.rest_note(bounds):
+            print(line)
+    if formulas := reports.formula_rows(found):
+        print()
+        print_table(["formula", "answer", "method", "in the timed net"], formulas, names=range(4))
+    for paragraph in reports.explanations(found):
+        print(f"\n{paragraph}")
 
 
 def _print_incidence(net: Net) -> None:

@@ -75,6 +75,7 @@ class Event:
     clocks: dict[str, ClockReading] = field(default_factory=dict)
     paces: dict[str, float] = field(default_factory=dict)  # the changes worth telling a reader
     profiles: dict[str, Value] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  # for the reader of a replay
 
     def absorb(self, later: "Event") -> bool:
         """Take in the next event, if it only tells what this one means for timers and clocks."""

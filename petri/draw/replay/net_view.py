@@ -101,6 +101,7 @@ class NetView:
             if kind != "fired":
                 notes.append(f"{name}: {counted(count, 'timer')} {kind}")
         notes += [self._pace_note(name, pace) for name, pace in event.paces.items()]
+        notes += event.remarks
         effects = {
             "notes": notes,
             "victims": [self.transitions[name] for name in victims],

@@ -4,12 +4,12 @@ It fills `web/replay.html` with a `NetView` and the events of a `RunExcerpt`. Th
 that the page holds is its window.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from petri.draw.html_pages import render_page
-from petri.draw.replay.events import Event, TokenGroup
+from petri.draw.replay.events import Event, NetState, TokenGroup
 from petri.draw.replay.excerpts import RunExcerpt
 from petri.draw.replay.net_view import WEB, NetView
 from petri.draw.run_text import ending, seed_note, spelled
@@ -80,7 +80,7 @@ def write_replay(
         notice=notice,
         measures={name: spelled(value) for name, value in run.measures.items()},
         net_view=view.data,
-        replay=_replay_data(excerpt, view),
+        replay=replay_data(excerpt.events, excerpt.before, (excerpt.opens, run.end_time), view),
     )
     write_text(path, page)
     return run, notice
@@ -104,12 +104,14 @@ def _notice(excerpt: RunExcerpt) -> str | None:
     return f"This replay shows only {which}, {span}. Use --from and --window for others."
 
 
-def _replay_data(excerpt: RunExcerpt, view: NetView) -> dict[str, Any]:
-    """What `web/timeline.js` plays: the state at the start, and each event after it."""
-    moved = dict.fromkeys(group for event in excerpt.events for group, _ in event.changes)
+def replay_data(
+    events: Sequence[Event], before: NetState, times: tuple[float, float], view: NetView
+) -> dict[str, Any]:
+    """What `web/timeline.js` plays: the state at the start, and each event between the `times`."""
+    moved = dict.fromkeys(group for event in events for group, _ in event.changes)
     held: dict[TokenGroup, int] = {}
     unlisted = []
-    for groups in excerpt.before.places.values():
+    for groups in before.places.values():
         idle = sorted((group for group in groups if group not in moved), key=TokenGroup.sort_key)
         omitted = set(idle[_MOST_IDLE_GROUPS:])
         held |= {group: count for group, count in groups.items() if group not in omitted}
@@ -117,10 +119,9 @@ def _replay_data(excerpt: RunExcerpt, view: NetView) -> dict[str, Any]:
     # The page lists the groups of a place by number.
     in_order = sorted({**moved, **held}, key=lambda group: (group.place.name, group.sort_key()))
     numbers = {group: number for number, group in enumerate(in_order)}
-    before = excerpt.before
     starts, timers = dict(before.running), dict(before.timers)
-    events = []
-    for event in excerpt.events:
+    rows = []
+    for event in events:
         if event.starts:
             starts[event.number] = event
         timers |= {timer.number: timer for timer in event.timers}
@@ -128,10 +129,10 @@ def _replay_data(excerpt: RunExcerpt, view: NetView) -> dict[str, Any]:
         row = [event.time, event.number, int(event.starts), int(event.ends), changes]
         if rest := _beyond_tokens(event, view):
             row.append(rest)
-        events.append(row)
+        rows.append(row)
     return {
-        "opens": excerpt.opens,
-        "closes": excerpt.run.end_time,
+        "opens": times[0],
+        "closes": times[1],
         "lots": [view.group(group) for group in in_order],
         "held": [(numbers[group], count) for group, count in held.items()],
         "unlisted": unlisted,
@@ -141,7 +142,7 @@ def _replay_data(excerpt: RunExcerpt, view: NetView) -> dict[str, Any]:
         "waiting": list(before.timers),
         "clocks": view.clocks(before.clocks),
         "profiles": view.profiles(before.profiles),
-        "events": events,
+        "events": rows,
     }
 
 

@@ -96,7 +96,7 @@ def test_an_infinite_net_gets_a_loop_and_the_bounds_of_its_other_places(explorer
     found = analyze(net, backend=explorer)
     assert (found.complete, found.stopped, found.bounded) == (False, "infinite", False)
     assert found.bounds == {"start": 1, "maker": 1, "made": math.inf, "shelf": 3, "never": 0}
-    assert (found.dead_transitions, found.live, found.deadlock) == (("idle",), False, None)
+    assert (found.dead_transitions, found.live, found.deadlock) == (("idle",), False, False)
     witness = found.witnesses["bounded"]
     assert (names(witness), witness.loop_from) == (["begin", "make"], 1)
 
@@ -108,7 +108,7 @@ def test_an_infinite_net_gets_a_loop_and_the_bounds_of_its_other_places(explorer
         "{capacity: 5000}}, transitions: {t: {put: a}",
     ],
 )
-def test_growth_that_ends_is_not_called_unbounded(brake, explorer):
+def test_growth_that_ends_is_not_called_unbounded(brake, explorer, search_alone):
     net = net_of(f"{{places: {{a: {brake}}}}}")
     assert analyze(net, max_states=2000, backend=explorer).bounded is None
     assert analyze(net, backend=explorer).bounds == {"a": 5000}
@@ -128,7 +128,7 @@ def rings_beside_a_long_loop(capacity):
 
 
 @pytest.mark.wide
-def test_growth_is_found_far_beyond_the_states_explored():
+def test_growth_is_found_far_beyond_the_states_explored(search_alone):
     found = analyze(rings_beside_a_long_loop(None), backend="native")
     assert (found.stopped, found.bounds["pile"]) == ("infinite", math.inf)
     assert found.states <= 64_000
@@ -198,7 +198,7 @@ def test_a_source_rules_out_deadlock_in_an_infinite_net():
     assert analyze(net_of(text.replace("STOP", ", u: {take: s}")), max_states=1).deadlock is None
 
 
-def test_memory_limits_a_search_that_finds_no_end(explorer, monkeypatch):
+def test_memory_limits_a_search_that_finds_no_end(explorer, monkeypatch, search_alone):
     monkeypatch.setattr(search, "DEFAULT_BYTES", 10**6)
     monkeypatch.setattr(search, "DEFAULT_BYTES_IN_PYTHON", 10**6)
     found = analyze(net_of(DOUBLER), backend=explorer)

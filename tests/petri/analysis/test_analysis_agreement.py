@@ -82,7 +82,7 @@ def test_verdicts_are_those_of_brute_force(attributes):
 
 @pytest.mark.wide
 @pytest.mark.parametrize("attributes", [False, True])
-def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes):
+def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes, search_alone):
     proved = 0
     for seed in SEEDS:
         net = random_net(seed, attributes)
@@ -111,7 +111,7 @@ def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes)
 
 
 @pytest.mark.wide
-def test_the_explorers_find_the_same_graph_wherever_they_stop():
+def test_the_explorers_find_the_same_graph_wherever_they_stop(search_alone):
     for seed in SEEDS:
         net = random_net(seed)
         for limit in (1, Random(seed).randint(2, 40), 1200):

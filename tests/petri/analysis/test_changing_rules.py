@@ -7,7 +7,7 @@ from math import comb
 import pytest
 
 import petri
-from petri.analysis import analyze, incidence_matrix, invariants, reports
+from petri.analysis import analyze, incidence_matrix, invariants, report_data
 from tests.support import net_of
 
 PRESS = """
@@ -260,7 +260,7 @@ def test_running_firings_keep_to_their_servers_and_hold_their_room():
     assert (found.states, found.bounds["running(work)"]) == (4 + 3 + 2, 2)
     witness = found.witnesses["deadlock"]
     assert witness.marking == {"jobs": 2, "out": 3}
-    steps = json.loads(json.dumps(reports.to_data(found, {})))["witnesses"]["deadlock"]["steps"]
+    steps = json.loads(json.dumps(report_data.to_data(found)))["witnesses"]["deadlock"]["steps"]
     assert steps[-1] == {"transition": "work", "tokens": {}, "is_end": True}
 
 
