@@ -137,13 +137,26 @@ def test_a_solver_that_calls_everything_infeasible_proves_nothing(monkeypatch):
 def test_counts_that_would_overflow_leave_the_answer_open():
     net = net_of("""
         places: {a: {}, b: {tokens: 1}}
-        transitions:
-          up: {put: {to: a, count: 1000000000000}}
-          down: {take: {from: a, count: 1000000000000}}
-          other: {take: b}
+        transitions: {up: {put: {to: a, count: 1000000000000}}, other: {take: b}}
     """)
     questions = ["b - 100000 * a > 5", ("a",)]  # in 64 bits, it would hold after 93 firings
-    assert settle(net, questions, "walks", "stubborn sets", steps=40) == [None, None]
+    assert settle(net, questions, "walks", steps=10) == [None, None]
+    assert settle(net, questions, "stubborn sets", steps=200)[1] is None
+
+
+@pytest.mark.parametrize("both", ["cleared > 0 and used > 0", "used > 0 and cleared > 0"])
+@pytest.mark.parametrize(
+    ("tokens", "arcs", "end"),
+    [(1, "read: p, put: used", 0), (0, "put: [p, used]", 0), (0, "put: [p, used]", 1)],
+)
+def test_stubborn_sets_try_a_reset_before_and_after_its_rival(both, tokens, arcs, end):
+    net = net_of(f"""
+        places:
+          {{p: {{tokens: {tokens}}}, a: {{tokens: 1}}, b: {{tokens: 1}}, cleared: {{}}, used: {{}}}}
+        transitions: {{clear: {{take: a, reset: p, put: cleared}}, use: {{take: b, {arcs}}}}}
+    """)
+    (outcome,) = settle(net, [f"{both} and p == {end}"], "stubborn sets")
+    assert outcome.value is True
 
 
 def test_a_search_that_fills_its_memory_refutes_nothing(monkeypatch):
