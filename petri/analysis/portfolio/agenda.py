@@ -19,6 +19,13 @@ Work = Iterator[None]
 
 Labels = Sequence[int]
 
+_BETWEEN_PAUSES = 2_000
+
+
+def pause_at(position: int) -> tuple[None, ...]:
+    """For `yield from` in a loop over the whole net: a pause, once in many rounds."""
+    return () if (position + 1) % _BETWEEN_PAUSES else (None,)
+
 
 @dataclass(eq=False)
 class Target:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from petri.analysis.portfolio.agenda import Agenda, Work
-from petri.analysis.portfolio.equation.attempts import Attempts
+from petri.analysis.portfolio.equation.turns import Attempts
 from petri.analysis.portfolio.goals import Goal, Outcome
 from petri.analysis.portfolio.searches import Searches
 from petri.analysis.portfolio.shortening import Shortener
@@ -21,7 +21,7 @@ METHODS = ("walks", "stubborn sets", "state equation")
 # HiGHS cannot pause. So that short calls of `advance` still get a program solved, one may run over
 # by this many seconds, or by this share of all the time so far.
 _OVERTIME = 0.2
-_SHARE_OF_OVERTIME = 0.05
+_SHARE_OF_OVERTIME = 0.08
 _HEAD_START = 0.02  # seconds for the other methods, as a small net is done before SciPy has loaded
 
 

@@ -7,14 +7,13 @@ from itertools import chain
 import numpy as np
 
 from petri.analysis.portfolio import circuit
-from petri.analysis.portfolio.agenda import Agenda, Record, Target, Work
+from petri.analysis.portfolio.agenda import Agenda, Record, Target, Work, pause_at
 from petri.analysis.portfolio.circuit import Marking, Rows, Wiring
 from petri.analysis.portfolio.conditions import Inequality, Junction, Terms, total
 from petri.analysis.rules.move_table import PlainMove
 from petri.compiler.llvm.values import Ints
 
 _LARGEST_SUM = 2**60
-_BETWEEN_PAUSES = 2_000  # moves or conditions
 
 
 def ints(values: Iterable[int]) -> Ints:
@@ -53,8 +52,7 @@ class Tables:
         for label, move in enumerate(rule.moves):
             self._enabling.append(conditions.add(Junction(True, tuple(conditions.tests_of(label)))))
             self._note_changes(label, move)
-            if label % _BETWEEN_PAUSES == 0:
-                yield
+            yield from pause_at(label)
         self._lacks: list[int] = []
         self._cause_lists: list[Sequence[int]] = []
         self._cause_list_of: list[int] = []  # by condition
@@ -68,8 +66,7 @@ class Tables:
                 self._add_inequality(number, node)
             else:
                 self._add_junction(number, node)
-            if number % _BETWEEN_PAUSES == 0:
-                yield
+            yield from pause_at(number)
         most_tokens = _LARGEST_SUM // self._heaviest
         if most_tokens > max(rule.initial, default=0):
             self.wiring = self._wiring(most_tokens)

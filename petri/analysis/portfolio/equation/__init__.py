@@ -1,6 +1,7 @@
 """Refuting targets by the state equation, with traps and siphons.
 
-Start with `attempts.py`. `solver.py` reasons over whole numbers, with `trail.py` as its memory.
+Start with `attempt.py`; `turns.py` makes one for each target. A `system` holds its constraints.
+`solver.py` reasons on them in whole numbers, with `trail.py` as its memory.
 `relaxation.py` asks HiGHS for invariants over the `quantities`, and checks them exactly.
 `refinements.py` finds the traps and siphons. No floating-point number is part of a proof.
 """

@@ -10,6 +10,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from petri.analysis.portfolio.conditions import Terms
+from petri.analysis.portfolio.equation.solver import Limit
 from petri.analysis.rules.move_table import MoveTable
 from petri.analysis.rules.rule import NO_LIMIT
 
@@ -23,7 +24,8 @@ class StateEquation:
     def __init__(self, rule: MoveTable) -> None:
         self.places = [Quantity(count, {}) for count in rule.initial]
         self.limits = list(rule.initial)
-        """For each place, the most tokens that the tests of the moves that fill it allow."""
+        """For each place, the most tokens that it can hold: at first by the tests of the moves
+        that fill it, and then by invariants too."""
         drains: dict[int, int] = {}
         for label, (tests, changes) in enumerate(rule.moves):
             allowed = {place: (least, most) for place, least, most in tests}
@@ -36,6 +38,13 @@ class StateEquation:
                 if add > 0:
                     self.limits[place] = max(self.limits[place], most * keep + add)
         self.columns = max(1, len(rule.moves) + len(drains))  # SciPy wants at least one
+
+    def tighten(self, limit: Limit) -> None:
+        """Take in an invariant over the places. Only one with no negative weight limits them."""
+        if not any(variable & 1 for variable, _ in limit.terms):
+            for variable, weight in limit.terms:
+                place = variable // 2
+                self.limits[place] = min(self.limits[place], limit.most // weight)
 
     def sum_of(self, terms: Terms) -> Quantity:
         return combined([(self.places[place], weight) for place, weight in terms])

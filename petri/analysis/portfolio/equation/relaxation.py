@@ -38,6 +38,9 @@ class Invariant(NamedTuple):
     limit: Limit
     is_constant: bool  # whether the sum always equals its limit
 
+    def limits(self) -> list[Limit]:
+        return [self.limit, self.limit.mirrored()] if self.is_constant else [self.limit]
+
 
 class Relaxation:
     """`seconds` tells how long the next call of HiGHS may take."""

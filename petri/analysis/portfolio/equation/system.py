@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from petri.analysis.portfolio.agenda import Work, pause_at
 from petri.analysis.portfolio.conditions import Conditions, Inequality, Terms, negated
 from petri.analysis.portfolio.equation.quantities import Quantity, StateEquation
 from petri.analysis.portfolio.equation.refinements import Siphon
@@ -26,16 +27,21 @@ class System:
         self._equation = equation
         self._sums: dict[Terms, int] = {}
         self._firings: dict[frozenset[int], int] = {}
-        for place, limit in enumerate(equation.limits):
-            variable = self._sums[((place, 1),)] = self._new(equation.places[place])
+
+    def add_places(self) -> Work:
+        """This comes first."""
+        for place, limit in enumerate(self._equation.limits):
+            yield from pause_at(place)
+            variable = self._sums[((place, 1),)] = self._new(self._equation.places[place])
             self.solver.add_clause([(variable, 0)])
             if limit < NO_LIMIT:
                 self.solver.add_clause([(variable ^ 1, -limit)])
 
-    def require(self, conditions: Conditions, number: int) -> None:
+    def require(self, conditions: Conditions, number: int) -> Work:
         """Each `and` and `or` gets a variable, which implies it by being at least 1."""
         literals: dict[int, Literal] = {}
-        for part in conditions.within([number]):
+        for position, part in enumerate(conditions.within([number])):
+            yield from pause_at(position)
             node = conditions.nodes[part]
             if isinstance(node, Inequality):
                 literals[part] = self.sum_of(node.terms), node.least
@@ -51,9 +57,8 @@ class System:
         self.solver.add_clause([literals[number]])
 
     def add_invariant(self, invariant: Invariant) -> None:
-        self.solver.add_limit(invariant.limit)
-        if invariant.is_constant:
-            self.solver.add_limit(invariant.limit.mirrored())
+        for limit in invariant.limits():
+            self.solver.add_limit(limit)
 
     def add_trap(self, places: set[int]) -> None:
         self.solver.add_clause([(self.sum_of(tuple((place, 1) for place in sorted(places))), 1)])

@@ -1,6 +1,6 @@
-"""Trying to refute each target by the state equation.
+"""One attempt to refute a target by the state equation.
 
-An attempt repeats these steps:
+It repeats these steps:
 
 1. Choose a part of each `or`, as far as the exact solver allows.
 2. Solve the state equation for those choices, in real numbers.
@@ -12,9 +12,7 @@ Every fact given to the solver holds after each firing sequence, so its refutati
 solution that passes all steps proves nothing. It becomes a plan for the walks.
 """
 
-from collections import deque
 from collections.abc import Callable, Generator
-from contextlib import suppress
 from itertools import islice
 from math import ceil, floor
 from random import Random
@@ -30,83 +28,47 @@ from petri.analysis.portfolio.equation.trail import Literal
 
 METHOD = "state equation"
 
-_STEPS_IN_A_TURN = 5  # few, so that easy targets do not wait for hard ones
-_MOST_STEPS = 20_000
 _MOST_PLANS = 4
 _MOST_SPLITS = 200
 _GUESSES_IN_A_STEP = 200
 _REFINEMENTS_IN_A_STEP = 8
 _TOLERANCE = 1e-6
+_COST_BESIDE_A_TOKEN = 1e-4
 
 
-class Attempts:
-    """`seconds` tells how long a call of HiGHS may take."""
+class Knowledge:
+    """What all attempts on one net share. `seconds` tells how long a call of HiGHS may take."""
 
-    def __init__(self, agenda: Agenda, seconds: Callable[[], float]) -> None:
-        self.agenda, self.seconds = agenda, seconds
+    def __init__(
+        self, equation: StateEquation, refinements: Refinements, seconds: Callable[[], float]
+    ) -> None:
+        self.equation, self.refinements, self.seconds = equation, refinements, seconds
         self.random = Random(0)
-        # What one attempt learns about the places serves all later ones.
-        self.invariants: list[Invariant] = []
+        self.invariants: list[Invariant] = []  # those that speak of places alone
         self.traps: list[set[int]] = []
-        self._tried: set[tuple[Target, int | None]] = set()
-
-    def run(self) -> Work:
-        if not self._tried:
-            self.equation = StateEquation(self.agenda.rule)
-            yield
-            self.refinements = Refinements(self.agenda.rule)
-        turns: deque[tuple[Target, Work]] = deque()
-        while turns := turns or self._new_attempts():
-            target, attempt = turns.popleft()
-            steps = 0
-            while target.is_open and steps < _STEPS_IN_A_TURN and next(attempt, True) is None:
-                steps += 1
-                yield
-            if steps == _STEPS_IN_A_TURN:
-                turns.append((target, attempt))
-
-    def _new_attempts(self) -> deque[tuple[Target, Work]]:
-        """A record deserves another attempt whenever it has been beaten."""
-        attempts: deque[tuple[Target, Work]] = deque()
-        for target in self.agenda.open_targets():
-            key = target, target.most if isinstance(target, Record) else None
-            if key not in self._tried:
-                self._tried.add(key)
-                attempts.append((target, self._attempt(target)))
-        return attempts
-
-    def _attempt(self, target: Target) -> Work:
-        yield
-        with suppress(Undecided):
-            yield from islice(_Attempt(self, target).run(), _MOST_STEPS)
 
 
-class _Attempt:
-    def __init__(self, shared: Attempts, target: Target) -> None:
-        self._shared, self._target = shared, target
-        self._system = system = System(shared.equation, shared.seconds)
-        self._solver = system.solver
-        if not isinstance(target, Record):
-            system.require(shared.agenda.conditions, target.condition)
-        for invariant in shared.invariants:
-            system.add_invariant(invariant)
-        for trap in shared.traps:
-            system.add_trap(trap)
-        self._values = {2 * place: float(n) for place, n in enumerate(shared.agenda.rule.initial)}
+class Attempt:
+    def __init__(self, agenda: Agenda, shared: Knowledge, target: Target) -> None:
+        self._agenda, self._shared, self._target = agenda, shared, target
+        self._system = System(shared.equation, shared.seconds)
+        self._solver = self._system.solver
+        self._invariants_taken = self._traps_taken = 0
+        self._values = {2 * place: float(n) for place, n in enumerate(agenda.rule.initial)}
         self._costs = np.ones(shared.equation.columns)
-        self._splits = 0
+        self._splits, self._most = 0, -1
 
     def run(self) -> Work:
         target, solver, plans = self._target, self._solver, 0
-        self._most = -1
+        yield from self._system.add_places()
+        if not isinstance(target, Record):
+            yield from self._system.require(self._agenda.conditions, target.condition)
         while plans < _MOST_PLANS:
             yield
-            if isinstance(target, Record) and target.most > self._most:
-                self._most = target.most
-                solver.add_clause([(self._system.sum_of(target.terms), target.most + 1)])
+            self._take_news()
             yield from self._choose()
             if solver.is_refuted:
-                self._shared.agenda.refuted(target, METHOD)
+                self._agenda.refuted(target, METHOD)
                 return
             answer = yield from self._solve()
             if isinstance(answer, Invariant):
@@ -114,6 +76,18 @@ class _Attempt:
             elif not (self._refine(answer) or self._split(answer)):
                 self._plan(answer)
                 plans += 1
+
+    def _take_news(self) -> None:
+        """Add what any attempt has learnt about the places, and ask for more than the record."""
+        shared, system, target = self._shared, self._system, self._target
+        for invariant in shared.invariants[self._invariants_taken :]:
+            system.add_invariant(invariant)
+        for trap in shared.traps[self._traps_taken :]:
+            system.add_trap(trap)
+        self._invariants_taken, self._traps_taken = len(shared.invariants), len(shared.traps)
+        if isinstance(target, Record) and target.most > self._most:
+            self._most = target.most
+            self._solver.add_clause([(system.sum_of(target.terms), target.most + 1)])
 
     def _choose(self) -> Work:
         """Guess until each `or` that must hold has a part that does, or the target is refuted."""
@@ -161,20 +135,21 @@ class _Attempt:
 
     def _learn(self, invariant: Invariant) -> None:
         self._solver.learn(self._solver.bounds_of(invariant.limit))
-        self._system.add_invariant(invariant)
-        places = len(self._shared.equation.places)
-        if all(variable < 2 * places for variable, _ in invariant.limit.terms):
+        equation = self._shared.equation
+        if all(variable < 2 * len(equation.places) for variable, _ in invariant.limit.terms):
             self._shared.invariants.append(invariant)
+            for limit in invariant.limits():
+                equation.tighten(limit)
+        else:
+            self._system.add_invariant(invariant)
 
     def _refine(self, firings: Reals) -> bool:
         """Add traps or siphons that rule out a solution. False if there are none."""
-        shared, system, rule = self._shared, self._system, self._shared.agenda.rule
+        shared, system, rule = self._shared, self._system, self._agenda.rule
         self._values = system.relaxation.values(firings)
         empty = {place for place in rule.changing if self._values[2 * place] < _TOLERANCE}
         if traps := list(islice(shared.refinements.traps(empty), _REFINEMENTS_IN_A_STEP)):
             shared.traps += traps
-            for trap in traps:
-                system.add_trap(trap)
             return True
         fired = set(np.flatnonzero(firings[: len(rule.moves)] > _TOLERANCE).tolist())
         siphons = list(islice(shared.refinements.siphons(fired), _REFINEMENTS_IN_A_STEP))
@@ -206,13 +181,17 @@ class _Attempt:
 
     def _plan(self, firings: Reals) -> None:
         """Hand a solution to the walks, and make sure that the next one is another."""
-        random, moves = self._shared.random, len(self._shared.agenda.rule.moves)
+        random, moves = self._shared.random, len(self._agenda.rule.moves)
         counts = (ceil(count - _TOLERANCE) for count in firings[:moves].tolist())
         plan = {move: count for move, count in enumerate(counts) if count > 0}
-        self._shared.agenda.planned(self._target, plan)
+        self._agenda.planned(self._target, plan)
         self._solver.go_back(0)
         self._values = {}
         self._costs = np.array([random.choice([1.0, 2.0, 8.0]) for _ in self._costs])
+        if isinstance(self._target, Record):  # aim at the highest sum, not just a higher one
+            self._costs *= _COST_BESIDE_A_TOKEN
+            for column, gain in self._shared.equation.sum_of(self._target.terms).gains.items():
+                self._costs[column] -= gain
 
 
 def _is_fractional(value: float) -> bool:
