@@ -9,7 +9,7 @@ from petri.analysis.deadlines import OutOfTime
 from petri.analysis.exploring.state_space import StateSpace
 from petri.analysis.logic.checking import Checker, rounds
 from petri.analysis.logic.formulas import Reachability
-from petri.analysis.logic.labelled import Result
+from petri.analysis.logic.labelled import LabelledStates, Result
 from petri.analysis.matching import first_matches, most_tokens
 from petri.analysis.queries import Query, Temporal, UpperBound
 from petri.analysis.search_options import SearchOptions
@@ -33,6 +33,7 @@ class Answering:
             if isinstance(query.subject, Temporal)
         }
         self._states_seen = self._expanded_seen = 0
+        self._last_round = -1
 
     def open(self) -> dict[str, Reachability | Temporal | UpperBound]:
         """What each question asks that has no answer yet."""
@@ -97,17 +98,20 @@ class Answering:
                 self.settle(name, math.inf, GROWTH, witness)
 
     def _check_formulas(self, space: StateSpace, is_last: bool) -> None:
-        options = self._options
-        if self._checkers.keys().isdisjoint(self.open()):
-            return
-        for states in rounds(space, is_last, options.backend, options.deadline):
-            for name, subject in self.open().items():
-                if isinstance(subject, Temporal):
-                    self._note(name, subject, space, self._checkers[name].check(states))
-                    if options.progress:
-                        options.progress(space.explorer.states, space.explorer.edges)
-            if self._checkers.keys().isdisjoint(self.open()):
-                return
+        for size in rounds(space.graph.expanded, is_last):
+            formulas = {n: each for n, each in self.open().items() if isinstance(each, Temporal)}
+            if formulas and size > self._last_round:
+                self._check_round(space, size, formulas)
+                self._last_round = size
+
+    def _check_round(self, space: StateSpace, size: int, formulas: dict[str, Temporal]) -> None:
+        self._options.deadline.check()
+        questions = [one for each in formulas.values() for one in each.formula.questions()]
+        states = LabelledStates(space, size, questions, self._options)
+        for name, subject in formulas.items():
+            self._note(name, subject, space, self._checkers[name].check(states))
+            if self._options.progress:
+                self._options.progress(space.explorer.states, space.explorer.edges)
 
     def _note(self, name: str, subject: Temporal, space: StateSpace, result: Result) -> None:
         holds, trail = result

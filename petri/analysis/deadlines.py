@@ -4,17 +4,21 @@ Our own loops `check` their `Deadline` now and then. What cannot be paused, such
 works on a thread that is left behind when the time is up.
 """
 
+import atexit
 import math
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from threading import Thread
 from time import perf_counter
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
 _LONGEST_WAIT = 0.25  # seconds; on Windows, a wait does not end at Ctrl-C
+_LONGEST_WAIT_AT_EXIT = 30.0
+
+_awaited: set[Future[Any]] = set()  # the work in the background that has not ended
 
 
 class OutOfTime(Exception):
@@ -66,8 +70,10 @@ NO_DEADLINE = Deadline()
 
 
 def in_background(work: Callable[[], Result]) -> Future[Result]:
-    """Start work on a thread that does not keep the process alive."""
+    """Start work on a thread, which the process waits for at its exit unless told otherwise."""
     outcome: Future[Result] = Future()
+    _awaited.add(outcome)
+    outcome.add_done_callback(_awaited.discard)
 
     def run() -> None:
         try:
@@ -82,3 +88,16 @@ def in_background(work: Callable[[], Result]) -> Future[Result]:
 def has_ended(outcome: Future[Result], seconds: float) -> bool:
     """Wait a moment for work in the background, but no longer than `seconds`."""
     return bool(wait([outcome], min(seconds, _LONGEST_WAIT)).done)
+
+
+@atexit.register
+def _await_background() -> None:
+    """A thread that is in HiGHS or the like while Python shuts down would abort the process."""
+    wait(_awaited.copy(), _LONGEST_WAIT_AT_EXIT)
+
+
+def abandon_background() -> bool:
+    """Do not wait at the exit. True if work is left, so that Python must not shut down as usual."""
+    is_left = bool(_awaited)
+    _awaited.clear()
+    return is_left

@@ -18,7 +18,7 @@ from petri.analysis.queries import Temporal, UpperBound
 from petri.analysis.rules.plain import PlainRule
 from petri.analysis.search_options import VERDICTS
 from petri.analysis.tasks import Task
-from petri.analysis.verdict_goals import Fact, Proof, conclude, goal_of, open_facts
+from petri.analysis.verdict_goals import WITNESSED, Fact, Proof, conclude, goal_of, open_facts
 from petri.analysis.verdicts import Verdicts
 from petri.analysis.witness import witness_of
 from petri.analysis.workflows import Judgement, judge_ends
@@ -31,6 +31,9 @@ FEWEST_STATES_FOR_PORTFOLIO = 1_000  # a lower `max_states` asks for a glance, a
 _HEAD_START = 0.05  # seconds of search, in which a small net is listed without the portfolio
 # Without a time limit, the portfolio gets as many seconds as the search took, within these.
 _LEAST_EFFORT, _MOST_EFFORT = 2.0, 10.0
+# Under a time limit, the portfolio turns to these if the search has not ended in this share of it.
+_FURTHER_VERDICTS = ("deadlock", "quasi_live", "dead_transitions", "bounded", "bounds", "one_safe")
+_SHARE_BEFORE_FURTHER_VERDICTS = 0.35
 
 
 class Inquiry:
@@ -42,11 +45,13 @@ class Inquiry:
         self.answering = Answering(task.queries, task.timed, task.options)
         self.soundness: Judgement | None = None
         self._task, self._only, self._options = task, task.only, task.options
-        self._urgent = ("deadlock",) if task.only is None else task.only  # beside the questions
+        # The verdicts that the portfolio works on, beside the questions.
+        self._urgent: Sequence[str] = ("deadlock",) if task.only is None else task.only
         self._proofs: dict[Fact, Proof] = {}
         self._run: PortfolioRun[str | Fact] | None = None
         self._began = perf_counter()
         self._states_seen = 0
+        self._widening = task.options.deadline.share(_SHARE_BEFORE_FURTHER_VERDICTS)
         is_glance = (task.options.max_states or math.inf) < FEWEST_STATES_FOR_PORTFOLIO
         self._is_hurried = task.only is not None or task.options.deadline.is_set
         self._may_use_portfolio = self._is_hurried or not is_glance
@@ -66,7 +71,8 @@ class Inquiry:
             self._use_portfolio(effort)
             if self._only is None:
                 self._urgent = VERDICTS
-                self._use_portfolio(effort / 2)
+                # An infinite net has places whose bounds no effort will find.
+                self._use_portfolio(effort / 2 if space.pump else effort)
         finally:
             self._stop_portfolio()
 
@@ -82,6 +88,9 @@ class Inquiry:
 
     def _is_answered(self, states: int, so_far: Callable[[], StateSpace]) -> bool:
         """The search asks this after each of its stretches."""
+        if self._is_time_to_widen():
+            self._stop_portfolio()
+            self._urgent, self._states_seen = _FURTHER_VERDICTS, 0
         if states >= 2 * self._states_seen:
             self._states_seen, space = states, so_far()
             self._judge(space, self._urgent, is_last=False)
@@ -91,6 +100,12 @@ class Inquiry:
             self._start_portfolio()
         self._take_news()
         return self._only is not None and not (self.answering.open() or self.verdicts.open())
+
+    def _is_time_to_widen(self) -> bool:
+        """Whether the questions and deadlock are settled, and the search looks like a long one."""
+        if self._only is not None or self._urgent is _FURTHER_VERDICTS or not self._states_seen:
+            return False
+        return self._widening.has_passed and not (self.answering.open() or self.verdicts.open())
 
     def _judge(self, space: StateSpace, wanted: Sequence[str], is_last: bool) -> None:
         self.verdicts = verdicts = Verdicts(space, wanted)
@@ -138,8 +153,10 @@ class Inquiry:
     def _take_news(self) -> None:
         news = list(self._run.news()) if self._run else []
         for key, outcome in news:
-            space, labels = self.verdicts.space, outcome.labels
-            witness = None if labels is None else witness_of(space, 0, onward=labels)
+            witness = None
+            # There may be thousands of other facts, whose witnesses nobody sees.
+            if outcome.labels is not None and (isinstance(key, str) or key in WITNESSED):
+                witness = witness_of(self.verdicts.space, 0, onward=outcome.labels)
             if isinstance(key, Fact):
                 self._proofs[key] = Proof(outcome.value, outcome.method, witness)
             elif self.answering.answers[key].holds is None:

@@ -5,7 +5,7 @@
 
 import math
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
-from time import perf_counter
+from time import thread_time
 from typing import Generic, TypeVar
 
 from petri.analysis.deadlines import Deadline, has_ended, in_background
@@ -26,7 +26,9 @@ class PortfolioRun(Generic[Key]):
         self._portfolio = Portfolio(rule, list(goals.values()))
         self._wanted: Collection[Key] = frozenset(goals)
         self._taken: set[Key] = set()
-        self._seconds = 0.0  # of work; a first compilation does not count
+        self._seconds = (
+            0.0  # of the processor, so that neither other jobs nor compiling cut it short
+        )
         self._most_seconds = math.inf
         self._ending = in_background(self._work)
 
@@ -55,11 +57,11 @@ class PortfolioRun(Generic[Key]):
         self._wanted = frozenset()
 
     def _work(self) -> None:
-        wanted, began = self._wanted, perf_counter()
+        wanted, began = self._wanted, thread_time()
         while self._wanted and self._seconds < self._most_seconds:
             if self._deadline.has_passed or not self._portfolio.advance(_TURN):
                 return
-            self._seconds = perf_counter() - began - seconds_compiling()
+            self._seconds = thread_time() - began - seconds_compiling()
             if wanted is not self._wanted:
                 before, wanted = wanted, self._wanted
                 for index, key in enumerate(self._keys):

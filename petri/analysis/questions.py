@@ -161,7 +161,7 @@ class _QuestionReader(ast.NodeTransformer):
             return node
         if name in _USES:
             raise ExpressionError(f"write {_USES[name]}.")
-        hint = suggest(name, self._places)
+        hint = suggest(name, [*self._places, *parameters])
         if not all(map(str.isidentifier, self._places)):
             hint += ' A name with spaces or signs goes in count("...").'
         raise ExpressionError(f"there is no place or parameter {name!r}.{hint}")

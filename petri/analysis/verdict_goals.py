@@ -31,7 +31,9 @@ class Proof(NamedTuple):
     witness: Witness | None
 
 
-DEADLOCK, _TWO_TOKENS, _TOTAL = Fact("deadlock"), Fact("two tokens"), Fact("total")
+_DEADLOCK, _TWO_TOKENS, _TOTAL = Fact("deadlock"), Fact("two tokens"), Fact("total")
+WITNESSED = (_DEADLOCK, _TWO_TOKENS)
+"""The facts whose witnesses an `Analysis` shows."""
 
 
 def open_facts(
@@ -40,7 +42,7 @@ def open_facts(
     """The facts that could settle one of the named verdicts that is still open."""
     wanted, facts = set(verdicts.open()).intersection(names), []
     if verdicts.fields["deadlock"] is None and wanted & {"deadlock", "live", "reversible"}:
-        facts.append(DEADLOCK)
+        facts.append(_DEADLOCK)
     is_any_dead_unknown = verdicts.fields["dead_transitions"] is None
     if is_any_dead_unknown and wanted & {"quasi_live", "dead_transitions", "live"}:
         facts += [Fact("fires", name) for name in verdicts.unfired or ()]
@@ -78,7 +80,7 @@ def _has_two_tokens(name: str, members: list[str]) -> Question:
 
 def conclude(verdicts: Verdicts, proofs: Mapping[Fact, Proof]) -> None:
     """Fill in the open verdicts that follow from what is proved."""
-    if proof := proofs.get(DEADLOCK):
+    if proof := proofs.get(_DEADLOCK):
         verdicts.settle("deadlock", bool(proof.value), proof.method, proof.witness)
         verdicts.follow_deadlock()
     if verdicts.unfired:

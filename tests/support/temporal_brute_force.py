@@ -1,6 +1,6 @@
 """CTL and LTL by their textbook definitions, on the graphs of `brute_force.py`.
 
-A formula, such as a random one, is a tuple of an operator and its operands, or the text of a condition.
+A formula is a tuple of an operator and its operands, or the text of a condition.
 """
 
 from itertools import product

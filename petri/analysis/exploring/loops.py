@@ -6,7 +6,7 @@ called again. So there is always a chance for Ctrl-C, and for the time limit.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from time import perf_counter
 
 from petri.analysis.deadlines import Deadline
 from petri.analysis.exploring.explorer import Array
@@ -17,9 +17,11 @@ from petri.errors import BackendError
 PAUSED = 0
 """What a loop returns, or else `False`, if it is to be called again."""
 
-# The edges from which `auto` takes native code. They change no result.
-_WORTH_LOADING = 20_000
-_WORTH_COMPILING = 300_000
+# The seconds in Python that are worth loading native code, and compiling it. They change no result.
+_WORTH_LOADING = 0.2
+_WORTH_COMPILING = 1.5
+_SECONDS_OF_AN_EDGE = 1e-6
+_FEW_EDGES = 1_000
 
 
 class Loop:
@@ -28,18 +30,22 @@ class Loop:
     def __init__(self, function: Callable[..., int], signature: str) -> None:
         self._function = function
         self._kernel = Kernel(function, signature)
+        self._seconds_in_python = 0.0
 
     def run(self, arrays: list[Array], backend: Backend, edges: int, deadline: Deadline) -> int:
         """Call it until it returns more than `PAUSED`. `edges` is the size of the graph."""
-        if deadline.run(partial(self._goes_native, backend, edges)):
-            stretch = partial(self._kernel, *arrays)
-        else:
-            views: list[Any] = [array.data for array in arrays]  # Python indexes these faster
-            stretch = partial(self._function, *views)
-        while True:
-            status = deadline.run(stretch)
-            if status != PAUSED:
-                return int(status)
+        status = PAUSED
+        while status == PAUSED:
+            status = deadline.run(partial(self._stretch, arrays, backend, edges))
+        return int(status)
+
+    def _stretch(self, arrays: list[Array], backend: Backend, edges: int) -> int:
+        if self._goes_native(backend, edges):
+            return int(self._kernel(*arrays))
+        began = perf_counter()
+        status = self._function(*(array.data for array in arrays))  # Python indexes views faster
+        self._seconds_in_python += perf_counter() - began
+        return status
 
     def _goes_native(self, backend: Backend, edges: int) -> bool:
         if backend == "python" or (backend == "auto" and not self._pays(edges)):
@@ -53,6 +59,9 @@ class Loop:
         return True
 
     def _pays(self, edges: int) -> bool:
-        if edges < _WORTH_LOADING:
+        if edges < _FEW_EDGES:
             return False
-        return edges >= _WORTH_COMPILING or self._kernel.is_loaded() or self._kernel.is_on_disk()
+        seconds = self._seconds_in_python + edges * _SECONDS_OF_AN_EDGE
+        if seconds > _WORTH_COMPILING or self._kernel.is_loaded():
+            return True
+        return seconds > _WORTH_LOADING and self._kernel.is_on_disk()

@@ -74,6 +74,7 @@ def search(
     `is_answered` is given the number of states and a function that gives them, and may end it.
     """
     explorer: Explorer[AnySystem] = PythonExplorer(rule, groups)
+    furthest = explorer  # native code starts again, and takes a moment to catch up
     is_table = isinstance(rule, MoveTable) and rule.is_all_in_table
     may_go_native = is_table and options.backend != "python"
     deadline = options.deadline.share(_SHARE_OF_THE_TIME)
@@ -95,8 +96,10 @@ def search(
             look_at *= _NEXT_LOOK_FACTOR
         if is_over and status != "paused":
             break
-        so_far = partial(_cut_short, explorer, groups, pump)
-        if is_answered and is_answered(explorer.states, partial(so_far, "answered")):
+        if explorer.states >= furthest.states:
+            furthest = explorer
+        so_far = partial(_cut_short, furthest, groups, pump)
+        if is_answered and is_answered(furthest.states, partial(so_far, "answered")):
             return so_far("answered")
         if deadline.has_passed:
             return so_far("time_limit")

@@ -11,7 +11,8 @@ SPREAD_SIGNATURE = "boolean(int64[::1], int64[::1], int32[::1], int32[::1], int3
 
 # The cells of `cells`.
 COUNTED, FILED, REVERSE_CELLS = range(3)  # the edges counted, and the states whose edges are filed
-HEAD, TAIL, GOES_ON, SPREAD_CELLS = range(4)  # the ends of the queue; whether new states join it
+HEAD, TAIL = range(2)  # the ends of the queue
+GOES_ON, MOST, SPREAD_CELLS = range(2, 5)  # whether new states join it; how many can be in it
 
 _STRETCH = 1_000_000  # edges between two chances for Ctrl-C
 
@@ -44,13 +45,13 @@ def reverse(cells: Any, offsets: Any, targets: Any, starts: Any, sources: Any) -
 
 
 def spread(cells: Any, starts: Any, sources: Any, missing: Any, queue: Any) -> bool:
-    """Tell the predecessors of each state in the queue, for a while. True once it is empty.
+    """Tell the predecessors of each state in the queue, for a while. True once it is done.
 
     `missing` has, for each state, the successors that it must still hear from to join the queue.
     """
     head, tail, work = cells[HEAD], cells[TAIL], 0
     goes_on = cells[GOES_ON] != 0
-    while head < tail and work < _STRETCH:
+    while head < tail < cells[MOST] and work < _STRETCH:
         state = queue[head]
         head += 1
         work += 1 + starts[state + 1] - starts[state]
@@ -61,4 +62,4 @@ def spread(cells: Any, starts: Any, sources: Any, missing: Any, queue: Any) -> b
                 queue[tail] = source
                 tail += 1
     cells[HEAD], cells[TAIL] = head, tail
-    return bool(head == tail)
+    return bool(head == tail or tail == cells[MOST])

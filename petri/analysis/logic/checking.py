@@ -7,14 +7,11 @@ in no time, and with a short witness.
 from collections.abc import Iterator
 from functools import cached_property
 
-from petri.analysis.deadlines import Deadline
-from petri.analysis.exploring.state_space import StateSpace
 from petri.analysis.logic.automata import Automaton, TooLarge, automaton_of_failures
 from petri.analysis.logic.ctl import check_ctl
 from petri.analysis.logic.formulas import Formula, Logic
 from petri.analysis.logic.labelled import LabelledStates, Result
 from petri.analysis.logic.ltl import check_ltl
-from petri.analysis.search_options import Backend
 
 _FIRST_ROUND = 2**8  # expanded states
 _GROWTH = 8
@@ -25,37 +22,31 @@ class Checker:
 
     def __init__(self, formula: Formula, logic: Logic, is_fair: bool) -> None:
         self._formula, self._logic, self._is_fair = formula, logic, is_fair
-        self._checked_on = -1  # expanded states
         self.is_too_large = False
         """Whether the formula is beyond the checker, so that more states would not help."""
 
     def check(self, states: LabelledStates) -> Result:
-        if states.expanded <= self._checked_on or self.is_too_large:
+        if self.is_too_large:
             return Result(None)
         try:
             if self._logic == "ctl":
-                result = check_ctl(states, self._formula)
-            else:
-                automaton = states.deadline.run(lambda: self._automaton)
-                result = check_ltl(states, automaton, self._is_fair)
+                return check_ctl(states, self._formula)
+            automaton = states.deadline.run(lambda: self._automaton)
+            return check_ltl(states, automaton, self._is_fair)
         except (TooLarge, MemoryError):
             self.is_too_large = True
             return Result(None)
-        self._checked_on = states.expanded
-        return result
 
     @cached_property
     def _automaton(self) -> Automaton:
         return automaton_of_failures(self._formula)
 
 
-def rounds(
-    space: StateSpace, is_last: bool, backend: Backend, deadline: Deadline
-) -> Iterator[LabelledStates]:
-    """The first states of a search, in growing numbers. Once it has ended, at last all of them."""
-    size, expanded = _FIRST_ROUND, space.graph.expanded
+def rounds(expanded: int, is_last: bool) -> Iterator[int]:
+    """How many of a search's expanded states to check on. Once it has ended, at last all."""
+    size = _FIRST_ROUND
     while 2 * size <= expanded:
-        yield LabelledStates(space, size, backend, deadline)
+        yield size
         size *= _GROWTH
     if is_last:
-        yield LabelledStates(space, expanded, backend, deadline)
+        yield expanded

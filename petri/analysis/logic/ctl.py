@@ -25,7 +25,7 @@ class _Spread(NamedTuple):
 
 
 def check_ctl(states: LabelledStates, formula: Formula) -> Result:
-    valuation = _Valuation(states, formula)
+    valuation = _Valuation(states)
     for truth in (True, False):
         if valuation.proved(formula, truth)[0]:
             return Result(truth, _Explanation(valuation).of(formula, truth))
@@ -44,11 +44,9 @@ def _has_run(formula: Formula, truth: bool) -> bool:
 class _Valuation:
     """Sets of states, as arrays of truth values."""
 
-    def __init__(self, states: LabelledStates, formula: Formula) -> None:
+    def __init__(self, states: LabelledStates) -> None:
         self.states = states
         self.everywhere = np.ones(states.states, bool)
-        conditions = [part for part in formula.walk() if part.question]
-        self._conditions = dict(zip(conditions, states.truths(formula.questions()), strict=True))
         self._known: dict[tuple[Formula, bool], Array] = {}
 
     def proved(self, formula: Formula, truth: bool) -> Array:
@@ -66,8 +64,8 @@ class _Valuation:
             return self._quantified(formula.operands[0], formula.operator == "A", hopefully)
         if formula.operator == "not":
             return ~self._holds(formula.operands[0], not hopefully)
-        if formula.operator == "condition":
-            known = self._conditions[formula]
+        if formula.question:
+            known = self.states.truths(formula.question)
             return np.concatenate([known, np.full(self.states.states - len(known), hopefully)])
         join = np.logical_and if formula.operator == "and" else np.logical_or
         holds = self._holds(formula.operands[0], hopefully)
@@ -90,6 +88,8 @@ class _Valuation:
 
     def _next(self, goal: Array) -> Array:
         """The states with a successor in `goal`."""
+        if goal.all():
+            return np.asarray(self.states.degrees > 0)
         return self._spread(goal, np.ones(len(goal), np.int32), goes_on=False).holds
 
     def until(self, way: Array, goal: Array, on_all: bool, hopefully: bool) -> _Spread:
@@ -108,6 +108,7 @@ class _Valuation:
         queue[: len(first)] = first
         cells = np.zeros(backwards.SPREAD_CELLS, np.int64)
         cells[backwards.TAIL], cells[backwards.GOES_ON] = len(first), goes_on
+        cells[backwards.MOST] = np.count_nonzero(missing != _NEVER)
         self.states.run(_SPREAD, [cells, *self.states.predecessors, missing, queue])
         return _Spread(missing <= 0, queue[: cells[backwards.TAIL]])
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from petri.analysis.deadlines import Deadline
 from petri.analysis.exploring.explorer import Array
 from petri.analysis.exploring.loops import Loop
 from petri.analysis.exploring.state_space import StateSpace
 from petri.analysis.logic import backwards
 from petri.analysis.matching import truths_by_state
 from petri.analysis.questions import Question
-from petri.analysis.search_options import Backend
+from petri.analysis.search_options import SearchOptions
 
 _REVERSE = Loop(backwards.reverse, backwards.REVERSE_SIGNATURE)
+_TRUTHS_AT_ONCE = 2**28
 
 
 class Trail(NamedTuple):
@@ -40,11 +40,12 @@ class LabelledStates:
     """The first `expanded` states of a search with their edges, and the open states beyond."""
 
     def __init__(
-        self, space: StateSpace, expanded: int, backend: Backend, deadline: Deadline
+        self, space: StateSpace, expanded: int, questions: list[Question], options: SearchOptions
     ) -> None:
+        """`questions` are the conditions of all the formulas, which are valued together."""
         graph = space.graph
-        self.space, self.expanded, self.deadline = space, expanded, deadline
-        self._backend = backend
+        self.space, self.expanded, self.deadline = space, expanded, options.deadline
+        self._questions, self._backend = questions, options.backend
         edges = int(graph.offsets[expanded])
         self.targets, self.labels = graph.targets[:edges], graph.labels[:edges]
         self.states = max(expanded, int(self.targets.max(initial=0)) + 1)
@@ -84,9 +85,20 @@ class LabelledStates:
         labels = np.insert(self.labels, positions, len(self.space.rule.steps))
         return offsets, np.insert(self.targets, positions, dead), labels
 
-    def truths(self, questions: list[Question]) -> list[Array]:
-        """For each condition, its value in each state. What can fire is unknown in open states."""
-        return truths_by_state(self.space, questions, self.expanded, self.states, self.deadline)
+    def truths(self, question: Question) -> Array:
+        """A condition's value in each state, or each expanded one if it asks what can fire."""
+        known = self.states if question.is_about_counts else self.expanded
+        return np.unpackbits(self._packed_truths[id(question)], count=known).view(bool)
+
+    @cached_property
+    def _packed_truths(self) -> dict[int, Array]:
+        packed: dict[int, Array] = {}
+        size = max(1, _TRUTHS_AT_ONCE // self.states)
+        for first in range(0, len(self._questions), size):
+            some = self._questions[first : first + size]
+            columns = truths_by_state(self.space, some, self.expanded, self.states, self.deadline)
+            packed.update(zip(map(id, some), map(np.packbits, columns), strict=True))
+        return packed
 
     def run(self, loop: Loop, arrays: list[Array]) -> int:
         return loop.run(arrays, self._backend, len(self.targets), self.deadline)

@@ -23,15 +23,12 @@ _FIRST_ROWS = 2**10
 
 
 def check_ltl(states: LabelledStates, automaton: Automaton, is_fair: bool) -> Result:
-    """`automaton` accepts the formula's failures. The answer is unknown if memory is too small."""
-    try:
-        search = _ProductSearch(states, automaton, is_fair)
-        status = search.find_cycle()
-        if status == product.NOT_FOUND:
-            return Result(None if search.cells[product.IS_UNSURE] else True)
-        return Result(False, _Counterexample(search).build(has_loop=status == product.FOUND))
-    except MemoryError:
-        return Result(None)
+    """`automaton` accepts the formula's failures. Raises `MemoryError` if the product is huge."""
+    search = _ProductSearch(states, automaton, is_fair)
+    status = search.find_cycle()
+    if status == product.NOT_FOUND:
+        return Result(None if search.cells[product.IS_UNSURE] else True)
+    return Result(False, _Counterexample(search).build(has_loop=status == product.FOUND))
 
 
 class _ProductSearch:
@@ -45,7 +42,7 @@ class _ProductSearch:
         self.cells = np.zeros(product.CELLS, np.int64)
         self.cells[product.EXPANDED], self.cells[product.IS_FAIR] = states.expanded, is_fair
         letters = np.zeros(states.states, np.int64)
-        for bit, truths in enumerate(states.truths(automaton.questions)):
+        for bit, truths in enumerate(map(states.truths, automaton.questions)):
             letters[: len(truths)] |= truths.astype(np.int64) << bit
             if len(truths) == states.states:
                 self.cells[product.KNOWN_IF_OPEN] |= 1 << bit

@@ -21,13 +21,13 @@ from petri.analysis import (
     report_data,
     reports,
 )
-from petri.analysis.analyzing import carry_out, deadline_of
+from petri.analysis.analyzing import carry_out
 from petri.analysis.deadlines import Deadline, OutOfTime
 from petri.analysis.queries import Asked
 from petri.analysis.search_options import VERDICTS, Backend, SearchOptions
-from petri.cli.app import seconds_left_of
 from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
+from petri.cli.time_limit import TimeLimit, without_long_pauses
 from petri.errors import InputError
 from petri.net.model import Net
 
@@ -36,8 +36,6 @@ if TYPE_CHECKING:
 
 EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --ltl "G F(press == 1)" --fair'
 
-_SECONDS_TO_LEAVE = 0.6  # of a time limit, for printing and for Python's own start and end
-_LEAST_SECONDS = 0.3  # for reading, and for searching, so that a small net gets its answers
 _SHARE_BESIDE_EXTRAS = 0.7  # of the time left, if invariants or files are to follow
 
 
@@ -53,6 +51,7 @@ def _option(metavar: str, description: str) -> Any:
     return typer.Option(metavar=metavar, help=description)
 
 
+@without_long_pauses()
 def analyze(
     net_file: NetFile,
     max_states: Annotated[
@@ -98,17 +97,19 @@ def analyze(
     as_json: AsJson = False,
 ) -> None:
     """Verify a net: deadlock, liveness, bounds, soundness, conditions, CTL and LTL."""
-    end = _end_of_work(time_limit)
+    limit = TimeLimit(time_limit)
     if witness and not replay:
         raise InputError("--witness picks what --replay writes. Add --replay FILE.html.")
     if fair and not (ltl or formulas):
         raise InputError("--fair applies to LTL alone. Add --ltl FORMULA, or leave it out.")
     pnml = net_file if formulas and _is_pnml(net_file) else None
     asked = Asked(reach or (), always or (), ctl or (), ltl or (), fair, formulas or (), pnml)
+    # This loads NumPy, which the help must not wait for.
+    from petri.analysis.tasks import prepare, read_only
+
+    read_only(only)  # before a large net is read
 
     def read() -> "Task":
-        from petri.analysis.tasks import prepare
-
         net = open_net(net_file, settings, graph, replay, dialect=dialect)
         check_output(graph, ("svg", "png", "pdf", "dot"), *formulas or ())
         check_output(replay, ("html", "htm"), *formulas or ())
@@ -116,16 +117,16 @@ def analyze(
             return prepare(net, asked, only or None, SearchOptions(max_states, backend, None))
 
     try:
-        task = _at_least(end, 2 * _LEAST_SECONDS).run(read)
+        task = limit.for_next_step().run(read)
     except OutOfTime:
         _print_nothing_known(net_file, asked, as_json)
-        raise typer.Exit(gates.UNKNOWN if check else 0) from None
+        limit.leave(gates.UNKNOWN if check else 0)
     if witness:
         gates.check_witness_name(witness, [*VERDICTS, *task.queries])
     has_extras = with_invariants or incidence or graph or replay
     with about(net_file):
-        found = _search(task, _at_least(end.share(_SHARE_BESIDE_EXTRAS) if has_extras else end))
-    laws = _invariants_in_time(task.net, _at_least(end)) if with_invariants else None
+        found = _search(task, limit.for_next_step(_SHARE_BESIDE_EXTRAS if has_extras else 1))
+    laws = _invariants_in_time(task.net, limit.for_next_step()) if with_invariants else None
     if as_json:
         data = report_data.to_data(found)
         if with_invariants:
@@ -143,17 +144,7 @@ def analyze(
             _print_incidence(task.net)
         for line in _write_files(found, graph, replay, witness):
             print(f"\n{line}")
-    if check:
-        _exit_by_result(found)
-
-
-def _end_of_work(time_limit: float | None) -> Deadline:
-    deadline = deadline_of(seconds_left_of(time_limit))
-    return Deadline(deadline.at - _SECONDS_TO_LEAVE)
-
-
-def _at_least(deadline: Deadline, seconds: float = _LEAST_SECONDS) -> Deadline:
-    return Deadline.after(max(deadline.seconds_left, seconds))
+    limit.leave(_check(found) if check else 0)
 
 
 def _is_pnml(path: Path) -> bool:
@@ -194,11 +185,11 @@ def _write_files(
     return lines
 
 
-def _exit_by_result(found: Analysis) -> None:
+def _check(found: Analysis) -> int:
     for name, passes in gates.properties(found).items():
         if not passes:
             print(f"{'unknown' if passes is None else 'failed'}: {name}", file=sys.stderr)
-    raise typer.Exit(gates.exit_code(found))
+    return gates.exit_code(found)
 
 
 def _print_nothing_known(net_file: Path, asked: Asked, as_json: bool) -> None:

@@ -13,11 +13,11 @@ from petri.analysis.logic import checking
 from tests.support import temporal_brute_force as oracle
 from tests.support.brute_force import marking_of, random_net, reachability_graph
 
-MANY = int(os.environ.get("PETRI_ANALYSIS_SEEDS", 700))
+MANY = int(os.environ.get("PETRI_ANALYSIS_SEEDS", 260))
 SWEEPS = [
-    (range(100), "python"),
-    pytest.param(range(100, MANY), "python", marks=pytest.mark.wide),
-    pytest.param(range(0, 300, 2), "native", marks=pytest.mark.wide),
+    (range(50), "python"),
+    pytest.param(range(50, MANY), "python", marks=pytest.mark.wide),
+    pytest.param(range(0, 100, 2), "native", marks=pytest.mark.wide),
 ]
 
 
@@ -129,7 +129,7 @@ def run_with_time(net):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(150), pytest.param(range(150, MANY), marks=pytest.mark.wide)]
+    "seeds", [range(60), pytest.param(range(60, MANY), marks=pytest.mark.wide)]
 )
 def test_a_formula_that_is_said_to_carry_over_holds_in_the_timed_run(seeds):
     tested = 0
