@@ -1,4 +1,7 @@
-"""Running the portfolio's inner loops: in Python at first, and as machine code once that pays."""
+"""Running the portfolio's inner loops: in Python at first, and as machine code once that pays.
+
+`petri.compiler.llvm` compiles them. Numba would take longer than many a time limit allows.
+"""
 
 from collections.abc import Callable
 from time import perf_counter

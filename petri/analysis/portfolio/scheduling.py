@@ -5,7 +5,7 @@ Each method is a generator that pauses often. The one that has had the least tim
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from time import perf_counter
+from time import perf_counter, thread_time
 
 from petri.analysis.portfolio.agenda import Agenda, Work
 from petri.analysis.portfolio.equation.turns import Attempts
@@ -86,12 +86,12 @@ class Portfolio:
             method = min(ready, key=lambda each: each.used)
             if not method.work:
                 method.work, method.news = method.start(), agenda.news
-            began = perf_counter()
+            began = thread_time()  # waiting for another thread is not the method's doing
             try:
                 next(method.work)
             except StopIteration:
                 method.work = None
-            seconds = perf_counter() - began
+            seconds = thread_time() - began
             self._used += seconds
             method.used += seconds / method.share
             yield

@@ -19,7 +19,7 @@ from petri.analysis.portfolio.walk_loop import CERTAIN, Style, Walker
 WALK = HotLoop(walk_loop.walk, circuit)
 
 _SHORTEST, _LONGEST = 2**4, 2**20
-_PATIENCE = 5 * 10**9  # the work after which walks that settle nothing give up
+_PATIENCE = 10**11  # some minutes of work, after which walks that settle nothing give up
 _MOST_STRETCHES = 16  # that one long walk may take
 _WORK_OF_A_STEP = 50
 
