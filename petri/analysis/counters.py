@@ -5,6 +5,7 @@ same sequences can fire if nothing is put there, and that net may well be finite
 this after `verdicts.py`, for what that had to leave unknown.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from petri.analysis.exploring.search import DEFAULT_STATES_ONCE_INFINITE
@@ -19,8 +20,10 @@ _METHOD = "search without counters"
 _WITHIN_REACH = ("deadlock", "live", "quasi_live", "dead_transitions", "bounds")
 
 
-def judge_without_counters(verdicts: Verdicts, options: SearchOptions) -> None:
-    """Fill in the unknown verdicts that need no witness."""
+def judge_without_counters(
+    verdicts: Verdicts, options: SearchOptions, is_needless: Callable[[], bool]
+) -> None:
+    """Fill in the unknown verdicts that need no witness. The search ends once it `is_needless`."""
     space = verdicts.space
     wanted = [name for name in verdicts.open() if name in _WITHIN_REACH]
     if "sound" in verdicts.wanted:  # a dead transition makes a workflow unsound
@@ -37,7 +40,8 @@ def judge_without_counters(verdicts: Verdicts, options: SearchOptions) -> None:
     if untimed.running != whole.running:  # the arcs that went were why a transition is split
         return
     rule = rule_of(untimed, options.backend)
-    rest = Verdicts(explore_net(space.net, rule, options), wanted).fields
+    without = explore_net(space.net, rule, options, lambda _states, _so_far: is_needless())
+    rest = Verdicts(without, wanted).fields
 
     if rest["deadlock"] is False:
         verdicts.settle("deadlock", False, _METHOD)

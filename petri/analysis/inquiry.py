@@ -96,10 +96,15 @@ class Inquiry:
             self._judge(space, self._urgent, is_last=False)
             self.answering.look(space, is_last=False)
             self._drop_settled_goals()
-        if self._run is None and perf_counter() - self._began > _HEAD_START:
+        is_settled = self._are_verdicts_settled() and not self.answering.open()
+        return is_settled and self._only is not None
+
+    def _are_verdicts_settled(self) -> bool:
+        """In a hurry, the portfolio works beside any search, and may have got there first."""
+        if self._is_hurried and not self._run and perf_counter() - self._began > _HEAD_START:
             self._start_portfolio()
         self._take_news()
-        return self._only is not None and not (self.answering.open() or self.verdicts.open())
+        return not self.verdicts.open()
 
     def _is_time_to_widen(self) -> bool:
         """Whether the questions and deadlock are settled, and the search looks like a long one."""
@@ -109,9 +114,9 @@ class Inquiry:
 
     def _judge(self, space: StateSpace, wanted: Sequence[str], is_last: bool) -> None:
         self.verdicts = verdicts = Verdicts(space, wanted)
-        if is_last:
-            judge_without_counters(verdicts, self._options)
         conclude(verdicts, self._proofs)
+        if is_last:
+            judge_without_counters(verdicts, self._options, self._are_verdicts_settled)
         self.soundness = judge_ends(verdicts, self._options, self.soundness)
 
     def _open_goals(self) -> dict[str | Fact, Reachability | UpperBound | Fact]:

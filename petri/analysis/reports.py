@@ -190,9 +190,7 @@ def _describe_answer(query: Query, answer: Answer, has_running: bool) -> str:
     return f"{reply}."
 
 
-def describe_invariants(found: Invariants | None) -> str:
-    if found is None:
-        return "Invariants: not found within the time limit."
+def describe_invariants(found: Invariants) -> str:
     lines = []
     for kind, minimal in (("place", found.places), ("transition", found.transitions)):
         heading = f"{kind.title()} invariants"

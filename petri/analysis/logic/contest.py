@@ -38,6 +38,7 @@ from petri.formats.pnml.markup import (
 )
 from petri.formats.pnml.nodes import read_nodes
 from petri.formats.pnml.pages import flatten
+from petri.formats.pnml.section import find_section
 from petri.net.expressions import Comparison, Constant, Expression
 from petri.net.model import Net
 
@@ -86,7 +87,10 @@ def node_ids(pnml: FilePath) -> NodeIds:
         net = next((part for part in root.iter() if tag(part) == "net"), None)
         if net is None:
             return {}
-        nodes = read_nodes(flatten(net), default_name="")
+        graph = flatten(net)
+        if find_section(graph) is not None:  # we wrote it, with ids that are made from the names
+            return {}
+        nodes = read_nodes(graph, default_name="")
     return {"place": unique_names(nodes.places), "transition": unique_names(nodes.transitions)}
 
 

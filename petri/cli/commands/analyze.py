@@ -4,9 +4,9 @@
 """
 
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -126,11 +126,10 @@ def analyze(
     has_extras = with_invariants or incidence or graph or replay
     with about(net_file):
         found = _search(task, limit.for_next_step(_SHARE_BESIDE_EXTRAS if has_extras else 1))
-    laws = _invariants_in_time(task.net, limit.for_next_step()) if with_invariants else None
     if as_json:
         data = report_data.to_data(found)
         if with_invariants:
-            data["invariants"] = laws and report_data.invariants_to_data(laws)
+            data["invariants"] = _invariants(task.net, report_data.invariants_to_data, limit)
         if incidence:
             nodes = {"places": list(task.net.places), "transitions": list(task.net.transitions)}
             data["incidence"] = {**nodes, "matrix": incidence_matrix(task.net)}
@@ -139,7 +138,8 @@ def analyze(
     else:
         _print_findings(task.net, found)
         if with_invariants:
-            print(f"\n{reports.describe_invariants(laws)}")
+            text = _invariants(task.net, reports.describe_invariants, limit)
+            print(f"\n{text or 'Invariants: not found within the time limit.'}")
         if incidence:
             _print_incidence(task.net)
         for line in _write_files(found, graph, replay, witness):
@@ -161,9 +161,10 @@ def _search(task: "Task", deadline: Deadline) -> Analysis:
         return carry_out(replace(task, options=options))
 
 
-def _invariants_in_time(net: Net, deadline: Deadline) -> Invariants | None:
+def _invariants(net: Net, spell: Callable[[Invariants], object], limit: TimeLimit) -> object:
+    """They are worked out as they are spelt. `None` if that takes too long."""
     with suppress(OutOfTime):
-        return deadline.run(partial(invariants, net))
+        return limit.for_next_step().run(lambda: spell(invariants(net)))
     return None
 
 

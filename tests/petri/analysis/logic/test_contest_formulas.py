@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 import petri
-from tests.support import public_data
+from tests.support import net_of, public_data
 
 # The ids are the names the other way round.
 NET = """<pnml><net id="n" type="ptnet"><page id="g">
@@ -72,6 +72,14 @@ def test_the_id_tells_the_logic_where_both_can_say_a_formula(answers, tmp_path):
     (tmp_path / "dead.xml").write_text(document(CTL1=formula, LTL1=formula))
     found = petri.analyze(petri.NetBuilder().build(), formulas=tmp_path / "dead.xml")
     assert found.formulas == {"CTL1": True, "LTL1": False}
+
+
+def test_in_our_own_pnml_a_label_does_not_hide_the_name(tmp_path):
+    net = net_of("places: {a: {tokens: 3, label: b}, b: {label: a}}")
+    petri.save_net(net, pnml := tmp_path / "net.pnml")
+    (tmp_path / "f.xml").write_text(document(start=FULL))
+    found = petri.analyze(petri.load_net(pnml), formulas=tmp_path / "f.xml", pnml=pnml)
+    assert found.formulas == {"start": True}
 
 
 def test_the_bound_of_a_growing_place_is_infinite(tmp_path):
