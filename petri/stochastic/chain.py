@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from petri.analysis.exploring.explorer import Array
 from petri.errors import RunError
@@ -30,6 +31,8 @@ from petri.stochastic.numerics.rates import (
 )
 from petri.stochastic.numerics.transient import at_time
 from petri.stochastic.rules.exponentials import SIMULATE
+
+_THREADS = ThreadpoolController()
 
 
 class Chain:
@@ -57,7 +60,7 @@ class Chain:
 
     def distribution(self, time: float | None) -> Solved:
         """The probability of each tangible state at a time, or in the long run for `None`."""
-        with _giving_no_figure():
+        with _solving():
             if time is None:
                 return self._long_run
             since, known = self._latest if self._latest[0] <= time else (0.0, Solved(self.start, 0))
@@ -80,7 +83,7 @@ class Chain:
 
     def time_to(self, is_goal: Array) -> tuple[float, float]:
         """The mean time until one of some states of the graph is reached, and the residual."""
-        with _giving_no_figure():
+        with _solving():
             times = times_until_leaving(self._all_rates, self._first, ~is_goal, self._report)
         if times is None:
             return math.inf, 0.0
@@ -120,9 +123,12 @@ def _matrix(graph: WeightedGraph) -> Rates:
 
 
 @contextmanager
-def _giving_no_figure() -> Iterator[None]:
+def _solving() -> Iterator[None]:
+    """A solver that does not converge ends in an error, never in a figure."""
     try:
-        yield
+        # On a busy machine, the threads of BLAS make its many small calls several times slower.
+        with _THREADS.limit(limits=1, user_api="blas"):
+            yield
     except NotConverged as reason:
         raise RunError(
             f"the chain could not be solved: {reason}. Make very fast transitions instant, give "

@@ -16,7 +16,8 @@ from petri.net.expressions import Parameter, Variable
 from petri.net.model import Net, checked
 from petri.stochastic.chain import Chain
 from petri.stochastic.edges import weighted_graph
-from petri.stochastic.rules.memoryless import NotMarkovian, Wanted
+from petri.stochastic.rules.memoryless import Wanted
+from petri.stochastic.rules.unknowns import NotMarkovian
 
 
 class Chains:

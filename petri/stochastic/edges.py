@@ -17,7 +17,8 @@ from petri.analysis.search_options import SearchOptions
 from petri.errors import BackendError, RunError
 from petri.net.checked import CheckedNet
 from petri.stochastic import refusals
-from petri.stochastic.rules.counted import CountedRule, NotCounted
+from petri.stochastic.rules.countable import NotCounted
+from petri.stochastic.rules.counted import CountedRule
 from petri.stochastic.rules.events import Counts, Event, OfCounts, counted_places, without_clock
 from petri.stochastic.rules.growth import Growth, find_growth
 from petri.stochastic.rules.memoryless import Memoryless, Wanted

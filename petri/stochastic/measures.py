@@ -19,7 +19,8 @@ from petri.net.values import Value
 from petri.stochastic.chains import Chains
 from petri.stochastic.figures import Flows
 from petri.stochastic.rules.events import Counts, counted_places, without_clock
-from petri.stochastic.rules.memoryless import Memoryless, NotMarkovian, Wanted, unknown_in
+from petri.stochastic.rules.memoryless import Memoryless, Wanted
+from petri.stochastic.rules.unknowns import NotMarkovian, unknown_in
 
 MOST_STATES_FOR_MEASURES = 20_000
 """The default limit of the finer chain that tells the values of firings."""

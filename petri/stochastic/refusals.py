@@ -13,7 +13,13 @@ _MOST_NAMED = 4
 
 
 def no_bound(growth: Growth, model: Memoryless) -> InputError:
-    place, loop = growth.places[0], _some(growth.transitions)
+    loop = _some(growth.transitions)
+    if not growth.places:
+        return InputError(
+            f"the values of {_attributes(model)} have no end, as {loop} can change them again and "
+            f"again. Keep them in a range, as (id + 1) % 10 does, {SIMULATE}."
+        )
+    place = growth.places[0]
     for transition, running in model.running.items():
         if running == place:
             message = (
@@ -33,11 +39,8 @@ def too_large(space: Explored[TransitionSystem], model: Memoryless) -> InputErro
     fullest = sorted(model.net.places, key=most.__getitem__, reverse=True)[:_MOST_NAMED]
     counts = ", ".join(f"{brief(name)} {most[name]:,}" for name in fullest)
     limit = "memory" if space.stopped == "memory" else "states"
-    attributes = ""
-    if model.kept:
-        names = _some(sorted({name for _, name in model.kept}))
-        attributes = f" States also differ by the values of {names}."
-    return TooLarge(
+    attributes = f" States also differ by the values of {_attributes(model)}." if model.kept else ""
+    return InputError(
         f"the search came to its limit of {limit} after {counted(space.explorer.states, 'state')}. "
         f"The most tokens so far: {counts}.{attributes} Give such places a lower 'capacity', "
         f"raise --max-states, {SIMULATE}."
@@ -51,8 +54,8 @@ def timeless(transitions: Iterable[str]) -> InputError:
     )
 
 
-class TooLarge(InputError):
-    """The chain has more states than the limit allows."""
+def _attributes(model: Memoryless) -> str:
+    return _some(sorted({name for _, name in model.kept}))
 
 
 def _some(names: Iterable[str]) -> str:

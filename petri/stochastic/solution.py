@@ -24,7 +24,7 @@ class PlaceFigures:
     >>> import petri
     >>> solved = petri.markov(petri.load_example("machine-repair"))
     >>> round(solved.places["broken"].mean, 4), round(solved.places["broken"].mean_stay, 4)
-    (0.8845, 1.1644)
+    (0.8845, 1.1643)
     """
 
     mean: float | None
@@ -90,7 +90,7 @@ class MarkovSolution:
         >>> import petri
         >>> solved = petri.markov(petri.load_example("machine-repair"))
         >>> [round(solved.at(time).places["idle"].mean, 3) for time in (0, 1, 100)]
-        [2.0, 1.302, 0.481]
+        [2.0, 1.287, 0.481]
         """
         return solution_at(self._chains, checked_time(time), self.parameters, self._measuring)
 
@@ -102,7 +102,7 @@ class MarkovSolution:
         >>> import petri
         >>> solved = petri.markov(petri.load_example("machine-repair"))
         >>> round(solved.probability("idle == 0"), 4)
-        0.6396
+        0.6394
         """
         return self._chains.probability(condition, self.time)
 

@@ -101,9 +101,14 @@ class NativeExplorer(Explorer[System]):
 
     def counts(self, states: Array, places: Array) -> Array:
         words, shifts, masks = self._places[[WORD, SHIFT, MASK]][:, places]
-        counts: Array = (self._markings[np.ix_(states, words)] >> shifts) & masks
+        if len(words) < self._markings.shape[1]:
+            counts = self._markings[np.ix_(states, words)]
+        else:  # hot path: whole rows are copied several times as fast
+            counts = self._markings.take(states, axis=0).take(words, axis=1)
+        counts >>= shifts
+        counts &= masks
         counts += self._constant[places]
-        return counts
+        return np.asarray(counts)
 
     def finish(self) -> Extremes:
         cells = self._cells

@@ -35,7 +35,7 @@ from petri.stochastic.numerics.rates import (
 TOLERANCE = 1e-10
 """Of the residual."""
 FLOOR = 1e-30
-"""The iteration gives smaller probabilities as 0."""
+"""The iteration cannot tell smaller probabilities from 0."""
 
 _SWEEP = Kernel(kernel.sweep, kernel.SIGNATURE)
 _SMOOTHING_SWEEPS = 5
@@ -45,12 +45,16 @@ _RARE = 1e-3  # the chance of a way out of a state
 
 
 class Iteration:
-    """`solve_small` gives the stationary distribution of the chain between the groups."""
+    """`solve_groups` gives the groups' shares, from the rates between them and a guess."""
 
     def __init__(
-        self, rates: Rates, solve_small: Callable[[Rates], Solved], report: Report
+        self,
+        rates: Rates,
+        guess: Vector | None,
+        solve_groups: Callable[[Rates, Vector], Vector],
+        report: Report,
     ) -> None:
-        self._rates, self._solve_small, self._report = rates, solve_small, report
+        self._rates, self._solve_groups, self._report = rates, solve_groups, report
         self._exits = exit_rates(rates)
         self._arrays = (
             rates.indptr.astype(np.int64),
@@ -62,7 +66,7 @@ class Iteration:
         with suppress(BackendError):  # Python then does it, slowly
             self._kernel = _SWEEP.load()
         self._groups = _loosely_joined_groups(rates, self._exits)
-        self._values = 1 / self._exits
+        self._values = 1 / self._exits if guess is None else guess.copy()
         self._round_steps = _FIRST_ROUND_STEPS
         self._sweeps = 0
         self._residual = np.inf
@@ -76,7 +80,7 @@ class Iteration:
             shift = self._share_between_groups()
             self._residual = max(shift, imbalance(self._rates, self._exits, self._values, FLOOR))
             if self._residual <= TOLERANCE:
-                return Solved(np.where(self._values < FLOOR, 0.0, self._values), self._residual)
+                return Solved(self._values, self._residual)
             if self._sweeps >= most_sweeps:
                 raise NotConverged(
                     f"the residual is still {self._residual:.1g} after {self._sweeps:,} sweeps"
@@ -130,7 +134,7 @@ class Iteration:
         between = sparse.coo_array(
             (flows, (sources[crosses], targets[crosses])), (len(shares),) * 2
         )
-        new_shares = self._solve_small(as_rates(between)).values
+        new_shares = self._solve_groups(as_rates(between), shares)
         self._values = within * new_shares[groups]
         return float(np.max(np.abs(new_shares - shares) / np.maximum(new_shares, FLOOR)))
 

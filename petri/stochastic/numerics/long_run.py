@@ -16,9 +16,9 @@ from petri.stochastic.numerics.rates import (
     Report,
     Solved,
     Vector,
+    all_lead_to_the_first,
     among,
     as_rates,
-    closed_classes,
 )
 from petri.stochastic.numerics.stationary import stationary
 
@@ -62,7 +62,7 @@ def times_until_leaving(
     looped = as_rates(sparse.block_array(blocks, format="csc"))
     reached = np.sort(csgraph.breadth_first_order(looped, 0, return_predecessors=False))
     looped = among(looped, reached)
-    if closed_classes(looped).any():  # there is more than one class, or a passing state
+    if not all_lead_to_the_first(looped):
         return None
     shares, residual = stationary(looped, report)
     if shares[0] == 0:

@@ -48,14 +48,28 @@ def exit_rates(rates: Rates) -> Vector:
 
 def closed_classes(rates: Rates) -> Vector:
     """For each state, the number of its closed class from 0 on, or else `PASSING`."""
+    if _each_follows_an_earlier(rates) and all_lead_to_the_first(rates):
+        return np.zeros(rates.shape[0], int)  # hot path: this spares the far slower search below
     count, components = csgraph.connected_components(rates.T, connection="strong")
-    if count == 1:
-        return np.asarray(components)
     sources = components[rates.indices]
     is_closed = np.ones(count, bool)
     is_closed[sources[sources != components[targets_of(rates)]]] = False
     numbers = np.where(is_closed, np.cumsum(is_closed) - 1, PASSING)
     return np.asarray(numbers[components])
+
+
+def all_lead_to_the_first(rates: Rates) -> bool:
+    """Whether state 0 can be reached from every state."""
+    reached = csgraph.breadth_first_order(rates.T, 0, return_predecessors=False)
+    return len(reached) == int(rates.shape[0])
+
+
+def _each_follows_an_earlier(rates: Rates) -> bool:
+    """If so, every state can be reached from state 0. A search numbers its states that way."""
+    if not np.diff(rates.indptr)[1:].all():
+        return False
+    first_sources = rates.indices[rates.indptr[1:-1]]
+    return bool((first_sources < np.arange(1, rates.shape[0])).all())
 
 
 def among(rates: Rates, states: Vector) -> Rates:

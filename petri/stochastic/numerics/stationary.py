@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from petri.stochastic.numerics.elimination import TINY, Reduction, dense_stationary
-from petri.stochastic.numerics.iteration import TOLERANCE, Iteration
+from petri.stochastic.numerics.elimination import Reduction, dense_stationary
+from petri.stochastic.numerics.iteration import FLOOR, TOLERANCE, Iteration
 from petri.stochastic.numerics.rates import (
     NotConverged,
     Rates,
@@ -25,24 +25,36 @@ MOST_SWEEPS = 20_000
 _SWEEPS_BEFORE_ELIMINATING = 1_000
 _MOST_DENSE_STATES = 6_000  # 300 MB
 _MOST_ENTRIES = 10**7  # of a sparse matrix that elimination has filled
-_DENSE_FROM = 0.03  # the share of entries at which the dense method is the quicker
+_MOST_ENTRIES_OF_A_STATE = 400
+_COST_OF_AN_ENTRY = 400  # in a sparse stage, beside one in the dense removal of a state
+_FLOOR_OF_ELIMINATION = 1e-250
 _WAYS_THROUGH_A_THIN_STATE = 4
 _LEAST_SHARE_OF_THIN_STATES = 0.5
 
 
 def stationary(rates: Rates, report: Report) -> Solved:
     """Raises `NotConverged` if no method gets there within its limits."""
+    (values, residual), floor = _solve(rates, report, guess=None)
+    return Solved(np.where(values < floor, 0.0, values), residual)
+
+
+def _solve(rates: Rates, report: Report, guess: Vector | None) -> tuple[Solved, float]:
+    """Also gives the least probability that the method which solved it can tell from 0."""
     if rates.shape[0] == 1:
-        return Solved(np.ones(1), 0.0)
+        return Solved(np.ones(1), 0.0), 0.0
     if rates.shape[0] <= MOST_STATES_ELIMINATED_FIRST or _is_thin(rates):
         with suppress(NotConverged):
-            return _by_elimination(rates, report)
-    iteration = Iteration(rates, lambda small: stationary(small, report), report)
+            return _by_elimination(rates, report), _FLOOR_OF_ELIMINATION
+
+    def solve_groups(between: Rates, shares: Vector) -> Vector:
+        return _solve(between, report, shares)[0].values
+
+    iteration = Iteration(rates, guess, solve_groups, report)
     with suppress(NotConverged):
-        return iteration.solve(_SWEEPS_BEFORE_ELIMINATING)
+        return iteration.solve(_SWEEPS_BEFORE_ELIMINATING), FLOOR
     with suppress(NotConverged):
-        return _by_elimination(rates, report)
-    return iteration.solve(MOST_SWEEPS)
+        return _by_elimination(rates, report), _FLOOR_OF_ELIMINATION
+    return iteration.solve(MOST_SWEEPS), FLOOR
 
 
 def _is_thin(rates: Rates) -> bool:
@@ -54,19 +66,19 @@ def _is_thin(rates: Rates) -> bool:
 
 
 def _by_elimination(rates: Rates, report: Report) -> Solved:
+    """Remove states sparsely while that pays, and then the rest densely."""
     reduction = Reduction(rates)
-    while not _is_for_the_dense_method(reduction.rates):
-        left = len(reduction.states)
+    while (left := len(reduction.states)) > 1:
         report(f"solving: {left:,} states left")
-        if reduction.rates.nnz > _MOST_ENTRIES or not reduction.remove_some(np.ones(left, bool)):
+        entries = reduction.rates.nnz
+        is_filled = entries > min(_MOST_ENTRIES, _MOST_ENTRIES_OF_A_STATE * left)
+        removed = 0 if is_filled else reduction.remove_some(np.ones(left, bool))
+        if left <= _MOST_DENSE_STATES and removed * left**2 < _COST_OF_AN_ENTRY * entries:
+            break
+        if not removed:
             raise NotConverged("elimination needs too much memory")
     values: Vector = reduction.expand(dense_stationary(reduction.rates), rescale=True)
-    residual = imbalance(rates, exit_rates(rates), values, floor=TINY / TOLERANCE**4)
+    residual = imbalance(rates, exit_rates(rates), values, _FLOOR_OF_ELIMINATION)
     if not residual <= TOLERANCE:
         raise NotConverged(f"elimination leaves a residual of {residual:.1g}")
     return Solved(values, residual)
-
-
-def _is_for_the_dense_method(rates: Rates) -> bool:
-    size = rates.shape[0]
-    return bool(size == 1 or (size <= _MOST_DENSE_STATES and rates.nnz >= _DENSE_FROM * size**2))

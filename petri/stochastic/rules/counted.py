@@ -7,28 +7,34 @@ same as long as nothing can see them before, and makes for fewer states.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 from petri.analysis.rules.count_arcs import with_counts_as_arcs
 from petri.analysis.rules.move_table import MoveTable, PlainMove, Turn
 from petri.analysis.rules.reading import SERVERS
 from petri.analysis.rules.rule import NO_LIMIT, Change, CountTest, State, Step
 from petri.analysis.rules.signs import is_positive
-from petri.engine.evaluation import Delivery, Evaluation
 from petri.engine.races import has_strict_input
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedTransition
 from petri.net.context import is_fixed
-from petri.net.expressions import Expression, Formula
-from petri.net.state import PlaceCount, RunningCount, StateValue
+from petri.net.expressions import Formula
+from petri.net.state import PlaceCount, RunningCount
+from petri.stochastic.rules.countable import (
+    FixedFiring,
+    NotCounted,
+    evaluation_of,
+    fixed_firing,
+    require_counts,
+    twins_of,
+)
 from petri.stochastic.rules.events import (
     Counts,
     Event,
     OfCounts,
     arrivals_of,
     counted_places,
-    each_outcome,
     timer_rate,
 )
 from petri.stochastic.rules.memoryless import Memoryless, counter_place
@@ -36,26 +42,13 @@ from petri.stochastic.rules.memoryless import Memoryless, counter_place
 _TIMED_POOL = -1
 
 
-class NotCounted(Exception):
-    """Counts do not describe the states of this net. The argument says what stands in the way."""
-
-
-class _Firing(NamedTuple):
-    """What the firings of a transition do, whatever the state is."""
-
-    mean: float  # of its duration
-    own_speed: float
-    promises: Counter[str]  # the room that it holds while it runs
-    outcomes: list[tuple[list[Delivery], float]]  # each with its chance
-
-
 class CountedRule(MoveTable):
     """A place with a capacity may have a twin, which also counts the tokens on their way to it."""
 
     def __init__(self, model: Memoryless) -> None:
-        _require_counts(model)
+        require_counts(model)
         self.model = model
-        self._twins = _twins(model)
+        self._twins = twins_of(model)
         places = {
             name: replace(counter_place(name, place.initial_count), capacity=place.capacity)
             for name, place in model.net.places.items()
@@ -65,7 +58,9 @@ class CountedRule(MoveTable):
         }
         super().__init__(replace(model.net, places=places))
         self.initial = tuple(place.counted for place in places.values())
-        self._firings = {each.name: self._firing(each) for each in self.net.transitions}
+        self._firings = {
+            each.name: fixed_firing(each, model, self._twins) for each in self.net.transitions
+        }
         # What the table cannot test, by transition and by whether it is for the end of a firing.
         self._conditions: dict[tuple[str, bool], list[Callable[[Counts], object]]] = {}
         moves: list[tuple[Step, PlainMove]] = []
@@ -112,32 +107,6 @@ class CountedRule(MoveTable):
             for step in self.steps
         ]
 
-    def _firing(self, transition: CheckedTransition) -> _Firing:
-        def compute() -> tuple[float, float, list[Delivery]]:
-            evaluation = self._evaluation(transition, None)
-            outcome = evaluation.outcome()
-            deliveries = evaluation.ending(0.0)[0] if transition.speed else outcome.deliveries
-            return outcome.duration, outcome.own_speed, deliveries
-
-        firings = []
-        for (mean, own_speed, deliveries), chance in each_outcome(
-            self.model.draws, compute, transition.name
-        ):
-            promises = self._promises(transition, deliveries) if mean else Counter()
-            firings.append(_Firing(mean, own_speed, promises, [(deliveries, chance)]))
-        first = firings[0]
-        if any(firing[:3] != first[:3] for firing in firings) or (
-            transition.speed and not first.mean
-        ):
-            raise NotCounted(f"the running firings of {transition.name!r} differ")
-        return first._replace(outcomes=[firing.outcomes[0] for firing in firings])
-
-    def _promises(self, transition: CheckedTransition, deliveries: list[Delivery]) -> Counter[str]:
-        counts = dict(arrivals_of(deliveries))
-        if transition.speed:  # any arc may yet put its tokens
-            counts = {name: room.put.value for name, room in transition.rooms.items()}
-        return Counter({name: count for name, count in counts.items() if name in self._twins})
-
     def _moves(self, transition: CheckedTransition) -> Iterator[tuple[Event, PlainMove]]:
         firing, tests = self._firings[transition.name], self._tests(transition)
         if transition.is_race:
@@ -148,13 +117,10 @@ class CountedRule(MoveTable):
             return
         if not firing.mean:
             for deliveries, chance in firing.outcomes:
-                changes = self.changes(transition, deliveries)
-                changes += self._added(
-                    self._at_start(transition, Counter(dict(arrivals_of(deliveries))))
-                )
-                outcome = replace(
-                    event, weight=event.weight * chance, arrivals=arrivals_of(deliveries)
-                )
+                arrivals = arrivals_of(deliveries)
+                added = self._at_start(transition, dict(arrivals))
+                changes = self.changes(transition, deliveries) + self._added(added)
+                outcome = replace(event, weight=event.weight * chance, arrivals=arrivals)
                 yield outcome, PlainMove(tests, changes)
             return
         added = self._at_start(transition, firing.promises)
@@ -163,9 +129,9 @@ class CountedRule(MoveTable):
         yield replace(event, completes=False), PlainMove(tests, changes)
         yield from self._ends(transition, firing)
 
-    def _at_start(self, transition: CheckedTransition, coming: Counter[str]) -> Counter[str]:
+    def _at_start(self, transition: CheckedTransition, puts: Mapping[str, int]) -> Counter[str]:
         """What a start adds to the added places, given the tokens that it puts or promises."""
-        added, coming = Counter[str](), coming.copy()
+        added, coming = Counter[str](), Counter(puts)
         coming.subtract({name: taken.value for name, taken in transition.takes.items()})
         for arc in transition.interrupts:
             added[self.model.running[arc.transition]] -= 1
@@ -174,13 +140,14 @@ class CountedRule(MoveTable):
         return added
 
     def _ends(
-        self, transition: CheckedTransition, firing: _Firing
+        self, transition: CheckedTransition, firing: FixedFiring
     ) -> Iterator[tuple[Event, PlainMove]]:
         name, running = transition.name, self.model.running[transition.name]
         shared = transition.speed.shared if transition.speed else None
 
         def pace(counts: Counts) -> float:
-            return counts.count(running) * self._evaluation(transition, counts).factor(shared)
+            speed = evaluation_of(transition, self.net, counts).factor(shared)
+            return counts.count(running) * speed
 
         factor = OfCounts((running, *self._places_in(shared)), pace)
         if shared and not is_positive(shared.expression, self.net, [RunningCount("int", name)]):
@@ -202,40 +169,35 @@ class CountedRule(MoveTable):
         """Its timers are all alike, so together they have the sum of their rates."""
         assert race.servers is not None
         servers, shared = race.servers, race.rate.shared if race.rate else None
-        rate = timer_rate(race, self._evaluation(race, None))
+        rate = timer_rate(race, evaluation_of(race, self.net))
         needs = {name: need.value for name, need in race.needs.items()}
         needs |= Counter(self.model.running[arc.transition] for arc in race.interrupts)
         most = 1 if has_strict_input(self.model.timed, race) else math.inf
 
         def pace(counts: Counts) -> float:
-            evaluation = self._evaluation(race, counts)
+            evaluation = evaluation_of(race, self.net, counts)
             bindings = (counts.count(name) // need for name, need in needs.items())
             timers = min(evaluation.value(servers.formula), most, *bindings)
             return math.floor(timers) * evaluation.factor(shared) if timers >= 1 else 0.0
 
-        marked: list[Expression] = [PlaceCount("int", name) for name in race.needs]
-        if servers.value is None or (
-            shared and not is_positive(shared.expression, self.net, marked)
-        ):
+        if servers.value is None or (shared and self._may_be_zero(shared, race)):
             self._conditions.setdefault((race.name, False), []).append(pace)
         factor = None
         if servers.value != 1 or shared:
             places = (*needs, *self._places_in(shared), *self._places_in(servers.formula))
             factor = OfCounts(tuple(dict.fromkeys(places)), pace)
-        return Event(
-            race.name, is_timed=True, weight=rate if servers.value != 0 else 0, factor=factor
-        )
+        weight = 0.0 if servers.value == 0 else rate
+        return Event(race.name, is_timed=True, weight=weight, factor=factor)
 
     def _weight(self, transition: CheckedTransition) -> OfCounts | None:
         if transition.weight is None:
             return None
         formula = transition.weight.formula
-        marked = [PlaceCount("int", name) for name in transition.needs]
-        if not is_positive(formula.expression, self.net, marked):
+        if self._may_be_zero(formula, transition):
             raise NotCounted(f"the weight of {transition.name!r} may be 0")
         return OfCounts(
             tuple(self._places_in(formula)),
-            lambda counts: self._evaluation(transition, counts).factor(formula),
+            lambda counts: evaluation_of(transition, self.net, counts).factor(formula),
         )
 
     def _tests(self, transition: CheckedTransition) -> list[CountTest] | None:
@@ -253,21 +215,22 @@ class CountedRule(MoveTable):
                 if servers == 0:
                     return None
                 if transition.name in running and servers < math.inf:
-                    tests.append(
-                        CountTest(self.index[running[transition.name]], 0, int(servers) - 1)
-                    )
+                    own_place = self.index[running[transition.name]]
+                    tests.append(CountTest(own_place, 0, int(servers) - 1))
             elif not is_fixed(test.expression):
-                self._conditions.setdefault((transition.name, False), []).append(
-                    lambda counts, test=test: self._evaluation(transition, counts).holds(test)  # type: ignore[misc]
-                )
-            elif not self._evaluation(transition, None).holds(test):
+                holds = partial(self._holds, transition, test)
+                self._conditions.setdefault((transition.name, False), []).append(holds)
+            elif not evaluation_of(transition, self.net).holds(test):
                 return None
         return tests
 
-    def _evaluation(self, transition: CheckedTransition, counts: Counts | None) -> Evaluation:
-        return Evaluation(
-            self.net, transition, {name: {} for name in transition.bound}, 0.0, {}, counts
-        )
+    def _may_be_zero(self, formula: Formula, transition: CheckedTransition) -> bool:
+        """Whether it may be 0 although the transition has its tokens."""
+        marked = [PlaceCount("int", name) for name in transition.needs]
+        return not is_positive(formula.expression, self.net, marked)
+
+    def _holds(self, transition: CheckedTransition, test: Formula, counts: Counts) -> bool:
+        return evaluation_of(transition, self.net, counts).holds(test)
 
     def _places_in(self, formula: Formula | None) -> list[str]:
         return counted_places([formula.expression] if formula else [], self.model.running)
@@ -277,37 +240,3 @@ class CountedRule(MoveTable):
 
     def _added(self, counts: Counter[str]) -> tuple[Change, ...]:
         return tuple(Change(self.index[name], 1, count) for name, count in counts.items() if count)
-
-
-def _twins(model: Memoryless) -> dict[str, str]:
-    """A twin for each place with a capacity in which running firings hold room."""
-    twins: dict[str, str] = {}
-    for transition in model.net.transitions:
-        if transition.name in model.running:
-            twins |= {name: model.unused_name(f"held({name})") for name in transition.rooms}
-    for transition in model.net.transitions:
-        if not twins.keys().isdisjoint(transition.resets):
-            raise NotCounted(f"{transition.name!r} resets a place in which firings hold room")
-    return twins
-
-
-def _require_counts(model: Memoryless) -> None:
-    if model.kept:
-        place, name = min(model.kept)
-        raise NotCounted(f"the attribute {name!r} of {place!r} matters")
-    for transition in model.net.transitions:
-        if reason := _obstacle(transition, model.net):
-            raise NotCounted(f"{transition.name!r} {reason}")
-
-
-def _obstacle(transition: CheckedTransition, net: CheckedNet) -> str | None:
-    if any(arc.amount for arc in transition.inputs):
-        return "takes a varying number of tokens"
-    if transition.measures or len(transition.blockers) < len(transition.inhibitors):
-        return "looks at single tokens"
-    if transition.delay and not is_fixed(transition.delay.expression):
-        return "has timers that differ"
-    nodes = transition.nodes_behind(each.expression for each in transition.firing_formulas())
-    if any(isinstance(node, StateValue) for node in nodes):
-        return "computes its time or its outputs from counts"
-    return None

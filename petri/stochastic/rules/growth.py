@@ -1,16 +1,17 @@
-"""Noticing that the chain of a net has no end, because tokens pile up in a place.
+"""Noticing that the chain of a net has no end: tokens pile up, or an attribute counts on and on.
 
 The proof of the analysis does not hold here: more tokens can enable a transition that then comes
-first. So a loop that gains tokens is tried again and again, until the counts have passed every
-number with which the net compares them.
+first. So a loop is tried again and again, until it has passed every number that the net might
+stop it at. That is no proof, so it only ever leads to a refusal, or to leaving out a place that no
+transition looks at.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from petri.analysis.exploring.explorer import Explorer
+from petri.analysis.exploring.explorer import Array, Explorer
 from petri.analysis.exploring.python import PythonExplorer
 from petri.analysis.rules.rule import State, TransitionSystem
 from petri.engine.evaluation import FAULTS
@@ -27,65 +28,67 @@ _PATHS_TRIED = 5
 _LONGEST_LOOP = 300
 _LOOPS_TRIED = 6  # on each path
 _SPARE_ROUNDS = 20
+_SPARE_ROUNDS_WITH_ATTRIBUTES = 200
 _MOST_ROUNDS = 5_000
 _MOST_BRANCHES = 8  # the outcomes of draws that are followed side by side
 
 
 class Growth(NamedTuple):
-    """Places that gain tokens with each round of a loop, and the transitions of that loop."""
+    """The transitions of a loop, and the places that gain tokens. If none do, attributes grow."""
 
     places: list[str]
     transitions: list[str]
 
 
 def find_growth(explorer: Explorer[TransitionSystem], model: Memoryless) -> Growth | None:
-    """Look at the ends of the paths to the fullest states found."""
-    rule, graph = explorer.rule, explorer.graph()
-    sample = np.unique(np.linspace(0, explorer.states - 1, _STATES_SAMPLED).astype(np.int64))
+    """Look at the ends of the paths to the fullest states found, and among those the latest."""
+    sample = np.unique(np.linspace(0, explorer.states - 1, _STATES_SAMPLED).astype(np.int64))[::-1]
     peaks = explorer.markings(sample).max(axis=1, initial=0)
-    names = list(rule.index)
+    graph = explorer.graph()
     for end in sample[np.argsort(-peaks, kind="stable")[:_PATHS_TRIED]].tolist():
         path = graph.path_to(end, _LONGEST_LOOP)
-        labels, counts = graph.labels_along(path), explorer.markings(path)
-        gains = counts[-1] - counts[:-1]
-        starts = np.flatnonzero((gains >= 0).all(axis=1) & gains.any(axis=1))
-        state = tuple(counts[-1].tolist())
-        if isinstance(explorer, PythonExplorer):
-            state = explorer.found[end]
-        for start in starts[::-1][:_LOOPS_TRIED].tolist():
-            growing = [names[place] for place in np.flatnonzero(gains[start])]
-            loop = [rule.steps[label] for label in labels[start:]]
-            turns = [(step.transition, step.is_end) for step in loop]
-            rounds = _rounds_to_pass(growing, dict(zip(names, counts[-1], strict=True)), model)
-            if rounds <= _MOST_ROUNDS and _repeats(rule, state, turns, gains[start], int(rounds)):
-                return Growth(growing, list(dict.fromkeys(step.transition for step in loop)))
+        if growth := _at_end_of(path, graph.labels_along(path), explorer, model):
+            return growth
+    return None
+
+
+def _at_end_of(
+    path: list[int], labels: list[int], explorer: Explorer[TransitionSystem], model: Memoryless
+) -> Growth | None:
+    rule, counts = explorer.rule, explorer.markings(path)
+    held = dict(zip(rule.index, counts[-1].tolist(), strict=True))
+    state = explorer.found[path[-1]] if isinstance(explorer, PythonExplorer) else (*held.values(),)
+    gains = counts[-1] - counts[:-1]
+    loses_none, gains_some = (gains >= 0).all(axis=1), gains.any(axis=1)
+    starts = np.flatnonzero(loses_none & gains_some)[::-1][:_LOOPS_TRIED].tolist()
+    if model.kept:
+        starts += np.flatnonzero(~gains_some)[::-1][:_LOOPS_TRIED].tolist()
+    for start in starts:
+        growing = [name for name, gain in zip(held, gains[start], strict=True) if gain]
+        turns = [
+            (rule.steps[label].transition, rule.steps[label].is_end) for label in labels[start:]
+        ]
+        rounds = _rounds_to_pass(growing, held, model)
+        if rounds <= _MOST_ROUNDS and _repeats(rule, state, turns, gains[start], int(rounds)):
+            return Growth(growing, list(dict.fromkeys(transition for transition, _ in turns)))
     return None
 
 
 def _repeats(
-    rule: TransitionSystem,
-    state: State,
-    turns: list[tuple[str, bool]],
-    gains: Sequence[int],
-    rounds: int,
+    rule: TransitionSystem, state: State, turns: list[tuple[str, bool]], gains: Array, rounds: int
 ) -> bool:
-    """Whether each round of a loop gains the same, and leaves all other places as they were."""
-
-    def is_one_round_on(before: State, after: State) -> bool:
-        counts = zip(rule.counts(before), rule.counts(after), gains, strict=True)
-        others = (
-            old == new for old, new, gain in zip(before, after, gains, strict=False) if not gain
-        )
-        return all(old + gain == new for old, new, gain in counts) and all(others)
-
+    """Whether each round of a loop gains the same tokens, and comes to a new state."""
+    seen = {state}
     for _ in range(rounds):
+        expected = (gains + rule.counts(state)).tolist()
         reached = [state]
         for turn in turns:
             reached = list(dict.fromkeys(_after(rule, reached, turn)))[:_MOST_BRANCHES]
-        ends = [after for after in reached if is_one_round_on(state, after)]
-        if not ends:
+        ends = [after for after in reached if list(rule.counts(after)) == expected]
+        if not ends or ends[0] in seen:
             return False
         state = ends[0]
+        seen.add(state)
     return True
 
 
@@ -97,7 +100,7 @@ def _after(rule: TransitionSystem, states: list[State], turn: tuple[str, bool]) 
 
 
 def _rounds_to_pass(places: list[str], held: Mapping[str, int], model: Memoryless) -> float:
-    """After so many rounds, the places hold more than any number that the net holds them to."""
+    """After so many rounds, a loop that fills these places has passed every limit in the net."""
     net, limits = model.net, [0.0]
     if any(name not in net.places or net.places[name].capacity is not None for name in places):
         return np.inf
@@ -110,7 +113,17 @@ def _rounds_to_pass(places: list[str], held: Mapping[str, int], model: Memoryles
                 # A count may also be held against one that stays as it is.
                 others = counted_places([expression], model.running)
                 limits += [held[name] for name in others if name not in places]
-    return int(2 * max(limits)) + _SPARE_ROUNDS
+    if not model.kept:
+        return 2 * max(limits) + _SPARE_ROUNDS
+    # An attribute may count the rounds, up to any number in the net, or go round with the tokens.
+    for transition in net.transitions:
+        limits += [n for each in transition.expressions() for n in _numbers_in(each, net)]
+    for place in net.places.values():
+        limits += [
+            abs(value) for row in place.listed for value in row if not isinstance(value, str)
+        ]
+    limits += [len(table) for table in net.parameters.values() if isinstance(table, tuple)]
+    return 2 * max(*limits, *held.values()) + _SPARE_ROUNDS_WITH_ATTRIBUTES
 
 
 def _looks_at(expression: Expression, places: list[str], model: Memoryless) -> bool:

@@ -5,20 +5,20 @@ soon, or if a question needs it. Whatever stays must not depend on the clock, a 
 continuous draw, as no state could then tell what comes next.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from petri.analysis.rules.attribute_flow import AttributeFlow, Field
-from petri.analysis.rules.outcomes import DrawOutcomes, describe_endless, has_few_outcomes
+from petri.analysis.rules.outcomes import DrawOutcomes
 from petri.analysis.rules.reading import decisions
 from petri.analysis.rules.splitting import Splitting
-from petri.errors import InputError, Problem, brief
+from petri.errors import InputError, Problem
 from petri.net.checked import CheckedMeasure, CheckedNet, CheckedPlace, CheckedTransition
 from petri.net.context import is_fixed
-from petri.net.expressions import Expression, Formula, Variable, draw_of
-from petri.net.state import ProfileValue, Remaining
+from petri.net.expressions import Formula, Variable
 from petri.stochastic.rules.exponentials import SIMULATE, mean_time
+from petri.stochastic.rules.unknowns import refuse_late_tokens, refuse_unknowns
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Memoryless:
             if not each.is_instant
         }
         """The place that counts the running firings of each transition that has a duration."""
-        _refuse_late_tokens(timed)
+        refuse_late_tokens(timed)
         declared = [self._without_unwanted(each) for each in timed.transitions]
         self._formulas = {each.name: _deciding(each, timed) for each in declared}
         # As tests, the formulas tell the splitting which values of running firings are looked at.
@@ -58,7 +58,7 @@ class Memoryless:
             if field in self.kept:
                 self._formulas[transition.name] += (formula,)
         for transition in declared:
-            _refuse_what_no_state_tells(transition, self._formulas[transition.name])
+            refuse_unknowns(transition, self._formulas[transition.name])
         places = {name: self._place(place) for name, place in timed.places.items()}
         places |= {name: counter_place(name) for name in self.running.values()}
         transitions = tuple(map(self._transition, declared))
@@ -190,20 +190,6 @@ def _keeps_a_mean(race: CheckedTransition, net: CheckedNet) -> bool:
     return bool(race.delay and not is_fixed(mean_time(race, race.delay, net).expression))
 
 
-def unknown_in(nodes: Iterable[Expression]) -> str | None:
-    """What some expressions depend on that no state of a Markov chain tells."""
-    for node in nodes:
-        is_time = isinstance(node, Variable) and node.name in ("start", "end")
-        if is_time or isinstance(node, Remaining):
-            return "the clock"
-        if isinstance(node, ProfileValue):
-            return f"the profile {node.profile!r}"
-        draw = draw_of(node)
-        if draw and not has_few_outcomes(draw):
-            return describe_endless(draw)
-    return None
-
-
 def _deciding(transition: CheckedTransition, net: CheckedNet) -> tuple[Formula, ...]:
     """What decides whether a transition fires, how soon, how many tokens move, and its measures."""
     return (*decisions(transition), *_timing(transition, net), *_measuring(transition))
@@ -221,36 +207,3 @@ def _timing(transition: CheckedTransition, net: CheckedNet) -> Iterator[Formula]
 def _measuring(transition: CheckedTransition) -> Iterator[Formula]:
     for measure in transition.measures:
         yield from measure.formulas()
-
-
-def _refuse_what_no_state_tells(transition: CheckedTransition, formulas: Iterable[Formula]) -> None:
-    for formula in formulas:
-        cause = unknown_in(transition.nodes_behind([formula.expression]))
-        if cause is None:
-            continue
-        mend = "Decide with bernoulli(), choice() or a race"
-        if cause.startswith("the profile"):
-            mend = "Use a parameter, whose values --vary compares"
-        where = formula.path
-        if where[0] != "measures":
-            where = ("transitions", transition.name, *where)
-        message = f"{brief(formula.text)} depends on {cause}, which a Markov chain cannot follow. "
-        raise NotMarkovian(Problem(f"{message}{mend}, {SIMULATE}.", where), cause=cause)
-
-
-def _refuse_late_tokens(net: CheckedNet) -> None:
-    for name, place in net.places.items():
-        if any(row[-1] for row in place.listed):  # a row ends in the token's `at`
-            message = (
-                "a token comes 'at' a fixed time, which a Markov chain cannot follow. Let it "
-                f"arrive by a 'rate', {SIMULATE}."
-            )
-            raise InputError(Problem(message, ("places", name)))
-
-
-class NotMarkovian(InputError):
-    """Something that the chain needs depends on `cause`."""
-
-    def __init__(self, *problems: Problem, cause: str = "") -> None:
-        super().__init__(*problems)
-        self.cause = cause
