@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from petri.analysis.answering import Answering
 from petri.analysis.counters import judge_without_counters
+from petri.analysis.deadlines import Deadline
 from petri.analysis.exploring.state_space import StateSpace, explore_net
 from petri.analysis.logic.formulas import Reachability
 from petri.analysis.queries import Temporal, UpperBound
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 FEWEST_STATES_FOR_PORTFOLIO = 1_000  # a lower `max_states` asks for a glance, and no more
 _HEAD_START = 0.05  # seconds of search, in which a small net is listed without the portfolio
+_FIRST_TURN = 1.0  # seconds for which the search then waits for it
 # Without a time limit, the portfolio gets as many seconds as the search took, within these.
 _LEAST_EFFORT, _MOST_EFFORT = 2.0, 10.0
 # Under a time limit, the portfolio turns to these if the search has not ended in this share of it.
@@ -103,8 +105,21 @@ class Inquiry:
         """In a hurry, the portfolio works beside any search, and may have got there first."""
         if self._is_hurried and not self._run and perf_counter() - self._began > _HEAD_START:
             self._start_portfolio()
+            self._give_way_to_portfolio()
         self._take_news()
         return not self.verdicts.open()
+
+    def _give_way_to_portfolio(self) -> None:
+        """Both start in Python, which runs one thread at a time. The portfolio is often quicker."""
+        seconds = min(_FIRST_TURN, self._options.deadline.seconds_left / 2)
+        if self._run:
+            self._run.wait(Deadline.after(seconds), self._has_open_goals)
+
+    def _has_open_goals(self) -> bool:
+        if progress := self._options.progress:
+            progress(self.verdicts.space.explorer.states, self.verdicts.space.explorer.edges)
+        self._take_news()
+        return bool(self._open_goals())
 
     def _is_time_to_widen(self) -> bool:
         """Whether the questions and deadlock are settled, and the search looks like a long one."""
@@ -139,19 +154,13 @@ class Inquiry:
 
     def _use_portfolio(self, effort: float) -> None:
         """Wait for the portfolio: to the time limit if there is one, and else for `effort`."""
-        space, progress = self.verdicts.space, self._options.progress
-
-        def goes_on() -> bool:
-            if progress:
-                progress(space.explorer.states, space.explorer.edges)
-            self._take_news()
-            return bool(self._open_goals())
-
         if self._run is None:
             self._start_portfolio()
         if self._run:
             self._drop_settled_goals()
-            self._run.wait(math.inf if self._options.deadline.is_set else effort, goes_on)
+            if not self._options.deadline.is_set:
+                self._run.allow(effort)
+            self._run.wait(self._options.deadline, self._has_open_goals)
             self._take_news()
             self._stop_portfolio()
 

@@ -45,11 +45,14 @@ class PortfolioRun(Generic[Key]):
         """Drop the other goals."""
         self._wanted = frozenset(keys)
 
-    def wait(self, seconds: float, goes_on: Callable[[], bool]) -> None:
-        """Let it work for this much longer, or to the deadline. `goes_on` is asked now and then."""
+    def allow(self, seconds: float) -> None:
+        """Let it work for just this much longer."""
         self._most_seconds = self._seconds + seconds
-        while goes_on() and not self._deadline.has_passed:
-            if has_ended(self._ending, min(self._deadline.seconds_left, 5 * _TURN)):
+
+    def wait(self, until: Deadline, goes_on: Callable[[], bool]) -> None:
+        """Wait for it to end, for as long as `goes_on` says so."""
+        while goes_on() and not until.has_passed:
+            if has_ended(self._ending, min(until.seconds_left, 5 * _TURN)):
                 return
 
     def stop(self) -> None:
