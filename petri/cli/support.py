@@ -52,7 +52,8 @@ def _progress_lines(title: str) -> Callable[..., None]:
         if monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = monotonic()
             share = f"{done / total:.0%}" if total else f"{done:,}"
-            print(f"{title}: {share}  {note}".rstrip(), file=sys.stderr, flush=True)
+            parts = (share, note) if done or total else (note,)
+            print(f"{title}: {'  '.join(parts)}".rstrip(), file=sys.stderr, flush=True)
 
     return show
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from petri.analysis.exploring.explorer import Array
 from petri.stochastic.chain import Chain
+from petri.stochastic.numerics.rates import told_from_zero
 
 _COUNTS_AT_ONCE = 2**20
 
@@ -39,11 +40,12 @@ def means_of(chain: Chain, probabilities: Array) -> dict[str, float]:
     for first in range(0, len(probabilities), rows):
         stretch = slice(first, first + rows)
         means += probabilities[stretch] @ chain.graph.counts(chain.tangible[stretch], places)
-    return dict(zip(places, means.tolist(), strict=True))
+    return dict(zip(places, map(told_from_zero, means), strict=True))
 
 
 def distribution_of(chain: Chain, probabilities: Array, place: str) -> dict[int, float]:
     """The probability of each count that a place can have."""
     counts, which = chain.graph.evaluate(lambda held: held.count(place), [place], chain.tangible)
-    chances = np.bincount(which, probabilities).tolist()
-    return {count: chance for count, chance in zip(counts, chances, strict=True) if chance}
+    chances = np.bincount(which, probabilities)
+    by_count = zip(counts, map(told_from_zero, chances), strict=True)
+    return {count: chance for count, chance in by_count if chance}

@@ -27,9 +27,12 @@ def no_bound(growth: Growth, model: Memoryless) -> InputError:
                 f"again. Give it 'servers', and a 'capacity' to where tokens then wait, {SIMULATE}."
             )
             return InputError(Problem(message, ("transitions", transition)))
+    mend = "Give it a 'capacity' that it seldom reaches"
+    arcs = (arc for each in model.net.transitions for arc in each.outputs if arc.place == place)
+    if not all(arc.fixed_count or arc.each for arc in arcs):  # which rules out a capacity
+        mend = f"Give what fills it a guard, such as count({place!r}) < 100"
     message = (
-        f"it has no bound: tokens pile up as {loop} can fire again and again. Give it a "
-        f"'capacity' that it seldom reaches, {SIMULATE}."
+        f"it has no bound: tokens pile up as {loop} can fire again and again. {mend}, {SIMULATE}."
     )
     return InputError(Problem(message, ("places", place)))
 

@@ -106,17 +106,19 @@ class MarkovSolution:
         """
         return self._chains.probability(condition, self.time)
 
-    def time_to(self, condition: str) -> float:
-        """The mean time from the start until a `condition` first holds, if only for an instant.
+    def time_to(self, condition: str, *, lasting: bool | None = None) -> float:
+        """The mean time from the start until a `condition` first holds.
 
-        It is infinite if there is a chance that the condition never holds.
+        It is infinite if there is a chance that the condition never holds. With `lasting=True` the
+        condition must hold for some time, and with `False` an instant between firings is enough.
+        The default is the latter, with a `ModelWarning` where the two differ.
 
         >>> import petri
         >>> solved = petri.markov(petri.load_example("machine-repair"))
         >>> round(solved.time_to("running(repair) == 1"), 6)
         1.0
         """
-        return self._chains.time_to(condition)[0]
+        return self._chains.time_to(condition, lasting)[0]
 
     def distribution(self, place: str) -> dict[int, float]:
         """The probability of each count that a `place` can have.
@@ -208,6 +210,7 @@ def solution_at(
     from petri.stochastic.figures import flows_of, means_of
     from petri.stochastic.measures import Measuring
     from petri.stochastic.notes import notes_on
+    from petri.stochastic.numerics.rates import told_from_zero
 
     chain, model = chains.main, chains.main.graph.model
     probabilities, residual = chain.distribution(time)
@@ -215,13 +218,13 @@ def solution_at(
     means, flows = means_of(chain, probabilities), flows_of(chain, probabilities)
     places = {}
     for name in chains.net.places:
-        arrivals = flows.arrivals[name] if time is None else 0
+        arrivals = told_from_zero(flows.arrivals[name]) if time is None else 0
         stay = means[name] / arrivals if arrivals else None
         places[name] = PlaceFigures(None if name in model.wanted.without else means[name], stay)
     transitions = {}
     for name in chains.net.transitions:
         running = means[model.running[name]] if name in model.running else 0.0
-        starts, completions = float(flows.starts[name]), float(flows.completions[name])
+        starts, completions = map(told_from_zero, (flows.starts[name], flows.completions[name]))
         transitions[name] = TransitionFigures(starts, running, completions)
     measuring = measuring or Measuring(chains)
     measures = measuring.at(time, flows)

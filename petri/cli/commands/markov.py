@@ -35,6 +35,7 @@ _MOST_CASES_SIDE_BY_SIDE = 6
 class _Questions:
     probability: list[str]
     time_to: list[str]
+    lasting: bool | None
     distribution: list[str]
 
 
@@ -67,6 +68,9 @@ def markov(
     time_to: Annotated[
         list[str] | None, _repeated("CONDITION", "How long does it take until this first holds?")
     ] = None,
+    lasting: Annotated[
+        bool, typer.Option("--lasting", help="For --time-to, an instant is not enough.")
+    ] = False,
     distribution: Annotated[
         list[str] | None, _repeated("PLACE", "Show the probability of each count.")
     ] = None,
@@ -87,14 +91,14 @@ def markov(
     net = open_net(net_file, settings, output, dialect=dialect, vary=vary)
     check_output(output, RECORD_FORMATS)
     times = _parse_times(at or [])
-    questions = _Questions(probability or [], time_to or [], distribution or [])
+    questions = _Questions(probability or [], time_to or [], lasting or None, distribution or [])
     cases: list[list[_Case]] = []  # by scenario
     with about(net_file), progress_bar("Markov chain") as show:
         scenarios = scenario_list(parse_grid(net, vary or []))
         _check(questions, net)
 
         def progress(line: str) -> None:
-            show(len(cases), len(scenarios) * len(times), line)
+            show(len(cases), len(scenarios) if len(scenarios) > 1 else None, line)
 
         for solved in solve_each(net, scenarios, times[0], max_states, backend, progress):
             cases.append(list(_cases(solved, times, questions, as_json)))
@@ -144,7 +148,10 @@ def _cases(
     first: MarkovSolution, times: list[float | None], questions: _Questions, as_json: bool
 ) -> Iterator[_Case]:
     """One scenario at each time. The time to a condition is the same in all."""
-    solved_times = {condition: first._chains.time_to(condition) for condition in questions.time_to}
+    solved_times = {
+        condition: first._chains.time_to(condition, questions.lasting)
+        for condition in questions.time_to
+    }
     time_to = {condition: time for condition, (time, _) in solved_times.items()}
     residuals = [residual for _, residual in solved_times.values()]
     for time in times:

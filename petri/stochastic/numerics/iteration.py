@@ -19,6 +19,7 @@ from petri.compiler.native.kernels import Kernel
 from petri.errors import BackendError
 from petri.stochastic.numerics import kernel
 from petri.stochastic.numerics.rates import (
+    FLOOR,
     PASSING,
     NotConverged,
     Rates,
@@ -34,8 +35,6 @@ from petri.stochastic.numerics.rates import (
 
 TOLERANCE = 1e-10
 """Of the residual."""
-FLOOR = 1e-30
-"""The iteration cannot tell smaller probabilities from 0."""
 
 _SWEEP = Kernel(kernel.sweep, kernel.SIGNATURE)
 _SMOOTHING_SWEEPS = 5
@@ -78,7 +77,7 @@ class Iteration:
                 self._sweep(self._values)
             self._values /= self._values.sum()
             shift = self._share_between_groups()
-            self._residual = max(shift, imbalance(self._rates, self._exits, self._values, FLOOR))
+            self._residual = max(shift, imbalance(self._rates, self._exits, self._values))
             if self._residual <= TOLERANCE:
                 return Solved(self._values, self._residual)
             if self._sweeps >= most_sweeps:

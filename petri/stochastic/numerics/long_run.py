@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from petri.stochastic.numerics.rates import (
+    FLOOR,
     PASSING,
     NotConverged,
     Rates,
@@ -65,7 +66,7 @@ def times_until_leaving(
     if not all_lead_to_the_first(looped):
         return None
     shares, residual = stationary(looped, report)
-    if shares[0] == 0:
-        raise NotConverged("the mean time is too long for the solver to tell")
+    if shares[0] < FLOOR:
+        raise NotConverged(f"a mean time is over {1 / FLOOR:g}, too long to be sure of")
     times[inside[reached[1:] - 1]] = shares[1:] / shares[0]
     return Solved(times, residual)

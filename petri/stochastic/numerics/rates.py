@@ -13,6 +13,11 @@ Rates = Any
 Report = Callable[[str], object]
 """Is told now and then how far the work has come."""
 
+FLOOR = 1e-50
+"""The solvers may get the probability of a state wrong if it is smaller."""
+LEAST_FIGURE = 1e-40
+"""A figure that adds up many such states is right only if it is well above the floor."""
+
 PASSING = -1
 """The class of a state that the chain leaves for good."""
 
@@ -24,6 +29,11 @@ class Solved(NamedTuple):
 
 class NotConverged(Exception):
     """A method has not come to its accuracy within its limit. The argument says how it ended."""
+
+
+def told_from_zero(figure: float) -> float:
+    """A figure, or 0 if it is too small to be sure of its digits."""
+    return float(figure) if figure >= LEAST_FIGURE else 0.0
 
 
 def as_rates(matrix: Any) -> Rates:
@@ -77,10 +87,10 @@ def among(rates: Rates, states: Vector) -> Rates:
     return rates if len(states) == rates.shape[0] else rates[:, states][states, :]
 
 
-def imbalance(rates: Rates, exits: Vector, probabilities: Vector, floor: float) -> float:
+def imbalance(rates: Rates, exits: Vector, probabilities: Vector) -> float:
     """The largest difference between a state's inflow and its outflow, as a share of the outflow.
 
-    A state with a probability below `floor` counts as if it had that.
+    A state with a probability below `FLOOR` counts as if it had that.
     """
     difference = (rates.T @ probabilities) / exits - probabilities
-    return float(np.max(np.abs(difference) / np.maximum(probabilities, floor)))
+    return float(np.max(np.abs(difference) / np.maximum(probabilities, FLOOR)))

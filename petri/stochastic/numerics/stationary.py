@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from petri.stochastic.numerics.elimination import Reduction, dense_stationary
-from petri.stochastic.numerics.iteration import FLOOR, TOLERANCE, Iteration
+from petri.stochastic.numerics.iteration import TOLERANCE, Iteration
 from petri.stochastic.numerics.rates import (
     NotConverged,
     Rates,
@@ -27,34 +27,27 @@ _MOST_DENSE_STATES = 6_000  # 300 MB
 _MOST_ENTRIES = 10**7  # of a sparse matrix that elimination has filled
 _MOST_ENTRIES_OF_A_STATE = 400
 _COST_OF_AN_ENTRY = 400  # in a sparse stage, beside one in the dense removal of a state
-_FLOOR_OF_ELIMINATION = 1e-250
 _WAYS_THROUGH_A_THIN_STATE = 4
 _LEAST_SHARE_OF_THIN_STATES = 0.5
 
 
-def stationary(rates: Rates, report: Report) -> Solved:
+def stationary(rates: Rates, report: Report, guess: Vector | None = None) -> Solved:
     """Raises `NotConverged` if no method gets there within its limits."""
-    (values, residual), floor = _solve(rates, report, guess=None)
-    return Solved(np.where(values < floor, 0.0, values), residual)
-
-
-def _solve(rates: Rates, report: Report, guess: Vector | None) -> tuple[Solved, float]:
-    """Also gives the least probability that the method which solved it can tell from 0."""
     if rates.shape[0] == 1:
-        return Solved(np.ones(1), 0.0), 0.0
+        return Solved(np.ones(1), 0.0)
     if rates.shape[0] <= MOST_STATES_ELIMINATED_FIRST or _is_thin(rates):
         with suppress(NotConverged):
-            return _by_elimination(rates, report), _FLOOR_OF_ELIMINATION
+            return _by_elimination(rates, report)
 
     def solve_groups(between: Rates, shares: Vector) -> Vector:
-        return _solve(between, report, shares)[0].values
+        return stationary(between, report, shares).values
 
     iteration = Iteration(rates, guess, solve_groups, report)
     with suppress(NotConverged):
-        return iteration.solve(_SWEEPS_BEFORE_ELIMINATING), FLOOR
+        return iteration.solve(_SWEEPS_BEFORE_ELIMINATING)
     with suppress(NotConverged):
-        return _by_elimination(rates, report), _FLOOR_OF_ELIMINATION
-    return iteration.solve(MOST_SWEEPS), FLOOR
+        return _by_elimination(rates, report)
+    return iteration.solve(MOST_SWEEPS)
 
 
 def _is_thin(rates: Rates) -> bool:
@@ -78,7 +71,7 @@ def _by_elimination(rates: Rates, report: Report) -> Solved:
         if not removed:
             raise NotConverged("elimination needs too much memory")
     values: Vector = reduction.expand(dense_stationary(reduction.rates), rescale=True)
-    residual = imbalance(rates, exit_rates(rates), values, _FLOOR_OF_ELIMINATION)
+    residual = imbalance(rates, exit_rates(rates), values)
     if not residual <= TOLERANCE:
         raise NotConverged(f"elimination leaves a residual of {residual:.1g}")
     return Solved(values, residual)

@@ -12,17 +12,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse, special
 
-from petri.stochastic.numerics.iteration import FLOOR, TOLERANCE
-from petri.stochastic.numerics.rates import NotConverged, Rates, Report, Solved, Vector, exit_rates
+from petri.stochastic.numerics.iteration import TOLERANCE
+from petri.stochastic.numerics.rates import (
+    FLOOR,
+    LEAST_FIGURE,
+    NotConverged,
+    Rates,
+    Report,
+    Solved,
+    Vector,
+    exit_rates,
+)
 
-MOST_STATES_SQUARED = 3_000
+MOST_STATES_SQUARED = 5_000
 LEAST_TICKS_ALLOWED = 20_000
-MOST_WORK = 5 * 10**10
-"""Ticks times rates, which is about a minute's work."""
+MOST_WORK = 2 * 10**11
+"""Ticks times rates, which is a few minutes' work."""
 
 _SPARE_RATE = 1.02  # lets every state stay for a tick, so that the ticks settle down
-_DEVIATIONS = 13  # beyond so many, and `_SPARE_TICKS`, the chance of a number of ticks is nil
-_SPARE_TICKS = 60
+_DEVIATIONS = 16  # beyond so many, and `_SPARE_TICKS`, the chance of a number of ticks is nil
+_SPARE_TICKS = 90
 _WORK_OF_A_TICK = 10_000  # beside its rates
 _DENSE_SPEEDUP = 20
 _TICKS_BETWEEN_LOOKS = 1_000  # at whether the long run has been reached
@@ -45,7 +54,11 @@ def at_time(
     work_of_squaring = size**3 * math.log2(ticks + 2) / _DENSE_SPEEDUP
     is_long = ticks > _TICKS_BETWEEN_LOOKS
     if size <= MOST_STATES_SQUARED and is_long and work_of_squaring < ticks * work_of_a_tick:
-        values = _by_squaring(tick, ticks, report) @ start
+        try:  # the chain may settle in a fraction of that work
+            few_ticks = int(work_of_squaring / work_of_a_tick / 4)
+            values = _by_ticks(tick, start, ticks, few_ticks, limit, report)
+        except NotConverged:
+            values = _by_squaring(tick, ticks, report) @ start
     else:
         most_ticks = max(LEAST_TICKS_ALLOWED, MOST_WORK // work_of_a_tick)
         values = _by_ticks(tick, start, ticks, most_ticks, limit, report)
@@ -70,12 +83,12 @@ def _by_ticks(
         is_far_from_the_end = last - done > _TICKS_BETWEEN_LOOKS
         if done and done % _TICKS_BETWEEN_LOOKS == 0 and is_far_from_the_end:
             final = limit().values
-            if np.allclose(values, final, rtol=100 * TOLERANCE, atol=10 * FLOOR):
+            if np.allclose(values, final, rtol=100 * TOLERANCE, atol=LEAST_FIGURE / 1e8):
                 return np.asarray(total + chances[max(0, done + 1 - first) :].sum() * final)
         if done == most_ticks:
             raise NotConverged(
                 f"that time takes {mean:.2g} steps of its fastest rates, and it has not settled "
-                f"after {done:,}"
+                f"after {done:,}. The long run may do instead"
             )
         report(f"solving: step {done:,} of {last:,}")
         values = tick @ values
@@ -92,9 +105,11 @@ def _by_squaring(tick: Any, mean: float, report: Report) -> Vector:
         power = tick @ power
     for done in range(doublings):
         report(f"solving: step {done:,} of {doublings:,}")
-        matrix[matrix < FLOOR**4] = 0  # products that underflow are slow
+        matrix[matrix < FLOOR**3] = 0  # products that underflow are slow
         matrix = matrix @ matrix
         matrix /= matrix.sum(axis=0)  # or the rounding would double too
+        if np.allclose(matrix.min(axis=1), matrix.max(axis=1), rtol=TOLERANCE, atol=FLOOR):
+            break  # it no longer matters where the chain starts, so later times are the same
     return matrix
 
 

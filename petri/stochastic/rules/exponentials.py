@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from petri.engine.evaluation import FAULTS
 from petri.errors import InputError, Problem, brief
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedMeasure, CheckedNet, CheckedTransition
 from petri.net.context import is_fixed
 from petri.net.expressions import Call, Choice, Expression, Formula, Variable, draw_of
 
@@ -21,11 +21,23 @@ def mean_time(transition: CheckedTransition, time: Formula, net: CheckedNet) -> 
     mend = "Write exponential(MEAN)"
     if any(draw and draw.name == "draw_gamma" for draw in draws):
         mend = "For a whole shape, put that many exponential transitions in a row"
+    elif time.expression.tokens() and not any(draws):
+        mend = (
+            "A time that a token brings along counts as fixed: draw it here with exponential(MEAN)"
+        )
     message = (
         f"{brief(time.text)} is no exponential time, and a Markov chain has no others. "
         f"{mend}, {SIMULATE}."
     )
     raise InputError(Problem(message, ("transitions", transition.name, *time.path)))
+
+
+def with_mean_times(
+    measure: CheckedMeasure, transition: CheckedTransition, net: CheckedNet
+) -> CheckedMeasure:
+    """A sum or a mean of durations is that of their means. At the end, short ones count more."""
+    mean = None if measure.at_end else _mean(measure.formula.expression, transition, net)
+    return replace(measure, formula=replace(measure.formula, expression=mean)) if mean else measure
 
 
 def _mean(node: Expression, transition: CheckedTransition, net: CheckedNet) -> Expression | None:
@@ -38,6 +50,8 @@ def _mean(node: Expression, transition: CheckedTransition, net: CheckedNet) -> E
         return node.operands[1] if draw.name == "draw_exponential" else None
     if isinstance(node, Variable) and node.name in transition.lets:
         return mean_of(transition.lets[node.name].expression)
+    if node == Variable("float", "duration"):
+        return mean_of(transition.duration.expression)
     if isinstance(node, Choice):
         condition, *branches = node.operands
         then, otherwise = map(mean_of, branches)

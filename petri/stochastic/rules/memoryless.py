@@ -17,8 +17,9 @@ from petri.errors import InputError, Problem
 from petri.net.checked import CheckedMeasure, CheckedNet, CheckedPlace, CheckedTransition
 from petri.net.context import is_fixed
 from petri.net.expressions import Formula, Variable
-from petri.stochastic.rules.exponentials import SIMULATE, mean_time
-from petri.stochastic.rules.unknowns import refuse_late_tokens, refuse_unknowns
+from petri.stochastic.rules.counters import only_below
+from petri.stochastic.rules.exponentials import SIMULATE, mean_time, with_mean_times
+from petri.stochastic.rules.unknowns import refuse_late_tokens, refuse_unknown_keys, refuse_unknowns
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Wanted:
     fields: frozenset[Field] = frozenset()
     measures: frozenset[str] = frozenset()  # of firings
     without: frozenset[str] = frozenset()  # places in which nothing is put
+    up_to: frozenset[tuple[str, int]] = frozenset()  # places that are filled only to some count
 
 
 class Memoryless:
@@ -54,6 +56,8 @@ class Memoryless:
         self.kept = self._needed_fields()
         self.shuffled = {name for name in self._in_order if timed.places[name].order == "random"}
         """The places whose tokens are picked at random. `net` has them as fifo places."""
+        for name in sorted(self._in_order):
+            refuse_unknown_keys(timed.places[name], self._flow)
         for transition, field, formula in self._flow.inscriptions():
             if field in self.kept:
                 self._formulas[transition.name] += (formula,)
@@ -76,8 +80,17 @@ class Memoryless:
         return sorted(name for owner, name in self.kept if owner == place)
 
     def _without_unwanted(self, transition: CheckedTransition) -> CheckedTransition:
-        outputs = (arc for arc in transition.outputs if arc.place not in self.wanted.without)
-        measures = (each for each in transition.measures if each.name in self.wanted.measures)
+        limits = dict(self.wanted.up_to)
+        outputs = [
+            only_below(limits[arc.place], arc) if arc.place in limits else arc
+            for arc in transition.outputs
+            if arc.place not in self.wanted.without
+        ]
+        measures = [
+            with_mean_times(measure, transition, self.timed)
+            for measure in transition.measures
+            if measure.name in self.wanted.measures
+        ]
         return replace(transition, outputs=tuple(outputs), measures=tuple(measures))
 
     def _needed_fields(self) -> set[Field]:

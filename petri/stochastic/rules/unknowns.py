@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
+from petri.analysis.rules.attribute_flow import AttributeFlow
 from petri.analysis.rules.outcomes import describe_endless, has_few_outcomes
 from petri.errors import InputError, Problem, brief
-from petri.net.checked import CheckedNet, CheckedTransition
+from petri.net.checked import CheckedNet, CheckedPlace, CheckedTransition
 from petri.net.expressions import Expression, Formula, Variable, draw_of
 from petri.net.state import ProfileValue, Remaining
 from petri.stochastic.rules.exponentials import SIMULATE
@@ -45,6 +46,21 @@ def refuse_unknowns(transition: CheckedTransition, formulas: Iterable[Formula]) 
             where = ("transitions", transition.name, *where)
         message = f"{brief(formula.text)} depends on {cause}, which a Markov chain cannot follow. "
         raise NotMarkovian(Problem(f"{message}{mend}, {SIMULATE}.", where), cause=cause)
+
+
+def refuse_unknown_keys(place: CheckedPlace, flow: AttributeFlow) -> None:
+    """The attributes that sort a place, whose order matters."""
+    for key in place.by:
+        sources = flow.with_sources([(place.name, key.attribute)])
+        for transition, field, formula in flow.inscriptions():
+            if field in sources and (
+                cause := unknown_in(transition.nodes_behind([formula.expression]))
+            ):
+                message = (
+                    f"the key {key.attribute!r} depends on {cause}, which a Markov chain cannot "
+                    f"follow. Drop that key, as ties go by arrival anyway, {SIMULATE}."
+                )
+                raise NotMarkovian(Problem(message, ("places", place.name, "order")), cause=cause)
 
 
 def refuse_late_tokens(net: CheckedNet) -> None:

@@ -75,6 +75,8 @@ def test_mmck_with_durations_and_attributes_that_decide_nothing(time):
         measures:
           wait: {{transition: serve, mean: start - job.came}}
           served: {{transition: serve, count: true}}
+          busy: {{transition: serve, sum: duration}}
+          square: {{transition: serve, mean: duration * duration}}
           alone: {{transition: arrive, mean: running(serve) == 0}}
           inside: {{time_mean: count(queue) + running(serve), by: running(serve) == 3}}
         """)
@@ -84,9 +86,10 @@ def test_mmck_with_durations_and_attributes_that_decide_nothing(time):
     assert solved.states == 10
     assert solved.transitions["serve"].mean_running == exact(1.25 * throughput)
     assert solved.places["queue"].mean_stay == exact(inside.sum() / throughput - 1.25)
-    assert solved.per_time == {"served": exact(throughput)}
+    assert solved.per_time == exact({"served": throughput, "busy": 1.25 * throughput})
     assert solved.measures == {
         "wait": None,
+        "square": None,
         "alone": exact(shares[0] / (1 - shares[-1])),
         "inside": exact(inside.sum()),
         "inside[false]": exact(inside[:3].sum() / shares[:3].sum()),
@@ -234,8 +237,36 @@ def test_a_condition_on_an_attribute_gets_a_chain_that_has_it():
     shares = closed_forms.birth_death(lambda _: 1, lambda _: 2, states=4)
     assert solved.states == 5
     assert solved.probability("count(queue, rush) == 0") == exact(shares @ 0.7 ** np.arange(5))
-    with pytest.raises(petri.InputError, match="attribute that depends on the clock"):
+    with pytest.raises(petri.InputError, match="a value that depends on the clock"):
         solved.probability("count(queue, came > 1) == 0")
+
+
+def test_a_counter_is_counted_as_far_as_a_condition_needs():
+    """Ten machines that never rest make a Poisson process."""
+    net = net_of("""
+        places: {idle: {tokens: 10}, done: {}}
+        transitions:
+          work: {take: idle, duration: exponential(1), put: [idle, done]}
+    """)
+    solved = petri.markov(net, at=0.3)
+    assert solved.time_to("done >= 3") == exact(0.3)
+    assert solved.probability("3 <= done") == exact(1 - math.exp(-3) * (1 + 3 + 4.5))
+    assert solved.probability("done == 2 and idle == 0") == exact(4.5 * math.exp(-3))
+
+
+def test_a_condition_that_holds_for_an_instant_gets_a_warning():
+    """A cold standby: no unit runs at the very start, and for an instant after each failure."""
+    solved = petri.markov(
+        net_of("""
+        places: {spare: {tokens: 2}, down: {}}
+        transitions:
+          run: {take: spare, servers: 1, duration: exponential(100), put: down}
+          repair: {take: down, servers: 1, duration: exponential(1), put: spare}
+        """)
+    )
+    assert solved.time_to("running(run) == 0", lasting=True) == exact((2 * 0.01 + 1) / 0.01**2)
+    with pytest.warns(petri.ModelWarning, match="takes 10200 on average"):
+        assert solved.time_to("running(run) == 0") == 0
 
 
 def test_the_generator_lists_the_rates_between_markings():

@@ -49,7 +49,7 @@ def test_rare_and_common_counts_are_right_to_seven_digits(loads, capacity, paces
     for number, load in enumerate(loads):
         found = solved.distribution(f"q{number}")
         for count, share in enumerate(geometric(load, capacity)):
-            assert found.get(count, 0) == approx(share, rel=1e-7, abs=1e-25)
+            assert found.get(count, 0) == approx(share, rel=1e-7, abs=1e-40)
 
 
 @pytest.mark.wide

@@ -59,6 +59,17 @@ def test_other_times_name_their_transition_and_offer_a_simulation(keys, message)
             ),
             "the values of 'id' have no end",
         ),
+        (
+            with_transition("take: p, rate: 1, put: {to: p, count: 'randint(1, 3)'}"),
+            "no bound.*a guard, such as count",
+        ),
+        (
+            with_transition(
+                "take: {from: p, as: a}, rate: 1 + a.c, put: {to: p, token: {c: a.c, came: end}}",
+                "{attributes: {c: int, came: float}, order: {by: [c, came]}}",
+            ),
+            "place 'p', order: the key 'came' depends on the clock",
+        ),
         (petri.load_example("mmc-queue"), "place 'queue': it has no bound"),
         pytest.param(petri.load_example("assembly"), "no bound", marks=pytest.mark.wide),
     ],
@@ -101,12 +112,12 @@ def test_a_limit_names_the_fullest_places():
         petri.markov(net, max_states=20)
 
 
-def test_a_question_about_a_place_that_is_left_out_is_refused():
+def test_a_question_that_needs_every_count_of_a_counter_is_refused():
     solved = petri.markov(with_transition("rate: 3, put: p"))
     assert solved.transitions["t"].throughput == 3
-    for ask in (solved.probability, solved.time_to):
-        with pytest.raises(petri.InputError, match=r"'p' has no bound.*'capacity'"):
-            ask("p > 4")
+    for condition in ("p % 2 == 0", "p - p > 4", "p > p"):
+        with pytest.raises(petri.InputError, match="only compare its count with a number"):
+            solved.probability(condition)
     with pytest.raises(petri.InputError, match="'p' has no bound"):
         solved.distribution("p")
 
