@@ -42,3 +42,9 @@ def command(tmp_path, monkeypatch, capfd):
         return SimpleNamespace(code=exit_.value.code or 0, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def search_alone(monkeypatch):
+    """For tests of what the states found prove, with no portfolio to fill in the rest."""
+    monkeypatch.setattr("petri.analysis.inquiry.Inquiry._start_portfolio", lambda self: None)

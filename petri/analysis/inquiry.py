@@ -5,7 +5,6 @@ is still open. With a time limit or `only`, the portfolio works beside the searc
 the asked questions and on deadlock, and the states are looked at whenever their number has doubled.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     from petri.analysis.portfolio import Goal
     from petri.analysis.portfolio_runs import PortfolioRun
 
-FEWEST_STATES_FOR_PORTFOLIO = 1_000  # a lower `max_states` asks for a glance, and no more
 _HEAD_START = 0.05  # seconds of search, in which a small net is listed without the portfolio
 _FIRST_TURN = 1.0  # seconds for which the search then waits for it
 # Without a time limit, the portfolio gets as many seconds as the search took, within these.
@@ -54,9 +52,7 @@ class Inquiry:
         self._began = perf_counter()
         self._states_seen = 0
         self._widening = task.options.deadline.share(_SHARE_BEFORE_FURTHER_VERDICTS)
-        is_glance = (task.options.max_states or math.inf) < FEWEST_STATES_FOR_PORTFOLIO
         self._is_hurried = task.only is not None or task.options.deadline.is_set
-        self._may_use_portfolio = self._is_hurried or not is_glance
 
     def explore(self) -> None:
         """Search the states, and answer all that the task asks."""
@@ -142,7 +138,7 @@ class Inquiry:
 
     def _start_portfolio(self) -> None:
         space = self.verdicts.space
-        if not (self._may_use_portfolio and isinstance(space.rule, PlainRule)):
+        if not isinstance(space.rule, PlainRule):
             return
         if space.complete or self._options.deadline.has_passed:
             return

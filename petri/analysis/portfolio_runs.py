@@ -26,9 +26,8 @@ class PortfolioRun(Generic[Key]):
         self._portfolio = Portfolio(rule, list(goals.values()))
         self._wanted: Collection[Key] = frozenset(goals)
         self._taken: set[Key] = set()
-        self._seconds = (
-            0.0  # of the processor, so that neither other jobs nor compiling cut it short
-        )
+        # Seconds of the processor, so that neither other jobs nor compiling cut its effort short.
+        self._seconds = 0.0
         self._most_seconds = math.inf
         self._ending = in_background(self._work)
 

@@ -119,6 +119,8 @@ class _QuestionReader(ast.NodeTransformer):
         self._names = Names(values, FUNCTIONS | functions, ())
 
     def read(self, text: str) -> Expression:
+        if text.lstrip("( ").startswith("#"):  # as GreatSPN has it
+            raise ExpressionError("a place's name alone stands for its tokens. Leave out the '#'.")
         rewritten = self._with_stand_ins(text)
         try:
             return self._condition(text if rewritten is None else rewritten, self._stand_ins)
@@ -162,6 +164,8 @@ class _QuestionReader(ast.NodeTransformer):
         if name in _USES:
             raise ExpressionError(f"write {_USES[name]}.")
         hint = suggest(name, [*self._places, *parameters])
+        if name == "deadlock":
+            hint = " For a deadlock, write dead()."
         if not all(map(str.isidentifier, self._places)):
             hint += ' A name with spaces or signs goes in count("...").'
         raise ExpressionError(f"there is no place or parameter {name!r}.{hint}")

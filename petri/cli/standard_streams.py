@@ -60,6 +60,13 @@ def guarded_streams() -> Iterator[None]:
         sys.exit(_CANNOT_WRITE)
 
 
+def is_output_delivered() -> bool:
+    """Whether standard output is the process's own, and has taken all that was printed."""
+    sys.stdout.flush()
+    outlet = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+    return isinstance(outlet, _Outlet) and outlet.error is None
+
+
 def _open_closed_streams() -> None:
     """Or the next file to be opened would take a stream's number, and receive its text."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):

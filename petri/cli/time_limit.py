@@ -13,7 +13,7 @@ import typer
 from petri.analysis.analyzing import deadline_of
 from petri.analysis.deadlines import Deadline, abandon_background
 from petri.cli.app import seconds_left_of
-from petri.cli.standard_streams import _Outlet
+from petri.cli.standard_streams import is_output_delivered
 
 _SECONDS_TO_LEAVE = 0.6  # for printing, and for Python's own start and end
 _LEAST_SECONDS = 0.4  # for each step, so that a small net gets its answers under any limit
@@ -32,11 +32,8 @@ class TimeLimit:
 
     def leave(self, code: int) -> NoReturn:
         """End the command, even if a solver or a compiler, which cannot stop, is at work."""
-        sys.stdout.flush()
-        outlet = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
         # Any other stream is that of a caller, whose process must go on.
-        may_end_process = isinstance(outlet, _Outlet) and outlet.error is None
-        if may_end_process and (abandon_background() or self._end.is_set):
+        if is_output_delivered() and (abandon_background() or self._end.is_set):
             atexit._run_exitfuncs()
             sys.stderr.flush()
             os._exit(code)

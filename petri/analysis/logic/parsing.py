@@ -36,7 +36,6 @@ _LEVELS = {
 _EXAMPLES = {"ctl": "AG(EF(idle == 2))", "ltl": "G(waiting > 0 implies F(served > 0))"}
 _MENDS = {
     r"\b([AE])?[UWR]\s*\(.*,": "An until stands between its formulas, as in A(p U q).",
-    r"\bdeadlock\b": "For a deadlock, write dead().",
     r"\b(is_?)?fireable\b": "For a transition that can fire, write enabled(name).",
 }
 _SHOWN_AROUND = 35  # characters on each side of a mistake

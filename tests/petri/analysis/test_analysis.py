@@ -143,7 +143,7 @@ def test_growth_is_found_far_beyond_the_states_explored(search_alone):
 
 
 @pytest.mark.parametrize("attributes", ["{}", "{n: int}"])
-def test_a_place_that_only_counts_does_not_hide_the_verdicts(attributes):
+def test_a_place_that_only_counts_does_not_hide_the_verdicts(attributes, search_alone):
     text = """
         places: {idle: {tokens: 2}, busy: {}, done: {attributes: ATTRIBUTES}}
         transitions:
@@ -192,7 +192,7 @@ def test_a_source_that_numbers_its_jobs_is_unbounded_unless_the_number_stops_it(
     assert bounded("s.n < 100", "s.n") is bounded("true", "table[s.n]") is None
 
 
-def test_a_source_rules_out_deadlock_in_an_infinite_net():
+def test_a_source_rules_out_deadlock_in_an_infinite_net(search_alone):
     text = "{places: {s: {tokens: 1}, a: {}}, transitions: {t: {take: s, put: [s, a]}STOP}}"
     assert analyze(net_of(text.replace("STOP", "")), max_states=1).deadlock is False
     assert analyze(net_of(text.replace("STOP", ", u: {take: s}")), max_states=1).deadlock is None
@@ -557,7 +557,7 @@ def test_conditions_name_the_places_and_parameters_of_modules():
     assert not found.always("enabled(saw.begin)")
 
 
-def test_an_incomplete_search_answers_only_what_it_has_seen():
+def test_an_incomplete_search_answers_only_what_it_has_seen(search_alone):
     found = analyze(ring(10, 1), max_states=4)
     assert (found.reach("p3 == 1").holds, found.always("p3 == 0").holds) == (True, False)
     assert found.reach("dead()").holds is found.always("p0 <= 1").holds is None

@@ -35,7 +35,7 @@ def finite_nets(attributes):
 
 
 @pytest.mark.parametrize("attributes", [False, True])
-def test_verdicts_are_those_of_brute_force(attributes):
+def test_verdicts_are_those_of_brute_force(attributes, search_alone):
     seen = set()
     for net, graph in finite_nets(attributes):
         expected, found = verdicts_of(net, graph), analyze(net, backend="python")
@@ -124,7 +124,7 @@ def test_the_explorers_find_the_same_graph_wherever_they_stop(search_alone):
                 assert nx.utils.graphs_equal(native.graph(), python.graph())
 
 
-def test_what_is_said_to_carry_over_holds_in_runs_of_timed_nets():
+def test_what_is_said_to_carry_over_holds_in_runs_of_timed_nets(search_alone):
     checked = Counter()
     for seed in SEEDS:
         net = random_net(seed, attributes=seed % 2, timed=True)

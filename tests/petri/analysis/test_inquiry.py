@@ -59,13 +59,8 @@ def test_a_dead_transition_is_found_without_all_states(ample_effort):
     assert "deadlock" in found.carries_over
 
 
-def test_a_glance_leaves_the_portfolio_out():
-    assert analyze(switches(12), max_states=999).deadlock is None
-
-
 @pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 80), marks=pytest.mark.wide)])
-def test_what_the_portfolio_adds_is_that_of_brute_force(seeds, monkeypatch, ample_effort):
-    monkeypatch.setattr(inquiry, "FEWEST_STATES_FOR_PORTFOLIO", 1)
+def test_what_the_portfolio_adds_is_that_of_brute_force(seeds, ample_effort):
     added = 0
     for net in map(random_net, seeds):
         graph = reachability_graph(net, limit=40)

@@ -46,7 +46,7 @@ def test_json(analyze):
     assert data["incidence"]["matrix"][0] == [-1, 0, 1, 0]
 
 
-def test_an_incomplete_search_leaves_verdicts_null(analyze):
+def test_an_incomplete_search_leaves_verdicts_null(analyze, search_alone):
     data = json.loads(analyze(LOCKS, "--json", "--max-states", 2).out)
     assert (data["complete"], data["states"], data["stopped"]) == (False, 2, "max_states")
     keys = ("deadlock", "live", "quasi_live", "one_safe", "max_tokens_in_place")
@@ -149,7 +149,9 @@ def test_a_formula_file_is_answered_by_id_in_a_table(command, tmp_path):
         (("--ltl", FREE, "--always", "a == 1", "--max-states", 2), 1, "failed: always a == 1"),
     ],
 )
-def test_the_exit_code_can_tell_whether_the_properties_hold(analyze, options, code, err):
+def test_the_exit_code_can_tell_whether_the_properties_hold(
+    analyze, options, code, err, search_alone
+):
     result = analyze(LOCKS, "--check", *options)
     assert result.code == code and err in result.err and bool(err) == bool(result.err)
     assert analyze(LOCKS, *options).code == 0

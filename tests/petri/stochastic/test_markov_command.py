@@ -64,6 +64,8 @@ def test_scenarios_and_times_make_a_table(markov):
         (["--at", "noon"], "'noon' is no number"),
         (["--at", "nan"], "finite number"),
         (["--probability", "dwn == 1"], "Did you mean 'down'"),
+        (["--probability", "#down > 0"], "Leave out the '#'"),
+        (["--time-to", "deadlock"], "write dead()"),
         (["--distribution", "dwn"], "Did you mean 'down'"),
         (["--max-states", "1"], "machine.yaml: the search came to its limit"),
         (["-o", "machine.yaml"], "also an input"),
