@@ -7,7 +7,18 @@ from importlib.metadata import version
 
 import benchmarks
 
-PACKAGES = ("llvmlite", "numba", "pymoo", "simpy", "ciw", "simpn", "snakes", "pm4py", "ortools", "stormpy")
+PACKAGES = (
+    "llvmlite",
+    "numba",
+    "pymoo",
+    "simpy",
+    "ciw",
+    "simpn",
+    "snakes",
+    "pm4py",
+    "ortools",
+    "stormpy",
+)
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
-"""The options of a run, which several subcommands share."""
+"""The options that several subcommands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,3 +13,8 @@ Seed = Annotated[
     int | None, typer.Option(metavar="S", help="Default: a fresh one, which is shown.")
 ]
 Compact = Annotated[bool, typer.Option("--compact", help="Leave expressions out of the diagram.")]
+
+
+def repeated(metavar: str, description: str) -> Any:
+    """An option that may be given several times."""
+    return typer.Option(metavar=metavar, help=f"{description} May be repeated.")

@@ -26,6 +26,7 @@ COMMANDS = {"petri": petri.cli, "asrs": asrs_models.cli}
 STORED = DATA / "stored"
 NET, STOCKED = STORED / "net.yaml", (STORED / "requests.csv", "--stock", STORED / "stock.csv")
 QUEUE = (NET, "--until", 9, "--seed", 1)
+REPAIR = STORED / "repair.yaml"
 PHYSICAL = ("--warehouse", STORED / "warehouse.yaml")
 ARRIVALS = ("--storage-rate", 9, "--retrieval-rate", 9, "--hours", 1, "--seed", 1)
 TRIPS = (
@@ -52,6 +53,9 @@ CALLS = {
         "--invariants",
         "--incidence",
     ),
+    "petri analyze --ltl": ("G F up == 2", REPAIR, "--ctl", "AG EF up == 2"),
+    "petri markov": (REPAIR, "--probability", "up == 0", "--time-to", "up == 0"),
+    "petri markov --vary": ("units=1,2", REPAIR, "--at", "1,2"),
     "asrs solve": (*STOCKED, *PHYSICAL, "--method", "random", "--iterations", 1),
     "asrs solve --objective": ("time", "--objective", "makespan", *STOCKED, *PHYSICAL),
     "asrs compare": (TABLE_2, "--methods", "fcfs"),
@@ -67,6 +71,7 @@ NAMED = {
     *("marking", "measures", "places", "transitions", "orders", "parameters", "bounds", "weights"),
     *("reach", "always", "tokens", "policies", "examples", "figures", "values"),
     *("estimates", "differences", "overloaded", "overloaded_runs", "allocations", "zones"),
+    *("answers", "formulas", "probability", "time_to", "distribution", "per_time"),
 }
 
 

@@ -26,6 +26,7 @@ from petri.analysis.deadlines import Deadline, OutOfTime
 from petri.analysis.queries import Asked
 from petri.analysis.search_options import VERDICTS, Backend, SearchOptions
 from petri.cli.net_input import NetDialect, NetFile, Settings, open_net
+from petri.cli.options import repeated
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
 from petri.cli.time_limit import TimeLimit, without_long_pauses
 from petri.errors import InputError
@@ -37,10 +38,6 @@ if TYPE_CHECKING:
 EXAMPLE = 'petri analyze press.yaml --always "press <= 1" --ltl "G F(press == 1)" --fair'
 
 _SHARE_BESIDE_EXTRAS = 0.7  # of the time left, if invariants or files are to follow
-
-
-def _repeated(metavar: str, question: str) -> Any:
-    return typer.Option(metavar=metavar, help=f"{question} May be repeated.")
 
 
 def _flag(name: str, description: str) -> Any:
@@ -58,22 +55,20 @@ def analyze(
         int | None, typer.Option(metavar="N", min=1, help="Stop the search at this many states.")
     ] = None,
     reach: Annotated[
-        list[str] | None, _repeated("CONDITION", "Can such a marking be reached?")
+        list[str] | None, repeated("CONDITION", "Can such a marking be reached?")
     ] = None,
     always: Annotated[
-        list[str] | None, _repeated("CONDITION", "Does this hold in every marking?")
+        list[str] | None, repeated("CONDITION", "Does this hold in every marking?")
     ] = None,
-    ctl: Annotated[list[str] | None, _repeated("FORMULA", "Does this CTL formula hold?")] = None,
-    ltl: Annotated[list[str] | None, _repeated("FORMULA", "Does this LTL formula hold?")] = None,
+    ctl: Annotated[list[str] | None, repeated("FORMULA", "Does this CTL formula hold?")] = None,
+    ltl: Annotated[list[str] | None, repeated("FORMULA", "Does this LTL formula hold?")] = None,
     fair: Annotated[bool, _flag("--fair", "In LTL, what stays enabled fires in the end.")] = False,
     formulas: Annotated[
-        list[Path] | None, _repeated("FILE", "Answer an XML file of the Model Checking Contest.")
+        list[Path] | None, repeated("FILE", "Answer an XML file of the Model Checking Contest.")
     ] = None,
     only: Annotated[
         list[str] | None,
-        _repeated(
-            "VERDICT", "Judge just this, such as deadlock, or with 'questions' nothing else."
-        ),
+        repeated("VERDICT", "Judge just this, such as deadlock, or with 'questions' nothing else."),
     ] = None,
     time_limit: Annotated[float | None, _option("S", "Give what is known after so long.")] = None,
     check: Annotated[

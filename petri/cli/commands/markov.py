@@ -14,6 +14,7 @@ import typer
 from petri.analysis.questions import read_question
 from petri.analysis.search_options import Backend
 from petri.cli.net_input import NetDialect, NetFile, Settings, open_net, parse_grid
+from petri.cli.options import repeated
 from petri.cli.support import AsJson, about, check_output, print_json, print_table, progress_bar
 from petri.errors import InputError, brief
 from petri.files.tables import RECORD_FORMATS, write_records
@@ -53,28 +54,24 @@ class _Case:
     notes: tuple[str, ...]
 
 
-def _repeated(metavar: str, description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=f"{description} May be repeated.")
-
-
 def markov(
     net_file: NetFile,
     at: Annotated[
-        list[str] | None, _repeated("T,...", "Give the figures at these times, not the long run's.")
+        list[str] | None, repeated("T,...", "Give the figures at these times, not the long run's.")
     ] = None,
     probability: Annotated[
-        list[str] | None, _repeated("CONDITION", "How likely is it that this holds?")
+        list[str] | None, repeated("CONDITION", "How likely is it that this holds?")
     ] = None,
     time_to: Annotated[
-        list[str] | None, _repeated("CONDITION", "How long does it take until this first holds?")
+        list[str] | None, repeated("CONDITION", "How long does it take until this first holds?")
     ] = None,
     lasting: Annotated[
         bool, typer.Option("--lasting", help="For --time-to, an instant is not enough.")
     ] = False,
     distribution: Annotated[
-        list[str] | None, _repeated("PLACE", "Show the probability of each count.")
+        list[str] | None, repeated("PLACE", "Show the probability of each count.")
     ] = None,
-    vary: Annotated[list[str] | None, _repeated("NAME=A,B,...", "Compare scenarios.")] = None,
+    vary: Annotated[list[str] | None, repeated("NAME=A,B,...", "Compare scenarios.")] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write a table: .csv, .xlsx, .jsonl."),
