@@ -1,8 +1,9 @@
 """Answering a user's questions from the states of a search, which may still be going on."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from petri.analysis.answers import SEARCH, UNKNOWN, Answer
 from petri.analysis.deadlines import OutOfTime
@@ -39,6 +40,18 @@ class Answering:
         """What each question asks that has no answer yet."""
         names = (name for name, answer in self.answers.items() if answer.holds is None)
         return {name: self._queries[name].subject for name in names}
+
+    def open_without(self, places: Collection[str]) -> list[str]:
+        """The open questions that count none of these places."""
+        return [name for name, each in self.open().items() if _counted(each).isdisjoint(places)]
+
+    def look_elsewhere(self, space: StateSpace, names: list[str], method: str) -> None:
+        """Answer some questions from the states of another net, which they cannot tell apart."""
+        other = Answering({name: self._queries[name] for name in names}, self._timed, self._options)
+        other.look(space, is_last=True)
+        for name, answer in other.answers.items():
+            if answer.holds is not None and self.answers[name].holds is None:
+                self.answers[name] = replace(answer, method=method)
 
     def notes(self) -> list[str]:
         return [
@@ -122,3 +135,12 @@ class Answering:
         rests_on_all_runs = not (is_refuted_by_a_run or subject.is_fair)
         carries_over = rests_on_all_runs and self._timed.keeps(subject.formula, holds)
         self.answers[name] = Answer(holds, witness, carries_over, SEARCH)
+
+
+def _counted(subject: Reachability | Temporal | UpperBound) -> set[str]:
+    """The places whose tokens a question counts."""
+    if isinstance(subject, UpperBound):
+        return set(subject.places)
+    questions = subject.formula.questions() if isinstance(subject, Temporal) else [subject.question]
+    terms = (term for question in questions for term in question.terms.values())
+    return {place for term in terms if term.kind == "count" for place in term.nodes}

@@ -8,6 +8,7 @@ this after `verdicts.py`, for what that had to leave unknown.
 from collections.abc import Callable
 from dataclasses import replace
 
+from petri.analysis.answering import Answering
 from petri.analysis.exploring.search import DEFAULT_STATES_ONCE_INFINITE
 from petri.analysis.exploring.state_space import explore_net, rule_of
 from petri.analysis.rules.plain import PlainRule
@@ -21,26 +22,36 @@ _WITHIN_REACH = ("deadlock", "live", "quasi_live", "dead_transitions", "bounds")
 
 
 def judge_without_counters(
-    verdicts: Verdicts, options: SearchOptions, is_needless: Callable[[], bool]
+    verdicts: Verdicts,
+    answering: Answering,
+    options: SearchOptions,
+    is_needless: Callable[[], bool],
 ) -> None:
-    """Fill in the unknown verdicts that need no witness. The search ends once it `is_needless`."""
+    """Fill in open verdicts, and answer the open questions that count no counter.
+
+    The search ends once it `is_needless`.
+    """
     space = verdicts.space
     wanted = [name for name in verdicts.open() if name in _WITHIN_REACH]
     if "sound" in verdicts.wanted:  # a dead transition makes a workflow unsound
         wanted.append("dead_transitions")
-    if not (space.pump and wanted) or options.deadline.has_passed:
+    if not space.pump or options.deadline.has_passed:
         return
     whole = space.rule.untimed
     counters = _counters(whole)
-    if not counters.issuperset(space.pump.growing):
+    questions = answering.open_without(counters)
+    if not ((wanted or questions) and counters.issuperset(space.pump.growing)):
         return
     if not isinstance(space.rule, PlainRule):  # an attribute may grow, and nothing would prove it
         options = replace(options, max_states=options.max_states or DEFAULT_STATES_ONCE_INFINITE)
     untimed = Untimed(_without_outputs_to(counters, whole.timed))
     if untimed.running != whole.running:  # the arcs that went were why a transition is split
         return
+    if not untimed.dropped.keys() <= whole.dropped.keys():  # a question may test what they read
+        questions = []
     rule = rule_of(untimed, options.backend)
     without = explore_net(space.net, rule, options, lambda _states, _so_far: is_needless())
+    answering.look_elsewhere(without, questions, _METHOD)
     rest = Verdicts(without, wanted).fields
 
     if rest["deadlock"] is False:

@@ -80,6 +80,7 @@ class Inquiry:
             self.answering.look(space, is_last=True)
             if self.answering.open():
                 self.verdicts = Verdicts(space, wanted=())
+                judge_without_counters(self.verdicts, self.answering, self._options, lambda: False)
                 self._use_portfolio(_LEAST_EFFORT)
         finally:
             self._stop_portfolio()
@@ -94,16 +95,15 @@ class Inquiry:
             self._judge(space, self._urgent, is_last=False)
             self.answering.look(space, is_last=False)
             self._drop_settled_goals()
-        is_settled = self._are_verdicts_settled() and not self.answering.open()
-        return is_settled and self._only is not None
+        return self._is_all_settled() and self._only is not None
 
-    def _are_verdicts_settled(self) -> bool:
+    def _is_all_settled(self) -> bool:
         """In a hurry, the portfolio works beside any search, and may have got there first."""
         if self._is_hurried and not self._run and perf_counter() - self._began > _HEAD_START:
             self._start_portfolio()
             self._give_way_to_portfolio()
         self._take_news()
-        return not self.verdicts.open()
+        return not (self.verdicts.open() or self.answering.open())
 
     def _give_way_to_portfolio(self) -> None:
         """Both start in Python, which runs one thread at a time. The portfolio is often quicker."""
@@ -127,7 +127,7 @@ class Inquiry:
         self.verdicts = verdicts = Verdicts(space, wanted)
         conclude(verdicts, self._proofs)
         if is_last:
-            judge_without_counters(verdicts, self._options, self._are_verdicts_settled)
+            judge_without_counters(verdicts, self.answering, self._options, self._is_all_settled)
         self.soundness = judge_ends(verdicts, self._options, self.soundness)
 
     def _open_goals(self) -> dict[str | Fact, Reachability | UpperBound | Fact]:

@@ -125,9 +125,11 @@ class _QuestionReader(ast.NodeTransformer):
         try:
             return self._condition(text if rewritten is None else rewritten, self._stand_ins)
         except ExpressionError as error:
-            odd = [name for name in self._places if name in text and not name.isidentifier()]
-            if odd and rewritten is None:
-                raise ExpressionError(f"{error} Write count({max(odd, key=len)!r}).") from None
+            for function, names in (("count", self._places), ("enabled", self._transitions)):
+                odd = [name for name in names if name in text and not name.isidentifier()]
+                if odd and rewritten is None:
+                    mend = f"Write {function}({max(odd, key=len)!r})."
+                    raise ExpressionError(f"{error} {mend}") from None
             raise ExpressionError(self._in_the_users_words(str(error))) from None
 
     def _with_stand_ins(self, text: str) -> str | None:

@@ -59,6 +59,8 @@ class TimedNet:
         net = self._untimed.explicit
         if not self.stays_within_states:
             return False
+        if not question.is_about_counts and _with_late_tokens(net):  # they enable nothing yet
+            return False
         if net.profiles:  # what is enabled here at any time may be so in a run only at some times
             terms = question.terms.values()
             asked = {name for term in terms if term.kind == "enabled" for name in term.nodes}
@@ -127,12 +129,15 @@ def _profiles_used(net: CheckedNet) -> list[str]:
     return profiles_in(nodes)
 
 
+def _with_late_tokens(net: CheckedNet) -> set[str]:
+    """The places with an initial token that has an `at`, which is what its row ends in."""
+    return {name for name, place in net.places.items() if any(row[-1] for row in place.listed)}
+
+
 def _awaited_places(untimed: Untimed) -> set[str]:
     """The places that hold a token in the state space while, in a run, it is still on its way."""
-    net, awaited = untimed.explicit, set()
-    for name, place in net.places.items():
-        if any(row[-1] for row in place.listed):  # a row ends in the token's `at`
-            awaited.add(name)
+    net = untimed.explicit
+    awaited = _with_late_tokens(net)
     for transition in net.transitions:
         if not transition.is_instant and transition.name not in untimed.running:
             awaited.update(arc.place for arc in transition.outputs)

@@ -8,6 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
+from petri.analysis.deadlines import OutOfTime
 from petri.analysis.exploring.explorer import (
     BYTES_TO_JUDGE_A_STATE,
     Array,
@@ -38,7 +39,10 @@ class PythonExplorer(Explorer[System]):
         self._targets, self._labels, self._parents = array("i"), array("i"), array("i", [0])
 
     def advance(self, max_states: int, max_bytes: int) -> Status:
-        status = self._search(max_states, max_bytes)
+        try:
+            status = self._search(max_states, max_bytes)
+        except OutOfTime:  # the state is left half done, as at any other limit
+            status = "paused"
         self.states, self.edges = len(self.found), len(self._targets)
         return status
 

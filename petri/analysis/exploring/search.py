@@ -78,8 +78,12 @@ def search(
     is_table = isinstance(rule, MoveTable) and rule.is_all_in_table
     may_go_native = is_table and options.backend != "python"
     deadline = options.deadline.share(_SHARE_OF_THE_TIME)
+    rule.deadline = deadline
     native_code = _NativeCode(options.backend, deadline)
     pump, look_at = None, _FIRST_LOOK_FOR_GROWTH
+    at_the_start = partial(_cut_short, explorer, groups, pump, "answered")
+    if is_answered and is_answered(1, at_the_start):
+        return at_the_start()
     while True:
         if may_go_native and native_code.is_due():
             may_go_native = False

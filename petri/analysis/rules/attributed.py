@@ -103,6 +103,7 @@ class AttributedRule(Rule):
         places = [*(place for place, _ in arcs.named), *arcs.unnamed_takes]
         free = {place: self._contents(state[place]) for place in places}
         for binding in bindings([free[place] for place, _ in arcs.named]):
+            self.deadline.check()
             if arcs.inhibitors and not self._is_allowed(arcs, binding, state):
                 continue
             for label, changes, bag_changes in self._effects(arcs, binding):
@@ -123,6 +124,7 @@ class AttributedRule(Rule):
             return
         place, count = takes[0]
         for taken in selections(free[place], count):
+            self.deadline.check()
             for rest in self._after_unnamed(takes[1:], free, state):
                 rest[place] = self._changed(state[place], taken)
                 yield rest

@@ -119,6 +119,7 @@ class MarkedRule(AttributedRule):
             for values in profile_values(self._profiles[transition.name], self.net):
                 at_a_time = replace(view, profiles=values)
                 for seen, left in self._batches(transition, batch_arcs, tokens, at_a_time, rest):
+                    self.deadline.check()
                     if self._is_allowed(arcs, binding, state, seen):
                         yield from self._edges(transition, tokens, seen, left, free)
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from petri.analysis.deadlines import NO_DEADLINE, Deadline
 from petri.analysis.rules.untimed import Untimed
 from petri.engine.evaluation import Delivery, describe_tokens
 from petri.net.arcs import NOTHING, Inhibitor, Room
@@ -63,6 +64,8 @@ class TransitionSystem(ABC):
     """The states of a net and the edges between them. In a state, places and tokens are numbers."""
 
     initial: State
+    deadline: Deadline = NO_DEADLINE
+    """Where the bindings of one state can take long, `successors` may raise `OutOfTime`."""
 
     def __init__(self, net: CheckedNet) -> None:
         self.net = net

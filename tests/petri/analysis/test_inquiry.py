@@ -214,3 +214,45 @@ def test_an_infinite_net_gets_the_answers_that_its_first_states_prove():
     assert lasso.loop_from is not None and lasso.replay().marking["pile"] < 3
     assert found.ltl("F pile == 1").holds and found.ctl("EG pile < 2").holds
     assert found.ctl("AG EF pile == 0").holds is found.ltl("G F pile > 0").holds is None
+
+
+ORDERS = """
+    places: {idle: {tokens: 1}, waiting: {}, radio: {tokens: 1}, done: {}, songs: {}}
+    transitions:
+      order: {take: idle, put: waiting}
+      serve: {take: waiting, put: [idle, done]}
+      play: {read: radio, put: songs}
+"""
+
+
+@pytest.mark.parametrize("only", [None, "questions"])
+def test_places_that_only_count_do_not_hide_the_answer_to_a_formula(only):
+    served, counted = "G(waiting > 0 implies F(idle == 1))", "G F(done % 2 == 0 or done % 2 == 1)"
+    found = analyze(net_of(ORDERS), ltl=[served, counted], ctl="AG EF idle == 1", only=only)
+    assert found.formulas == {"AG EF idle == 1": True, served: False, counted: None}
+    witness = found.answers[served].witness
+    assert [step.transition for step in witness.steps[witness.loop_from :]] == ["play"]
+    assert witness.replay().marking["waiting"] == 1
+    assert found.ltl(served, fair=True).method == "search without counters"
+    assert found.ltl(served, fair=True).holds
+
+
+@pytest.mark.parametrize(
+    "take",
+    [[{"from": "p", "as": name} for name in "abcde"], {"from": "p", "up_to": 30, "as": "a"}],
+)
+def test_the_time_limit_holds_among_the_bindings_of_one_marking(take):
+    """There are over 10**8 bindings, and none is enabled."""
+    guard = "a.n + b.n + c.n + d.n + e.n < 0" if isinstance(take, list) else "sum(a.n) < 0"
+    place = {"attributes": {"n": "int"}, "tokens": [{"n": n} for n in range(60)]}
+    net = petri.Net(places={"p": place}, transitions={"t": {"take": take, "guard": guard}})
+    found = analyze(net, time_limit=0.1)
+    assert (found.stopped, found.deadlock) == ("time_limit", None)
+    assert analyze(net, only="questions", reach="p == 60").answers["reach p == 60"].holds
+
+
+def test_what_is_enabled_does_not_carry_over_before_a_token_has_come():
+    net = net_of("{places: {a: {tokens: [{at: 5}]}, b: {}}, transitions: {t: {take: a, put: b}}}")
+    assert petri.Simulation(net).why_not("t")
+    answer = analyze(net).always("b == 1 or enabled(t)")
+    assert answer.holds and not answer.carries_over
