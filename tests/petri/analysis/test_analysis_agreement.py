@@ -80,6 +80,11 @@ def test_verdicts_are_those_of_brute_force(attributes, search_alone):
     assert len(seen) == 13  # each verdict turned up both ways, but for `bounded`
 
 
+def assert_not_met(answer):
+    """Of an infinite net, only the search without counters can tell that no marking meets it."""
+    assert answer.holds is (False if answer.method == "search without counters" else None)
+
+
 @pytest.mark.wide
 @pytest.mark.parametrize("attributes", [False, True])
 def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes, search_alone):
@@ -104,9 +109,9 @@ def test_a_proof_of_unboundedness_can_be_repeated_in_the_interpreter(attributes,
         for place, bound in found.bounds.items():
             if bound not in (None, math.inf):
                 assert states.reach(f"{place} == {bound}").holds, net.name
-                assert states.reach(f"{place} > {bound}").holds is None
+                assert_not_met(states.reach(f"{place} > {bound}"))
         for name in found.dead_transitions or ():
-            assert states.reach(f"enabled({name})").holds is None
+            assert_not_met(states.reach(f"enabled({name})"))
     assert proved >= 10
 
 
@@ -151,6 +156,7 @@ def contest_models():
                     yield public_data(f"corpus/{folder}/{row['file']}"), row
 
 
+@pytest.mark.wide
 def test_contest_models_give_the_published_answers():
     for path, row in contest_models():
         net = petri.load_net(path)

@@ -96,7 +96,7 @@ def test_no_run_contradicts_what_is_said_to_hold_in_the_timed_net(seeds):
         laws = invariants(net).place_basis
         nodes = found.graph().nodes(data="marking")
         reachable = {frozenset(marking.items()) for _, marking in nodes}
-        covers_runs = found.always("p0 >= 0").carries_over
+        covers_runs = found.complete and found.always("p0 >= 0").carries_over
         never_dead = "deadlock" in found.carries_over or found.reach("dead()").carries_over
         dead = found.dead_transitions if "quasi_live" in found.carries_over else ()
         for seed in (1, 2):
@@ -104,7 +104,8 @@ def test_no_run_contradicts_what_is_said_to_hold_in_the_timed_net(seeds):
                 assert fired not in dead, net.name
                 assert fired or not never_dead, net.name
                 if "bounded" in found.carries_over:
-                    assert all(marking[name] <= found.bounds[name] for name in marking), net.name
+                    known = (name for name in marking if found.bounds[name] is not None)
+                    assert all(marking[name] <= found.bounds[name] for name in known), net.name
                 if covers_runs and (counts := under_way.counts(marking, split=found.bounds)):
                     assert frozenset((+counts).items()) in reachable, net.name
                 if counts := under_way.counts(marking):

@@ -38,7 +38,7 @@ def test_all_back_ends(structure):
     assert_agreement(structure, range(20), ["python", "native"])
 
 
-@pytest.mark.parametrize("first", sweep(range(CHANGING, CHANGING + 600, 20), quick=2))
+@pytest.mark.parametrize("first", sweep(range(CHANGING, CHANGING + 600, 20)))
 def test_python_back_end_on_nets_that_change(first):
     for structure in range(first, first + 20):
         assert_agreement(structure, range(4), ["python"])

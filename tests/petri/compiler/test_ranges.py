@@ -184,7 +184,7 @@ def joins_in_agreement(structures, data_seeds, backend):
     return joins
 
 
-@pytest.mark.parametrize("first", sweep(range(0, 640, 32), quick=2))
+@pytest.mark.parametrize("first", sweep(range(0, 640, 32)))
 def test_python_chooses_the_bindings_of_the_interpreter(first):
     assert joins_in_agreement(range(first, first + 32), range(3), "python") > 1000
 
