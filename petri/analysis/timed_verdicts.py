@@ -130,8 +130,7 @@ def _profiles_used(net: CheckedNet) -> list[str]:
 
 
 def _with_late_tokens(net: CheckedNet) -> set[str]:
-    """The places with an initial token that has an `at`, which is what its row ends in."""
-    return {name for name, place in net.places.items() if any(row[-1] for row in place.listed)}
+    return {name for name, place in net.places.items() if place.has_late_tokens}
 
 
 def _awaited_places(untimed: Untimed) -> set[str]:

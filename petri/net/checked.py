@@ -58,6 +58,11 @@ class CheckedPlace:
     def initial_count(self) -> int:
         return self.counted + len(self.listed)
 
+    @property
+    def has_late_tokens(self) -> bool:
+        """Whether an initial token has an `at`, which is what its row ends in."""
+        return any(row[-1] for row in self.listed)
+
     def token(self, row: Sequence[Any]) -> Token:
         """The attributes of a `TokenRow`, by name."""
         return dict(zip(self.attributes, row, strict=False))

@@ -55,9 +55,8 @@ class WeightedGraph:
             numbers[event.factor] if event.factor else len(numbers) for event in self.events
         ]
         self._factor_numbers = np.array(of_labels, np.min_scalar_type(len(numbers)))
-        with without_clock():
-            for states, edges in self.stretches():
-                self._weigh(states, edges)
+        for states, edges in self.stretches():
+            self._weigh(states, edges)
 
     def stretches(self) -> Iterator[tuple[slice, slice]]:
         """Some consecutive states at a time, with their edges."""

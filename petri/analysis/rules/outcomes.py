@@ -10,6 +10,7 @@ from functools import partial
 from math import exp, lgamma, log, log1p
 from typing import Any, TypeVar
 
+from petri.errors import InputError, Problem
 from petri.net.expressions import Call, Expression, Formula, Operator, draw_of
 from petri.net.streams import Stream
 from petri.net.values import Value
@@ -100,10 +101,10 @@ class DrawOutcomes:
             return formula
         return replace(formula, expression=self._with_picks(formula.expression))
 
-    def each(self, compute: Callable[[], Result]) -> Iterator[Result]:
+    def each(self, compute: Callable[[], Result], transition: str) -> Iterator[Result]:
         """The result for each way, depth first: the last draw with an outcome left moves on."""
         picks = self._picks = []
-        while True:
+        for _ in range(MOST_OUTCOMES):
             self._drawn, self.chance = 0, 1.0
             yield compute()
             while picks and picks[-1].position == picks[-1].last:
@@ -111,6 +112,8 @@ class DrawOutcomes:
             if not picks:
                 return
             picks[-1].position += 1
+        message = f"its draws can fall in more than {MOST_OUTCOMES:,} ways, too many to follow."
+        raise InputError(Problem(message, ("transitions", transition)))
 
     def pick(self, weights: Sequence[float]) -> int:
         """A position in a list of weights, as if it were a draw of the computation."""

@@ -11,14 +11,12 @@ running firings that something can see.
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from petri.analysis.rules import pacing
 from petri.analysis.rules.attribute_flow import AttributeFlow, Field
 from petri.analysis.rules.count_arcs import with_counts_as_arcs
 from petri.analysis.rules.outcomes import (
-    MOST_OUTCOMES,
     DrawOutcomes,
     describe_endless,
     has_few_outcomes,
@@ -136,7 +134,7 @@ class Untimed:
         try:
             return Evaluation(self.net, transition, tokens, 0.0, state=view).value(formula)
         except RunError as error:
-            raise _without_clock(error) from None
+            raise timeless_error(error) from None
 
     def outcomes(
         self, transition: CheckedTransition, tokens: Mapping[str, Token], view: State | None = None
@@ -146,15 +144,11 @@ class Untimed:
             counts = ((arc.place, arc.fixed_count) for arc in transition.outputs)
             return [[Delivery(place, {}, count.value) for place, count in counts if count]]
         evaluation = Evaluation(self.net, transition, tokens, 0.0, state=view)
-        each = self._draws.each(evaluation.outcome)
+        each = self._draws.each(evaluation.outcome, transition.name)
         try:
-            found = [outcome.deliveries for outcome in islice(each, MOST_OUTCOMES + 1)]
+            return [outcome.deliveries for outcome in each]
         except RunError as error:
-            raise _without_clock(error) from None
-        if len(found) > MOST_OUTCOMES:
-            message = f"its draws can fall in more than {MOST_OUTCOMES:,} ways, too many to follow."
-            raise InputError(Problem(message, ("transitions", transition.name)))
-        return found
+            raise timeless_error(error) from None
 
     def _drop_attributes(self, deciding: set[Field]) -> None:
         """Fill `dropped`. What is computed from a dropped attribute goes too, so this repeats."""
@@ -289,5 +283,6 @@ def _refusal(transition: CheckedTransition, formula: Formula, cause: str) -> Inp
     return InputError(Problem(message, ("transitions", transition.name, *formula.path)))
 
 
-def _without_clock(error: RunError) -> RunError:
+def timeless_error(error: RunError) -> RunError:
+    """Expressions are computed at time 0, which their errors should not mention."""
     return RunError(str(error).replace(" at time 0", " in a reachable marking", 1))

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from petri.analysis.rules.outcomes import MOST_OUTCOMES, DrawOutcomes
+from petri.analysis.rules.outcomes import DrawOutcomes
 from petri.analysis.rules.rule import Step
+from petri.analysis.rules.untimed import timeless_error
 from petri.engine.evaluation import Delivery, Evaluation, Measured
 from petri.errors import InputError, Problem, RunError
 from petri.net.checked import CheckedTransition
@@ -108,18 +109,15 @@ def each_outcome(
     draws: DrawOutcomes, compute: Callable[[], Result], transition: str
 ) -> Iterator[tuple[Result, float]]:
     """The result of one step for each way in which its draws can fall, with its chance."""
-    for ways, result in enumerate(draws.each(compute), start=1):
-        if ways > MOST_OUTCOMES:
-            message = f"its draws can fall in more than {MOST_OUTCOMES:,} ways, too many to follow."
-            raise InputError(Problem(message, ("transitions", transition)))
+    for result in draws.each(compute, transition):
         if draws.chance:  # a float cannot hold that of the far tail of a binomial draw
             yield result, draws.chance
 
 
 @contextmanager
 def without_clock() -> Iterator[None]:
-    """Expressions are computed at time 0, which their errors should not mention."""
+    """Word the errors of expressions as the analysis does."""
     try:
         yield
     except RunError as error:
-        raise RunError(str(error).replace(" at time 0", " in a reachable marking", 1)) from None
+        raise timeless_error(error) from None

@@ -65,7 +65,7 @@ def refuse_unknown_keys(place: CheckedPlace, flow: AttributeFlow) -> None:
 
 def refuse_late_tokens(net: CheckedNet) -> None:
     for name, place in net.places.items():
-        if any(row[-1] for row in place.listed):  # a row ends in the token's `at`
+        if place.has_late_tokens:
             message = (
                 "a token comes 'at' a fixed time, which a Markov chain cannot follow. Let it "
                 f"arrive by a 'rate', {SIMULATE}."
